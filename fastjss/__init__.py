@@ -1,0 +1,52 @@
+"""A fast job shop optimizer.
+
+>>> import fastjss
+>>> fastjss.solve(fastjss.read("ft06"), evaluations=20_000).objective
+55.0
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from fastjss.api import solve
+    from fastjss.model.errors import FastjssError, InfeasibleError, InputError
+    from fastjss.model.problem import Problem
+    from fastjss.model.schedule import Schedule
+    from fastjss.search.result import Progress, Result
+
+__version__ = "0.1.0"
+
+__all__ = [
+    "FastjssError",
+    "InfeasibleError",
+    "InputError",
+    "Problem",
+    "Progress",
+    "Result",
+    "Schedule",
+    "solve",
+]
+
+# Names load on first use, so that importing the package does not import Numba.
+_HOMES = {
+    "FastjssError": "model.errors",
+    "InfeasibleError": "model.errors",
+    "InputError": "model.errors",
+    "Problem": "model.problem",
+    "Progress": "search.result",
+    "Result": "search.result",
+    "Schedule": "model.schedule",
+    "solve": "api",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'fastjss' has no attribute {name!r}")
+    globals()[name] = value = getattr(import_module(f"fastjss.{_HOMES[name]}"), name)
+    return value
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

@@ -1,0 +1,1 @@
+"""Many runs: plans, executors, the result store, statistics and sweeps."""

@@ -1,0 +1,1 @@
+"""Everything compiled. Arrays in, arrays out; no names, files, clocks or printing."""

@@ -1,0 +1,1 @@
+"""Problems, schedules and the feasibility check. NumPy only."""

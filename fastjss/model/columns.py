@@ -1,0 +1,102 @@
+"""Jobs, operations and options as columns, so that a million operations cost no Python objects.
+
+Times are floats in the user's unit, and NaN stands for "not given". A column left at its default takes no memory.
+"""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats = NDArray[np.float64]
+Ints = NDArray[np.int64]
+_DEFAULT: Any = None  # replaced by a constant column on construction
+
+
+def _settle(table: object, length: int, **defaults: Any) -> None:
+    """Make each named field a read-only float column, filled with its default where it was left out."""
+    for name, default in defaults.items():
+        given = getattr(table, name)
+        column = np.broadcast_to(np.asarray(default if given is None else given, dtype=np.float64), length)
+        object.__setattr__(table, name, column)
+
+
+def _settle_index(table: object, name: str) -> None:
+    column = np.asarray(getattr(table, name), dtype=np.int64)
+    object.__setattr__(table, name, np.broadcast_to(column, len(column)))
+
+
+@dataclass(frozen=True, eq=False)
+class Jobs:
+    """Job j owns operations first[j] to first[j + 1] - 1. `families` holds only those that are not the job's name."""
+
+    names: Sequence[str]
+    first: Ints
+    release: Floats = _DEFAULT
+    due: Floats = _DEFAULT
+    deadline: Floats = _DEFAULT
+    weight: Floats = _DEFAULT
+    earliness_cost: Floats = _DEFAULT
+    tardiness_cost: Floats = _DEFAULT
+    families: Mapping[int, str] = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        _settle_index(self, "first")
+        _settle(self, len(self), release=0, due=np.nan, deadline=np.nan, weight=1)
+        _settle(self, len(self), earliness_cost=self.weight, tardiness_cost=self.weight)
+
+    def __len__(self) -> int:
+        return len(self.names)
+
+    @cached_property
+    def last(self) -> Ints:
+        """Each job's last operation."""
+        return self.first[1:] - 1
+
+
+@dataclass(frozen=True, eq=False)
+class Operations:
+    """Operation i owns options first[i] to first[i + 1] - 1. `names` and `families` hold only those given."""
+
+    first: Ints
+    fixed_start: Floats = _DEFAULT
+    names: Mapping[int, str] = field(default_factory=dict)
+    families: Mapping[int, str] = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        _settle_index(self, "first")
+        _settle(self, len(self), fixed_start=np.nan)
+
+    def __len__(self) -> int:
+        return len(self.first) - 1
+
+
+@dataclass(frozen=True, eq=False)
+class Options:
+    """The ways to do each operation. `min_duration` is NaN where the time cannot be compressed."""
+
+    machine: Ints
+    duration: Floats
+    cost: Floats = _DEFAULT
+    penalty: Floats = _DEFAULT
+    idle_setup: Floats = _DEFAULT
+    min_duration: Floats = _DEFAULT
+    rate: Floats = _DEFAULT
+    tooling: Floats = _DEFAULT
+    exponent: Floats = _DEFAULT
+
+    def __post_init__(self) -> None:
+        _settle_index(self, "machine")
+        _settle(self, len(self), duration=0, cost=0, penalty=0, idle_setup=np.nan)
+        _settle(self, len(self), min_duration=np.nan, rate=0, tooling=0, exponent=0)
+
+    def __len__(self) -> int:
+        return len(self.machine)
+
+    @cached_property
+    def shortest(self) -> Floats:
+        """The least time that each option can take."""
+        return np.fmin(self.duration, self.min_duration)

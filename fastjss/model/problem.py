@@ -1,0 +1,89 @@
+"""The shop to be scheduled."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from datetime import datetime
+from functools import cached_property
+
+import numpy as np
+
+from fastjss.model.columns import Ints, Jobs, Operations, Options
+from fastjss.model.machine import Downtime, Machine
+from fastjss.model.ticks import decimals_of
+
+TERMS = (
+    "makespan",
+    "flow_time",
+    "tardiness",
+    "earliness",
+    "tardy_jobs",
+    "max_tardiness",
+    "setup_time",
+    "maintenance_shift",
+    "processing_cost",
+    "machine_cost",
+    "machine_preference",
+)
+
+
+@dataclass(frozen=True)
+class Clock:
+    """Ties times to dates: time 0 is `start` on the wall clock, and one `unit` lasts `unit_seconds`."""
+
+    start: datetime
+    unit: str
+    unit_seconds: float
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Problem:
+    """Machines, jobs and an objective. Immutable; get one from `read` or `Builder`.
+
+    Operations are numbered job by job, from 0.
+    """
+
+    machines: tuple[Machine, ...]
+    jobs: Jobs
+    operations: Operations
+    options: Options
+    objective: Mapping[str, float] = field(default_factory=lambda: {"makespan": 1})
+    timing: str = "free"
+    downtime: tuple[Downtime, ...] = ()
+    name: str = ""
+    clock: Clock | None = None
+
+    def __repr__(self) -> str:
+        sizes = f"{len(self.jobs)} jobs, {len(self.machines)} machines, {len(self.operations)} operations"
+        return f"<Problem {self.name!r}: {sizes}>"
+
+    @cached_property
+    def job_of(self) -> Ints:
+        """The job of each operation."""
+        return np.repeat(np.arange(len(self.jobs)), np.diff(self.jobs.first))
+
+    @cached_property
+    def operation_of(self) -> Ints:
+        """The operation of each option."""
+        return np.repeat(np.arange(len(self.operations)), np.diff(self.operations.first))
+
+    @cached_property
+    def decimals(self) -> int:
+        """The decimal places of the finest time in the problem."""
+        jobs, options = self.jobs, self.options
+        rules = [time for machine in (*self.machines, Machine("", self.downtime)) for time in machine.times()]
+        dates = jobs.release, jobs.due, jobs.deadline, self.operations.fixed_start
+        return decimals_of(rules, *dates, options.duration, options.idle_setup, options.min_duration)
+
+    def downtime_of(self, machine: int) -> tuple[Downtime, ...]:
+        """The machine's own downtime and the whole shop's."""
+        return self.machines[machine].downtime + self.downtime
+
+    def family_of(self, operation: int) -> str:
+        """The product family that an operation's setups go by."""
+        job = int(self.job_of[operation])
+        return self.operations.families.get(operation, self.jobs.families.get(job, self.jobs.names[job]))
+
+    def label(self, operation: int) -> str:
+        """An operation's name in messages: its job and its index there, as in J3[0]."""
+        job = self.job_of[operation]
+        return f"{self.jobs.names[job]}[{operation - self.jobs.first[job]}]"

@@ -1,0 +1,1 @@
+"""Predictive plans, breakdown simulation and rescheduling."""

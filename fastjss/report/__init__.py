@@ -1,0 +1,1 @@
+"""Tables, Gantt charts and HTML pages."""

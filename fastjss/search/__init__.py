@@ -1,0 +1,1 @@
+"""Decoders, populations, local search and budgets."""

@@ -1,0 +1,1 @@
+"""Benchmark instances and the studies' cases, shipped as data."""
