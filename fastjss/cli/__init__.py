@@ -1,1 +1,79 @@
-"""One thin module per command."""
+"""The `fastjss` command. Each subcommand is the click command `command` in the module of its name."""
+
+import io
+import sys
+from importlib import import_module
+from typing import Any, NoReturn
+
+import click
+
+from fastjss import __version__
+from fastjss.cli.console import INTERRUPTED, note
+from fastjss.cli.signals import on_stop_signals, raise_interrupt
+from fastjss.model.errors import FastjssError, unknown
+
+# The summaries stand here so that --help imports no command.
+COMMANDS = {
+    "solve": "Find a schedule; write plans, charts and reports.",
+    "check": "Check a schedule against every rule of its problem.",
+    "template": "Write an example workbook to fill in.",
+    "convert": "Write a problem in another format.",
+    "reschedule": "Repair a running plan after a breakdown or a change.",
+    "predict": "Plan ahead for expected breakdowns.",
+    "simulate": "Play a plan through random breakdowns.",
+    "sweep": "Solve a problem again for each value of a parameter.",
+    "campaign": "Compare methods over many instances and seeds.",
+    "list": "List the bundled instances, or the methods and their parameters.",
+    "compile": "Compile everything now, so that no later run waits.",
+}
+
+
+class Commands(click.Group):
+    """Loads a command when it is called, and turns every expected failure into a message and an exit status."""
+
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(COMMANDS)
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        if cmd_name in COMMANDS:
+            return import_module(f"fastjss.cli.{cmd_name}").command
+        if not ctx.resilient_parsing and not cmd_name.startswith("-"):
+            ctx.fail(unknown("command", cmd_name, COMMANDS))
+        return None
+
+    def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        with formatter.section("Commands"):
+            formatter.write_dl(list(COMMANDS.items()))
+
+    def invoke(self, ctx: click.Context) -> Any:
+        for stream in sys.stdout, sys.stderr:
+            if isinstance(stream, io.TextIOWrapper):
+                stream.reconfigure(errors="backslashreplace")  # a name that the terminal cannot encode is no error
+        try:
+            with on_stop_signals(raise_interrupt):
+                return super().invoke(ctx)
+        except FastjssError as error:
+            _leave(f"Error: {error}", error.exit_status)
+        except (KeyboardInterrupt, click.Abort):
+            _leave("Interrupted.", INTERRUPTED)
+        except MemoryError:
+            _leave("Error: there is not enough memory for this problem", 2)
+        except BrokenPipeError:
+            raise  # click ends quietly when a reader such as `head` has had enough
+        except OSError as error:
+            _leave(f"Error: {error.filename}: {error.strerror}" if error.filename else f"Error: {error}", 2)
+
+
+def _leave(message: str, status: int) -> NoReturn:
+    note(message)
+    raise click.exceptions.Exit(status)
+
+
+@click.group(cls=Commands, context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110})
+@click.version_option(__version__, prog_name="fastjss", message="%(prog)s %(version)s")
+def main() -> None:
+    """A fast job shop optimizer. Try: fastjss solve la01 --out plan.html
+
+    Exit status: 0 done; 1 `check` found a broken rule; 2 bad input or usage; 3 no feasible schedule found; 4 some runs
+    of a campaign failed; 130 interrupted, with the best schedule so far written.
+    """

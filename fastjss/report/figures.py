@@ -1,0 +1,81 @@
+"""Matplotlib figures in the house style. Pyplot is never imported, so no window opens and no global state changes."""
+
+import io
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+from matplotlib import rc_context
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.text import Text
+
+from fastjss.formats.atomic import write_atomically
+from fastjss.model.errors import InputError
+from fastjss.report.style import GRID, INK, MUTED, PALETTE
+from fastjss.report.text import printable
+
+# Without dates and random ids, the same figure gives the same bytes.
+_METADATA: dict[str, dict[str, None]] = {"png": {}, "svg": {"Date": None}, "pdf": {"CreationDate": None}}
+
+
+class Chart(Figure):
+    """A figure that shows its text as given, `$x$` included, and displays itself in a notebook."""
+
+    def draw(self, renderer: Any) -> None:
+        axes = [axis for panel in self.axes for axis in (panel.xaxis, panel.yaxis)]
+        labels = {label: axis for axis in axes for label in axis.get_ticklabels(which="both")}
+        for text in self.findobj(Text):
+            powers_of_ten = text in labels and labels[text].get_scale() != "linear"
+            text.set_parse_math(powers_of_ten)
+            text.set_text("\n".join(map(printable, text.get_text().split("\n"))))
+        with _no_glyph_warnings():
+            super().draw(renderer)
+
+    def _repr_png_(self) -> bytes:
+        return figure_bytes(self, "png", dpi=100)
+
+
+@contextmanager
+def _no_glyph_warnings() -> Iterator[None]:
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing from|Matplotlib currently does not support")
+        yield
+
+
+def new_figure(title: str = "", *, width: float = 9, height: float = 4.5, panels: int = 1) -> Figure:
+    """A figure, sized in inches, with `panels` styled axes side by side in `figure.axes`."""
+    figure = Chart(figsize=(width, height), layout="constrained", facecolor="white")
+    for axes in figure.subplots(1, panels, squeeze=False).flat:
+        _style(axes)
+    if title:
+        figure.suptitle(title, x=0.01, ha="left", color=INK, fontsize=12, fontweight="bold")
+    return figure
+
+
+def _style(axes: Axes) -> None:
+    axes.set_prop_cycle(color=PALETTE)
+    axes.spines[["top", "right"]].set_visible(False)
+    axes.spines[["left", "bottom"]].set_color(MUTED)
+    axes.tick_params(color=MUTED, labelcolor=INK, labelsize=9)
+    axes.grid(color=GRID, linewidth=0.6)
+    axes.set_axisbelow(True)
+
+
+def figure_bytes(figure: Figure, format: str, dpi: int = 150) -> bytes:
+    """The figure as "png", "svg" or "pdf"."""
+    buffer = io.BytesIO()
+    with rc_context({"svg.fonttype": "none", "svg.hashsalt": "fastjss", "pdf.fonttype": 42}), _no_glyph_warnings():
+        figure.savefig(buffer, format=format, dpi=dpi, metadata=_METADATA[format])
+    return buffer.getvalue()
+
+
+def save_figure(figure: Figure, path: str | PathLike[str]) -> None:
+    """Write the figure atomically, in the format of the path's suffix."""
+    format = Path(path).suffix.lower().removeprefix(".")
+    if format not in _METADATA:
+        raise InputError(f"{path}: a chart is written as .png, .svg or .pdf")
+    write_atomically(path, figure_bytes(figure, format))
