@@ -70,7 +70,9 @@ def _sources(module: str) -> frozenset[str]:
 @cache
 def _stamp(module: str) -> str:
     """Numba watches only a kernel's own file; this changes with the files of its callees too."""
-    return hashlib.sha256(b"".join((_HERE / f"{name}.py").read_bytes() for name in sorted(_sources(module)))).hexdigest()
+    return hashlib.sha256(
+        b"".join((_HERE / f"{name}.py").read_bytes() for name in sorted(_sources(module)))
+    ).hexdigest()
 
 
 class _Locator(caching._CacheLocator):

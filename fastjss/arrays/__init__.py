@@ -1,0 +1,1 @@
+"""From a Problem to the kernels' arrays, and from their plans back to a Schedule."""

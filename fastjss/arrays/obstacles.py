@@ -1,0 +1,125 @@
+"""What makes a problem impossible before any search: work that fits nowhere, and limits no order can keep."""
+
+import numpy as np
+
+from fastjss.arrays.calendar import longest_stretch, rules_in_ticks
+from fastjss.kernels.calendar import Calendar, place_all
+from fastjss.kernels.jit import Array
+from fastjss.kernels.shop import NEVER
+from fastjss.model.errors import InfeasibleError
+from fastjss.model.problem import Problem
+from fastjss.model.ticks import show, to_ticks
+
+
+def place(calendar: Calendar | None, machines: Array, times: Array, works: Array, forward: bool = True) -> Array:
+    """A (start, end) row for each piece of work: its earliest place from its time, or its latest by it."""
+    machines, times, works = (np.array(column, np.int64) for column in (machines, times, works))
+    spans = np.column_stack([times, times + works] if forward else [times - works, times])
+    if calendar is not None and len(calendar.stops) and len(rows := np.flatnonzero(works)):
+        placed = spans[rows]
+        place_all(calendar, machines[rows], times[rows], works[rows], forward, placed)
+        spans[rows] = placed
+    return spans
+
+
+def usable_options(problem: Problem, calendar: Calendar | None, scale: int) -> Array:
+    """The options that some schedule could use. Raises InfeasibleError for an operation that has none."""
+    options, owner = problem.options, problem.operation_of
+    if calendar is None:
+        return np.arange(len(options))
+    work, pin = to_ticks(options.shortest, scale), to_ticks(problem.operations.fixed_start, scale)[owner]
+    ready = np.where(pin < 0, to_ticks(problem.jobs.release, scale)[problem.job_of[owner]], pin)
+    capacity = to_ticks([np.nan if m.capacity is None else m.capacity for m in problem.machines], scale, NEVER)
+    start = ready.copy()
+    doubtful = np.flatnonzero((work > calendar.hours["longest"][options.machine]) | (pin >= 0))
+    start[doubtful] = place(calendar, options.machine[doubtful], ready[doubtful], work[doubtful])[:, 0]
+    fits = (start < NEVER) & ((pin < 0) | (start == pin)) & (work <= capacity[options.machine])
+    for op in np.flatnonzero(~np.logical_or.reduceat(fits, problem.operations.first[:-1]))[:1]:
+        rows = range(*problem.operations.first[op : op + 2])
+        reasons = [_why_not(problem, calendar, scale, row, int(ready[row])) for row in rows[:5]]
+        raise InfeasibleError(f"operation {problem.label(op)} cannot be scheduled: {'; '.join(reasons)}")
+    return np.flatnonzero(fits)
+
+
+def _why_not(problem: Problem, calendar: Calendar, scale: int, option: int, ready: int) -> str:
+    number, length = problem.options.machine[option], problem.options.shortest[option]
+    machine, pin = problem.machines[number], problem.operations.fixed_start[problem.operation_of[option]]
+    if machine.capacity is not None and length > machine.capacity:
+        return f"it takes {show(length)} on {machine.name}, whose capacity is {show(machine.capacity)}"
+    if not np.isnan(pin):
+        return f"from its fixed_start {show(pin)} it runs into downtime of {machine.name}"
+    hours, rules = calendar.hours[number], rules_in_ticks(problem.downtime_of(number), scale)
+    longest = max(longest_stretch(rules, ready, max(ready, int(hours["steady"]))), hours["longest"])
+    return f"it takes {show(length)} on {machine.name}, whose longest free stretch is {show(longest / scale)}"
+
+
+def refuse_impossible_limits(problem: Problem, calendar: Calendar, scale: int, usable: Array) -> None:
+    """Raise InfeasibleError where a job, a machine or a task breaks a limit even with the shop to itself."""
+    _refuse_impossible_dates(problem, scale, usable)
+    _refuse_overloads(problem, scale, usable)
+    for number, machine in enumerate(problem.machines):
+        owed = [(i, task) for i, task in enumerate(machine.maintenance) if not task.skip_if_finished]
+        if owed and not machine.economics:
+            times = to_ticks([(task.earliest, task.duration, task.latest) for _, task in owed], scale)
+            starts = place(calendar, np.full(len(owed), number), times[:, 0], times[:, 1])[:, 0]
+            for late in np.flatnonzero(starts > times[:, 2]):
+                raise InfeasibleError(
+                    f"maintenance {owed[late][0]} of {machine.name} meets downtime wherever it starts in its window"
+                )
+
+
+def _refuse_impossible_dates(problem: Problem, scale: int, usable: Array) -> None:
+    jobs, job_of = problem.jobs, problem.job_of
+    first_usable = np.searchsorted(problem.operation_of[usable], np.arange(len(job_of)))
+    work = np.minimum.reduceat(to_ticks(problem.options.shortest[usable], scale), first_usable)
+    pin = to_ticks(problem.operations.fixed_start, scale)
+    before = np.cumsum(work) - work
+    before -= before[jobs.first[:-1]][job_of]
+    begin = to_ticks(jobs.release, scale)  # the latest "start of the job" that its release and pins so far imply
+    for op in np.flatnonzero(pin >= 0):
+        if (ready := begin[job_of[op]] + before[op]) > pin[op]:
+            raise InfeasibleError(
+                f"operation {problem.label(op)} has the fixed_start {show(pin[op] / scale)}, "
+                f"but its job cannot be ready before {show(ready / scale)}"
+            )
+        begin[job_of[op]] = pin[op] - before[op]
+    end = begin + before[jobs.last] + work[jobs.last]
+    for job in np.flatnonzero(end > to_ticks(jobs.deadline, scale, NEVER)):
+        raise InfeasibleError(
+            f"job {jobs.names[job]} misses its deadline {show(jobs.deadline[job])}: "
+            f"it cannot end before {show(end[job] / scale)}"
+        )
+
+
+def _refuse_overloads(problem: Problem, scale: int, usable: Array) -> None:
+    """Look at the operations that have only one machine to go to."""
+    owner = problem.operation_of[usable]
+    forced = usable[np.bincount(owner)[owner] == 1]
+    forced = forced[problem.options.duration[forced] > 0]
+    ops, on = problem.operation_of[forced], problem.options.machine[forced]
+    work = to_ticks(problem.options.shortest[forced], scale)
+    for machine, load in zip(problem.machines, np.bincount(on, work, len(problem.machines))):
+        if machine.capacity is not None and load > round(machine.capacity * scale):
+            raise InfeasibleError(
+                f"{machine.name} must do work of {show(load / scale)}, past its capacity of {show(machine.capacity)}"
+            )
+    pin = to_ticks(problem.operations.fixed_start[ops], scale)
+    pinned = np.flatnonzero(pin >= 0)
+    pinned = pinned[np.lexsort((pin[pinned], on[pinned]))]
+    a, b = pinned[:-1], pinned[1:]
+    for i in np.flatnonzero((on[a] == on[b]) & (pin[a] + work[a] > pin[b])):
+        raise InfeasibleError(
+            f"the fixed_start of {problem.label(ops[a[i]])} and of {problem.label(ops[b[i]])} "
+            f"make them overlap on {problem.machines[on[a[i]]].name}"
+        )
+    deadline = to_ticks(problem.jobs.deadline, scale, NEVER)[problem.job_of[ops]]
+    bound = np.flatnonzero(deadline < NEVER)
+    bound = bound[np.lexsort((deadline[bound], on[bound]))]
+    done = np.cumsum(work[bound])
+    done -= (done - work[bound])[np.searchsorted(on[bound], on[bound])]
+    for i in np.flatnonzero(done > deadline[bound]):
+        raise InfeasibleError(
+            f"job {problem.jobs.names[problem.job_of[ops[bound[i]]]]} misses its deadline "
+            f"{show(deadline[bound[i]] / scale)}, or another job misses its own: "
+            f"{problem.machines[on[bound[i]]].name} has work of {show(done[i] / scale)} to finish by then"
+        )

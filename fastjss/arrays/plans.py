@@ -1,0 +1,171 @@
+"""Making plans, scoring them, and turning them into schedules and back."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from fastjss.arrays.obstacles import place
+from fastjss.arrays.shop import Arrays
+from fastjss.kernels.graph import Graph, new_graph
+from fastjss.kernels.jit import Array
+from fastjss.kernels.shop import NEVER, SLOT, Index, Plan
+from fastjss.kernels.timing import judge
+from fastjss.model.errors import InputError
+from fastjss.model.schedule import Schedule, Service
+from fastjss.model.ticks import to_ticks
+
+
+class Score(NamedTuple):
+    """Compares as search should: first by how far hard limits are broken, then by cost."""
+
+    violation: int
+    cost: float
+
+
+def new_plan(arrays: Arrays, order: Array, option: Array | None = None) -> Plan:
+    """A plan that never waits or compresses. Without `option`, each operation takes its first."""
+    shop, extras, count = arrays.shop, arrays.extras, arrays.size
+    option = np.array(shop.operations["first_option"] if option is None else option, Index)
+    switch_on = np.zeros(shop.machine_count, np.int64)
+    duration = shop.options["duration"][option]
+    if extras and arrays.calendar:
+        switch_on = extras.switch_on_times[extras.machines["first_switch_on"]]
+        too_long = duration > arrays.calendar.hours["longest"][shop.options["machine"][option]]
+        duration[too_long] = extras.options["shortest"][option[too_long]]
+    hold, rest = np.zeros(count, np.int64), np.zeros(count, np.bool_)
+    return Plan(np.array(order, Index), option, duration, hold, rest, _latest_slots(arrays), switch_on)
+
+
+def copy_plan(plan: Plan) -> Plan:
+    """A plan that shares no memory with this one."""
+    return Plan(*(column.copy() for column in plan))
+
+
+def timed(arrays: Arrays, plan: Plan, graph: Graph | None = None) -> tuple[Graph, Score]:
+    """The plan as a timed graph, and its score. Pass a graph to reuse its memory."""
+    graph = graph or new_graph(arrays.shop, arrays.extras)
+    return graph, Score(*judge(*arrays.parts, graph, plan))
+
+
+def score_of(arrays: Arrays, plan: Plan) -> Score:
+    """The plan's violation and cost."""
+    return timed(arrays, plan)[1]
+
+
+def schedule_of(arrays: Arrays, plan: Plan) -> Schedule:
+    """The plan's schedule, in the user's time unit. It is not checked."""
+    graph, _ = timed(arrays, plan)
+    nodes, scale = graph.nodes[: arrays.size], arrays.scale
+    columns = [nodes["start"] / scale, nodes["end"] / scale]
+    if arrays.extras is None:
+        return Schedule(arrays.problem, nodes["machine"], *columns)
+    begin, end = (graph.details[name][: arrays.size] for name in ("setup_start", "setup_end"))
+    setups = [np.where(begin < end, times / scale, np.nan) for times in (begin, end)]
+    first_task, owner = arrays.extras.machines["first_task"].tolist(), arrays.extras.tasks["machine"].tolist()
+    services = tuple(
+        Service(owner[task], task - first_task[owner[task]], start / scale, stop / scale)
+        for task, (start, stop) in enumerate(graph.task_times.tolist())
+        if start >= 0
+    )
+    return Schedule(
+        arrays.problem, nodes["machine"], columns[0], columns[1], setups[0], setups[1], services, plan.switch_on / scale
+    )
+
+
+def plan_of(arrays: Arrays, schedule: Schedule, keep_starts: bool = False) -> Plan:
+    """A schedule's decisions; it need not be feasible. With `keep_starts`, nothing starts sooner than it did."""
+    if len(schedule.start) != arrays.size:
+        raise InputError(f"the schedule has {len(schedule.start)} operations, but the problem has {arrays.size}")
+    start, scale, extras = to_ticks(schedule.start, arrays.scale), arrays.scale, arrays.extras
+    plan = new_plan(arrays, order_by(arrays, start), _options_on(arrays, schedule.machine))
+    if keep_starts and (extras or arrays.problem.timing == "free"):
+        plan.hold[:] = start
+    if extras:
+        plan.duration[:] = _work_done(arrays, schedule, plan.option)
+        plan.rest[:] = _rested(arrays, schedule, plan)
+        plan.slots[:] = _slots_of(arrays, schedule, plan.slots, keep_starts)
+        for machine, row in enumerate(extras.machines):
+            allowed = extras.switch_on_times[row.first_switch_on : row.end_switch_on]
+            plan.switch_on[machine] = allowed[np.abs(allowed - schedule.switch_on[machine] * scale).argmin()]
+    return plan
+
+
+def order_by(arrays: Arrays, times: Array) -> Array:
+    """The operations sorted by time; where a job's times are out of order, its operations take them in turn."""
+    order = np.argsort(times, kind="stable")
+    job = arrays.shop.operations["job"]
+    if ((times[1:] < times[:-1]) & (job[1:] == job[:-1])).any():
+        order[np.argsort(job[order], kind="stable")] = np.arange(len(order))
+    return order.astype(Index)
+
+
+def _options_on(arrays: Arrays, machine: Array) -> Array:
+    """Each operation's option on the given machine, or its first where it has none there."""
+    option = arrays.shop.operations["first_option"].copy()
+    owner = arrays.problem.operation_of[arrays.usable]
+    used = np.flatnonzero(arrays.shop.options["machine"] == machine[owner])
+    option[owner[used]] = used
+    return option
+
+
+def _work_done(arrays: Arrays, schedule: Schedule, option: Array) -> Array:
+    """Each operation's time without pauses, within what its option allows."""
+    from fastjss.model.stops import open_time
+
+    assert arrays.extras
+    longest, shortest = arrays.shop.options["duration"][option], arrays.extras.options["shortest"][option]
+    work = schedule.end - schedule.start
+    for machine in np.unique(schedule.machine[shortest < longest]):
+        own = np.flatnonzero((schedule.machine == machine) & (shortest < longest))
+        work[own] = open_time(schedule.problem, int(machine), schedule.start[own], schedule.end[own])
+    return to_ticks(work, arrays.scale).clip(shortest, longest)
+
+
+def _rested(arrays: Arrays, schedule: Schedule, plan: Plan) -> Array:
+    """The operations that follow a pause of their machine and have their idle setup."""
+    assert arrays.extras
+    lanes = plan.order[plan.duration[plan.order] > 0]
+    lanes = lanes[np.argsort(schedule.machine[lanes], kind="stable")]
+    machine = schedule.machine[lanes]
+    free = np.where(np.diff(machine, prepend=-1) == 0, np.roll(schedule.end[lanes], 1), schedule.switch_on[machine])
+    setup = to_ticks(schedule.setup_end - schedule.setup_start, arrays.scale, 0)[lanes]
+    rested = np.zeros(arrays.size, np.bool_)
+    paused = np.fmin(schedule.setup_start, schedule.start)[lanes] > free
+    rested[lanes] = paused & (setup == arrays.extras.options["idle_setup"][plan.option[lanes]])
+    return rested
+
+
+def _latest_slots(arrays: Arrays) -> Array:
+    """Every task put off for as long as its window, the downtime and the next task allow."""
+    if arrays.extras is None or not len(arrays.extras.tasks):
+        return np.zeros(0, SLOT)
+    slots = np.zeros(len(arrays.extras.tasks), SLOT)
+    slots["task"] = np.lexsort(
+        (arrays.extras.tasks["earliest"], *(arrays.extras.tasks[k] for k in ("latest", "machine")))
+    )
+    tasks = arrays.extras.tasks[slots["task"]]
+    last_of_machine = np.diff(tasks["machine"].astype(int), append=-1) != 0
+    trigger = tasks["latest"]
+    while True:
+        following = np.where(last_of_machine, NEVER, np.roll(trigger, -1))
+        due = np.minimum(trigger + tasks["duration"], following)
+        sooner = place(arrays.calendar, tasks["machine"], due, tasks["duration"], forward=False)[:, 0]
+        sooner = np.maximum(sooner, tasks["earliest"])
+        if (sooner == trigger).all():
+            break
+        trigger = sooner
+    slots["trigger"] = trigger
+    return slots
+
+
+def _slots_of(arrays: Arrays, schedule: Schedule, latest: Array, keep_starts: bool) -> Array:
+    assert arrays.extras
+    tasks, machines = arrays.extras.tasks, arrays.extras.machines
+    slots = latest[np.argsort(latest["task"])]
+    for service in schedule.maintenance:
+        task = machines["first_task"][service.machine] + service.task
+        if task < machines["end_task"][service.machine]:
+            start = min(max(round(service.start * arrays.scale), tasks["earliest"][task]), tasks["latest"][task])
+            wish = tasks["preferred"][task] if tasks["early"][task] else 0
+            slots[task] = task, start, start if keep_starts else min(start, wish)
+    return slots[np.lexsort((slots["trigger"], tasks["machine"]))]

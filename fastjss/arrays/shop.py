@@ -1,0 +1,118 @@
+"""A problem, ready for the kernels."""
+
+from collections import defaultdict
+from functools import cached_property
+
+import numpy as np
+
+from fastjss.arrays.calendar import build_calendar
+from fastjss.arrays.extras import build_extras, needs_extras
+from fastjss.arrays.obstacles import refuse_impossible_limits, usable_options
+from fastjss.kernels.calendar import Calendar
+from fastjss.kernels.jit import Array
+from fastjss.kernels.shop import JOB, NEVER, OPERATION, OPTION, Extras, Shop
+from fastjss.model.anchor import Anchor
+from fastjss.model.problem import Problem
+from fastjss.model.ticks import MAX_DECIMALS, MAX_TICKS, compact, decimals_of, to_ticks
+
+
+class Arrays:
+    """The kernels' view of one problem. Never changed, so threads share it.
+
+    Building it raises InfeasibleError where the problem plainly has no schedule. `decimals` asks for finer ticks than
+    the problem needs.
+    """
+
+    def __init__(self, problem: Problem, anchor: Anchor | None = None, decimals: int = 0) -> None:
+        self.problem = problem
+        self.scale = scale = _scale(problem, max(decimals, decimals_of([anchor.now], anchor.start) if anchor else 0))
+        rich = anchor is not None or needs_extras(problem)
+        has_downtime = problem.downtime or any(machine.downtime for machine in problem.machines)
+        self.calendar = build_calendar(problem, scale) if rich or has_downtime else None
+        self.usable = usable_options(problem, self.calendar, scale)  # each kernel option's row in problem.options
+        self.shop = _build_shop(problem, scale, self.usable)
+        self.extras = None
+        if rich and self.calendar is not None:
+            refuse_impossible_limits(problem, self.calendar, scale, self.usable)
+            self.extras = build_extras(problem, scale, self.usable, anchor)
+
+    @property
+    def parts(self) -> tuple[Shop, Calendar | None, Extras | None]:
+        """The first three arguments of most kernels."""
+        return self.shop, self.calendar, self.extras
+
+    @property
+    def size(self) -> int:
+        """The number of operations."""
+        return len(self.shop.operations)
+
+    @property
+    def flexible(self) -> bool:
+        """Whether some operation has a choice of machines."""
+        return len(self.shop.options) > self.size
+
+    @cached_property
+    def shortest(self) -> Array:
+        """Each operation's least duration over its options and speeds."""
+        durations = self.extras.options["shortest"] if self.extras else self.shop.options["duration"]
+        return np.minimum.reduceat(durations, self.shop.operations["first_option"].astype(np.intp))
+
+    @cached_property
+    def horizon(self) -> int:
+        """No schedule that never waits ends later, in a shop without `calendar` and `extras`."""
+        return int(self.shop.jobs["release"].max() + self.shop.options["duration"].sum())
+
+    @cached_property
+    def only_makespan(self) -> bool:
+        """Whether the objective is the makespan alone, in a shop without `extras`."""
+        jobs, dated = self.shop.jobs, (self.shop.jobs["due"] < NEVER).any()
+        other_terms = any(jobs[price].any() for price in ("flow", "early", "late", "tardy"))
+        other_terms |= bool(dated and self.shop.max_tardiness_price)
+        return self.extras is None and self.shop.makespan_price > 0 and not other_terms
+
+    @cached_property
+    def waiting_pays(self) -> bool:
+        """Whether starting an operation later than it could may lower the cost or keep a limit."""
+        free, extras = self.problem.timing == "free", self.extras
+        if extras and (extras.options["idle_setup"] >= 0).any():
+            return True
+        by_extras = extras is not None and (extras.shift_price or extras.machines["economics"].any())
+        return free and bool(self.shop.jobs["early"].any() or by_extras)
+
+
+def _scale(problem: Problem, decimals: int) -> int:
+    """Ticks per time unit. Compressible times can be anything, so they get the finest that stay exact."""
+    needed = problem.decimals
+    if not np.isnan(compact(problem.options.min_duration)).all():
+        decimals = MAX_DECIMALS
+    if decimals > needed:
+        jobs, rules = problem.jobs, [time for machine in problem.machines for time in machine.times()]
+        dates = np.concatenate([jobs.release, jobs.due, problem.operations.fixed_start, rules])
+        dates = np.append(dates, [rule.end or 0 for rule in problem.downtime])
+        reach = 100 * (np.nanmax(dates) + problem.options.duration.sum())  # with room for setups and downtime
+        while decimals > needed and reach * 10**decimals > MAX_TICKS:
+            decimals -= 1
+    return 10 ** max(decimals, needed)
+
+
+def _build_shop(problem: Problem, scale: int, usable: Array) -> Shop:
+    given, weights = problem.jobs, defaultdict(float, problem.objective)
+    dated = ~np.isnan(given.due)
+    jobs = np.zeros(len(given), JOB)
+    jobs["first"], jobs["last"], jobs["release"] = given.first[:-1], given.last, to_ticks(given.release, scale)
+    jobs["due"], jobs["deadline"] = to_ticks(given.due, scale, NEVER), to_ticks(given.deadline, scale, NEVER)
+    jobs["flow"] = weights["flow_time"] * given.weight / scale
+    jobs["early"] = weights["earliness"] * given.earliness_cost * dated / scale
+    jobs["late"] = weights["tardiness"] * given.tardiness_cost * dated / scale
+    jobs["tardy"] = weights["tardy_jobs"] * given.weight * dated
+
+    first = problem.operations.first
+    if len(usable) < len(problem.options):
+        first = np.searchsorted(usable, first)
+    operations = np.zeros(len(problem.operations), OPERATION)
+    operations["job"], operations["first_option"], operations["end_option"] = problem.job_of, first[:-1], first[1:]
+    options = np.zeros(len(usable), OPTION)
+    options["machine"] = problem.options.machine[usable]
+    options["duration"] = to_ticks(problem.options.duration[usable], scale)
+    peaks = weights["makespan"] / scale, weights["max_tardiness"] / scale
+    return Shop(jobs, operations, options, len(problem.machines), *peaks)

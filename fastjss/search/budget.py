@@ -1,0 +1,39 @@
+"""How much search is left."""
+
+import math
+import time
+
+from fastjss.kernels.cache import compile_clock
+
+
+class Budget:
+    """A time limit and a count of evaluations, either of which may be absent. Compilation is off the clock."""
+
+    def __init__(self, time_limit: float | None, evaluations: int | None) -> None:
+        self.time_limit = math.inf if time_limit is None else time_limit
+        self.evaluations = evaluations
+        self.spent = 0
+        self._began = time.monotonic() - compile_clock.seconds
+
+    @property
+    def seconds(self) -> float:
+        """Time used so far."""
+        return time.monotonic() - compile_clock.seconds - self._began
+
+    @property
+    def repeatable(self) -> bool:
+        """Whether evaluations are counted out, so that no decision may depend on the clock or on the workers."""
+        return self.evaluations is not None
+
+    @property
+    def left(self) -> int:
+        """Evaluations that may still be made."""
+        return 1 << 62 if self.evaluations is None else max(self.evaluations - self.spent, 0)
+
+    @property
+    def progress(self) -> float:
+        """The share used, from 0 to 1. Under both limits the clock matters only once half the time is gone."""
+        by_time = self.seconds / self.time_limit if self.time_limit else 1.0
+        if self.evaluations is None:
+            return min(by_time, 1.0)
+        return min(max(self.spent / self.evaluations, 2 * by_time - 1), 1.0)
