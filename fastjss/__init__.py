@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from fastjss.api import solve
+    from fastjss.model.check import Verdict, check
     from fastjss.model.errors import FastjssError, InfeasibleError, InputError
     from fastjss.model.problem import Problem
     from fastjss.model.schedule import Schedule
@@ -25,6 +26,8 @@ __all__ = [
     "Progress",
     "Result",
     "Schedule",
+    "Verdict",
+    "check",
     "solve",
 ]
 
@@ -37,6 +40,8 @@ _HOMES = {
     "Progress": "search.result",
     "Result": "search.result",
     "Schedule": "model.schedule",
+    "Verdict": "model.check",
+    "check": "model.check",
     "solve": "api",
 }
 

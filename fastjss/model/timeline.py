@@ -1,0 +1,239 @@
+"""A schedule in exact ticks, with each machine's activities in order: what the check and the accounts work from."""
+
+from functools import cached_property
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from fastjss.model.calendar import ShopCalendar, tick
+from fastjss.model.columns import Floats, Ints
+from fastjss.model.machine import Maintenance
+from fastjss.model.problem import Problem
+from fastjss.model.schedule import Schedule, Service
+from fastjss.model.ticks import compact, decimals_of, show
+
+Mask = NDArray[np.bool_]
+OPERATION, SETUP, MAINTENANCE = range(3)
+
+
+def given(column: Floats) -> bool:
+    """Whether an optional column holds any value."""
+    return not np.isnan(compact(column)).all()
+
+
+def scale_of(problem: Problem, schedule: Schedule) -> int:
+    """Ticks per time unit: fine enough for every time in the problem and in the schedule."""
+    services = [time for service in schedule.maintenance for time in service[2:]]
+    columns = schedule.start, schedule.end, schedule.setup_start, schedule.setup_end, schedule.switch_on
+    with np.errstate(over="ignore"):
+        return 10 ** max(problem.decimals, decimals_of(*columns, services))
+
+
+class Lanes(NamedTuple):
+    """Whatever occupies a machine, sorted by machine and start. `owner` numbers an operation, or else a service."""
+
+    machine: Ints
+    start: Ints
+    end: Ints
+    kind: NDArray[np.int8]
+    owner: Ints
+
+
+class Usage(NamedTuple):
+    """How each machine spends its time, in ticks, and how many setups and idle stretches it has."""
+
+    is_on: Mask
+    on_time: Ints
+    work: Ints
+    setup: Ints
+    maintenance: Ints
+    setups: Ints
+    idle: Ints
+    idle_count: Ints
+    longest_idle: Ints
+
+
+class Timeline:
+    """Holds for any schedule of the right size with finite times, however many rules it breaks."""
+
+    def __init__(self, problem: Problem, schedule: Schedule, scale: int) -> None:
+        self.problem, self.schedule, self.scale = problem, schedule, scale
+        self.start, self.end = self.ticks(schedule.start), self.ticks(schedule.end)
+        self.switch_on = self.ticks(schedule.switch_on)
+        self.option = self._chosen_options()
+        self.duration = self.ticks(problem.options.duration[self.option])
+        self.services = [service for service in schedule.maintenance if self.task_of(service)]
+        self.lanes = self._sorted_lanes()
+
+    def ticks(self, values: ArrayLike) -> Ints:
+        """Times in ticks, and 0 for NaN. Whole parts are scaled as integers, so that large times stay exact."""
+        times = np.asarray(values, dtype=np.float64)
+        times = np.where(np.isfinite(times), times, 0)
+        if self.scale == 1:
+            return times.astype(np.int64)
+        fraction, whole = np.modf(times)
+        return whole.astype(np.int64) * self.scale + np.rint(fraction * self.scale).astype(np.int64)
+
+    def tick(self, time: float) -> int:
+        """One time in ticks."""
+        return tick(time, self.scale)
+
+    def show(self, ticks: int | np.integer) -> str:
+        """Ticks as the user would write the time."""
+        return show(int(ticks) / self.scale)
+
+    def task_of(self, service: Service) -> Maintenance | None:
+        """The task that a service carries out, if the problem has it."""
+        machines = self.problem.machines
+        tasks = machines[service.machine].maintenance if 0 <= service.machine < len(machines) else ()
+        return tasks[service.task] if 0 <= service.task < len(tasks) else None
+
+    def label(self, row: int) -> str:
+        """An activity's name in messages."""
+        kind, owner = self.lanes.kind[row], self.lanes.owner[row]
+        if kind == MAINTENANCE:
+            return f"maintenance {self.services[owner].task}"
+        return ("the setup of " if kind == SETUP else "") + self.problem.label(owner)
+
+    def span(self, row: int) -> str:
+        """An activity's name and times."""
+        return f"{self.label(row)} ({self.show(self.lanes.start[row])} to {self.show(self.lanes.end[row])})"
+
+    def place(self, row: int) -> str:
+        """An activity's name, times and machine."""
+        return f"{self.span(row)} on {self.problem.machines[self.lanes.machine[row]].name}"
+
+    def _chosen_options(self) -> Ints:
+        options, machine = self.problem.options, self.schedule.machine
+        if len(options) == len(machine):
+            return np.where(options.machine == machine, np.arange(len(machine)), -1)
+        owner = self.problem.operation_of
+        used = np.flatnonzero(options.machine == machine[owner])
+        chosen = np.full(len(machine), -1)
+        chosen[owner[used]] = used
+        return chosen
+
+    def _sorted_lanes(self) -> Lanes:
+        schedule = self.schedule
+        working = np.flatnonzero((self.option >= 0) & (self.duration > 0))
+        parts = [(schedule.machine[working], self.start[working], self.end[working], OPERATION, working)]
+        if given(schedule.setup_start):
+            starts, ends = schedule.setup_start[working], schedule.setup_end[working]
+            known, starts, ends = ~np.isnan(starts + ends), self.ticks(starts), self.ticks(ends)
+            rows = np.flatnonzero(known & (starts != ends))
+            parts.append((schedule.machine[working[rows]], starts[rows], ends[rows], SETUP, working[rows]))
+        if self.services:
+            machine, _, start, end = zip(*self.services)
+            parts.append((np.array(machine), self.ticks(start), self.ticks(end), MAINTENANCE, np.arange(len(end))))
+        columns = [(*part[:3], np.full(len(part[0]), part[3], dtype=np.int8), part[4]) for part in parts]
+        lanes = Lanes(*(np.concatenate(column) for column in zip(*columns)))
+        order = _order(lanes.machine, lanes.start, len(self.problem.machines))
+        return Lanes(*(column[order] for column in lanes))
+
+    @cached_property
+    def edges(self) -> Ints:
+        """Machine m has the lane rows edges[m] to edges[m + 1] - 1."""
+        return self.lanes.machine.searchsorted(np.arange(len(self.problem.machines) + 1))
+
+    @cached_property
+    def rows_of(self) -> list[slice]:
+        """Each machine's lane rows."""
+        return [slice(*pair) for pair in pairwise(self.edges.tolist())]
+
+    @cached_property
+    def used(self) -> Ints:
+        """The machines that have any activity."""
+        return np.flatnonzero(self.edges[1:] > self.edges[:-1])
+
+    @cached_property
+    def operation_rows(self) -> Ints:
+        """The lane rows that hold operations."""
+        return np.flatnonzero(self.lanes.kind == OPERATION)
+
+    @cached_property
+    def ready(self) -> Ints:
+        """When each operation's job lets it start."""
+        ready = np.empty_like(self.end)
+        ready[1:] = self.end[:-1]
+        ready[self.problem.jobs.first[:-1]] = self.ticks(self.problem.jobs.release)
+        return ready
+
+    @cached_property
+    def switch_off(self) -> Ints:
+        """When each machine goes off, if it is used."""
+        least = [machine.economics.min_on_time if machine.economics else 0 for machine in self.problem.machines]
+        return np.maximum(self.per_machine(np.maximum, self.lanes.end), self.switch_on + self.ticks(least))
+
+    @cached_property
+    def calendar(self) -> ShopCalendar:
+        """The machines' downtime, as far as the schedule reaches."""
+        horizon = max(self.switch_off.max(initial=0), self.end.max(initial=0), self.lanes.start.max(initial=0))
+        return ShopCalendar(self.problem, self.scale, int(horizon) + 2)
+
+    @cached_property
+    def readings(self) -> tuple[Ints, Ints]:
+        """Each activity's start and end on its machine's open clock."""
+        lanes = self.lanes
+        if self.calendar.is_empty:
+            return lanes.start, lanes.end
+        start, end = self.calendar.clock(lanes.machine, np.array([lanes.start, lanes.end]))
+        return start, end
+
+    @cached_property
+    def switch_readings(self) -> Ints:
+        """Two rows: when each machine goes on, and off, on its open clock."""
+        return self.calendar.clock(np.arange(len(self.switch_on)), np.array([self.switch_on, self.switch_off]))
+
+    @cached_property
+    def work(self) -> Ints:
+        """Each activity's length, less its pauses."""
+        return self.readings[1] - self.readings[0]
+
+    def previous(self, column: Ints, at_first: Ints) -> Ints:
+        """Each activity's predecessor's entry in `column`; for a machine's first, the machine's entry in `at_first`."""
+        shifted = np.empty_like(column)
+        shifted[1:] = column[:-1]
+        shifted[self.edges[self.used]] = at_first[self.used]
+        return shifted
+
+    @cached_property
+    def idle_before(self) -> Ints:
+        """The idle time just before each activity."""
+        return np.maximum(self.readings[0] - self.previous(self.readings[1], self.switch_readings[0]), 0)
+
+    def per_machine(self, reduction: np.ufunc, column: NDArray) -> Ints:
+        """Reduce a lane column for each machine; 0 for one that has no activity."""
+        totals = np.zeros(len(self.problem.machines), dtype=np.int64)
+        totals[self.used] = reduction.reduceat(column, self.edges[self.used], dtype=np.int64)
+        return totals
+
+    @cached_property
+    def usage(self) -> Usage:
+        """Totals for each machine."""
+        kind, gaps, is_on = self.lanes.kind, self.idle_before, self.edges[1:] > self.edges[:-1]
+        wait = (self.switch_readings[1] - self.per_machine(np.maximum, self.readings[1])) * is_on
+        work, setup, maintenance = (self.per_machine(np.add, self.work * (kind == each)) for each in range(3))
+        return Usage(
+            is_on,
+            on_time=(self.switch_off - self.switch_on) * is_on,
+            work=work,
+            setup=setup,
+            maintenance=maintenance,
+            setups=self.per_machine(np.add, kind == SETUP),
+            idle=self.per_machine(np.add, gaps) + wait,
+            idle_count=self.per_machine(np.add, gaps > 0) + (wait > 0),
+            longest_idle=np.maximum(self.per_machine(np.maximum, gaps), wait),
+        )
+
+
+def _order(machine: Ints, start: Ints, machines: int) -> Ints:
+    """A stable sort by machine and start. Sorting packed integers is several times faster, where they fit."""
+    low, bits = int(start.min(initial=0)), len(start).bit_length()
+    span = int(start.max(initial=0)) - low + 1
+    if (span * machines) << bits >= 2**63:
+        return np.lexsort((start, machine))
+    keys = (machine * span + (start - low)) << bits | np.arange(len(start))
+    keys.sort()
+    return keys & ((1 << bits) - 1)

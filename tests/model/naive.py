@@ -1,0 +1,97 @@
+"""Random schedules built one tick at a time. They keep every rule of placement, but may miss a hard limit."""
+
+import numpy as np
+
+from fastjss.model.schedule import Schedule, Service
+
+_FAR = 400  # time units
+
+
+class _Lane:
+    def __init__(self, problem, number, rng):
+        self.machine, self.scale = problem.machines[number], 10**problem.decimals
+        self.down, self.barred = np.zeros((2, _FAR * self.scale), dtype=bool)
+        for rule in problem.downtime_of(number):
+            start, end = self.tick(rule.start), self.tick(_FAR if rule.end is None else rule.end)
+            for shift in range(0, len(self.down), self.tick(rule.every or _FAR)):
+                self.down[start + shift : end + shift] = True
+                self.barred[start + shift : end + shift] |= not rule.resumable
+        self.open = np.flatnonzero(~self.down)
+        rules = self.machine.economics
+        self.on = self.free = self.tick(rng.choice(rules.switch_on_times) if rules else 0)
+        self.family, self.last_work = self.machine.initial_family, 0
+
+    def tick(self, time):
+        return round(time * self.scale)
+
+    def fit(self, time, work):
+        """The first start and end from `time` on; IndexError if there is none."""
+        position = self.open.searchsorted(time)
+        while self.barred[self.open[position] : self.open[position + work - 1]].any():
+            position += 1
+        return self.open[position], self.open[position + work - 1] + 1
+
+    def idles(self, begin, end):
+        return not self.down[begin:end].all()
+
+    def place(self, ready, work, changeover, idle_setup):
+        """The setup's and the operation's start and end."""
+        setup = self.fit(self.free, changeover) if changeover else (self.free, self.free)
+        start, end = self.fit(max(ready, setup[1]), work)
+        if idle_setup is None or not (self.idles(self.free, setup[0]) or self.idles(setup[1], start)):
+            return *setup, start, end
+        first = self.open.searchsorted(self.free) + 1
+        for position in range(max(first, self.open.searchsorted(ready) - idle_setup), len(self.open)):
+            begin, start = self.open[position], self.open[position + idle_setup]
+            setup = self.fit(begin, idle_setup) if idle_setup else (begin, begin)
+            if setup[0] == begin and self.fit(start, work)[0] == start:
+                return *setup, *self.fit(start, work)
+        raise IndexError
+
+
+def naive_schedule(problem, rng):
+    """A schedule with a random order, machines and speeds, and maintenance last; None if some work fits nowhere."""
+    try:
+        return _build(problem, rng)
+    except IndexError:
+        return None
+
+
+def _build(problem, rng):
+    lanes = [_Lane(problem, number, rng) for number in range(len(problem.machines))]
+    options, tick, count = problem.options, lanes[0].tick, len(problem.operations)
+    machine, times = np.zeros(count, dtype=int), np.full((4, count), np.nan)
+    ready, step = [tick(time) for time in problem.jobs.release], problem.jobs.first[:-1].copy()
+    for job in rng.sample(problem.job_of.tolist(), count):
+        operation = int(step[job])
+        step[job] += 1
+        option = rng.randrange(*problem.operations.first[operation : operation + 2])
+        machine[operation] = options.machine[option]
+        lane, begin = lanes[machine[operation]], ready[job]
+        if not np.isnan(pin := problem.operations.fixed_start[operation]):
+            begin = max(begin, tick(pin))
+        elif problem.timing == "free":
+            begin += rng.choice([0, 0, tick(2)])
+        if not options.duration[option]:
+            ready[job] = times[2:, operation] = begin
+            continue
+        work = rng.randint(tick(options.shortest[option]), tick(options.duration[option]))
+        family, cold = problem.family_of(operation), options.idle_setup[option]
+        changeover = tick(lane.machine.setups.get(lane.family, {}).get(family, 0))
+        times[:, operation] = placed = lane.place(begin, work, changeover, None if np.isnan(cold) else tick(cold))
+        ready[job] = lane.free = lane.last_work = placed[3]
+        lane.family = family
+    times[:2, times[0] == times[1]] = np.nan
+    setup_start, setup_end, start, end = times / lanes[0].scale
+    services = tuple(service for number, lane in enumerate(lanes) for service in _services(number, lane))
+    switch_on = [lane.on / lane.scale for lane in lanes]
+    return Schedule(problem, machine, start, end, setup_start, setup_end, services, switch_on)
+
+
+def _services(number, lane):
+    if lane.machine.economics and not lane.last_work:
+        return
+    for index, task in sorted(enumerate(lane.machine.maintenance), key=lambda entry: entry[1].latest):
+        if not (task.skip_if_finished and lane.last_work <= lane.tick(task.preferred)):
+            start, lane.free = lane.fit(max(lane.free, lane.tick(task.earliest)), lane.tick(task.duration))
+            yield Service(number, index, start / lane.scale, lane.free / lane.scale)
