@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from fastjss.api import solve
+    from fastjss.formats.reading import read, read_schedule
     from fastjss.model.check import Verdict, check
     from fastjss.model.errors import FastjssError, InfeasibleError, InputError
     from fastjss.model.problem import Problem
@@ -28,6 +29,8 @@ __all__ = [
     "Schedule",
     "Verdict",
     "check",
+    "read",
+    "read_schedule",
     "solve",
 ]
 
@@ -42,6 +45,8 @@ _HOMES = {
     "Schedule": "model.schedule",
     "Verdict": "model.check",
     "check": "model.check",
+    "read": "formats.reading",
+    "read_schedule": "formats.reading",
     "solve": "api",
 }
 

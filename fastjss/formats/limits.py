@@ -1,0 +1,22 @@
+"""The largest inputs that are read. Anything beyond is refused before it can fill the memory."""
+
+from fastjss.model.errors import InputError
+
+MAX_BYTES = 512 * 2**20  # of a file, and of what a .gz or .xlsx file unpacks to
+MAX_NESTING = 32
+MAX_OPERATIONS = 10_000_000
+MAX_OPTIONS = 20_000_000
+MAX_MACHINES = 100_000
+MAX_COLUMNS = 1_000
+MAX_MISTAKES = 100  # listed in one message
+
+
+def require_at_most(limit: int, count: float, things: str, where: str) -> None:
+    """Refuse `count` things if they are more than `limit`."""
+    if count > limit:
+        raise InputError(f"{where}: {count:,.0f} {things} are more than the limit of {limit:,}")
+
+
+def too_large(where: str, state: str = "is") -> InputError:
+    """The error for a file beyond MAX_BYTES."""
+    return InputError(f"{where}: the file {state} larger than the limit of {MAX_BYTES // 2**20} MiB")
