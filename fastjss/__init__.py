@@ -15,6 +15,8 @@ if TYPE_CHECKING:
     from fastjss.model.errors import FastjssError, InfeasibleError, InputError
     from fastjss.model.problem import Problem
     from fastjss.model.schedule import Schedule
+    from fastjss.report.gantt import gantt
+    from fastjss.report.output import write
     from fastjss.search.result import Progress, Result
 
 __version__ = "0.1.0"
@@ -29,9 +31,11 @@ __all__ = [
     "Schedule",
     "Verdict",
     "check",
+    "gantt",
     "read",
     "read_schedule",
     "solve",
+    "write",
 ]
 
 # Names load on first use, so that importing the package does not import Numba.
@@ -45,9 +49,11 @@ _HOMES = {
     "Schedule": "model.schedule",
     "Verdict": "model.check",
     "check": "model.check",
+    "gantt": "report.gantt",
     "read": "formats.reading",
     "read_schedule": "formats.reading",
     "solve": "api",
+    "write": "report.output",
 }
 
 

@@ -2,11 +2,14 @@
 
 import math
 import sys
+import time
 from collections.abc import Callable
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeVar
 
 import click
+
+from fastjss.cli.console import note, on_terminal
 
 if TYPE_CHECKING:
     from fastjss.model.problem import Problem
@@ -69,6 +72,7 @@ tightness = click.option(
     "--tightness", type=POSITIVE, metavar="FACTOR", help="Make each job due at FACTOR times its total work."
 )
 quiet = click.option("--quiet", "-q", is_flag=True, help="Print only errors.")
+tables = click.option("--tables", is_flag=True, help="Print every table, however long.")
 outputs = click.option(
     "--out",
     "outputs",
@@ -90,17 +94,21 @@ problem_options = together(
 
 def load_problem(source: str | Path, format: str | None = None, instance: str | None = None) -> "Problem":
     """Read a problem. Of many in one file, a user at a terminal picks one; otherwise the error lists them."""
+    return load_problem_timed(source, format, instance)[0]
+
+
+def load_problem_timed(source: str | Path, format: str | None, instance: str | None) -> tuple["Problem", float]:
+    """The problem, and the seconds that the user took to pick it, which no time limit counts."""
     from fastjss.formats.reading import read, read_all
 
-    if instance is not None or not (sys.stdin and sys.stdin.isatty() and sys.stderr.isatty()):
-        return read(source, format=format, instance=instance)
+    if instance is not None or not (sys.stdin and sys.stdin.isatty() and on_terminal()):
+        return read(source, format=format, instance=instance), 0
     problems = read_all(source, format=format)
-    return problems[0] if len(problems) == 1 else _pick(problems)
+    asked = time.monotonic()
+    return problems[0] if len(problems) == 1 else _pick(problems), time.monotonic() - asked
 
 
 def _pick(problems: list["Problem"]) -> "Problem":
-    from fastjss.cli.console import note
-
     numbered = {str(number): problem for number, problem in enumerate(problems, 1)}
     for number, problem in numbered.items():
         note(f"{number:>4}  {problem.name}  ({len(problem.jobs)} jobs, {len(problem.machines)} machines)")

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
+from importlib import import_module
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
@@ -48,6 +49,10 @@ class Schedule:
 
     def __repr__(self) -> str:
         return f"<Schedule of {self.problem.name!r}: {len(self.start)} operations, makespan {self.makespan:g}>"
+
+    def _repr_svg_(self) -> str:
+        """A Gantt chart for notebooks, reached by its public name because the model imports nothing else of ours."""
+        return import_module("fastjss").gantt(self)._repr_svg_()
 
     @cached_property
     def verdict(self) -> "Verdict":

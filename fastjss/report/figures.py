@@ -35,8 +35,8 @@ class Chart(Figure):
         with _no_glyph_warnings():
             super().draw(renderer)
 
-    def _repr_png_(self) -> bytes:
-        return figure_bytes(self, "png", dpi=100)
+    def _repr_svg_(self) -> str:
+        return figure_bytes(self, "svg").decode()
 
 
 @contextmanager

@@ -16,6 +16,7 @@ if TYPE_CHECKING:
 
 # A page works offline, and this holds it to that.
 _POLICY = "default-src 'none'; img-src data:; style-src 'unsafe-inline'; script-src 'unsafe-inline'"
+_GANTT_SCRIPTS = ["gantt-plan.js", "gantt-draw.js", "gantt.js"]
 
 
 class Markup(str):
@@ -28,7 +29,7 @@ Section: TypeAlias = "Table | Figure | Schedule | str"
 def page(title: str, sections: Iterable[Section]) -> str:
     """One HTML file that needs nothing else. A string is a paragraph, and a schedule an interactive Gantt chart."""
     parts = list(sections)
-    scripts = ["tables.js"] + ["gantt-draw.js", "gantt.js"] * any(isinstance(part, Schedule) for part in parts)
+    scripts = ["tables.js"] + _GANTT_SCRIPTS * any(isinstance(part, Schedule) for part in parts)
     return "\n".join(
         [
             '<!DOCTYPE html>\n<html lang="en">\n<head>\n<meta charset="utf-8">',
@@ -36,7 +37,7 @@ def page(title: str, sections: Iterable[Section]) -> str:
             f'<meta http-equiv="Content-Security-Policy" content="{_POLICY}">',
             f"<title>{text(title)}</title>\n<style>\n{asset('page.css')}</style>\n</head>\n<body>\n<main>",
             f"<h1>{text(title)}</h1>",
-            *map(_section, parts),
+            *map(section_html, parts),
             f"<footer>fastjss {__version__}</footer>\n</main>",
             *(f"<script>\n{asset(name)}</script>" for name in scripts),
             "</body>\n</html>\n",
@@ -53,7 +54,7 @@ def text(words: str) -> str:
     return escape(printable(words))
 
 
-def _section(section: Section) -> str:
+def section_html(section: Section) -> str:
     if isinstance(section, Markup):
         return section
     if isinstance(section, str):

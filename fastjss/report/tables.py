@@ -1,12 +1,16 @@
 """Results as tables, for the terminal, pages and workbooks alike."""
 
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from numbers import Real
 
 import numpy as np
 
-from fastjss.model.columns import Floats
+from fastjss.formats.dates import to_dates
+from fastjss.model.accounts import machine_accounts
+from fastjss.model.columns import Floats, Ints
+from fastjss.model.errors import InputError
 from fastjss.model.problem import TERMS, Problem
 from fastjss.model.schedule import Schedule
 from fastjss.report.text import Cell
@@ -40,22 +44,15 @@ class Table:
 
 def moments(problem: Problem, times: Floats) -> list[Cell]:
     """Points in time as cells: dates if the problem has a clock, and None for NaN."""
-    if problem.clock is None:
-        return blanks(times)
-    from fastjss.formats.dates import to_date
-
-    distinct, places = np.unique(times, return_inverse=True)
-    dates = [None if time is None else to_date(problem.clock, time) for time in _optional(distinct)]
-    return np.array(dates, dtype=object)[places].tolist()
+    if problem.clock:
+        with suppress(InputError):  # past the year 9999, numbers still serve
+            return to_dates(problem.clock, times).tolist()
+    return blanks(times)
 
 
 def blanks(values: Floats) -> list[Cell]:
     """Numbers as cells: rounded to six places, and None for NaN."""
-    return list(_optional(np.round(values, 6)))
-
-
-def _optional(values: Floats) -> list[float | None]:
-    cells = values.astype(object)
+    cells = (np.round(values, 6) + 0.0).astype(object)
     cells[np.isnan(values)] = None
     return cells.tolist()
 
@@ -73,17 +70,65 @@ def term_table(schedule: Schedule) -> Table:
     return Table("Objective terms", ("term", "value", "weight", "weighted"), rows)
 
 
-def job_table(schedule: Schedule) -> Table:
-    """When each job starts and ends, and how that compares with its due date."""
-    problem, late = schedule.problem, lateness(schedule)
+def job_table(schedule: Schedule, jobs: Ints | None = None) -> Table:
+    """When each job, or each of `jobs`, starts and ends, and how that compares with its due date."""
+    problem = schedule.problem
+    chosen = np.arange(len(problem.jobs)) if jobs is None else jobs
+    late = lateness(schedule)[chosen]
     columns: dict[str, Sequence[Cell]] = {
-        "job": problem.jobs.names,
-        "start": moments(problem, schedule.start[problem.jobs.first[:-1]]),
-        "completion": moments(problem, schedule.completion),
+        "job": [problem.jobs.names[job] for job in chosen.tolist()],
+        "start": moments(problem, schedule.start[problem.jobs.first[chosen]]),
+        "completion": moments(problem, schedule.completion[chosen]),
     }
     if not np.isnan(late).all():
-        columns["due"] = moments(problem, problem.jobs.due)
+        columns["due"] = moments(problem, problem.jobs.due[chosen])
         columns["earliness"] = blanks(np.maximum(-late, 0))
         columns["lateness"] = blanks(late)
         columns["tardiness"] = blanks(np.maximum(late, 0))
     return Table.of_columns("Jobs", columns)
+
+
+def late_table(schedule: Schedule, limit: int) -> Table:
+    """The jobs that end after their due dates, the latest first."""
+    late = lateness(schedule)
+    tardy = np.flatnonzero(late > 0)
+    table = job_table(schedule, tardy[np.argsort(-late[tardy], kind="stable")[:limit]])
+    keep = [place for place, name in enumerate(table.columns) if name not in ("earliness", "lateness")]
+    rows = [[row[place] for place in keep] for row in table.rows]
+    note = f"The latest {limit:,} of {len(tardy):,}." if len(tardy) > limit else ""
+    return Table("Late jobs", [table.columns[place] for place in keep], rows, note)
+
+
+def machine_table(schedule: Schedule) -> Table:
+    """How each machine spends the time from switching on to its last activity, and what that costs."""
+    accounts = machine_accounts(schedule)
+    columns: dict[str, Sequence[Cell]] = {"machine": [machine.name for machine in schedule.problem.machines]}
+    columns |= {name: blanks(getattr(accounts, name)) for name in ("work", "setup", "maintenance", "idle", "cost")}
+    if accounts.preference.any():
+        columns["preference"] = blanks(accounts.preference)
+    return Table.of_columns("Machines", columns)
+
+
+def has_costs(problem: Problem) -> bool:
+    """Whether `cost_table` says more than `term_table`."""
+    return any(machine.economics for machine in problem.machines)
+
+
+def cost_table(schedule: Schedule) -> Table:
+    """The eleven costs of Farahani, Tohidi, Khalaj and Shoja (2020), in their order and before weights."""
+    accounts, terms = machine_accounts(schedule), schedule.terms
+    parts = [
+        ("time switched on", "machine_cost", accounts.on_cost.sum()),
+        ("switching on", "machine_cost", accounts.switch_on_cost.sum()),
+        ("operations", "machine_cost", accounts.operation_cost.sum()),
+        ("idle time", "machine_cost", accounts.idle_cost.sum()),
+        ("setups", "machine_cost", accounts.setup_cost.sum()),
+        ("maintenance", "machine_cost", accounts.maintenance_cost.sum()),
+        ("missing the preferred number of setups", "machine_preference", accounts.setups_penalty.sum()),
+        ("missing the preferred time on", "machine_preference", accounts.on_time_penalty.sum()),
+        ("choice of machines", "machine_preference", accounts.option_penalty.sum()),
+        ("moved maintenance", "maintenance_shift", terms["maintenance_shift"]),
+        ("late delivery", "tardiness", terms["tardiness"]),
+    ]
+    rows = [(f"F{number}", what, term, round(float(cost), 6)) for number, (what, term, cost) in enumerate(parts, 1)]
+    return Table("Cost breakdown", ("part", "cost of", "term", "value"), rows)

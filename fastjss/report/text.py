@@ -32,3 +32,7 @@ def _number(value: float) -> str:
 def count(number: int, noun: str) -> str:
     """As in "1 job" and "2,000 jobs"."""
     return f"{number:,} {noun}{'' if number == 1 else 's'}"
+
+
+def shortened(text: str, length: int) -> str:
+    return text if len(text) <= length else text[: length - 1] + "…"

@@ -32,6 +32,9 @@ class Result:
     stopped: str
     trace: tuple[Progress, ...] = ()
 
+    def _repr_svg_(self) -> str:
+        return self.schedule._repr_svg_()
+
     @property
     def objective(self) -> float:
         """The schedule's objective."""

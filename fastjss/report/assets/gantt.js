@@ -1,0 +1,223 @@
+// The state of each chart on the page, and what the pointer and the keys do to it.
+"use strict";
+
+const MOST_HEIGHT = 640;
+
+class Chart {
+  constructor(section) {
+    const find = (selector) => section.querySelector(selector);
+    this.control = (name) => find(`[name=${name}]`);
+    this.plan = new Plan(JSON.parse(find("script").textContent));
+    [this.canvas, this.viewport, this.tip, this.status] = ["canvas", ".viewport", ".tip", ".status"].map(find);
+    [this.from, this.to, this.job] = [0, this.plan.horizon, -1];
+    this.legend(find(".legend"));
+    this.listenToControls();
+    this.listenToPointer();
+    this.arrange();
+    new ResizeObserver(() => this.viewport.clientWidth !== this.width && this.arrange()).observe(this.viewport);
+  }
+
+  legend(element) {
+    const { plan } = this;
+    const { colours } = plan;
+    const entries = [
+      ["▬", colours.setup, "setup", plan.setupStart],
+      ["■", colours.maintenance, "maintenance", plan.tasks.some((tasks) => tasks.length)],
+      ["■", colours.downtime, "downtime", plan.downtime.length || plan.ownDowntime.some((rules) => rules.length)],
+      ["▼", colours.ink, "due date", plan.due.some((due) => due >= 0)],
+      ["━", colours.late, "past due", plan.due.some((due, job) => plan.completion(job) > due)],
+    ];
+    for (const [sign, colour, words] of entries.filter((entry) => entry[3])) {
+      const mark = Object.assign(document.createElement("b"), { textContent: sign });
+      mark.style.color = colour;
+      element.append(mark, words);
+    }
+  }
+
+  // Sizes follow from the view and the window. The canvas stays put while the rows scroll behind it.
+  arrange() {
+    const { canvas, viewport } = this;
+    this.view = this.plan.view(this.control("view").value);
+    const { names } = this.view;
+    const fitting = (MOST_HEIGHT - AXIS) / names.length;
+    this.control("squeeze").parentNode.hidden = fitting >= 16;
+    this.rowHeight = Math.min(34, Math.max(fitting, this.control("squeeze").checked ? 0 : 16));
+    const full = Math.round(AXIS + names.length * this.rowHeight);
+    this.height = Math.min(full, MOST_HEIGHT);
+    canvas.parentNode.style.height = `${full}px`;
+    viewport.style.height = canvas.style.height = `${this.height}px`;
+    this.width = viewport.clientWidth;
+    canvas.style.width = `${this.width}px`;
+    [canvas.width, canvas.height] = [this.width * devicePixelRatio, this.height * devicePixelRatio];
+    this.margin = Math.min(180, this.width / 4, 16 + 7 * names.reduce((most, name) => Math.max(most, name.length), 0));
+    this.highlight(this.job);
+    this.paint();
+  }
+
+  paint() {
+    this.pending = false;
+    new Frame(this).paint();
+  }
+
+  repaint() {
+    this.pending ||= requestAnimationFrame(() => this.paint());
+  }
+
+  highlight(job) {
+    const { plan } = this;
+    const last = job < 0 ? plan.lastOperation : plan.first[job + 1] - 1;
+    this.job = job;
+    this.path = this.control("critical").checked ? plan.chain(last) : null;
+    const facts = job < 0 ? [] : [`${plan.jobs[job]}: ${this.jobFacts(job).join(", ")}`];
+    if (this.path) facts.push(`Critical path to ${plan.label(last)}: ${this.path.size} of ${plan.start.length} operations`);
+    this.status.textContent = facts.join(". ");
+    this.repaint();
+  }
+
+  search(text) {
+    const { jobs } = this.plan;
+    const exact = jobs.indexOf(text);
+    const words = text.trim().toLowerCase();
+    this.highlight(exact >= 0 || !words ? exact : jobs.findIndex((name) => name.toLowerCase().includes(words)));
+    if (words && this.job < 0) this.status.textContent = "No such job";
+    if (this.job >= 0 && !this.view.byMachine) this.viewport.scrollTop = this.job * this.rowHeight - this.height / 2;
+  }
+
+  show(from, span) {
+    this.from = Math.min(Math.max(from, 0), this.plan.horizon - span);
+    this.to = this.from + span;
+    this.tip.hidden = true;
+    this.repaint();
+  }
+
+  zoom(factor, about = (this.from + this.to) / 2) {
+    const { horizon } = this.plan;
+    const before = this.to - this.from;
+    const span = Math.min(Math.max(before / factor, horizon * 1e-12, 1e-5), horizon);
+    this.show(about - ((about - this.from) * span) / before, span);
+  }
+
+  pan(pixels) {
+    this.show(this.from + pixels * this.pixel(), this.to - this.from);
+  }
+
+  pixel() {
+    return (this.to - this.from) / (this.width - this.margin);
+  }
+
+  timeAt(event) {
+    return this.from + (event.offsetX - this.margin) * this.pixel();
+  }
+
+  // What lies under the pointer: lines of details, and the job if it has one.
+  at(event) {
+    const { plan, view } = this;
+    const row = Math.floor((event.offsetY - AXIS + this.viewport.scrollTop) / this.rowHeight);
+    if (event.offsetY < AXIS || row >= view.names.length) return {};
+    if (event.offsetX < this.margin) return { lines: [view.names[row]], job: view.byMachine ? -1 : row };
+    const [time, lane] = [this.timeAt(event), view.lanes[row]];
+    const i = lane[plan.seek(lane, time)];
+    const span = (start, end) => `${plan.moment(start)} → ${end < Infinity ? plan.moment(end) : "for good"}`;
+    if (plan.start[i] <= time + 2 * this.pixel()) return { lines: this.details(i, span), job: plan.job[i] };
+    if (!view.byMachine) return {};
+    if (plan.setupStart?.[i] <= time && time < plan.setupEnd[i]) {
+      return { lines: [`Setup for ${plan.label(i)}`, span(plan.setupStart[i], plan.setupEnd[i])], job: plan.job[i] };
+    }
+    const task = plan.tasks[row].find(({ start, end }) => start <= time && time < end);
+    if (task) return { lines: [`Maintenance ${task.index} of ${view.names[row]}`, span(task.start, task.end)] };
+    const [stop] = plan.stops([...plan.downtime, ...plan.ownDowntime[row]], time, time);
+    return stop ? { lines: [stop.resumable ? "Downtime (work may pause)" : "Downtime", span(stop.start, stop.end)] } : {};
+  }
+
+  details(i, span) {
+    const { plan } = this;
+    const [job, length] = [plan.job[i], amount(plan.end[i] - plan.start[i])];
+    return [
+      `${plan.label(i)} ${plan.operations[i] ?? ""}`.trim(),
+      `on ${plan.machines[plan.machine[i]]}, ${span(plan.start[i], plan.end[i])} (${length})`,
+      plan.setupEnd?.[i] > plan.setupStart?.[i] && `setup ${span(plan.setupStart[i], plan.setupEnd[i])}`,
+      plan.heldBy[i] >= 0 && `waits for ${plan.label(plan.heldBy[i])}`,
+      `job ${this.jobFacts(job).join(", ")}`,
+    ].filter(Boolean);
+  }
+
+  jobFacts(job) {
+    const { plan } = this;
+    const late = plan.completion(job) - plan.due[job];
+    const verdict = late ? `${amount(Math.abs(late))} ${late > 0 ? "late" : "early"}` : "on time";
+    return [`ends ${plan.moment(plan.completion(job))}`, ...(isNaN(late) ? [] : [`due ${plan.moment(plan.due[job])}`, verdict])];
+  }
+
+  hover(event) {
+    const { tip } = this;
+    const { lines } = this.at(event);
+    tip.hidden = !lines;
+    if (!lines) return;
+    tip.replaceChildren(...lines.map((textContent) => Object.assign(document.createElement("div"), { textContent })));
+    tip.style.left = `${Math.max(0, Math.min(event.clientX + 14, innerWidth - tip.offsetWidth - 20))}px`;
+    tip.style.top = `${event.clientY + (event.clientY + tip.offsetHeight + 20 > innerHeight ? -tip.offsetHeight - 8 : 16)}px`;
+  }
+
+  choose(job) {
+    this.control("job").value = this.plan.jobs[job] ?? "";
+    this.highlight(job);
+  }
+
+  listenToControls() {
+    const on = (name, type, action) => this.control(name).addEventListener(type, action);
+    for (const name of ["view", "squeeze"]) on(name, "change", () => this.arrange());
+    on("critical", "change", () => this.highlight(this.job));
+    on("job", "input", (event) => this.search(event.target.value));
+    const keys = {
+      "+": () => this.zoom(2),
+      "-": () => this.zoom(1 / 2),
+      Home: () => this.zoom(0),
+      ArrowLeft: () => this.pan(-100),
+      ArrowRight: () => this.pan(100),
+      Escape: () => this.choose(-1),
+    };
+    for (const [name, key] of [["in", "+"], ["out", "-"], ["fit", "Home"]]) on(name, "click", keys[key]);
+    this.canvas.addEventListener("keydown", (event) => {
+      if (!keys[event.key] || event.ctrlKey || event.metaKey || event.altKey) return;
+      event.preventDefault();
+      keys[event.key]();
+    });
+    this.viewport.addEventListener("scroll", () => this.repaint());
+  }
+
+  listenToPointer() {
+    const on = (type, action) => this.canvas.addEventListener(type, action, { passive: false });
+    let drag = null;
+    on("pointerdown", (event) => {
+      drag = { x: event.clientX, y: event.clientY, distance: 0 };
+      this.canvas.setPointerCapture(event.pointerId);
+    });
+    on("pointermove", (event) => {
+      if (!drag) return this.hover(event);
+      const [dx, dy] = [drag.x - event.clientX, drag.y - event.clientY];
+      drag = { x: event.clientX, y: event.clientY, distance: drag.distance + Math.hypot(dx, dy) };
+      this.pan(dx);
+      this.viewport.scrollTop += dy;
+    });
+    on("pointerup", (event) => {
+      if (drag?.distance < 4) {
+        const { job = -1 } = this.at(event);
+        this.choose(job === this.job ? -1 : job);
+        this.hover(event);
+      }
+      drag = null;
+    });
+    on("pointercancel", () => (drag = null));
+    on("pointerleave", () => (this.tip.hidden = true));
+    on("wheel", (event) => {
+      // Over the row names, and with nothing left to zoom out of, the wheel scrolls as usual.
+      const whole = this.to - this.from >= this.plan.horizon;
+      if (event.offsetX < this.margin || (whole && event.deltaY > 0 && !event.ctrlKey)) return;
+      event.preventDefault();
+      if (Math.abs(event.deltaX) > Math.abs(event.deltaY)) this.pan(event.deltaX);
+      else this.zoom(Math.exp(-event.deltaY * (event.deltaMode ? 0.1 : 0.003)), this.timeAt(event));
+    });
+  }
+}
+
+for (const section of document.querySelectorAll(".gantt")) section.chart = new Chart(section);

@@ -1,0 +1,56 @@
+"""The interactive Gantt chart of a page: its controls, and the schedule as columns for assets/gantt.js to draw."""
+
+import json
+from base64 import b64encode
+from datetime import UTC
+from typing import Any
+
+from numpy.typing import NDArray
+
+from fastjss.model.machine import Downtime
+from fastjss.model.schedule import Schedule
+from fastjss.report import style
+from fastjss.report.critical import held_by
+from fastjss.report.page import asset
+
+
+def canvas_gantt(schedule: Schedule) -> str:
+    """A section of HTML."""
+    # With no "<" in the data, no name can close the script element.
+    data = json.dumps(_data(schedule), separators=(",", ":")).replace("<", "\\u003c")
+    return f'<section class="gantt">\n{asset("gantt.html")}<script type="application/json">{data}</script></section>'
+
+
+def _data(schedule: Schedule) -> dict[str, Any]:
+    problem, clock = schedule.problem, schedule.problem.clock
+    times = {"start": schedule.start, "end": schedule.end, "due": problem.jobs.due}
+    if (schedule.setup_end > schedule.setup_start).any():
+        times |= {"setupStart": schedule.setup_start, "setupEnd": schedule.setup_end}
+    numbers = {"machine": schedule.machine, "first": problem.jobs.first, "heldBy": held_by(schedule)}
+    return {
+        "jobs": list(problem.jobs.names),
+        "machines": [machine.name for machine in problem.machines],
+        "operations": dict(problem.operations.names),
+        "times": {name: _packed(column, "<f8") for name, column in times.items()},
+        "numbers": {name: _packed(column, "<i4") for name, column in numbers.items()},
+        "maintenance": [[int(task.machine), int(task.task), task.start, task.end] for task in schedule.maintenance],
+        "downtime": _rules(problem.downtime),
+        "ownDowntime": [_rules(machine.downtime) for machine in problem.machines],
+        "clock": clock and {"start": clock.start.replace(tzinfo=UTC).timestamp(), "seconds": clock.unit_seconds},
+        "colours": {
+            "bars": style.JOB_COLOURS,
+            **{
+                name.lower(): getattr(style, name)
+                for name in ("INK", "GRID", "LATE", "SETUP", "MAINTENANCE", "DOWNTIME")
+            },
+        },
+    }
+
+
+def _packed(column: NDArray[Any], dtype: str) -> str:
+    return b64encode(column.astype(dtype).tobytes()).decode()
+
+
+def _rules(rules: tuple[Downtime, ...]) -> list[list[float | None]]:
+    """The page unrolls periodic rules itself, for the times in view."""
+    return [[rule.start, rule.end, rule.every, rule.resumable] for rule in rules]

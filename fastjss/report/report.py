@@ -1,0 +1,124 @@
+"""The HTML report of one plan."""
+
+import math
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from fastjss.formats.objective import spell_objective
+from fastjss.model.accounts import machine_accounts
+from fastjss.model.schedule import Schedule
+from fastjss.model.stops import open_time
+from fastjss.report import summary, tables
+from fastjss.report.page import Markup, Section, page, section_html, text
+from fastjss.report.style import GRID, INK, MAINTENANCE, MUTED, PALETTE, SETUP
+from fastjss.report.text import Cell, cell_text
+from fastjss.search.result import Progress, Result
+
+_MOST_ROWS = 2000  # a browser lays out every row of a table before it shows the page
+_USES = {"work": PALETTE[0], "setup": SETUP, "maintenance": MAINTENANCE}
+
+
+def report(plan: Result | Schedule) -> str:
+    """A self-contained page: figures, Gantt chart, costs, late jobs, utilisation and, for a result, convergence."""
+    schedule, result = summary.split(plan)
+    return page(schedule.problem.name or "Plan", _sections(schedule, result))
+
+
+def _sections(schedule: Schedule, result: Result | None) -> Iterator[Section]:
+    problem = schedule.problem
+    unit = f" Lengths of time are in {problem.clock.unit}." if problem.clock else ""
+    search = f" Search: {summary.search_text(result)}." if result else ""
+    yield f"{summary.sizes(problem)}. Objective: {spell_objective(problem.objective)}.{search}{unit}"
+    yield _cards(summary.figures(result or schedule))
+    if broken := schedule.verdict.violations:
+        yield tables.Table("Broken rules", ["rule"], [[rule] for rule in broken]).head(_MOST_ROWS)
+    yield schedule
+    yield _pair(*_costs(schedule), _late_jobs(schedule))
+    yield _pair(_utilisation(schedule), *([_convergence(result)] if result else []))
+    jobs = tables.job_table(schedule, np.arange(min(len(problem.jobs), _MOST_ROWS)))
+    if len(jobs.rows) < len(problem.jobs):
+        jobs = replace(jobs, note=f"The first {_MOST_ROWS:,} of {len(problem.jobs):,}. An .xlsx plan lists them all.")
+    yield _pair(tables.machine_table(schedule).head(_MOST_ROWS), jobs)
+
+
+def _pair(*sections: Section) -> Markup:
+    """Sections side by side, as far as the window allows."""
+    return Markup(f'<div class="pair">{"".join(map(section_html, sections))}</div>')
+
+
+def _cards(figures: Mapping[str, Cell]) -> Markup:
+    cards = (f"<div><dt>{text(label)}</dt><dd>{text(cell_text(value))}</dd></div>" for label, value in figures.items())
+    return Markup(f'<dl class="cards">{"".join(cards)}</dl>')
+
+
+def _costs(schedule: Schedule) -> list[Section]:
+    terms = tables.term_table(schedule)
+    if tables.has_costs(schedule.problem):
+        return [terms, tables.cost_table(schedule)]
+    return [replace(terms, title="Cost breakdown")]
+
+
+def _late_jobs(schedule: Schedule) -> Section:
+    table = tables.late_table(schedule, _MOST_ROWS)
+    verdict = "No job is late." if np.isfinite(schedule.problem.jobs.due).any() else "No job has a due date."
+    return table if table.rows else Markup(f"<section><h2>{table.title}</h2><p>{verdict}</p></section>")
+
+
+def _utilisation(schedule: Schedule) -> Markup:
+    """A bar for each machine: the shares of its open time, up to the end of the plan, in which it is busy."""
+    machines, accounts = schedule.problem.machines[:_MOST_ROWS], machine_accounts(schedule)
+    end = max([schedule.makespan, *(task.end for task in schedule.maintenance)])
+    available = open_time(schedule.problem, np.arange(len(machines)), 0.0, end)
+    times = np.array([getattr(accounts, use)[: len(machines)] for use in _USES])
+    rows = []
+    for machine, shares in zip(machines, (times / np.where(available, available, 1)).T):
+        parts = [(use, share) for use, share in zip(_USES, shares) if share]
+        bar = "".join(
+            f'<i title="{use} {share:.1%}" style="width:{share:.2%};background:{_USES[use]}"></i>'
+            for use, share in parts
+        )
+        rows.append(f"<span>{text(machine.name)}</span><div>{bar}</div><span>{shares.sum():.0%}</span>")
+    keys = "".join(f'<b style="color:{_USES[use]}">■</b>{use}' for use, spent in zip(_USES, times) if spent.any())
+    return Markup(
+        f'<section><h2>Utilisation</h2><div class="scroll shares">{"".join(rows)}</div><p class="note">'
+        f'<span class="legend">{keys}</span>Shares of the time outside downtime, until the plan ends.</p></section>'
+    )
+
+
+def _convergence(result: Result) -> Markup:
+    """The best objective over time, as plain SVG: Matplotlib would take longer to import than the report to write."""
+    trace = [point for point in result.trace if math.isfinite(point.objective)]
+    trace.append(Progress(result.seconds, result.evaluations, result.objective, result.lower_bound))
+    values = [point.objective for point in trace] + [result.lower_bound] * math.isfinite(result.lower_bound)
+    levels, moments = _ticks(min(values), max(values)), _ticks(0, max(point.seconds for point in trace) or 1)
+
+    def x(seconds: float) -> str:
+        return f"{np.interp(seconds, (moments[0], moments[-1]), (76, 580)):.1f}"
+
+    def y(value: float) -> str:
+        return f"{np.interp(value, (levels[0], levels[-1]), (230, 10)):.1f}"
+
+    parts = [f'<path d="M76 {y(level)}H580" stroke="{GRID}"/>' for level in levels]
+    parts += [f'<text x="70" y="{y(level)}" dy="4" text-anchor="end">{level:.7g}</text>' for level in levels]
+    parts += [f'<text x="{x(moment)}" y="250" text-anchor="middle">{moment:g} s</text>' for moment in moments]
+    if math.isfinite(result.lower_bound):
+        parts.append(f'<path d="M76 {y(result.lower_bound)}H580" stroke="{MUTED}" stroke-dasharray="5 4"/>')
+    steps = "".join(f"H{x(point.seconds)}V{y(point.objective)}" for point in trace)
+    start = f"M{x(trace[0].seconds)} {y(trace[0].objective)}"
+    parts.append(f'<path d="{start}{steps}" fill="none" stroke="{PALETTE[0]}" stroke-width="2"/>')
+    parts.append(f'<circle cx="{x(result.seconds)}" cy="{y(result.objective)}" r="4" fill="{PALETTE[0]}"/>')
+    return Markup(
+        f'<section><h2>Convergence</h2><svg class="convergence" viewBox="0 0 610 256" role="img" fill="{INK}">'
+        f'{"".join(parts)}</svg><p class="note">The best objective so far. The dashed line is the lower bound.</p></section>'
+    )
+
+
+def _ticks(low: float, high: float) -> Sequence[float]:
+    """About five round values that enclose a range."""
+    if high - low < 1e-6:
+        low, high = low - 1, high + 1
+    power = 10 ** math.floor(math.log10((high - low) / 5))
+    step = next(size * power for size in (1, 2, 5, 10, 20) if size * power * 5 >= high - low)
+    return [turn * step for turn in range(math.floor(low / step), math.ceil(high / step) + 1)]

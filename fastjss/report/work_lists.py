@@ -1,0 +1,131 @@
+"""A plan as a spreadsheet: what each machine does, in order. `read_schedule` reads it back."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from fastjss.formats.objective import spell_objective
+from fastjss.formats.sheet_writing import csv_bytes, xlsx_bytes
+from fastjss.model.columns import Floats
+from fastjss.model.schedule import Schedule
+from fastjss.model.stops import open_time
+from fastjss.report import summary, tables
+from fastjss.report.text import Cell
+from fastjss.search.result import Result
+
+_TIMES = ("start", "end", "setup_start", "setup_end")
+_MOST_MACHINE_SHEETS = 60  # nobody leafs through more tabs
+_MOST_COPIED_ROWS = 20_000
+
+Rows = list[Sequence[Cell]]
+
+
+def work_list_bytes(plan: Result | Schedule, suffix: str) -> bytes:
+    """The content of a .csv, .tsv or .xlsx file."""
+    schedule, _ = summary.split(plan)
+    table = plan_table(schedule)
+    if suffix != ".xlsx":
+        return csv_bytes(_rows(table), "\t" if suffix == ".tsv" else ",")
+    sheets = {"Plan": _rows(table), "Summary": _summary(plan)}
+    sheets |= {each.title: _rows(each) for each in (tables.job_table(schedule), tables.machine_table(schedule))}
+    return xlsx_bytes(sheets | _machine_sheets(table))
+
+
+def plan_table(schedule: Schedule) -> tables.Table:
+    """A row for each operation, maintenance task and switching on, sorted by machine and start."""
+    problem = schedule.problem
+    parts = _switching_on(schedule), _operations(schedule), _maintenance(schedule)
+    columns = {name: np.concatenate([_column(part, name) for part in parts]) for name in parts[1]}
+    order = np.lexsort((columns["end"] > columns["start"], columns["start"], columns["machine"]))
+    columns = {name: column[order] for name, column in columns.items()}
+    machine = columns["machine"].astype(np.int64)
+    dated = _dates_are_exact(schedule, np.concatenate([columns[name] for name in _TIMES]))
+    cells: dict[str, Any] = {
+        "job": columns["job"],
+        "index": columns["index"],
+        "machine": np.array([each.name for each in problem.machines], dtype=object)[machine],
+        **{name: tables.moments(problem, columns[name]) if dated else tables.blanks(columns[name]) for name in _TIMES},
+        "kind": columns["kind"],
+        "duration": tables.blanks(open_time(problem, machine, columns["start"], columns["end"])),
+    }
+    if problem.clock and not dated:
+        cells |= {f"{name}_date": tables.moments(problem, columns[name]) for name in ("start", "end")}
+    cells |= {name: columns[name] for name in ("name", "family") if name in columns}
+    if "due" in columns:
+        cells["due"] = tables.moments(problem, columns["due"])
+    return tables.Table.of_columns("Plan", cells)
+
+
+def _column(part: dict[str, np.ndarray], name: str) -> np.ndarray:
+    return part[name] if name in part else np.full(len(part["start"]), np.nan if name in (*_TIMES, "due") else None)
+
+
+def _operations(schedule: Schedule) -> dict[str, np.ndarray]:
+    problem, count = schedule.problem, len(schedule.start)
+    columns = {
+        "job": np.array(problem.jobs.names, dtype=object)[problem.job_of],
+        "index": (np.arange(count) - problem.jobs.first[problem.job_of]).astype(object),
+        "machine": schedule.machine,
+        **{name: getattr(schedule, name) for name in _TIMES},
+        "kind": np.full(count, "operation", dtype=object),
+    }
+    if names := problem.operations.names:
+        columns["name"] = np.array(list(map(names.get, range(count))), dtype=object)
+    if problem.jobs.families or problem.operations.families:
+        of_jobs = [problem.jobs.families.get(job, name) for job, name in enumerate(problem.jobs.names)]
+        columns["family"] = np.array(of_jobs, dtype=object)[problem.job_of]
+        columns["family"][list(problem.operations.families)] = list(problem.operations.families.values())
+    if np.isfinite(problem.jobs.due).any():
+        columns["due"] = problem.jobs.due[problem.job_of]
+    return columns
+
+
+def _maintenance(schedule: Schedule) -> dict[str, np.ndarray]:
+    machine, task, start, end = np.reshape(schedule.maintenance, (-1, 4)).T
+    kind = np.full(len(task), "maintenance", dtype=object)
+    return {"index": task.astype(int).astype(object), "machine": machine, "start": start, "end": end, "kind": kind}
+
+
+def _switching_on(schedule: Schedule) -> dict[str, np.ndarray]:
+    machines = schedule.problem.machines
+    used = np.bincount(schedule.machine[schedule.end > schedule.start], minlength=len(machines)) > 0
+    listed = np.flatnonzero((schedule.switch_on > 0) | (used & [bool(machine.economics) for machine in machines]))
+    return {"machine": listed, "start": schedule.switch_on[listed], "kind": np.full(len(listed), "switch_on", object)}
+
+
+def _dates_are_exact(schedule: Schedule, times: Floats) -> bool:
+    """Whether dates give the times back. A spreadsheet keeps no fraction of a second through a save as CSV."""
+    if (clock := schedule.problem.clock) is None:
+        return False
+    known = times[np.isfinite(times)]
+    return bool((np.round(np.rint(known * clock.unit_seconds) / clock.unit_seconds, 6) == known).all())
+
+
+def _rows(table: tables.Table) -> Rows:
+    return [table.columns, *table.rows]
+
+
+def _summary(plan: Result | Schedule) -> Rows:
+    schedule, result = summary.split(plan)
+    problem = schedule.problem
+    rows: Rows = [("Problem", problem.name), ("Size", summary.sizes(problem))]
+    rows += [("Minimised", spell_objective(problem.objective)), *summary.figures(plan).items()]
+    rows += [("Time unit", problem.clock.unit)] if problem.clock else []
+    rows += [("Search", summary.search_text(result))] if result else []
+    rows += [("Editing", "Only the sheet Plan is read back, and of it the columns up to kind.")]
+    rows += [(), *_rows(tables.term_table(schedule))]
+    return rows + ([(), *_rows(tables.cost_table(schedule))] if tables.has_costs(problem) else [])
+
+
+def _machine_sheets(table: tables.Table) -> dict[str, Rows]:
+    """A sheet to print for each machine, without the columns that are empty there."""
+    lists: dict[Cell, Rows] = {}
+    for row in table.rows if len(table.rows) <= _MOST_COPIED_ROWS else ():
+        lists.setdefault(row[2], []).append(row)
+    sheets: dict[str, Rows] = {}
+    for machine, rows in lists.items() if len(lists) <= _MOST_MACHINE_SHEETS else ():
+        kept = [column for column in zip(table.columns, *rows) if any(cell is not None for cell in column[1:])]
+        # The space keeps a machine called Plan from replacing that sheet; titles are made distinct on writing.
+        sheets[f"{machine} "] = list(zip(*(column for column in kept if column[0] != "machine")))
+    return sheets
