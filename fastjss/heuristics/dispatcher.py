@@ -1,0 +1,146 @@
+"""From priorities to a plan."""
+
+import numpy as np
+
+from fastjss.arrays.plans import Score, new_plan, timed
+from fastjss.arrays.shop import Arrays
+from fastjss.heuristics.facts import Facts
+from fastjss.kernels.calendar import Calendar
+from fastjss.kernels.dispatch import dispatch
+from fastjss.kernels.graph import new_graph
+from fastjss.kernels.heap import ENTRY
+from fastjss.kernels.jit import Array
+from fastjss.kernels.priorities import LANE, LIMIT, TALLY, TICKET, Floor, Priorities
+from fastjss.kernels.shop import NEVER, SLOT, Extras, Index, Plan
+
+# Work with a hard limit jumps the queue once its slack is under so many times the work before that limit.
+CAUTIONS = (1.0, 3.0, np.inf)
+
+
+class ShopFloor:
+    """The dispatching kernel with its memory, for one thread."""
+
+    def __init__(self, facts: Facts, calendar: Calendar | None = None, extras: Extras | None = None) -> None:
+        shop, count = facts.shop, len(facts.shop.operations)
+        self.facts, self._parts = facts, (shop, calendar, extras)
+        self._lanes = np.zeros(shop.machine_count, LANE)
+        queued = np.bincount(shop.options["machine"], minlength=shop.machine_count)
+        self._lanes["begin"] = np.cumsum(queued) - queued
+        self._floor = Floor(
+            self._lanes.copy(),
+            np.zeros(len(shop.jobs), TICKET),
+            np.zeros(1, TALLY),
+            queues=np.empty(len(shop.options), ENTRY),
+            events=np.empty(len(shop.jobs) + shop.machine_count + 3 * len(shop.options), ENTRY),
+            calls=np.empty(shop.machine_count, np.int64),
+            owner=facts.owner.astype(Index),
+            hold=np.zeros(count, np.int64),
+            order=np.empty(count, Index),
+            option=np.empty(count, Index),
+            start=np.empty(count, np.int64),
+            limits=np.zeros(count if extras else 0, LIMIT),
+            pins=np.zeros(0, np.int64),
+            slots=np.zeros(0, SLOT),
+        )
+        self.order, self.option, self.start = self._floor.order, self._floor.option, self._floor.start
+        self.has_limits = False
+        if extras:
+            self._prepare(extras)
+
+    def run(self, priorities: Priorities, hold: Array | None = None, caution: float = CAUTIONS[0]) -> None:
+        """Dispatch; `order`, `option` and `start` then hold the outcome. No operation queues before its `hold`."""
+        floor = self._floor
+        floor.lanes[:], floor.tally["placed"], floor.start[:] = self._lanes, 0, -1
+        if self.has_limits:
+            latest = floor.limits["latest"]
+            floor.limits["alarm"] = np.where(latest < NEVER, np.maximum(latest - caution * self._lead, 0), NEVER)
+        if hold is not None:
+            floor = floor._replace(
+                hold=np.maximum(floor.hold, np.where(self._limited, 0, hold) if self.has_limits else hold)
+            )
+        dispatch(*self._parts, priorities, floor)
+
+    def _prepare(self, extras: Extras) -> None:
+        arrays, floor, lanes = self.facts.arrays, self._floor, self._lanes
+        blank, pin = new_plan(arrays, np.arange(arrays.size)), extras.operations["fixed_start"]
+        lanes["free"], lanes["family"] = blank.switch_on, extras.machines["initial_family"]
+        lanes["slot"] = extras.machines["first_task"]
+        floor.hold[:] = np.where(pin < 0, extras.now, pin)
+        floor.limits["latest"], self._lead = _latest_starts(self.facts, pin)
+        floor.limits["alarm"], floor.limits["pinned_option"] = NEVER, _pinned_options(self.facts, pin)
+        self._limited = floor.limits["latest"] < NEVER
+        self.has_limits = bool((self._limited & (pin < 0)).any())
+        pins = np.flatnonzero(pin >= 0)
+        options = arrays.shop.options[floor.limits["pinned_option"][pins]]
+        pins, machine = pins[options["duration"] > 0], options["machine"][options["duration"] > 0]
+        counts = np.bincount(machine, minlength=len(lanes))
+        lanes["pin"], lanes["end_pin"] = np.cumsum(counts) - counts, np.cumsum(counts)
+        self._floor = floor._replace(pins=pins[np.lexsort((pin[pins], machine))], slots=blank.slots)
+
+
+class Dispatcher:
+    """Makes scored plans of one shop, in one thread."""
+
+    def __init__(self, arrays: Arrays) -> None:
+        self.arrays, self.facts = arrays, Facts(arrays)
+        self.floor = ShopFloor(self.facts, arrays.calendar, arrays.extras)
+        self.graph = new_graph(arrays.shop, arrays.extras)  # the times of the last plan
+
+    def plan(
+        self, priorities: Priorities, hold: Array | None = None, caution: float = CAUTIONS[0]
+    ) -> tuple[Plan, Score]:
+        """One evaluation. The plan keeps `hold` where the problem lets work wait."""
+        if self.arrays.extras and not priorities.price:
+            priorities = priorities._replace(price=self.facts.ticks_per_price)
+        self.floor.run(priorities, hold, caution)
+        plan = new_plan(self.arrays, self.floor.order, self.floor.option)
+        if hold is not None and self.arrays.problem.timing == "free":
+            plan.hold[:] = np.minimum(hold, self.floor.start)
+        return self.scored(plan)
+
+    def scored(self, plan: Plan) -> tuple[Plan, Score]:
+        """A plan and its score. It is compressed where a machine's capacity needs that."""
+        if self.arrays.extras:
+            _compress_to_capacity(self.arrays, self.arrays.extras, plan)
+        return plan, timed(self.arrays, plan, self.graph)[1]
+
+
+def _compress_to_capacity(arrays: Arrays, extras: Extras, plan: Plan) -> None:
+    """On each overfull machine, take the same share of what every operation can give."""
+    if (extras.machines["capacity"] == NEVER).all():
+        return
+    machine, count = arrays.shop.options["machine"][plan.option], arrays.shop.machine_count
+    spare = plan.duration - extras.options["shortest"][plan.option]
+    excess = np.bincount(machine, plan.duration, count) - extras.machines["capacity"]
+    share = np.clip(excess / np.maximum(np.bincount(machine, spare, count), 1), 0, 1)
+    plan.duration[:] -= np.ceil(share[machine] * spare).astype(np.int64)
+
+
+def _latest_starts(facts: Facts, pin: Array) -> tuple[Array, Array]:
+    """By operation: the last start that keeps its job's next pin or deadline, and the work from it until then."""
+    job, count = facts.shop.operations["job"], len(pin)
+    left, deadline = facts.tail + facts.least, facts.shop.jobs["deadline"][job]
+    following = np.minimum.accumulate(np.where(pin >= 0, np.arange(count), count - 1)[::-1])[::-1]
+    pinned = (pin[following] >= 0) & (job[following] == job)
+    lead = np.where(pinned, left - left[following], left)
+    limit = np.where(pinned, pin[following], deadline)
+    return np.where(limit < NEVER, limit - lead, NEVER), np.maximum(lead, 1)
+
+
+def _pinned_options(facts: Facts, pin: Array) -> Array:
+    """By operation: the option kept free for its pin, or -1. With a choice, the quickest that meets no other pin."""
+    first, end = (facts.shop.operations[name].astype(np.int64) for name in ("first_option", "end_option"))
+    machine, duration = facts.shop.options["machine"], facts.shop.options["duration"]
+    chosen = np.where(pin < 0, -1, first)
+    settled, open_ = np.flatnonzero((pin >= 0) & (end - first == 1)), np.flatnonzero((pin >= 0) & (end - first > 1))
+    on, begins, ends = machine[first[settled]], pin[settled], pin[settled] + duration[first[settled]]
+    free = np.zeros(facts.shop.machine_count, np.int64)
+
+    def clashes(op: int, option: int) -> bool:
+        overlaps = (on == machine[option]) & (begins < pin[op] + duration[option]) & (ends > pin[op])
+        return bool(duration[option] and (free[machine[option]] > pin[op] or overlaps.any()))
+
+    for op in open_[np.argsort(pin[open_], kind="stable")]:
+        chosen[op] = option = min(range(first[op], end[op]), key=lambda o: (clashes(op, o), duration[o]))
+        free[machine[option]] = max(free[machine[option]], pin[op] + duration[option])
+    return chosen

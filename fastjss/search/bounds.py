@@ -1,0 +1,121 @@
+"""A value that no feasible schedule's objective is below: the sum of a bound on each term."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from fastjss.arrays.shop import Arrays
+from fastjss.kernels.bounds import preemptive_bound, walk_jobs
+from fastjss.kernels.heap import ENTRY
+from fastjss.kernels.jit import Array
+from fastjss.kernels.shop import NEVER, Extras, Shop
+
+_MOST_SETS = 100  # machine sets to try
+_SET_EFFORT = 10_000_000  # options to look at for all of them together
+
+
+def lower_bound(arrays: Arrays) -> float:
+    """The bound in the objective's units. Terms that it knows nothing of count as 0, which is their least."""
+    shop, extras = arrays.shop, arrays.extras
+    heads, ends = _soonest_times(arrays)
+    done = np.cumsum(arrays.shortest)
+    job = shop.operations["job"]
+    tails = done[shop.jobs["last"]][job] - done
+    bound = _job_sums(shop, ends) + (_option_prices(shop, extras) if extras else 0.0)
+    if shop.makespan_price:
+        bound += shop.makespan_price * max(ends.max(), _peak(arrays, heads, tails, arrays.shortest > 0))
+    if shop.max_tardiness_price:
+        due = shop.jobs["due"]
+        lateness = _peak(arrays, heads, tails - due[job], (arrays.shortest > 0) & (due[job] < NEVER))
+        bound += shop.max_tardiness_price * max((ends - due).max(), lateness, 0)
+    return float(bound)
+
+
+def _soonest_times(arrays: Arrays) -> tuple[Array, Array]:
+    """Each operation's head and each job's end, were the job alone in the shop."""
+    shop, extras = arrays.shop, arrays.extras
+    heads, ends, shortest = (
+        np.zeros(arrays.size, np.int64),
+        np.zeros(len(shop.jobs), np.int64),
+        shop.options["duration"],
+    )
+    if extras:
+        pin, shortest = extras.operations["fixed_start"], extras.options["shortest"]
+        heads = np.where(pin < 0, extras.now, pin)
+    walk_jobs(shop, arrays.calendar, shortest.copy(), heads, ends)
+    return heads, ends
+
+
+def _job_sums(shop: Shop, ends: Array) -> float:
+    """A job costs least if it ends as soon as it can, or else on its due date."""
+    jobs = shop.jobs
+
+    def cost(end: Array) -> Array:
+        lateness = end - jobs["due"]
+        timely = np.where(lateness > 0, jobs["late"] * lateness + jobs["tardy"], -jobs["early"] * lateness)
+        return jobs["flow"] * (end - jobs["release"]) + timely
+
+    return float(np.minimum(cost(ends), cost(np.maximum(ends, jobs["due"]))).sum())
+
+
+def _option_prices(shop: Shop, extras: Extras) -> float:
+    """Every operation on its cheapest machine at its cheapest speed: an end of its range, or where the slope is 0."""
+    terms, longest = extras.options, shop.options["duration"]
+    rate, tooling, exponent = terms["rate"] * extras.scale, terms["tooling"], terms["exponent"]
+    with np.errstate(all="ignore"):
+        level = np.nan_to_num((-rate / (tooling * exponent)) ** (1 / (exponent - 1)) * extras.scale)
+        times = np.array([terms["shortest"], longest, level.clip(terms["shortest"], longest)]) / extras.scale
+        prices = terms["price"] + rate * times + np.where(tooling != 0, tooling * times**exponent, 0)
+    return float(np.minimum.reduceat(prices.min(axis=0), shop.operations["first_option"].astype(np.intp)).sum())
+
+
+def _peak(arrays: Arrays, heads: Array, tails: Array, counted: Array) -> int:
+    """A bound on the largest end + tail among the counted operations."""
+    operations = arrays.shop.operations
+    tied = counted & (operations["end_option"] - operations["first_option"] == 1)
+    peak = _one_machine_peak(arrays, heads, tails, np.flatnonzero(tied))
+    if arrays.flexible:
+        grain = _grain(arrays, tails[counted])
+        for size, inside in _machine_sets(arrays.shop):
+            if len(ops := np.flatnonzero(inside & counted)):
+                peak = max(peak, _shared_peak(heads[ops], arrays.shortest[ops], tails[ops], size, grain))
+    return peak
+
+
+def _one_machine_peak(arrays: Arrays, heads: Array, tails: Array, ops: Array) -> int:
+    shop = arrays.shop
+    machine = shop.options["machine"][shop.operations["first_option"][ops]]
+    ops = ops[np.argsort(machine.astype(np.min_scalar_type(shop.machine_count)), kind="stable")]
+    counts = np.bincount(machine, minlength=shop.machine_count)
+    firsts, table = np.append(0, np.cumsum(counts)), np.empty(2 * counts.max(), ENTRY)
+    return preemptive_bound(arrays.calendar, firsts, heads[ops], arrays.shortest[ops], tails[ops], table)
+
+
+def _machine_sets(shop: Shop) -> Iterator[tuple[int, Array]]:
+    """For the whole shop and the commonest sets of alternatives: its size, and which operations cannot leave it."""
+    first, end = (shop.operations[name].astype(np.intp) for name in ("first_option", "end_option"))
+    machine = shop.options["machine"].astype(np.intp)
+    yield np.count_nonzero(np.bincount(machine)), np.ones(len(first), bool)
+    labels = np.random.default_rng(0).integers(1 << 62, size=shop.machine_count)  # their sum tells sets apart
+    choosers = np.flatnonzero(end - first > 1)
+    _, examples, counts = np.unique(np.add.reduceat(labels[machine], first)[choosers], True, return_counts=True)
+    for op in choosers[examples[np.argsort(-counts)[: min(_MOST_SETS, _SET_EFFORT // len(machine))]]]:
+        member = np.zeros(shop.machine_count, bool)
+        member[machine[first[op] : end[op]]] = True
+        yield int(end[op] - first[op]), np.logical_and.reduceat(member[machine], first)
+
+
+def _shared_peak(heads: Array, works: Array, tails: Array, size: int, grain: int) -> int:
+    """However many machines share the work, each waits for a head and leaves a tail (Carlier, 1987)."""
+    size = min(size, len(works))
+    ends = sum(np.sort(np.partition(times, size - 1)[:size]) for times in (heads, tails))
+    totals = np.cumsum(ends) + works.sum()
+    return int(-(-totals // (np.arange(1, size + 1) * grain)).max()) * grain
+
+
+def _grain(arrays: Arrays, tails: Array) -> int:
+    """A number of ticks that divides every end + tail in some best schedule."""
+    if arrays.calendar is not None:
+        return 1
+    times = np.concatenate([arrays.shop.options["duration"], arrays.shop.jobs["release"], tails])
+    return max(int(np.gcd.reduce(times)), 1)
