@@ -10,6 +10,9 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from fastjss.api import solve
+    from fastjss.campaign.comparison import run_campaign
+    from fastjss.campaign.results import Campaign
+    from fastjss.campaign.sweep import run_sweep
     from fastjss.formats.reading import read, read_schedule
     from fastjss.model.check import Verdict, check
     from fastjss.model.errors import FastjssError, InfeasibleError, InputError
@@ -22,6 +25,7 @@ if TYPE_CHECKING:
 __version__ = "0.1.0"
 
 __all__ = [
+    "Campaign",
     "FastjssError",
     "InfeasibleError",
     "InputError",
@@ -34,12 +38,15 @@ __all__ = [
     "gantt",
     "read",
     "read_schedule",
+    "run_campaign",
+    "run_sweep",
     "solve",
     "write",
 ]
 
 # Names load on first use, so that importing the package does not import Numba.
 _HOMES = {
+    "Campaign": "campaign.results",
     "FastjssError": "model.errors",
     "InfeasibleError": "model.errors",
     "InputError": "model.errors",
@@ -52,6 +59,8 @@ _HOMES = {
     "gantt": "report.gantt",
     "read": "formats.reading",
     "read_schedule": "formats.reading",
+    "run_campaign": "campaign.comparison",
+    "run_sweep": "campaign.sweep",
     "solve": "api",
     "write": "report.output",
 }

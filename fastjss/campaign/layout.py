@@ -1,0 +1,32 @@
+"""The names in a campaign folder."""
+
+import hashlib
+import re
+from pathlib import Path
+
+DATABASE = "campaign.sqlite"
+LOCK = "campaign.lock"
+RESULTS = "results.csv"
+FAILURES = "failures.csv"
+PAGE = "report.html"
+MARKDOWN = "tables.md"
+LATEX = "tables.tex"
+BEST = "best"
+PLOTS = "plots"
+
+OUTPUTS = (RESULTS, FAILURES, PAGE, MARKDOWN, LATEX, BEST, PLOTS)
+OWN = (*OUTPUTS, DATABASE, f"{DATABASE}-journal", LOCK)
+
+
+def file_name(name: str) -> str:
+    """A name that every file system takes. One that had to change gets a mark that keeps it apart from others."""
+    safe = re.sub(r"[^\w=+,.-]+|^\.", "_", name)[:50]
+    return safe if safe == name else f"{safe}-{hashlib.sha256(name.encode()).hexdigest()[:6]}"
+
+
+def remove_reports(folder: Path) -> None:
+    """Reports are made from the store; one left from other settings would mislead."""
+    drafts = f".{RESULTS}.*.tmp", f"{BEST}/.*.tmp", f"{PLOTS}/.*.tmp"  # of files that a killed process was writing
+    for pattern in PAGE, MARKDOWN, LATEX, FAILURES, f"{BEST}/*.json", f"{PLOTS}/*.pdf", *drafts:
+        for path in folder.glob(pattern):
+            path.unlink()

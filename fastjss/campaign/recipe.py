@@ -1,0 +1,43 @@
+"""A campaign or a sweep described in a TOML file. Its keys are the arguments of `run_campaign` or `run_sweep`."""
+
+import glob
+import inspect
+import os
+import tomllib
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+from fastjss.model.errors import InputError, unknown
+
+_PATHS = {"out", "bounds", "problem", "instances"}
+
+
+def read_recipe(path: Path, function: Callable[..., Any]) -> dict[str, Any]:
+    """The file's arguments for `function`. Its paths count from its own folder."""
+    try:
+        arguments = tomllib.loads(path.read_text("utf-8-sig"))
+    except OSError as error:
+        raise InputError(f"{path}: {error.strerror}") from None
+    except (tomllib.TOMLDecodeError, UnicodeError, RecursionError) as error:
+        raise InputError(f"{path}: not valid TOML: {error}") from None
+    known = inspect.signature(function).parameters.keys() - {"progress"}
+    for key in arguments.keys() - known:
+        raise InputError(f"{path}: {unknown('field', key, sorted(known))}")
+    for key in arguments.keys() & _PATHS:
+        several = key == "instances" and isinstance(arguments[key], list)
+        texts = arguments[key] if several else [arguments[key]]
+        if not all(isinstance(text, str) for text in texts):
+            raise InputError(f"{path}: {key} must be text{', or a list of texts' * (key == 'instances')}")
+        placed = [_beside(path, text, maybe_bundled=key in ("instances", "problem")) for text in texts]
+        arguments[key] = placed if several else placed[0]
+    return arguments
+
+
+def _beside(recipe: Path, text: str, maybe_bundled: bool) -> str:
+    placed = os.path.join(recipe.parent, os.path.expanduser(text))
+    if not maybe_bundled or os.path.exists(placed):
+        return placed
+    if set("*?") & set(text):
+        return os.path.join(glob.escape(str(recipe.parent)), os.path.expanduser(text))
+    return placed if set("./\\") & set(text) else text

@@ -1,0 +1,127 @@
+"""A campaign's folder, read back."""
+
+import json
+import sqlite3
+import zlib
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+import msgspec
+import numpy as np
+
+from fastjss.campaign.instances import unpack
+from fastjss.campaign.store import reading
+from fastjss.formats.schedule_json import schedule_from_dict
+from fastjss.model.errors import InfeasibleError, InputError, unknown
+from fastjss.model.schedule import Schedule
+from fastjss.report.tables import Table
+from fastjss.search.result import Progress
+
+
+@dataclass(frozen=True)
+class Run:
+    """One method on one instance with one seed. `trace` and `schedule` are read from the folder when asked for.
+
+    A failed run has its reason in `error`, and NaN for what it did not find. `point` holds a sweep's values.
+    """
+
+    instance: str
+    method: str
+    seed: int
+    objective: float
+    seconds: float
+    evaluations: int
+    lower_bound: float
+    best_known: float | None
+    stopped: str
+    error: str | None
+    terms: Mapping[str, float] = field(repr=False)
+    point: Mapping[str, Any] = field(repr=False)
+    settings: Mapping[str, Any] = field(repr=False)
+    hash: str = field(repr=False)
+    version: str = field(repr=False)
+    _place: tuple[Path, int] = field(repr=False, compare=False)
+
+    @property
+    def trace(self) -> tuple[Progress, ...]:
+        """An entry for each improvement."""
+        folder, number = self._place
+        with reading(folder) as store:
+            rows = np.frombuffer(store.trace(number), "<f8").reshape(-1, 4).tolist()
+        return tuple(Progress(seconds, int(count), objective, bound) for seconds, count, objective, bound in rows)
+
+    @cached_property
+    def schedule(self) -> Schedule:
+        """The checked schedule, with the problem as it was when the run was made."""
+        folder, number = self._place
+        with reading(folder) as store:
+            content, problem = store.schedule(number), store.problem(self.hash)
+        if content is None or not self.terms:
+            raise InfeasibleError(f"{self.instance}, {self.method}, seed {self.seed} has no schedule: {self.error}")
+        return schedule_from_dict(msgspec.json.decode(zlib.decompress(content)), unpack(self.instance, problem))
+
+
+class Campaign:
+    """The results in the folder of a campaign or a sweep, finished or not."""
+
+    def __init__(self, folder: str | PathLike[str]) -> None:
+        self.folder = Path(folder).absolute()
+        with reading(self.folder):
+            pass  # a folder that is no campaign fails here, not on first use
+
+    def __repr__(self) -> str:
+        return f"<Campaign in {str(self.folder)!r}>"
+
+    @cached_property
+    def runs(self) -> list[Run]:
+        """The runs that succeeded, by instance, method and seed."""
+        with reading(self.folder) as store:
+            return [self._run(row) for row in store.finished()]
+
+    @cached_property
+    def failures(self) -> list[Run]:
+        """The runs that failed. The same call tries them again."""
+        with reading(self.folder) as store:
+            return [self._run(row) for row in store.failed()]
+
+    @cached_property
+    def notes(self) -> list[str]:
+        """What a reader of the tables should know, such as a new best known value."""
+        from fastjss.campaign.outputs import notes
+
+        with reading(self.folder) as store:
+            return notes(store)
+
+    def best(self, instance: str | None = None) -> Run:
+        """The run with the least objective on an instance, or of all runs."""
+        with reading(self.folder) as store:
+            names = [row["name"] for row in store.instances()]
+            if instance is not None and instance not in names:
+                raise InputError(unknown("instance", instance, names))
+            rows = [row for name in (names if instance is None else [instance]) if (row := store.best(name))]
+        if not rows:
+            raise InfeasibleError(f"no run on {instance or 'any instance'} has succeeded")
+        return self._run(min(rows, key=lambda row: row["objective"]))
+
+    def tables(self) -> list[Table]:
+        """The report's tables, each with a `title`, `columns` and `rows`."""
+        from fastjss.campaign.outputs import summary
+
+        with reading(self.folder) as store:
+            return summary(store).tables()
+
+    def _run(self, row: sqlite3.Row) -> Run:
+        return Run(
+            **{name: row[name] for name in ("instance", "method", "seed", "best_known", "hash", "version")},
+            **{name: np.nan if row[name] is None else row[name] for name in ("objective", "seconds")},
+            **{name: json.loads(row[name] or "{}") for name in ("terms", "point", "settings")},
+            evaluations=row["evaluations"] or 0,
+            lower_bound=-np.inf if row["lower_bound"] is None else row["lower_bound"],
+            stopped=row["stopped"] or "",
+            error=row["failure"],
+            _place=(self.folder, row["id"]),
+        )

@@ -1,0 +1,172 @@
+"""Methods crossed with parameter sets."""
+
+import functools
+import hashlib
+import inspect
+import itertools
+import json
+import re
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import suppress
+from dataclasses import asdict, dataclass
+from typing import Any
+
+import numpy as np
+
+from fastjss.campaign.budget import Budget, seconds, whole
+from fastjss.model.errors import InputError, unknown
+from fastjss.report.text import printable
+
+PREDICT = "predict"
+
+Method = str | Callable[..., Any]
+Methods = Method | Iterable[Method] | Mapping[str, Method]
+Parameters = Mapping[str, Mapping[str, Any] | Iterable[Mapping[str, Any]]]
+
+# Keywords of `solve` that stand among a method's parameters here, and their checks.
+_KEYWORDS: dict[str, Callable[[str, Any], Any]] = {"population": whole, "cp_sat": seconds}
+
+
+@dataclass(frozen=True)
+class Variant:
+    """A method with one parameter set. For a user's `function`, pickled, `method` is its fingerprint."""
+
+    name: str
+    method: str
+    parameters: Mapping[str, Any]
+    function: bytes | None = None
+
+    def settings(self, budget: Budget) -> str:
+        """Everything but the instance and the seed that decides the result, as JSON."""
+        settings = {"method": self.method, "parameters": self.parameters} | asdict(budget)
+        return json.dumps(settings, sort_keys=True, default=_describe)
+
+    def solve_arguments(self) -> dict[str, Any]:
+        own = {name: value for name, value in self.parameters.items() if name not in _KEYWORDS}
+        return {"parameters": own or None} | {name: self.parameters[name] for name in self.parameters.keys() - own}
+
+
+def expand(methods: Methods, parameters: Parameters | None) -> list[Variant]:
+    """Check the methods, and cross each with its parameter sets. A list of values stands for a set per value."""
+    named, parameters = _named(methods), {} if parameters is None else parameters
+    if not isinstance(parameters, Mapping):
+        raise InputError("parameters must map a method's name to its parameter sets")
+    for name in parameters.keys() - named.keys():
+        raise InputError(f"parameters: {unknown('method of this campaign', name, named)}")
+    variants = [
+        _variant(name, method, chosen) for name, method in named.items() for chosen in _sets(name, parameters.get(name))
+    ]
+    return list({variant.name: variant for variant in variants}.values())
+
+
+def _named(methods: Methods) -> dict[str, Method]:
+    if isinstance(methods, str):
+        methods = [name.strip() for name in methods.split(",") if name.strip()]
+    if isinstance(methods, Mapping):
+        named = {printable(str(name)): method for name, method in methods.items()}
+    else:
+        named = {}
+        for method in methods if isinstance(methods, Iterable) else [methods]:
+            name = method if isinstance(method, str) else getattr(method, "__name__", type(method).__name__)
+            if named.setdefault(name, method) != method:
+                raise InputError(f"two methods are called {name!r}; pass a mapping from names to methods")
+    if not named:
+        raise InputError("no methods")
+    return named
+
+
+def _sets(name: str, given: Any) -> Iterator[dict[str, Any]]:
+    for grid in given if isinstance(given, list | tuple) and given else [given or {}]:
+        if not isinstance(grid, Mapping):
+            raise InputError(f"parameters of {name}: expected names with values, not {grid!r}")
+        columns = {str(key): _values(grid[key]) for key in sorted(grid, key=str)}
+        for key in (key for key, values in columns.items() if not values):
+            raise InputError(f"parameters of {name}: {key} has no values")
+        yield from (dict(zip(columns, values)) for values in itertools.product(*columns.values()))
+
+
+def _values(given: Any) -> list[Any]:
+    values = given if isinstance(given, list | tuple | range | np.ndarray) else [given]
+    return [value.item() if isinstance(value, np.generic) else value for value in values]
+
+
+def _variant(name: str, method: Method, parameters: dict[str, Any]) -> Variant:
+    if parameters:
+        name = printable(f"{name}({' '.join(f'{key}={_shown(value)}' for key, value in parameters.items())})")
+    if callable(method):
+        return Variant(name, _fingerprint(method), parameters, _pickled(name, method))
+    variant = Variant(name, method, parameters)
+    if method == PREDICT:
+        _check_prediction(parameters)
+    else:
+        _check_search(variant)
+    return variant
+
+
+def _shown(value: Any) -> str:
+    return str(value).lower() if isinstance(value, bool) else _without_addresses(str(value))
+
+
+def _check_prediction(parameters: Mapping[str, Any]) -> None:
+    for key, value in parameters.items():
+        if key != "round_up":
+            raise InputError(f"{PREDICT}: {unknown('parameter', key, ['round_up'])}")
+        if not isinstance(value, bool):
+            raise InputError(f"{PREDICT}: round_up must be true or false, not {value!r}")
+
+
+def _check_search(variant: Variant) -> None:
+    from fastjss.search.methods import METHODS, parse_parameters
+
+    if not isinstance(variant.method, str) or variant.method not in METHODS:
+        raise InputError(unknown("method", variant.method, [*METHODS, PREDICT]))
+    parse_parameters(variant.method, variant.solve_arguments()["parameters"] or {})
+    for key in variant.parameters.keys() & _KEYWORDS:
+        _KEYWORDS[key](f"{variant.method}: {key}", variant.parameters[key])
+
+
+def _pickled(name: str, function: Callable[..., Any]) -> bytes:
+    from joblib.externals.loky.backend.reduction import dumps
+
+    try:
+        return bytes(dumps(function))
+    except Exception as error:  # pickling runs the user's code
+        raise InputError(f"the method {name} cannot be pickled for the workers: {error}") from None
+
+
+def _fingerprint(function: Callable[..., Any]) -> str:
+    """Changes with the function's source and bound values, but not from one process to the next, as its pickle does."""
+    return "function " + hashlib.sha256(_describe(function).encode()).hexdigest()[:16]
+
+
+def _describe(thing: Any, depth: int = 0) -> str:
+    if depth > 6:  # a closure may hold itself
+        return ""
+    parts: Iterable[Any]
+    if isinstance(thing, functools.partial):
+        parts = thing.func, thing.args, thing.keywords
+    elif inspect.ismethod(thing):
+        parts = thing.__func__, thing.__self__
+    elif inspect.isfunction(thing):
+        closure = inspect.getclosurevars(thing).nonlocals
+        parts = _source(thing), thing.__defaults__, thing.__kwdefaults__, closure
+    elif isinstance(thing, Mapping):
+        parts = sorted(thing.items(), key=lambda item: str(item[0]))
+    elif isinstance(thing, list | tuple | set | frozenset):
+        parts = sorted(thing, key=str) if isinstance(thing, set | frozenset) else thing
+    elif callable(thing) and hasattr(thing, "__dict__") and not inspect.isclass(thing):
+        parts = _source(type(thing)), vars(thing)
+    else:
+        return _without_addresses(repr(thing.tolist() if isinstance(thing, np.ndarray) else thing))
+    return f"({', '.join(_describe(part, depth + 1) for part in parts)})"
+
+
+def _source(definition: Any) -> str:
+    with suppress(OSError, TypeError):
+        return inspect.getsource(definition)
+    code = getattr(definition, "__code__", None)  # typed at a prompt
+    return f"{definition.__qualname__} {code and (code.co_code, code.co_names, code.co_consts)}"
+
+
+def _without_addresses(text: str) -> str:
+    return re.sub(r" at 0x[0-9a-fA-F]+", "", text)
