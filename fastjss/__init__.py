@@ -13,6 +13,8 @@ if TYPE_CHECKING:
     from fastjss.campaign.comparison import run_campaign
     from fastjss.campaign.results import Campaign
     from fastjss.campaign.sweep import run_sweep
+    from fastjss.formats.builder import Builder
+    from fastjss.formats.generate import from_matrices, taillard
     from fastjss.formats.reading import read, read_schedule
     from fastjss.model.check import Verdict, check
     from fastjss.model.errors import FastjssError, InfeasibleError, InputError
@@ -20,12 +22,15 @@ if TYPE_CHECKING:
     from fastjss.model.schedule import Schedule
     from fastjss.report.gantt import gantt
     from fastjss.report.output import write
+    from fastjss.search.decoder import Decoder
     from fastjss.search.result import Progress, Result
 
 __version__ = "0.1.0"
 
 __all__ = [
+    "Builder",
     "Campaign",
+    "Decoder",
     "FastjssError",
     "InfeasibleError",
     "InputError",
@@ -35,18 +40,22 @@ __all__ = [
     "Schedule",
     "Verdict",
     "check",
+    "from_matrices",
     "gantt",
     "read",
     "read_schedule",
     "run_campaign",
     "run_sweep",
     "solve",
+    "taillard",
     "write",
 ]
 
 # Names load on first use, so that importing the package does not import Numba.
 _HOMES = {
+    "Builder": "formats.builder",
     "Campaign": "campaign.results",
+    "Decoder": "search.decoder",
     "FastjssError": "model.errors",
     "InfeasibleError": "model.errors",
     "InputError": "model.errors",
@@ -56,12 +65,14 @@ _HOMES = {
     "Schedule": "model.schedule",
     "Verdict": "model.check",
     "check": "model.check",
+    "from_matrices": "formats.generate",
     "gantt": "report.gantt",
     "read": "formats.reading",
     "read_schedule": "formats.reading",
     "run_campaign": "campaign.comparison",
     "run_sweep": "campaign.sweep",
     "solve": "api",
+    "taillard": "formats.generate",
     "write": "report.output",
 }
 

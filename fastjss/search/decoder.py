@@ -1,0 +1,99 @@
+"""The public decoder: rows in, objectives and schedules out."""
+
+import threading
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from fastjss.arrays.plans import plan_of, schedule_of
+from fastjss.arrays.shop import Arrays
+from fastjss.model.errors import InfeasibleError, InputError
+from fastjss.model.problem import Problem
+from fastjss.model.schedule import Schedule
+from fastjss.search.evaluator import Evaluator, check_kind
+from fastjss.search.layout import columns_of
+from fastjss.search.rows import as_matrix, decode_row, encode_plan, split
+
+_CHUNK = 1 << 16  # cells at a time: they stay in the cache from stage to stage, and Ctrl-C is heard in between
+
+
+class Decoder:
+    """Turns rows into schedules that never wait. It pickles, and threads may share it.
+
+    `kind` is "semi-active" (append), "active" (fill the first gap) or "non-delay" (no machine idles while work waits
+    for it). Integer rows are job numbers, each once per operation. Float rows are random keys, one per operation, or
+    `width` columns that also choose machines, speeds and maintenance times.
+
+    >>> import fastjss
+    >>> decoder = fastjss.Decoder(fastjss.read("ft06"), kind="semi-active")
+    >>> decoder.evaluate([[0, 1, 2, 3, 4, 5] * 6])
+    array([60.])
+    """
+
+    def __init__(self, problem: Problem, kind: str = "active") -> None:
+        if not isinstance(problem, Problem):
+            raise InputError(f"a decoder needs a Problem, as from fastjss.read, not {type(problem).__name__}")
+        check_kind(kind)
+        self._arrays, self._kind, self._threads = Arrays(problem), kind, threading.local()
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Decoder, (self.problem, self.kind)
+
+    def __repr__(self) -> str:
+        return f"<Decoder of {self.problem.name!r}: {self.kind}, {self.width} columns>"
+
+    @property
+    def problem(self) -> Problem:
+        """The problem that rows are decoded for."""
+        return self._arrays.problem
+
+    @property
+    def kind(self) -> str:
+        """How operations are placed."""
+        return self._kind
+
+    @property
+    def width(self) -> int:
+        """The columns of a full row."""
+        return self._arrays.size + columns_of(self._arrays).count
+
+    def evaluate(self, matrix: ArrayLike) -> NDArray[np.float64]:
+        """One objective per row; infinity where the row breaks a hard limit."""
+        objectives, violations = self.grade(matrix)
+        objectives[violations > 0] = np.inf
+        return objectives
+
+    def grade(self, matrix: ArrayLike) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
+        """Each row's objective whatever limits it breaks, and its violation: 0, or more the worse it breaks them."""
+        arrays, evaluator = self._arrays, self._evaluator()
+        rows = as_matrix(arrays, matrix)
+        violations, costs = np.zeros(len(rows), np.int64), np.zeros(len(rows))
+        step = max(_CHUNK // arrays.size, 1)
+        for first in range(0, len(rows), step):
+            part = slice(first, first + step)
+            evaluator.score(*split(evaluator, rows[part], first), violations[part], costs[part])
+        if arrays.scale > 1:  # prices per tick leave float noise
+            np.copyto(costs, costs.round(9), where=np.abs(costs) < 1e6)
+        return costs, violations / arrays.scale
+
+    def schedule(self, row: ArrayLike) -> Schedule:
+        """One row's schedule. Raises InfeasibleError, naming the limit, if the row breaks one."""
+        schedule = schedule_of(self._arrays, decode_row(self._evaluator(), row))
+        if self._arrays.calendar is not None and not schedule.verdict.feasible:
+            raise InfeasibleError(f"the row breaks a hard limit: {schedule.verdict.violations[0]}")
+        return schedule
+
+    def encode(self, schedule: Schedule, encoding: str = "full") -> NDArray[Any]:
+        """A schedule as a "full" row, as plain "keys" or as a job "sequence".
+
+        A full row decodes to a schedule that is no worse, unless waiting is rewarded or the decoder is non-delay.
+        """
+        if not isinstance(schedule, Schedule):
+            raise InputError(f"only a Schedule can be encoded, not {type(schedule).__name__}")
+        return encode_plan(self._arrays, plan_of(self._arrays, schedule), encoding)
+
+    def _evaluator(self) -> Evaluator:
+        if not hasattr(self._threads, "evaluator"):
+            self._threads.evaluator = Evaluator(self._arrays, self._kind)
+        return self._threads.evaluator
