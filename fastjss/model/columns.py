@@ -4,7 +4,7 @@ Times are floats in the user's unit, and NaN stands for "not given". A column le
 """
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, fields
 from functools import cached_property
 from typing import Any
 
@@ -29,8 +29,20 @@ def _settle_index(table: object, name: str) -> None:
     object.__setattr__(table, name, np.broadcast_to(column, len(column)))
 
 
+class _Pickled:
+    """Pickles a dataclass by its fields: cached values stay behind, and a constant column travels as one number."""
+
+    def __reduce__(self) -> tuple[type, tuple[Any, ...]]:
+        values = (getattr(self, each.name) for each in fields(self))  # type: ignore[arg-type]
+        return type(self), tuple(float(value[0]) if _is_constant(value) else value for value in values)
+
+
+def _is_constant(value: object) -> bool:
+    return isinstance(value, np.ndarray) and value.dtype == np.float64 and value.strides == (0,) and len(value) > 0
+
+
 @dataclass(frozen=True, eq=False)
-class Jobs:
+class Jobs(_Pickled):
     """Job j owns operations first[j] to first[j + 1] - 1. `families` holds only those that are not the job's name."""
 
     names: Sequence[str]
@@ -58,7 +70,7 @@ class Jobs:
 
 
 @dataclass(frozen=True, eq=False)
-class Operations:
+class Operations(_Pickled):
     """Operation i owns options first[i] to first[i + 1] - 1. `names` and `families` hold only those given."""
 
     first: Ints
@@ -75,7 +87,7 @@ class Operations:
 
 
 @dataclass(frozen=True, eq=False)
-class Options:
+class Options(_Pickled):
     """The ways to do each operation. `min_duration` is NaN where the time cannot be compressed."""
 
     machine: Ints

@@ -4,10 +4,12 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from datetime import datetime
 from functools import cached_property
+from itertools import pairwise
 
 import numpy as np
 
-from fastjss.model.columns import Ints, Jobs, Operations, Options
+from fastjss.model.columns import Ints, Jobs, Operations, Options, _Pickled
+from fastjss.model.errors import InputError, unknown
 from fastjss.model.machine import Downtime, Machine
 from fastjss.model.ticks import decimals_of
 
@@ -36,7 +38,7 @@ class Clock:
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Problem:
+class Problem(_Pickled):
     """Machines, jobs and an objective. Immutable; get one from `read` or `Builder`.
 
     Operations are numbered job by job, from 0.
@@ -77,6 +79,22 @@ class Problem:
     def downtime_of(self, machine: int) -> tuple[Downtime, ...]:
         """The machine's own downtime and the whole shop's."""
         return self.machines[machine].downtime + self.downtime
+
+    def route(self, job: str) -> list[dict[str, float]]:
+        """The named job's operations in order, each as its durations by machine.
+
+        >>> import fastjss
+        >>> fastjss.read("ft06").route("J0")[:2]
+        [{'M2': 1.0}, {'M0': 3.0}]
+        """
+        if job not in self.jobs.names:
+            raise InputError(unknown("job", job, self.jobs.names))
+        number, options = self.jobs.names.index(job), self.options
+        first = self.operations.first[self.jobs.first[number] : self.jobs.first[number + 1] + 1]
+        return [
+            {self.machines[options.machine[row]].name: float(options.duration[row]) for row in range(*rows)}
+            for rows in pairwise(first)
+        ]
 
     def family_of(self, operation: int) -> str:
         """The product family that an operation's setups go by."""

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
-from fastjss.model.columns import _DEFAULT, Floats, Ints, _settle, _settle_index
+from fastjss.model.columns import _DEFAULT, Floats, Ints, _Pickled, _settle, _settle_index
 from fastjss.model.problem import Problem
 
 if TYPE_CHECKING:
@@ -25,7 +25,7 @@ class Service(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Schedule:
+class Schedule(_Pickled):
     """Columns with one entry per operation, counted job by job, in the problem's time unit.
 
     `machine` indexes `problem.machines`. The setup columns are NaN where there is no setup. `switch_on` has one entry
@@ -89,3 +89,26 @@ class Schedule:
         chosen = np.full(len(self.machine), -1)
         chosen[owner[used]] = used
         return chosen
+
+    def arrays(self) -> dict[str, np.ndarray]:
+        """The columns of the schedule file, with names for jobs and machines; `pandas.DataFrame` takes them as is."""
+        problem, job = self.problem, self.problem.job_of
+        return {
+            "job": np.array(list(problem.jobs.names), dtype=object)[job],
+            "index": np.arange(len(job)) - problem.jobs.first[job],
+            "machine": np.array([machine.name for machine in problem.machines], dtype=object)[self.machine],
+            **{name: np.array(getattr(self, name)) for name in ("start", "end", "setup_start", "setup_end")},
+        }
+
+    def records(self) -> list[dict[str, Any]]:
+        """A dictionary for each operation, as in the schedule file: the setup fields appear where there is a setup.
+
+        >>> import fastjss
+        >>> fastjss.solve(fastjss.from_matrices([[3, 2]], [[1, 0]])).schedule.records()[1]
+        {'job': 'J0', 'index': 1, 'machine': 'M0', 'start': 3.0, 'end': 5.0}
+        """
+        columns = [column.tolist() for column in list(self.arrays().values())[:5]]
+        records = [{"job": j, "index": i, "machine": m, "start": s, "end": e} for j, i, m, s, e in zip(*columns)]
+        for row in np.flatnonzero(~np.isnan(self.setup_start)).tolist():
+            records[row] |= {"setup_start": float(self.setup_start[row]), "setup_end": float(self.setup_end[row])}
+        return records

@@ -47,7 +47,7 @@ def _lengths(line: Timeline, found: Findings) -> None:
     operations, setups = lanes.owner[rows], lanes.kind == SETUP
     done = np.zeros_like(line.start)
     done[lanes.owner[setups]] = line.work[setups]
-    done, needed = done[operations], _changeovers(line, operations)
+    done, needed = done[operations], changeovers(line, operations)
     cold = np.zeros(len(rows), dtype=bool)
     if given(line.problem.options.idle_setup):
         idle_setup = line.problem.options.idle_setup[line.option[operations]]
@@ -73,7 +73,7 @@ def _has_idled(line: Timeline) -> Mask:
     return stretches[rows + 1] > stretches[since]
 
 
-def _changeovers(line: Timeline, operations: Ints) -> Ints:
+def changeovers(line: Timeline, operations: Ints) -> Ints:
     """The changeover that each operation, in lane order, needs after the one before it."""
     machines, times = line.problem.machines, np.zeros(len(operations))
     if any(machine.setups for machine in machines):
