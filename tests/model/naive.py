@@ -4,16 +4,15 @@ import numpy as np
 
 from fastjss.model.schedule import Schedule, Service
 
-_FAR = 400  # time units
-
 
 class _Lane:
     def __init__(self, problem, number, rng):
         self.machine, self.scale = problem.machines[number], 10**problem.decimals
-        self.down, self.barred = np.zeros((2, _FAR * self.scale), dtype=bool)
+        far = 300 + int(2 * problem.options.duration.sum())
+        self.down, self.barred = np.zeros((2, far * self.scale), dtype=bool)
         for rule in problem.downtime_of(number):
-            start, end = self.tick(rule.start), self.tick(_FAR if rule.end is None else rule.end)
-            for shift in range(0, len(self.down), self.tick(rule.every or _FAR)):
+            start, end = self.tick(rule.start), self.tick(far if rule.end is None else rule.end)
+            for shift in range(0, len(self.down), self.tick(rule.every or far)):
                 self.down[start + shift : end + shift] = True
                 self.barred[start + shift : end + shift] |= not rule.resumable
         self.open = np.flatnonzero(~self.down)

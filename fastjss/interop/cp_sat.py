@@ -1,0 +1,198 @@
+"""Runs CP-SAT on PyJobShop's model of a problem."""
+
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor, wait
+from dataclasses import replace
+from itertools import pairwise
+from math import ceil, inf, isfinite
+from time import perf_counter
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from fastjss.interop.pyjobshop_export import MAX_VALUE, ensure_expressible, export, is_listable, safe_horizon
+from fastjss.interop.pyjobshop_solutions import from_solution, to_solution
+from fastjss.interop.pyjobshop_weights import weights_of
+from fastjss.interop.support import refuse
+from fastjss.model.errors import FastjssError, InfeasibleError, InputError
+from fastjss.model.problem import Problem
+from fastjss.model.schedule import Schedule
+from fastjss.model.ticks import MAX_DECIMALS, to_ticks
+from fastjss.search.result import Progress
+
+Callback = Callable[[Progress], bool | None]
+
+
+class CpSatRun(NamedTuple):
+    """The best schedule, or None; a proven bound; and the seconds and objective of each schedule that CP-SAT found."""
+
+    schedule: Schedule | None
+    lower_bound: float
+    trace: tuple[tuple[float, float], ...]
+
+
+def improve_with_cp_sat(
+    problem: Problem,
+    schedule: Schedule,
+    seconds: float,
+    workers: int | None = None,
+    seed: int = 0,
+    callback: Callback | None = None,
+) -> tuple[Schedule, float]:
+    """Let CP-SAT prove or improve a feasible schedule. Returns one that is no worse, and a lower bound.
+
+    >>> import fastjss
+    >>> problem = fastjss.read("ft06")
+    >>> schedule, bound = improve_with_cp_sat(problem, fastjss.solve(problem, "spt").schedule, seconds=30)
+    >>> schedule.objective, bound
+    (55.0, 55.0)
+    """
+    run = run_cp_sat(problem, seconds, workers, seed, start=schedule, callback=callback)
+    return run.schedule or schedule, run.lower_bound
+
+
+def run_cp_sat(
+    problem: Problem,
+    seconds: float,
+    workers: int | None = None,
+    seed: int = 0,
+    *,
+    start: Schedule | None = None,
+    callback: Callback | None = None,
+) -> CpSatRun:
+    """Run CP-SAT for `seconds`, building its model included, on all cores unless `workers` says otherwise.
+
+    The callback is called ten times a second while CP-SAT searches, and stops it by returning True. Raises
+    InfeasibleError if CP-SAT proves that there is no schedule.
+    """
+    began = perf_counter()
+    if not seconds >= 0 or (workers is not None and workers < 1):
+        raise InputError(f"CP-SAT needs seconds of at least 0 and workers of at least 1, not {seconds} and {workers}")
+    ensure_expressible(problem)
+    start = start and _feasible_start(problem, start)
+    search = _Search(problem, start, began)
+    search.solver.parameters.num_workers = workers or 0
+    search.solver.parameters.random_seed = seed % 2**31
+    search.solver.parameters.max_time_in_seconds = max(seconds - (perf_counter() - began), 0)
+    found = search.run(callback)
+    best = found if found and (start is None or found.objective < start.objective) else start
+    return CpSatRun(best, min(search.bound, best.objective if best else inf), tuple(search.trace))
+
+
+def _feasible_start(problem: Problem, start: Schedule) -> Schedule:
+    start = start if start.problem is problem else replace(start, problem=problem)
+    if not start.verdict.feasible:
+        raise InputError(f"the starting schedule is not feasible: {start.verdict.violations[0]}")
+    return start
+
+
+def _horizon(problem: Problem, start: Schedule | None) -> tuple[int, bool]:
+    """The tick by which CP-SAT must end, and whether that is sure to leave an optimum within its reach."""
+    horizon, scale = safe_horizon(problem), 10**problem.decimals
+    if start is None:
+        refuse("PyJobShop", [] if is_listable(problem, horizon) else ["so much recurring downtime, without a start"])
+        return horizon, True
+    if weight := problem.objective.get("makespan"):
+        horizon = min(horizon, ceil(start.objective / weight * scale))
+    reach = ceil(start.makespan * scale)
+    if is_listable(problem, horizon):
+        return max(horizon, reach), True
+    return reach, horizon <= reach
+
+
+class _Search:
+    """One model and one run. The solver has a thread of its own, so that this one sees Ctrl-C and calls back."""
+
+    def __init__(self, problem: Problem, start: Schedule | None, began: float) -> None:
+        from ortools.sat.python.cp_model import CpSolver
+        from pyjobshop.solvers.ortools import CPModel
+
+        weights = weights_of(problem)
+        assert weights is not None
+        self.problem, self.start, self.began, self.scale = problem, start, began, weights.scale
+        horizon, self.proves = _horizon(problem, start)
+        self.data = export(problem, horizon)
+        self.model, self.solver = CPModel(self.data), CpSolver()
+        self.bound, self.trace = 0.0, list[tuple[float, float]]()
+        self.solver.parameters.catch_sigint_signal = False  # it would leave the process without Python's handler
+        self.solver.best_bound_callback = self._raise_bound
+        if start is not None:
+            self._hint(start)
+        self._narrow(max(horizon, int(to_ticks(problem.jobs.due, 10**problem.decimals).max())))
+
+    def run(self, callback: Callback | None) -> Schedule | None:
+        with ThreadPoolExecutor(1) as thread:
+            solving = thread.submit(self.solver.solve, self.model.model, self._recorder())
+            try:
+                while not wait([solving], timeout=0.1).done and not (callback and callback(self._progress())):
+                    pass
+            finally:
+                while not solving.done():  # a request that comes before the search has begun is lost
+                    self.solver.stop_search()
+                    wait([solving], timeout=0.02)
+        status = self.solver.status_name(solving.result())
+        if status == "MODEL_INVALID":
+            raise InputError(f"CP-SAT cannot hold numbers this large or this fine: {self.model.model.validate()[:80]}")
+        if status == "INFEASIBLE" and self.start is None:
+            raise InfeasibleError("CP-SAT proves that no schedule keeps every deadline, pin, capacity and downtime")
+        if status not in ("OPTIMAL", "FEASIBLE"):
+            return None
+        self._raise_bound(self.solver.best_objective_bound)
+        return self._schedule()
+
+    def _narrow(self, limit: int) -> None:
+        """Replace PyJobShop's infinity, which overflows once weights are scaled to whole numbers."""
+        for variable in self.model.model.proto.variables:
+            if list(variable.domain)[-1] == MAX_VALUE:
+                variable.domain[len(variable.domain) - 1] = max(limit, variable.domain[0])
+
+    def _hint(self, start: Schedule) -> None:
+        scale = 10**self.problem.decimals
+        whole = np.floor(np.round([start.start * scale, start.end * scale], MAX_DECIMALS)) / scale
+        solution = to_solution(replace(start, start=whole[0], end=whole[1]), self.data)
+        self.model.variables.warmstart(solution)
+        # PyJobShop hints an arc from each task to all later ones on its machine, which no circuit can follow.
+        arcs = {}
+        for resource, sequence in self.model.variables.sequence_vars.items():
+            if sequence.is_active:
+                tasks = enumerate(solution.tasks)
+                order = sorted((task.start, task.end, i) for i, task in tasks if resource in task.resources)
+                tour = set(pairwise([sequence.DUMMY, *(entry[2] for entry in order), sequence.DUMMY]))
+                arcs |= {arc.index: pair in tour for pair, arc in sequence.arcs.items() if pair[0] != pair[1]}
+        hint = self.model.model.proto.solution_hint
+        for position, variable in enumerate(hint.vars if arcs else ()):
+            if variable in arcs:
+                hint.values[position] = int(arcs[variable])
+
+    def _recorder(self) -> Any:
+        from ortools.sat.python.cp_model import CpSolverSolutionCallback
+
+        search = self
+
+        class Recorder(CpSolverSolutionCallback):
+            def on_solution_callback(self) -> None:
+                objective = round(self.objective_value / search.scale, MAX_DECIMALS)
+                search.trace.append((perf_counter() - search.began, objective))
+
+        return Recorder()
+
+    def _raise_bound(self, bound: float) -> None:
+        if self.proves and isfinite(bound):
+            self.bound = max(self.bound, round(bound / self.scale, MAX_DECIMALS))
+
+    def _progress(self) -> Progress:
+        best = min(self.start.objective if self.start else inf, self.trace[-1][1] if self.trace else inf)
+        return Progress(perf_counter() - self.began, 0, best, min(self.bound, best))
+
+    def _schedule(self) -> Schedule:
+        from pyjobshop import ScheduledTask, Solution
+
+        data, variables, value = self.data, self.model.variables, self.solver.value
+        tasks = []
+        for number, task in enumerate(variables.task_vars):
+            mode = next(mode for mode in data.task2modes(number) if value(variables.mode_vars[mode]))
+            tasks.append(ScheduledTask(mode, data.modes[mode].resources, value(task.start), value(task.end)))
+        schedule = from_solution(Solution(data, tasks), data, self.problem)
+        if not schedule.verdict.feasible:
+            raise FastjssError(f"CP-SAT's schedule fails the check: {schedule.verdict.violations[0]}")
+        return schedule

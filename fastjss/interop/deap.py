@@ -1,0 +1,84 @@
+"""A batch evaluator and seeded individuals for DEAP's own algorithms.
+
+>>> import fastjss
+>>> from deap import algorithms, base, tools
+>>> from fastjss.interop.deap import individuals, register
+>>> problem, toolbox = fastjss.read("ft06"), base.Toolbox()
+>>> register(toolbox, fastjss.Decoder(problem))
+>>> toolbox.register("mate", tools.cxTwoPoint)
+>>> toolbox.register("mutate", tools.mutGaussian, mu=0, sigma=0.1, indpb=0.1)
+>>> toolbox.register("select", tools.selTournament, tournsize=2)
+>>> population = individuals(fastjss.seeds(problem, count=20))
+>>> population, log = algorithms.eaSimple(population, toolbox, cxpb=0.8, mutpb=0.3, ngen=5, verbose=False)
+>>> min(each.fitness.values[0] for each in population) >= 55
+True
+"""
+
+from collections.abc import Callable, Iterable, Sequence
+from copy import deepcopy
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from deap import base
+from numpy.typing import ArrayLike
+
+from fastjss.model.errors import InputError
+
+if TYPE_CHECKING:
+    from fastjss.search.decoder import Decoder
+
+__all__ = ["Evaluator", "Fitness", "Individual", "individuals", "register"]
+
+
+class Fitness(base.Fitness):
+    """One objective, the lower the better."""
+
+    weights = (-1.0,)
+
+
+class Individual(list):
+    """A row with a fitness. A plain class, unlike those of DEAP's `creator`, pickles and clashes with nothing."""
+
+    def __init__(self, genes: Iterable[float] = ()) -> None:
+        super().__init__(genes)
+        self.fitness = Fitness()
+
+    def __deepcopy__(self, memo: dict) -> "Individual":
+        # DEAP clones every offspring, and a deep copy gene by gene would take longer than decoding.
+        twin = type(self).__new__(type(self))
+        twin.extend(self)
+        vars(twin).update(deepcopy(vars(self), memo))
+        return twin
+
+
+class Evaluator:
+    """DEAP's `evaluate`, with a `map` that decodes a whole generation in one call."""
+
+    def __init__(self, decoder: "Decoder") -> None:
+        self.decoder = decoder
+
+    def __call__(self, individual: Sequence[float]) -> tuple[float]:
+        return (float(self.decoder.evaluate([individual])[0]),)
+
+    def map(self, function: Callable[..., Any], *iterables: Iterable[Any]) -> list[Any]:
+        """Like the built-in `map`, as a list. Any function but this evaluator is applied item by item."""
+        bare = not (getattr(function, "args", None) or getattr(function, "keywords", None))
+        if not (bare and getattr(function, "func", function) is self and len(iterables) == 1):
+            return list(map(function, *iterables))
+        rows = list(iterables[0])
+        return [(value,) for value in self.decoder.evaluate(rows).tolist()] if rows else []
+
+
+def register(toolbox: base.Toolbox, decoder: "Decoder") -> None:
+    """Give a toolbox the `evaluate` and `map` of an `Evaluator`."""
+    evaluator = Evaluator(decoder)
+    toolbox.register("evaluate", evaluator)
+    toolbox.register("map", evaluator.map)
+
+
+def individuals(rows: ArrayLike, container: Callable[[list], Any] = Individual) -> list[Any]:
+    """One individual for each row, such as those of `fastjss.seeds`. `container` may be a class from `creator`."""
+    matrix = np.asarray(rows)
+    if matrix.ndim != 2 or matrix.dtype.kind not in "iuf":
+        raise InputError("rows: wanted a matrix of keys or of job numbers, a row for each individual")
+    return [container(row) for row in matrix.tolist()]

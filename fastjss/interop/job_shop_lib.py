@@ -1,0 +1,144 @@
+"""Instances and schedules to and from job-shop-lib.
+
+>>> import fastjss
+>>> from fastjss.interop import job_shop_lib as bridge
+>>> problem = fastjss.read("ft06")
+>>> bridge.to_schedule(fastjss.solve(problem, evaluations=20_000).schedule).makespan()
+55
+>>> bridge.from_instance(bridge.to_instance(problem))
+<Problem 'ft06': 6 jobs, 6 machines, 36 operations>
+"""
+
+from collections.abc import Iterator
+from itertools import accumulate, pairwise
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from fastjss.formats.problem_json import problem_from_dict
+from fastjss.interop.support import at_job, at_option, machine_fields, refuse, require, speed_and_idle_setups
+from fastjss.model.errors import InputError
+from fastjss.model.problem import Problem
+from fastjss.model.schedule import Schedule
+from fastjss.model.ticks import decimals_of
+
+if TYPE_CHECKING:
+    import job_shop_lib
+
+__all__ = ["from_instance", "from_schedule", "to_instance", "to_schedule"]
+
+
+def to_instance(problem: Problem) -> "job_shop_lib.JobShopInstance":
+    """The problem in job-shop-lib, which minimises the makespan of whole durations. Names go into its metadata."""
+    library = require("job_shop_lib")
+    refuse("job-shop-lib", _obstacles(problem))
+    jobs, machines, first = problem.jobs, problem.options.machine.tolist(), problem.operations.first
+    durations = problem.options.duration[first[:-1]].astype(np.int64).tolist()
+    operations = [library.Operation(machines[a:b], time) for (a, b), time in zip(pairwise(first.tolist()), durations)]
+    routes = [operations[a:b] for a, b in pairwise(jobs.first.tolist())]
+    for route, release, due, deadline in zip(routes, jobs.release, jobs.due, jobs.deadline):
+        route[0].release_date = int(release)
+        route[-1].due_date, route[-1].deadline = (None if np.isnan(time) else int(time) for time in (due, deadline))
+    names = {"job_names": list(jobs.names), "machine_names": [machine.name for machine in problem.machines]}
+    return library.JobShopInstance(routes, problem.name, **names)
+
+
+def from_instance(instance: "job_shop_lib.JobShopInstance") -> Problem:
+    """A makespan problem. A duration of 0 becomes a skipped step, as in benchmark files."""
+    if not isinstance(instance, require("job_shop_lib").JobShopInstance):
+        raise InputError(f"instance: wanted a JobShopInstance, not {type(instance).__name__}")
+    refuse("fastjss", dict.fromkeys(obstacle for route in instance.jobs for obstacle in _dates_inside(route)))
+    machines = _names(instance, "machine_names", "M", instance.num_machines)
+    names = _names(instance, "job_names", "J", instance.num_jobs)
+    jobs = [_job(name, route, machines) for name, route in zip(names, instance.jobs)]
+    data = {"name": instance.name, "machines": [{"name": name} for name in machines], "jobs": jobs}
+    return problem_from_dict(data, "instance")
+
+
+def to_schedule(schedule: Schedule, instance: "job_shop_lib.JobShopInstance | None" = None) -> "job_shop_lib.Schedule":
+    """The schedule in job-shop-lib, for `instance` or else for `to_instance` of its problem."""
+    library = require("job_shop_lib")
+    instance = to_instance(schedule.problem) if instance is None else instance
+    _require_same_routes(instance, schedule.problem)
+    if not schedule.verdict.feasible:
+        raise InputError(f"the schedule is not feasible: {schedule.verdict.violations[0]}")
+    refuse("job-shop-lib", ["start times with decimals"] if decimals_of(schedule.start) else [])
+    operations = [operation for route in instance.jobs for operation in route]
+    starts, machines = schedule.start.round().astype(np.int64).tolist(), schedule.machine.tolist()
+    lanes: list[list[Any]] = [[] for _ in range(instance.num_machines)]
+    try:
+        for i in np.lexsort((schedule.end, schedule.start)).tolist():
+            placed = library.ScheduledOperation(operations[i], starts[i], machines[i])
+            lanes[machines[i]].append(placed)
+        return library.Schedule(instance, lanes)
+    except library.exceptions.ValidationError as error:
+        raise InputError(f"job-shop-lib refuses the schedule: {error}") from error
+
+
+def from_schedule(schedule: "job_shop_lib.Schedule", problem: Problem | None = None) -> Schedule:
+    """A complete job-shop-lib schedule, for `problem` or else for `from_instance` of its instance."""
+    problem = from_instance(schedule.instance) if problem is None else problem
+    _require_same_routes(schedule.instance, problem)
+    placed = [each for lane in schedule.schedule for each in lane]
+    rows = [problem.jobs.first[each.job_id] + each.position_in_job for each in placed]
+    columns = np.full((len(problem.operations), 3), np.nan)
+    columns[rows] = np.reshape([(each.machine_id, each.start_time, each.end_time) for each in placed], (-1, 3))
+    if (missing := np.isnan(columns[:, 0])).any():
+        raise InputError(f"the schedule is not complete: {problem.label(int(missing.argmax()))} is missing")
+    return Schedule(problem, columns[:, 0].astype(np.int64), columns[:, 1], columns[:, 2])
+
+
+def _obstacles(problem: Problem) -> Iterator[str]:
+    options, jobs, owner = problem.options, problem.jobs, problem.operation_of
+    yield from machine_fields(problem, "downtime", "maintenance", "setups", "economics", "capacity", "breakdowns")
+    if problem.downtime:
+        yield "downtime (all machines)"
+    yield from speed_and_idle_setups(problem)
+    yield from at_option(problem, "fixed_start", ~np.isnan(problem.operations.fixed_start[owner]))
+    yield from at_option(problem, "cost", options.cost != 0)
+    yield from at_option(problem, "penalty", options.penalty != 0)
+    yield from at_option(problem, "a skipped step, of duration 0", options.duration == 0)
+    uneven = options.duration != options.duration[problem.operations.first[owner]]
+    yield from at_option(problem, "a duration that differs between options", uneven)
+    yield from at_option(problem, "a duration with decimals", options.duration % 1 > 0)
+    for field in ("release", "due", "deadline"):
+        yield from at_job(problem, f"a {field} with decimals", getattr(jobs, field) % 1 > 0)
+    yield from at_job(problem, "weight", jobs.weight != 1)
+    for field in ("earliness_cost", "tardiness_cost"):
+        yield from at_job(problem, field, getattr(jobs, field) != jobs.weight)
+    for term, weight in problem.objective.items():
+        if weight != (term == "makespan"):
+            yield f"the objective term {term}" + (f" with weight {weight:g}" if term == "makespan" else "")
+
+
+def _dates_inside(route: list[Any]) -> Iterator[str]:
+    """The dates of single operations that do not follow from those of their job."""
+    for operation, work_before in zip(route, accumulate((step.duration for step in route), initial=0)):
+        first, last, place = route[0], route[-1], f"job {operation.job_id}"
+        if operation.release_date > first.release_date + work_before:
+            yield f"a release_date after the first operation ({place})"
+        if operation.deadline is not None and (last.deadline is None or operation.deadline < last.deadline):
+            yield f"a deadline before the last operation ({place})"
+        if operation.due_date not in (None, last.due_date):
+            yield f"a due_date before the last operation ({place})"
+
+
+def _names(instance: Any, key: str, prefix: str, count: int) -> list[str]:
+    names = instance.metadata.get(key, ())
+    return list(names) if len(names) >= count else [f"{prefix}{number}" for number in range(count)]
+
+
+def _job(name: str, route: list[Any], machines: list[str]) -> dict[str, Any]:
+    operations = [
+        {"options": [{"machine": machines[m], "duration": float(step.duration)} for m in step.machines]}
+        for step in route
+    ]
+    dates = (
+        {"release": route[0].release_date, "due": route[-1].due_date, "deadline": route[-1].deadline} if route else {}
+    )
+    return {"name": name, "operations": operations} | {k: float(time) for k, time in dates.items() if time is not None}
+
+
+def _require_same_routes(instance: Any, problem: Problem) -> None:
+    if [len(route) for route in instance.jobs] != np.diff(problem.jobs.first).tolist():
+        raise InputError("the instance and the problem differ in their jobs, or in their numbers of operations")

@@ -1,0 +1,183 @@
+"""A problem as PyJobShop's data. Task i is operation i and mode k is option k; times are ticks."""
+
+from collections.abc import Iterator
+from itertools import pairwise, permutations
+from math import lcm
+from typing import Any
+
+import numpy as np
+
+from fastjss.interop.pyjobshop_weights import FIELDS, job_prices, weights_of
+from fastjss.interop.support import at_option, machine_fields, refuse, require, speed_and_idle_setups
+from fastjss.model.calendar import Stops, tick
+from fastjss.model.errors import InfeasibleError, InputError
+from fastjss.model.problem import Problem
+from fastjss.model.ticks import to_ticks
+
+MAX_VALUE = 2**42  # PyJobShop's infinity
+_MOST_BREAK_WORK = 10**7  # PyJobShop's time to build a model grows with modes × breaks²
+
+
+def ensure_expressible(problem: Problem) -> None:
+    """Raise an InputError that names everything in the problem that PyJobShop cannot express."""
+    require("pyjobshop")
+    refuse("PyJobShop", _obstacles(problem))
+
+
+def _obstacles(problem: Problem) -> Iterator[str]:
+    yield from machine_fields(problem, "maintenance", "economics")
+    yield from speed_and_idle_setups(problem)
+    for term, field in (("processing_cost", "cost"), ("machine_preference", "penalty")):
+        if problem.objective.get(term):
+            yield from at_option(problem, f"{field}, for the term {term}", getattr(problem.options, field) != 0)
+    for number, machine in enumerate(problem.machines):
+        if machine.setups and problem.downtime_of(number):
+            yield f"setups on a machine with downtime (machine {machine.name})"
+            break
+    pauses, waits = _stop_kinds(problem)
+    yield from at_option(problem, "both resumable and other downtime for one operation", (pauses & waits))
+    if weights_of(problem) is None:
+        terms = " and ".join(job_prices(problem))
+        yield f"{terms} together, as their weight, earliness_cost or tardiness_cost differ in proportion between jobs"
+    if _settled(problem) + problem.options.duration.sum() * 10**problem.decimals >= MAX_VALUE:
+        yield "times past 2**42 steps of the finest decimal"
+
+
+def _stop_kinds(problem: Problem) -> tuple[np.ndarray, np.ndarray]:
+    """For each option, whether its operation can meet stops that it pauses across, and stops that it waits for."""
+    rules = [[r for r in problem.downtime_of(m) if r.end is not None] for m in range(len(problem.machines))]
+    kinds = np.array([[any(rule.resumable == kind for rule in own) for kind in (True, False)] for own in rules])
+    met = kinds[problem.options.machine] & (problem.options.duration > 0)[:, None]
+    pauses, waits = np.logical_or.reduceat(met, problem.operations.first[:-1])[problem.operation_of].T
+    return pauses, waits
+
+
+def _calendars(problem: Problem) -> list[Stops]:
+    return [Stops(problem.downtime_of(m), 10**problem.decimals) for m in range(len(problem.machines))]
+
+
+def _settled(problem: Problem) -> int:
+    """The tick from which no date lies ahead, and downtime only repeats."""
+    rules = [rule for number in range(len(problem.machines)) for rule in problem.downtime_of(number)]
+    dates = problem.jobs.release, problem.jobs.due, problem.operations.fixed_start
+    times = np.concatenate([*dates, [rule.start if rule.end is None else rule.end for rule in rules]])
+    return tick(np.nanmax(times), 10**problem.decimals)
+
+
+def safe_horizon(problem: Problem) -> int:
+    """A tick by which some optimal schedule has ended.
+
+    Once the shop has settled, all later work can move up across any common period in which nothing is under way.
+    """
+    scale, options, calendars = 10**problem.decimals, problem.options, _calendars(problem)
+    period = lcm(*(rule[2] for stops in calendars for rule in stops.periodic))
+    setups = [max((t for row in m.setups.values() for t in row.values()), default=0) for m in problem.machines]
+    work = to_ticks(options.duration + np.array(setups, dtype=np.float64)[options.machine], scale).astype(np.float64)
+    if period > 1:
+        # Overlapping stops are counted twice; at the worst, one tick of each period is open.
+        down = [sum(period // every * length for _, length, every in stops.periodic) for stops in calendars]
+        is_open = np.array([float(max(period - each, 1)) for each in down])[options.machine]
+        work = np.where(_stop_kinds(problem)[0], np.ceil(work / is_open) * float(period), work) + float(period)
+    longest = np.maximum.reduceat(work, problem.operations.first[:-1])
+    return int(min(_settled(problem) + longest.sum(), MAX_VALUE))
+
+
+def is_listable(problem: Problem, horizon: int) -> bool:
+    """Whether PyJobShop can take the recurring stops before `horizon` as a list."""
+    counts = np.array([float(sum(horizon // rule[2] for rule in stops.periodic)) for stops in _calendars(problem)])
+    return bool((counts[problem.options.machine] ** 2).sum() <= _MOST_BREAK_WORK)
+
+
+def export(problem: Problem, horizon: int) -> Any:
+    """The data of an expressible problem. A machine with recurring downtime is down for good from `horizon`."""
+    library, weights = require("pyjobshop"), weights_of(problem)
+    assert weights is not None
+    calendars = _calendars(problem)
+    resources = [library.Machine(_breaks(s, horizon), name=m.name) for m, s in zip(problem.machines, calendars)]
+    tasks, modes = _tasks(library, problem), _modes(library, problem, resources)
+    order = [library.EndBeforeStart(i, i + 1) for i in np.flatnonzero(np.diff(problem.job_of) == 0).tolist()]
+    setups = [library.SetupTime(*entry) for entry in _setups(library, problem, tasks, modes)]
+    terms = {FIELDS[term]: weight for term, weight in weights.terms.items() if setups or term != "setup_time"}
+    constraints = library.Constraints(end_before_start=order, setup_times=setups)
+    jobs = _jobs(library, problem, weights.jobs, weights.terms)
+    try:
+        return library.ProblemData(jobs, resources, tasks, modes, constraints, library.Objective(**terms))
+    except ValueError as error:
+        raise InputError(f"PyJobShop refuses the problem: {error}") from error
+
+
+def _breaks(stops: Stops, horizon: int) -> list[tuple[int, int]]:
+    end = horizon if stops.periodic else MAX_VALUE
+    breaks = list(zip(*(column.tolist() for column in stops.within(0, end))))
+    if end < MAX_VALUE:
+        breaks.append((breaks.pop()[0] if breaks and breaks[-1][1] == end else end, MAX_VALUE))
+    return breaks
+
+
+def _jobs(library: Any, problem: Problem, weights: list[int], terms: dict[str, int]) -> list[Any]:
+    jobs, scale = problem.jobs, 10**problem.decimals
+    release, due = to_ticks(jobs.release, scale).tolist(), to_ticks(jobs.due, scale).tolist()
+    deadline = np.minimum(to_ticks(jobs.deadline, scale, MAX_VALUE), MAX_VALUE).tolist()
+    # PyJobShop wants a due date on every job once a term needs one. Under earliness such a job weighs nothing.
+    undated = (
+        0
+        if "earliness" in terms
+        else MAX_VALUE
+        if terms.keys() & {"tardiness", "tardy_jobs", "max_tardiness"}
+        else None
+    )
+    listed = []
+    for j, span in enumerate(pairwise(jobs.first.tolist())):
+        if deadline[j] < release[j]:
+            raise InfeasibleError(f"the deadline of {jobs.names[j]} lies before its release")
+        dates = release[j], deadline[j], due[j] if due[j] >= 0 else undated
+        listed.append(library.Job(weights[j], *dates, list(range(*span)), name=jobs.names[j]))
+    return listed
+
+
+def _tasks(library: Any, problem: Problem) -> list[Any]:
+    pins = to_ticks(problem.operations.fixed_start, 10**problem.decimals).tolist()
+    pauses = _stop_kinds(problem)[0][problem.operations.first[:-1]].tolist()
+    return [
+        library.Task(
+            job,
+            earliest_start=max(pin, 0),
+            latest_start=pin if pin >= 0 else MAX_VALUE,
+            allow_breaks=pause,
+            name=problem.operations.names.get(i, ""),
+        )
+        for i, (job, pin, pause) in enumerate(zip(problem.job_of.tolist(), pins, pauses))
+    ]
+
+
+def _modes(library: Any, problem: Problem, resources: list[Any]) -> list[Any]:
+    """A skipped step needs no resource. A machine's capacity is a consumable, which is added to `resources`."""
+    scale, stock, modes = 10**problem.decimals, {}, []
+    for number, machine in enumerate(problem.machines):
+        if machine.capacity is not None:
+            stock[number] = len(resources)
+            resources.append(library.Consumable(tick(machine.capacity, scale), name=f"capacity of {machine.name}"))
+    columns = problem.operation_of, problem.options.machine, to_ticks(problem.options.duration, scale)
+    for task, number, duration in zip(*(column.tolist() for column in columns)):
+        needs = {number: 0, stock[number]: duration} if number in stock else {number: 0}
+        needs = needs if duration else {}
+        modes.append(library.Mode(task, list(needs), duration, list(needs.values()), name=resources[number].name))
+    return modes
+
+
+def _setups(library: Any, problem: Problem, tasks: list[Any], modes: list[Any]) -> Iterator[tuple[int, int, int, int]]:
+    """Machine, task before, task after, time. An initial family is a task of no length at 0, added to the lists."""
+    scale, options = 10**problem.decimals, problem.options
+    for number, machine in enumerate(problem.machines):
+        if not machine.setups:
+            continue
+        users = problem.operation_of[(options.machine == number) & (options.duration > 0)].tolist()
+        families = {task: problem.family_of(task) for task in users}
+        if machine.initial_family in machine.setups and users:
+            families[len(tasks)] = str(machine.initial_family)
+            modes.append(library.Mode(len(tasks), [number], 0))
+            tasks.append(library.Task(latest_start=0, name=f"initial family of {machine.name}"))
+        for before, after in permutations(families, 2):
+            time = machine.setups.get(families[before], {}).get(families[after], 0)
+            if time and after < len(problem.operations):
+                yield number, before, after, tick(time, scale)

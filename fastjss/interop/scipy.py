@@ -1,0 +1,41 @@
+"""A decoder as the vectorised objective of SciPy's optimisers."""
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from fastjss.model.columns import Floats
+
+if TYPE_CHECKING:
+    from fastjss.search.decoder import Decoder
+
+__all__ = ["Objective"]
+
+
+class Objective:
+    """The objective of one vector of keys, or of a matrix with a candidate in each column, as SciPy passes them.
+
+    >>> import fastjss
+    >>> from scipy.optimize import differential_evolution
+    >>> problem = fastjss.read("ft06")
+    >>> objective = Objective(fastjss.Decoder(problem))
+    >>> found = differential_evolution(
+    ...     objective, objective.bounds, init=fastjss.seeds(problem, count=20),
+    ...     vectorized=True, updating="deferred", polish=False, maxiter=10,
+    ... )
+    >>> bool(objective.decoder.schedule(found.x).objective == found.fun)
+    True
+    """
+
+    def __init__(self, decoder: "Decoder") -> None:
+        self.decoder = decoder
+
+    @property
+    def bounds(self) -> list[tuple[float, float]]:
+        """The range of each key."""
+        return [(0.0, 1.0)] * self.decoder.width
+
+    def __call__(self, keys: ArrayLike) -> float | Floats:
+        columns = np.asarray(keys, dtype=np.float64)
+        return float(self.decoder.evaluate(columns[None])[0]) if columns.ndim == 1 else self.decoder.evaluate(columns.T)

@@ -1,0 +1,64 @@
+import random
+
+import job_shop_lib
+import pytest
+from job_shop_lib.benchmarking import load_benchmark_instance
+from job_shop_lib.dispatching.rules import DispatchingRuleSolver
+
+import fastjss
+from fastjss.formats.problem_json import problem_from_dict, problem_to_dict
+from fastjss.interop import job_shop_lib as bridge
+from tests.model.naive import naive_schedule
+from tests.strategies import FEATURES, random_problem
+
+
+def test_their_instance_and_schedule_come_over():
+    theirs = DispatchingRuleSolver("most_work_remaining").solve(load_benchmark_instance("ft06"))
+    schedule = bridge.from_schedule(theirs)
+    assert fastjss.check(fastjss.read("ft06"), schedule).feasible
+    assert schedule.objective == theirs.makespan()
+    assert bridge.to_schedule(schedule, theirs.instance) == theirs
+
+
+def test_our_problem_and_schedule_go_over_and_back():
+    builder = fastjss.Builder("shop", machines=["saw", "idle", "drill", "spare"])
+    builder.job("table", [("saw", 3), {"options": [("drill", 2), ("saw", 2)]}], release=1, due=7, deadline=30)
+    builder.job("chair", [("drill", 4)])
+    schedule = naive_schedule(problem := builder.build(), random.Random(1))
+    theirs = bridge.to_schedule(schedule)
+    assert (theirs.is_complete(), theirs.makespan()) == (True, schedule.makespan)
+    assert problem_to_dict(bridge.from_instance(theirs.instance)) == problem_to_dict(problem)
+    assert bridge.from_schedule(theirs).records() == schedule.records()
+
+
+@pytest.mark.parametrize("feature", [name for name in FEATURES if name not in ("resumable", "setups")])
+def test_a_feature_survives_the_round_trip_or_is_refused(feature):
+    for seed in range(5):
+        problem = problem_from_dict(random_problem(seed, [feature], share=1))
+        try:
+            back = bridge.from_instance(bridge.to_instance(problem))
+        except fastjss.InputError as error:
+            assert str(error).startswith("job-shop-lib cannot express: ")
+        else:
+            assert problem_to_dict(back) == problem_to_dict(problem)
+
+
+def test_a_refusal_names_every_obstacle():
+    builder = fastjss.Builder(objective="tardiness")
+    builder.machine("saw", setups={"A": {"B": 1}})
+    builder.job("table", [("saw", 0.5)], weight=2)
+    with pytest.raises(fastjss.InputError, match=r"setups \(machine saw\).*decimals.*weight.*tardiness"):
+        bridge.to_instance(builder.build())
+
+
+@pytest.mark.parametrize(("step", "field"), [(1, "release_date"), (0, "deadline"), (0, "due_date")])
+def test_dates_inside_a_job_are_refused(step, field):
+    route = [job_shop_lib.Operation(0, 1), job_shop_lib.Operation(0, 1)]
+    setattr(route[step], field, 5)
+    with pytest.raises(fastjss.InputError, match=f"fastjss cannot express: a {field}"):
+        bridge.from_instance(job_shop_lib.JobShopInstance([route]))
+
+
+def test_a_partial_schedule_is_refused():
+    with pytest.raises(fastjss.InputError, match=r"J0\[0\] is missing"):
+        bridge.from_schedule(job_shop_lib.Schedule(bridge.to_instance(fastjss.read("ft06"))))
