@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from fastjss.campaign.results import Campaign
     from fastjss.campaign.sweep import run_sweep
     from fastjss.formats.builder import Builder
+    from fastjss.formats.frames import from_table
     from fastjss.formats.generate import from_matrices, taillard
     from fastjss.formats.reading import read, read_schedule
     from fastjss.model.check import Verdict, check
@@ -41,6 +42,7 @@ __all__ = [
     "Verdict",
     "check",
     "from_matrices",
+    "from_table",
     "gantt",
     "read",
     "read_schedule",
@@ -66,6 +68,7 @@ _HOMES = {
     "Verdict": "model.check",
     "check": "model.check",
     "from_matrices": "formats.generate",
+    "from_table": "formats.frames",
     "gantt": "report.gantt",
     "read": "formats.reading",
     "read_schedule": "formats.reading",

@@ -5,6 +5,7 @@ from itertools import pairwise
 
 import numpy as np
 
+from fastjss.formats import limits
 from fastjss.formats.mistakes import Place, refuse, worded
 from fastjss.formats.numbers import denoised, plain_list
 from fastjss.formats.source import Source
@@ -36,11 +37,7 @@ def dump(problem: Problem, layout: str = "standard") -> bytes:
 
 
 def _recognised(block: Block, suffix: str) -> Problem:
-    (jobs, machines), rows = block.sizes, len(block.lengths)
-    if block.has_captions or (rows != jobs and (len(block.header) > 3 or len(block.values) == 2 * jobs * machines)):
-        if block.has_captions or len(block.header) > 3 or rows >= 2 * jobs:
-            return _taillard(block)
-    elif rows == 2 * jobs and (block.lengths == machines).any():
+    if _is_taillard(block):
         return _taillard(block)
     if len(block.header) == 3:
         return _flexible(block)
@@ -52,6 +49,15 @@ def _recognised(block: Block, suffix: str) -> Problem:
         except InputError as error:
             errors[reader] = error
     raise errors[_flexible if suffix == ".fjs" or _is_mostly_flexible(block) else _standard]
+
+
+def _is_taillard(block: Block) -> bool:
+    """Taillard text has two rows per job, or more if they wrap; the other layouts have one, also in a square shop."""
+    (jobs, machines), lengths = block.sizes, block.lengths
+    if block.has_captions or len(lengths) == jobs:
+        return block.has_captions
+    wraps = len(lengths) > 2 * jobs and lengths.sum() == 2 * jobs * machines
+    return wraps or len(block.header) > 3 or (len(lengths) > jobs and np.median(lengths) == machines)
 
 
 def _is_mostly_flexible(block: Block) -> bool:
@@ -72,6 +78,7 @@ def _require_a_row_per_job(block: Block) -> None:
 
 def _standard(block: Block) -> Problem:
     _require_a_row_per_job(block)
+    limits.require_at_most(limits.MAX_OPERATIONS, block.lengths.sum() // 2 - block.sizes[0], "operations", block.label)
     values, lengths = block.values, block.lengths
     odd = [f"line {block.numbers[row + 1]}: " for row in np.flatnonzero(lengths % 2)[:1000]]
     refuse(block.label, (f"{line}expected pairs of machine and duration, but one number is left over" for line in odd))

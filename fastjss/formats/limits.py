@@ -4,10 +4,11 @@ from fastjss.model.errors import InputError
 
 MAX_BYTES = 512 * 2**20  # of a file, and of what a .gz or .xlsx file unpacks to
 MAX_NESTING = 32
-MAX_OPERATIONS = 10_000_000
-MAX_OPTIONS = 20_000_000
+MAX_OPERATIONS = 10_000_000  # each alternative machine counts as one
+MAX_LINES = MAX_OPERATIONS + 1_000
 MAX_MACHINES = 100_000
 MAX_COLUMNS = 1_000
+MAX_CELLS = 25_000_000  # in the rectangle of a workbook's sheet
 MAX_MISTAKES = 100  # listed in one message
 
 
@@ -15,6 +16,11 @@ def require_at_most(limit: int, count: float, things: str, where: str) -> None:
     """Refuse `count` things if they are more than `limit`."""
     if count > limit:
         raise InputError(f"{where}: {count:,.0f} {things} are more than the limit of {limit:,}")
+
+
+def require_few_lines(text: str, where: str) -> None:
+    """Refuse text with too many lines, before it is split into them."""
+    require_at_most(MAX_LINES, max(text.count("\n"), text.count("\r")), "lines", where)
 
 
 def too_large(where: str, state: str = "is") -> InputError:

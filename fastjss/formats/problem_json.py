@@ -9,7 +9,7 @@ from typing import Any
 import msgspec
 import numpy as np
 
-from fastjss.formats import schema, strict_json
+from fastjss.formats import limits, schema, strict_json
 from fastjss.formats.limits import MAX_MISTAKES
 from fastjss.formats.mistakes import Mistake, Place, quote, refuse, spell, worded
 from fastjss.formats.numbers import denoised
@@ -26,6 +26,8 @@ _DEFAULTS = {"release": 0, "weight": 1, "cost": 0, "penalty": 0, "rate": 0, "too
 
 def read(source: Source) -> list[Problem]:
     """The problem in a JSON file."""
+    limits.require_at_most(limits.MAX_OPERATIONS, source.data.count(b'"duration"'), "operations", source.label)
+    limits.require_at_most(4 * limits.MAX_OPERATIONS, source.data.count(b"{"), "objects", source.label)
     return [_problem(strict_json.decode(source, schema.Shop), source.label, source.name)]
 
 
@@ -57,7 +59,9 @@ def _problem(shop: schema.Shop, label: str, default_name: str) -> Problem:
     problem = Problem(
         jobs=routes.jobs(), operations=routes.operations(), options=routes.options(), **rules.settings(default_name)
     )
-    refuse(label, worded(chain(rules.mistakes, problem_mistakes(problem)), partial(_locate, shop)))
+    refuse(
+        label, worded(chain(rules.mistakes, map(rules.as_written, problem_mistakes(problem))), partial(_locate, shop))
+    )
     return problem
 
 

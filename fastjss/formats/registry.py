@@ -5,6 +5,8 @@ from collections.abc import Callable, Mapping
 from importlib import import_module
 from typing import Any, NamedTuple
 
+from fastjss.formats.headers import LAYOUTS
+from fastjss.formats.limits import MAX_COLUMNS
 from fastjss.formats.source import Source
 from fastjss.formats.text_blocks import is_numeric
 from fastjss.model.errors import InputError, unknown
@@ -39,37 +41,26 @@ class Format(NamedTuple):
         return import_module(f"fastjss.formats.{self.module}").dump(problem, **self.options)
 
 
-def _is_workbook(source: Source) -> bool:
-    return source.data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0"))
-
-
 def _is_json(source: Source) -> bool:
     return bool(re.match(r'\s*(\{|\[\s*([\[\]{"\d]|$))', source.text[:4096]))
 
 
 def _is_benchmark_text(source: Source) -> bool:
-    """Tables begin with a header; benchmark text has two lines of numbers in a row before anything like one."""
-    run = 0
-    for raw in source.text[:200_000].splitlines():
-        line = raw.partition("#")[0].strip()
-        if not line:
-            continue
-        if is_numeric(line):
-            run += 1
-        elif re.fullmatch(r"(?i)instance\s+\S+|\+{5,}|times|nb of jobs.*", line):
-            return True
-        elif re.search("[\t;,|]", line) and source.suffix != ".txt":
+    """Whether lines of numbers stand where a table would have its header. If neither does, the suffix decides."""
+    lines = [line.partition("#")[0].strip() for line in source.text[:100_000].splitlines()[:60]]
+    layout = LAYOUTS["operations"]
+    for line in lines:
+        cells = re.split("[,;\t|]", line, maxsplit=MAX_COLUMNS) if re.search("[a-zA-Z]", line) else []
+        if len({name for cell in cells for name in layout.meanings(cell)[:1]}) > 1:
             return False
-        elif re.search("\t.*\t|;.*;|,.*,", line) and not re.search(r"(?i)(?:^|[\t;,]) ?\d{4}\b|\w+ \w+ \w+ \w+", line):
-            return False
-        if run == 2:
-            return True
-    return run > 0 or not source.text.strip()
+    if source.suffix in (".csv", ".tsv", ".json", ".xlsx"):
+        return sum(" " in line and is_numeric(line) for line in lines) > 1
+    return True
 
 
 # In the order in which they are tried on a file's content.
 FORMATS = {
-    "xlsx": Format("workbook", (".xlsx",), _is_workbook),
+    "xlsx": Format("workbook", (".xlsx",), lambda source: source.is_workbook),
     "json": Format("problem_json", (".json",), _is_json),
     "text": Format("benchmark_text", (), _is_benchmark_text, _TEXT_FIELDS),
     "standard": Format("benchmark_text", (".txt", ".jss"), None, _TEXT_FIELDS, {"layout": "standard"}),

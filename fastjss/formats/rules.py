@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from datetime import timedelta
+from datetime import datetime, timedelta
 from typing import Any
 
 from msgspec.structs import asdict
@@ -17,6 +17,10 @@ from fastjss.model.machine import Breakdowns, Downtime, Economics, Machine, Main
 from fastjss.model.problem import Clock
 
 _NAN = float("nan")  # stands in for a value that has been reported, and passes every later check
+_NO_START = (
+    "dates, shifts and holidays need the settings start and time_unit, such as 2027-03-01 06:00 and minutes "
+    "(in a table: a row for each, on the Settings sheet or above the header)"
+)
 
 
 class Rules:
@@ -25,6 +29,8 @@ class Rules:
     def __init__(self, shop: schema.Shop) -> None:
         self.shop = shop
         self.mistakes: list[Mistake] = []
+        self._start_is_missed = False
+        self._origins: dict[Place, Place] = {}
         self.clock = self._clock()
         self._own_hours = any(machine.shifts for machine in shop.machines or ())
         self._hours = self._shifts(shop.shifts, ())
@@ -46,22 +52,30 @@ class Rules:
         }
 
     def moment(self, value: schema.Moment, place: Place) -> float:
-        """A time or a date as a time. Of the dates before the start, only those that just allow something pass."""
+        """A time or a date as a time."""
         if not isinstance(value, str):
             return denoise(value)
         with self._noting(place):
             if not looks_like_date(value):
                 raise InputError(f"expected a number, found the text {quote(value)}")
-            if self._has_clock(place):
-                assert self.clock
-                time = to_time(self.clock, value)
-                if time >= 0 or "downtime" in place:
-                    return time
-                if place[-1] in ("release", "earliest"):
-                    return 0.0
-                start = spell_date(self.clock.start)
-                raise InputError(f"{value} is before the problem's start, {start}; move one of the two")
+            return self.time_of(parse_date(value), "downtime" if "downtime" in place else str(place[-1]))
         return _NAN
+
+    def time_of(self, moment: datetime, field: str) -> float:
+        """A field's date as a time. Before the start, a date that only allows work means 0; downtime is cut later."""
+        if not self._has_clock():
+            return _NAN
+        assert self.clock
+        time = to_time(self.clock, moment)
+        if time < 0 and field not in ("release", "earliest", "downtime"):
+            start = spell_date(self.clock.start)
+            raise InputError(f"{spell_date(moment)} is before the problem's start, {start}; move one of the two")
+        return time if field == "downtime" else max(time, 0.0)
+
+    def as_written(self, mistake: Mistake) -> Mistake:
+        """A mistake in the model, at its place in the file: cutting downtime at time 0 renumbers the rules."""
+        rule = mistake.place[:-1]
+        return Mistake((*self._origins[rule], mistake.place[-1]), mistake.cause) if rule in self._origins else mistake
 
     @contextmanager
     def _noting(self, place: Place) -> Iterator[None]:
@@ -81,14 +95,15 @@ class Rules:
                 return make_clock(start, unit)
         return None
 
-    def _has_clock(self, place: Place) -> bool:
-        cause = "dates, shifts and holidays need the problem's start and time_unit, such as 2027-03-01 and minutes"
-        if self.shop.start is None and all(mistake.cause != cause for mistake in self.mistakes[:100]):
-            self.mistakes.append(Mistake(place, cause))
+    def _has_clock(self) -> bool:
+        """Whether dates can be read. A missing start is one mistake, however many dates need it."""
+        if self.shop.start is None and not self._start_is_missed:
+            self._start_is_missed = True
+            raise InputError(_NO_START)
         return self.clock is not None
 
     def _machine(self, record: schema.Machine, place: Place) -> Machine:
-        downtime = list(self._downtime(record.downtime, place))
+        downtime = self._downtime(record.downtime, place)
         hours = self._shifts(record.shifts, place) or self._hours
         if self._own_hours:
             downtime += [*self._breaks(hours), *self._holidays(self.shop.holidays, hours, ())]
@@ -113,16 +128,20 @@ class Rules:
                 given[name] = self.moment(value, (*place, name))
         return given
 
-    def _downtime(self, records: Sequence[schema.Downtime] | None, owner: Place) -> Iterator[Downtime]:
+    def _downtime(self, records: Sequence[schema.Downtime] | None, owner: Place) -> list[Downtime]:
+        rules: list[Downtime] = []
         for index, record in enumerate(records or ()):
-            rule = Downtime(**self._given(record, (*owner, "downtime", index)))
-            yield from from_time_zero(rule) if isinstance(record.start, str) and rule.start < 0 else [rule]
+            rule = Downtime(**self._given(record, place := (*owner, "downtime", index)))
+            for part in from_time_zero(rule) if isinstance(record.start, str) and rule.start < 0 else [rule]:
+                self._origins[(*owner, "downtime", len(rules))] = place
+                rules.append(part)
+        return rules
 
     def _shifts(self, records: Sequence[schema.Shift] | None, owner: Place) -> list[Hours]:
         hours = []
         for index, shift in enumerate(records or ()):
-            self._has_clock((*owner, "shifts", index))
             with self._noting((*owner, "shifts", index)):
+                self._has_clock()
                 days = weekdays(shift.days if isinstance(shift.days, str) else ",".join(shift.days))
                 hours += shift_hours(days, shift.start, shift.end, bool(shift.resumable))
         return hours
@@ -136,8 +155,8 @@ class Rules:
         rules = []
         for index, record in enumerate(records or ()):
             holiday = schema.Holiday(record) if isinstance(record, str) else record
-            if self._has_clock(place := (*owner, "holidays", index)):
-                with self._noting(place):
+            with self._noting((*owner, "holidays", index)):
+                if self._has_clock():
                     rules += self._holiday(holiday, bool(hours) and all(shift.resumable for shift in hours))
         return rules
 

@@ -1,6 +1,7 @@
 """A file's content, unpacked and decoded. Every reader gets its input from here."""
 
 import codecs
+import gc
 import gzip
 import io
 import os
@@ -52,6 +53,11 @@ class Source:
         """The suffix in lower case, ignoring .gz."""
         return self._path.suffix.lower()
 
+    @property
+    def is_workbook(self) -> bool:
+        """Whether the content is a zip archive or an old Office file."""
+        return self.data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0"))
+
     @cached_property
     def text(self) -> str:
         """The content as text, whatever its encoding."""
@@ -81,11 +87,16 @@ def load(path: PathLike) -> Source:
 
 @contextmanager
 def within_memory(label: object) -> Iterator[None]:
-    """Turn running out of memory into a message."""
+    """Turn running out of memory into a message. The cycle collector pauses: it would rescan every row many times."""
+    was_collecting = gc.isenabled()
+    gc.disable()
     try:
         yield
     except MemoryError:
         raise InputError(f"{label}: there is not enough memory to read this file") from None
+    finally:
+        if was_collecting:
+            gc.enable()
 
 
 def _chunks(file: io.BufferedIOBase, label: str, state: str) -> Iterator[bytes]:

@@ -59,7 +59,7 @@ class Block:
     @cached_property
     def values(self) -> Floats:
         """The numbers of all rows, end to end."""
-        limits.require_at_most(3 * limits.MAX_OPTIONS, int(self.lengths.sum()), "numbers", self.label)
+        limits.require_at_most(4 * limits.MAX_OPERATIONS, int(self.lengths.sum()), "numbers", self.label)
         return self._parse(1, len(self.lines))
 
     def _parse(self, begin: int, end: int) -> Floats:
@@ -81,6 +81,7 @@ class Block:
 
 def blocks(source: Source) -> list[Block]:
     """The instances in a file, each with a name of its own."""
+    limits.require_few_lines(source.text, source.label)
     found = [part for block in _runs(source) for part in _apart(block)]
     if any(block.name for block in found):  # what comes before the first title is a preface
         found = found[next(index for index, block in enumerate(found) if block.name) :]

@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import fields
 from math import prod
+from typing import Any
 
 import numpy as np
 
@@ -65,8 +66,7 @@ def _shop(problem: Problem) -> Mistakes:
         yield Mistake((), "no jobs")
     for things, count, limit in (
         ("machines", len(problem.machines), limits.MAX_MACHINES),
-        ("operations", len(problem.operations), limits.MAX_OPERATIONS),
-        ("options", len(problem.options), limits.MAX_OPTIONS),
+        ("operations", len(problem.options), limits.MAX_OPERATIONS),
     ):
         if count > limit:
             yield Mistake((), f"{count:,} {things} are more than the limit of {limit:,}")
@@ -89,11 +89,11 @@ def _names(things: str, names: Sequence[str]) -> Mistakes:
                 yield Mistake((things, index, "name"), f"duplicate name: two {things} are called {quote(name)}")
 
 
-def _columns(table: object, kinds: dict[str, Kind], place: Callable[[int], Place]) -> Mistakes:
+def _columns(table: Any, kinds: dict[str, Kind], place: Callable[[int], Place]) -> Mistakes:
     for name, kind in kinds.items():
         column = getattr(table, name)
         for row, cause in faults(column, kind):
-            inherited = name.endswith("ness_cost") and column[row] == getattr(table, "weight")[row]  # noqa: B009
+            inherited = name.endswith("ness_cost") and column[row] == table.weight[row]
             if not inherited:
                 yield Mistake((*place(row), name), cause)
 
@@ -101,7 +101,7 @@ def _columns(table: object, kinds: dict[str, Kind], place: Callable[[int], Place
 def _jobs(problem: Problem) -> Mistakes:
     yield from _columns(problem.jobs, JOB_NUMBERS, lambda job: ("jobs", job))
     for job in np.flatnonzero(np.diff(problem.jobs.first) == 0):
-        yield Mistake(("jobs", int(job), "operations"), "the job has no operations")
+        yield Mistake(("jobs", int(job), "operations"), f"job {quote(problem.jobs.names[job])} has no operations")
     yield from _columns(problem.operations, {"fixed_start": "time"}, lambda row: operation_place(problem, row))
 
 
