@@ -4,6 +4,7 @@ import io
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import cache
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -11,6 +12,7 @@ from typing import Any
 from matplotlib import rc_context
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.font_manager import fontManager
 from matplotlib.text import Text
 
 from fastjss.formats.atomic import write_atomically
@@ -32,11 +34,20 @@ class Chart(Figure):
             powers_of_ten = text in labels and labels[text].get_scale() != "linear"
             text.set_parse_math(powers_of_ten)
             text.set_text("\n".join(map(printable, text.get_text().split("\n"))))
+            if not text.get_text().isascii() and (more := _wide_fonts()):
+                text.set_fontfamily(["DejaVu Sans", *more])
         with _no_glyph_warnings():
             super().draw(renderer)
 
     def _repr_svg_(self) -> str:
         return figure_bytes(self, "svg").decode()
+
+
+@cache
+def _wide_fonts() -> list[str]:
+    """Installed fonts with the East Asian scripts that Matplotlib's own font lacks."""
+    wanted = "Noto Sans CJK", "WenQuanYi", "Microsoft YaHei", "Yu Gothic", "Malgun Gothic", "Arial Unicode MS"
+    return sorted(name for name in fontManager.get_font_names() if name.startswith(wanted))
 
 
 @contextmanager

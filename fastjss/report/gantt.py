@@ -6,10 +6,9 @@ from typing import Any
 
 import numpy as np
 from matplotlib import dates
-from matplotlib.collections import PathCollection
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
-from matplotlib.patches import Patch
+from matplotlib.patches import Patch, PathPatch
 from matplotlib.path import Path
 from matplotlib.transforms import Affine2D
 
@@ -94,8 +93,8 @@ class _Gantt:
         corners[..., 1] = np.reshape(rows, (-1, 1)) + height / 2 * np.array([-1, -1, 1, 1, -1])
         codes = np.tile([Path.MOVETO, Path.LINETO, Path.LINETO, Path.LINETO, Path.CLOSEPOLY], len(starts))
         style = {"edgecolor": INK, "linewidth": 0 if self.crowded else 0.4} | style
-        shapes = PathCollection([Path(corners.reshape(-1, 2), codes)], transform=self.transform, **style)
-        self.axes.add_collection(shapes, autolim=False)
+        shapes = PathPatch(Path(corners.reshape(-1, 2), codes), transform=self.transform, in_layout=False, **style)
+        self.axes.add_artist(shapes)  # add_patch would walk the path in Python to find its limits
 
     def operations(self) -> None:
         schedule = self.schedule

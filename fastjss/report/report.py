@@ -109,9 +109,10 @@ def _convergence(result: Result) -> Markup:
     start = f"M{x(trace[0].seconds)} {y(trace[0].objective)}"
     parts.append(f'<path d="{start}{steps}" fill="none" stroke="{PALETTE[0]}" stroke-width="2"/>')
     parts.append(f'<circle cx="{x(result.seconds)}" cy="{y(result.objective)}" r="4" fill="{PALETTE[0]}"/>')
+    note = "The best objective so far. The dashed line is the lower bound."
     return Markup(
         f'<section><h2>Convergence</h2><svg class="convergence" viewBox="0 0 610 256" role="img" fill="{INK}">'
-        f'{"".join(parts)}</svg><p class="note">The best objective so far. The dashed line is the lower bound.</p></section>'
+        f'{"".join(parts)}</svg><p class="note">{note}</p></section>'
     )
 
 

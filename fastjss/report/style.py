@@ -6,7 +6,7 @@ GRID = "#e4e7eb"
 LATE = "#c81e1e"
 SETUP = "#9aa5b1"
 MAINTENANCE = "#323f4b"
-DOWNTIME = "#dfe3e8"
+DOWNTIME = "#d3d8df"
 
 # Lines and bars of ordinary plots.
 PALETTE = ["#2f6fb3", "#e8833a", "#3f9b5c", "#c94a53", "#8465b8", "#8c6a55", "#d270b0", "#2aa5b5", "#a9a62f", "#6b7785"]

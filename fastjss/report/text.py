@@ -35,4 +35,5 @@ def count(number: int, noun: str) -> str:
 
 
 def shortened(text: str, length: int) -> str:
-    return text if len(text) <= length else text[: length - 1] + "…"
+    """Printable text for a label with room for about `length` letters."""
+    return printable(text if len(text) <= length else text[: length - 1] + "…")

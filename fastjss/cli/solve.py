@@ -1,0 +1,114 @@
+"""`fastjss solve`."""
+
+import re
+import time
+from dataclasses import replace
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+
+import fastjss
+from fastjss.cli import options
+from fastjss.cli.console import INTERRUPTED
+from fastjss.cli.watch import Watch
+
+if TYPE_CHECKING:
+    from fastjss.search.result import Result
+
+_DEFAULT_SECONDS = 10
+
+
+def _robust(ctx: click.Context, param: click.Parameter, text: str | None) -> dict[str, Any] | None:
+    """The keywords of `fastjss.Robust` that --robust gives."""
+    if text is None:
+        return None
+    match = re.fullmatch(r"mean|p(\d+(?:\.\d+)?)", text.lower())
+    if not match or (match[1] and not 0 < float(match[1]) <= 100):
+        raise click.BadParameter(f"{text!r} is neither mean nor a percentile such as p90.")
+    return {"percentile": float(match[1]) if match[1] else None}
+
+
+@click.command("solve")
+@click.argument("file")
+@options.search_options
+@click.option("--target", type=options.Number(), metavar="VALUE", help="Stop at an objective this low.")
+@options.objective
+@options.tightness
+@click.option("--start", metavar="SCHEDULE", help="Improve on this plan (.json, .csv or .xlsx).")
+@options.outputs
+@options.parameters
+@click.option("--local-search", is_flag=True, help="Short for --param local_search=true.")
+@click.option(
+    "--robust",
+    is_flag=False,
+    flag_value="mean",
+    callback=_robust,
+    metavar="[mean|pNN]",
+    help="Minimise the mean, or a percentile, of the objective under random breakdowns.",
+)
+@click.option("--histories", type=click.IntRange(min=1), metavar="N", help="Breakdown histories for --robust.")
+@click.option("--cp-sat", type=options.POSITIVE, metavar="SECONDS", help="Hand the result to CP-SAT for this long.")
+@options.problem_options
+@options.tables
+@options.quiet
+def command(
+    file: str,
+    format: str | None,
+    instance: str | None,
+    outputs: tuple[Path, ...],
+    tables: bool,
+    quiet: bool,
+    **given: Any,
+) -> None:
+    """Find a schedule for FILE: a problem file, or the name of a bundled instance such as ta41.
+
+    The time limit includes reading, but not first-time compilation or writing. Ctrl-C ends the search early, and the
+    best schedule so far is written.
+    """
+    began = time.monotonic()
+    from fastjss.cli.results import deliver, ensure_outputs
+
+    ensure_outputs(outputs, file)
+    problem, waited = options.load_problem_timed(file, format, instance)
+    solve, settings = fastjss.solve, _settings(problem, **given)
+    if settings["time_limit"] is not None:
+        settings["time_limit"] = max(settings["time_limit"] - (time.monotonic() - began - waited), 0)
+    watch = Watch(seconds=settings["time_limit"], evaluations=settings["evaluations"], quiet=quiet)
+    with watch.listening():
+        result = watch.run(lambda: solve(problem, callback=watch.callback, **settings))
+        deliver(_recorded(result, given), outputs, quiet, tables)
+    if watch.interrupted:
+        raise click.exceptions.Exit(INTERRUPTED)
+
+
+def _settings(
+    problem: "fastjss.Problem",
+    start: str | None,
+    local_search: bool,
+    robust: dict[str, Any] | None,
+    histories: int | None,
+    **settings: Any,
+) -> dict[str, Any]:
+    """The keywords of `fastjss.solve`."""
+    if histories and robust is None:
+        raise click.UsageError("--histories needs --robust.")
+    if robust is not None:
+        settings["robust"] = fastjss.Robust(**robust, **({"histories": histories} if histories else {}))
+    if start is not None:
+        settings["start"] = fastjss.read_schedule(start, problem)
+    if local_search:
+        settings["parameters"] = {"local_search": "true"} | settings["parameters"]
+    if settings["time_limit"] is None and settings["evaluations"] is None:
+        settings["time_limit"] = _DEFAULT_SECONDS
+    return settings
+
+
+def _recorded(result: "Result", given: dict[str, Any]) -> "Result":
+    """The result, noting in its schedule what `check` needs to arrive at the same objective."""
+    schedule, notes = result.schedule, {}
+    if given["objective"] is not None:
+        notes["weights"] = dict(schedule.problem.objective)
+    if given["tightness"] is not None:
+        notes["tightness"] = given["tightness"]
+    return replace(result, schedule=replace(schedule, info={**schedule.info, **notes})) if notes else result

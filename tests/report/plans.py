@@ -1,0 +1,82 @@
+"""Plans written by hand, so that output is tested apart from any search."""
+
+import numpy as np
+
+from fastjss import Problem, Progress, Result, Schedule
+from fastjss.formats.problem_json import problem_from_dict
+from fastjss.model.columns import Jobs, Operations, Options
+from fastjss.model.machine import Machine
+from fastjss.model.schedule import Service
+
+AWKWARD = ("=1+1", "</script><script>window.hacked=1</script>", "[red]", "$x$", r"$\nonsense{$ & <b>")
+NAN = np.nan
+
+
+def workshop_data(names=("A", "B", "C", "Saw", "Mill"), **more):
+    """Three jobs on two machines, with a setup, maintenance, downtime, costs and due dates."""
+    a, b, c, saw, mill = names
+    economics = {"switch_on_times": [0, 2], "switch_on_cost": 7, "on_cost": 1, "operation_cost": 2, "idle_cost": 3}
+    economics["preferred_on_time"] = {"value": 20, "under_cost": 5}
+    economics["preferred_setups"] = {"value": 2, "under_cost": 4}
+
+    def route(*steps):
+        return [{"machine": machine, "duration": duration} for machine, duration in steps]
+
+    return {
+        "name": b,
+        "objective": {"tardiness": 2, "machine_cost": 1},
+        "machines": [
+            {"name": saw, "setups": {a: {b: 1}}, "downtime": [{"start": 6, "end": 8, "every": 24, "resumable": True}]},
+            {
+                "name": mill,
+                "maintenance": [{"duration": 2, "earliest": 5, "latest": 12, "late_cost": 0.5}],
+                "economics": economics,
+            },
+        ],
+        "jobs": [
+            {"name": a, "due": 14, "operations": route((saw, 3), (mill, 3), (saw, 2))},
+            {"name": b, "due": 11, "operations": route((saw, 3), (mill, 4.5))},
+            {"name": c, "operations": route((mill, 1), (saw, 0))},
+        ],
+        **more,
+    }
+
+
+def workshop(names=("A", "B", "C", "Saw", "Mill"), **more):
+    """Saw: A[0], a setup, B[0] with a pause, A[2]. Mill, on at 2: C[0], A[1], maintenance, B[1]. B is 2.5 late."""
+    return Schedule(
+        problem_from_dict(workshop_data(names, **more)),
+        machine=[0, 1, 0, 0, 1, 1, 0],
+        start=[0, 3, 9, 4, 9, 2, 3],
+        end=[3, 6, 11, 9, 13.5, 3, 3],
+        setup_start=[NAN, NAN, NAN, 3, NAN, NAN, NAN],
+        setup_end=[NAN, NAN, NAN, 4, NAN, NAN, NAN],
+        maintenance=(Service(1, 0, 6, 8),),
+        switch_on=[0, 2],
+    )
+
+
+def dated(unit="hours", **more):
+    """The workshop with a clock that starts on Monday 1 March 2027 at 06:00."""
+    return workshop(start="2027-03-01T06:00", time_unit=unit, **more)
+
+
+def found(schedule):
+    """The schedule as the result of a search."""
+    best = schedule.objective
+    trace = Progress(0.1, 10, best + 30, 20), Progress(0.4, 500, best + 8, 20), Progress(0.9, 900, best, 20)
+    return Result(schedule, 20, "auto", 1, 2.0, 2000, "time", trace)
+
+
+def rotation(jobs, machines):
+    """A plain shop of any size, in which each job begins one machine on from the job before."""
+    job, step = np.divmod(np.arange(jobs * machines), machines)
+    duration = np.random.default_rng(0).integers(50, 100, len(job))
+    machine, start = (job + step) % machines, 100 * (job // machines * machines + step)
+    problem = Problem(
+        tuple(Machine(f"M{number}") for number in range(machines)),
+        Jobs([f"J{number}" for number in range(jobs)], np.arange(jobs + 1) * machines),
+        Operations(np.arange(len(job) + 1)),
+        Options(machine, duration),
+    )
+    return Schedule(problem, machine, start, start + duration)

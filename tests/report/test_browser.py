@@ -1,0 +1,183 @@
+"""The report in a real browser, driven by real pointer events."""
+
+import pytest
+
+import fastjss
+from fastjss.report.page import page
+from fastjss.report.style import DOWNTIME, JOB_COLOURS, LATE, MAINTENANCE, SETUP
+from tests.report.plans import AWKWARD, dated, found, rotation, workshop
+
+ActionChains = pytest.importorskip("selenium.webdriver", reason="needs selenium, from the dev extra").ActionChains
+
+CHART = "const chart = document.querySelector('.gantt').chart; chart.paint(); const frame = new Frame(chart);"
+
+
+class Report:
+    def __init__(self, browser):
+        self.browser = browser
+
+    def find(self, selector):
+        return self.browser.find_element("css selector", selector)
+
+    def section(self, title):
+        return self.browser.find_element("xpath", f"//section[h2='{title}']")
+
+    def ask(self, expression):
+        return self.browser.execute_script(f"{CHART} return {expression};")
+
+    def point(self, time, row):
+        """Where a time and a row lie, from the middle of the canvas."""
+        return self.ask(f"[frame.x({time}) - chart.width / 2, frame.y({row}) - chart.height / 2].map(Math.round)")
+
+    def at(self, time, row):
+        self.ask("chart.viewport.scrollIntoView({block: 'center'})")
+        return ActionChains(self.browser, 0).move_to_element_with_offset(self.find("canvas"), *self.point(time, row))
+
+    def hover(self, time, row):
+        self.at(time, row).perform()
+        return self.find(".tip").text
+
+    def colour(self, time, row):
+        pixel = self.ask(f"Array.from(frame.pen.getImageData(frame.x({time}), frame.y({row}), 1, 1).data)")
+        return "#{:02x}{:02x}{:02x}".format(*pixel)
+
+    def by_job(self):
+        self.find("option[value=job]").click()
+
+
+@pytest.fixture
+def show(browser, tmp_path):
+    """Opens a plan's report, and afterwards fails the test if the page logged an error."""
+
+    def show(plan):
+        fastjss.write(plan, tmp_path / "plan.html")
+        browser.get((tmp_path / "plan.html").as_uri())
+        return Report(browser)
+
+    yield show
+    assert [entry for entry in browser.get_log("browser") if entry["level"] == "SEVERE"] == []
+
+
+def test_report_has_every_part(show):
+    """Figures, costs, late jobs, utilisation and convergence are all there, and nothing is fetched."""
+    report = show(found(workshop()))
+    assert "Lower bound\n20" in report.find(".cards").text
+    assert "F2 switching on machine_cost 7" in report.section("Cost breakdown").text
+    assert report.section("Late jobs").text.endswith("B 4 13.5 11 2.5")
+    assert "Saw\n78%\nMill\n78%" in report.section("Utilisation").text
+    assert report.find(".convergence path[fill=none]").get_attribute("d").count("V") == 4
+    assert report.ask("performance.getEntriesByType('resource').length") == 0
+
+
+def test_chart_paints_each_kind_of_activity(show):
+    """Operations, setups, maintenance, lateness and idle time each have their colour."""
+    report = show(workshop())
+    assert report.colour(0.5, 0) == JOB_COLOURS[0]
+    assert report.colour(3.5, 0) == SETUP
+    assert report.colour(7.3, 1) == MAINTENANCE
+    assert report.colour(12.3, 1.42) == LATE
+    assert report.colour(0.5, 1) == "#ffffff"
+    assert report.colour(7.3, -0.45) not in ("#ffffff", DOWNTIME)  # downtime is translucent
+
+
+def test_hover_gives_details(show):
+    """Each thing under the pointer says what it is."""
+    report = show(workshop())
+    details = ["B[1]", "on Mill, 9 → 13.5 (4.5)", "waits for B[0]", "job ends 13.5, due 11, 2.5 late"]
+    assert report.hover(10, 1).split("\n") == details
+    assert report.hover(3.5, 0) == "Setup for B[0]\n3 → 4"
+    assert report.hover(7, 1) == "Maintenance 0 of Mill\n6 → 8"
+    assert report.hover(1, 1) == ""
+
+
+def test_periodic_downtime_shows_in_every_period(show):
+    """The page unrolls a rule for the times in view."""
+    report = show(workshop(downtime=[{"start": 0, "end": 0.5, "every": 1}]))
+    assert report.hover(12.25, 0) == "Downtime\n12 → 12.5"
+    assert "A[0]" in report.section("Broken rules").text
+
+
+def test_dates_replace_times(show):
+    """With a clock, details and ticks are dates."""
+    report = show(dated())
+    assert "Mon 2027-03-01 15:00 → Mon 2027-03-01 19:30" in report.hover(10, 1)
+    assert report.ask("chart.plan.ticks(0, 24, 4)")[1:4] == [[6, "12:00"], [12, "18:00"], [18, "Tue 2027-03-02"]]
+
+
+def test_click_highlights_a_job(show):
+    """Other jobs fade until the job is clicked again."""
+    report = show(workshop())
+    report.at(10, 1).click().perform()
+    assert report.find(".status").text == "B: ends 13.5, due 11, 2.5 late"
+    assert (report.colour(4.3, 0), report.colour(0.5, 0) == JOB_COLOURS[0]) == (JOB_COLOURS[1], False)
+    report.at(4.5, 0).click().perform()
+    assert report.colour(0.5, 0) == JOB_COLOURS[0]
+
+
+def test_critical_path_leads_to_the_end_or_to_the_chosen_job(show):
+    """The chain runs through the setup on the saw."""
+    report = show(workshop())
+    path = "Array.from(chart.path, (i) => chart.plan.label(i)).reverse()"
+    report.find("[name=critical]").click()
+    assert report.ask(path) == ["A[0]", "B[0]", "B[1]"]
+    report.find("[name=job]").send_keys("a")
+    assert report.ask(path) == ["A[0]", "B[0]", "A[2]"]
+
+
+def test_rows_can_be_jobs(show):
+    """By job, a bar takes its machine's colour."""
+    report = show(workshop())
+    report.by_job()
+    assert report.hover(2.5, 2).startswith("C[0]\non Mill")
+    assert report.colour(2.1, 2) == JOB_COLOURS[1]
+
+
+def test_zoom_and_pan(show):
+    """The wheel zooms about the pointer, dragging moves, and a button shows everything again."""
+    from selenium.webdriver.common.actions.wheel_input import ScrollOrigin
+
+    report = show(workshop())
+    whole, place = report.ask("[chart.from, chart.to]"), report.point(9, 0)
+    origin = ScrollOrigin.from_element(report.find("canvas"), *place)
+    ActionChains(report.browser, 0).scroll_from_origin(origin, 0, -400).pause(0.2).perform()
+    begin, end = report.ask("[chart.from, chart.to]")
+    assert end - begin < 7 and report.point(9, 0) == pytest.approx(place, abs=6)
+    report.at(9, 0).click_and_hold().move_by_offset(-100, 0).release().perform()
+    assert report.point(9, 0)[0] == pytest.approx(place[0] - 100, abs=6)
+    report.find("[name=fit]").click()
+    assert report.ask("[chart.from, chart.to]") == whole
+
+
+def test_headings_sort_tables(show):
+    """Numbers sort as numbers."""
+    jobs = show(workshop()).section("Jobs")
+    jobs.find_element("xpath", ".//th[.='completion']").click()
+    assert [cell.text for cell in jobs.find_elements("css selector", "td:first-child")] == ["C", "A", "B"]
+
+
+def test_names_stay_text(show):
+    """No name becomes a script or an element."""
+    report = show(found(workshop(AWKWARD)))
+    assert report.hover(10, 1).startswith(f"{AWKWARD[1]}[1]\non {AWKWARD[4]}")
+    assert report.browser.title == AWKWARD[1]
+    assert report.ask("window.hacked") is None
+    assert all(name in report.find("main").text for name in AWKWARD)
+
+
+def test_a_hundred_thousand_operations(show):
+    """The page stays small, and the last operation can be found and inspected."""
+    schedule = rotation(1000, 100)
+    report = show(schedule)
+    assert report.ask("document.querySelectorAll('*').length") < 10_000
+    report.by_job()
+    report.find("[name=job]").send_keys("J999")
+    report.ask(f"chart.show({schedule.start[-1]} - 500, 1000)")
+    assert report.hover(schedule.start[-1] + 20, 999).startswith("J999[99]\n")
+
+
+def test_two_charts_on_one_page(browser, tmp_path):
+    """Each schedule of a page gets its own chart."""
+    (tmp_path / "two.html").write_text(page("Two", [workshop(), rotation(4, 3)]), "utf-8")
+    browser.get((tmp_path / "two.html").as_uri())
+    rows = "return Array.from(document.querySelectorAll('.gantt'), (section) => section.chart.view.names)"
+    assert browser.execute_script(rows) == [["Saw", "Mill"], ["M0", "M1", "M2"]]
