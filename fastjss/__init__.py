@@ -21,6 +21,10 @@ if TYPE_CHECKING:
     from fastjss.model.errors import FastjssError, InfeasibleError, InputError
     from fastjss.model.problem import Problem
     from fastjss.model.schedule import Schedule
+    from fastjss.replanning.prediction import predict
+    from fastjss.replanning.rescheduling import reschedule
+    from fastjss.replanning.robust import Robust
+    from fastjss.replanning.simulation import simulate
     from fastjss.report.gantt import gantt
     from fastjss.report.output import write
     from fastjss.search.decoder import Decoder
@@ -38,16 +42,20 @@ __all__ = [
     "Problem",
     "Progress",
     "Result",
+    "Robust",
     "Schedule",
     "Verdict",
     "check",
     "from_matrices",
     "from_table",
     "gantt",
+    "predict",
     "read",
     "read_schedule",
+    "reschedule",
     "run_campaign",
     "run_sweep",
+    "simulate",
     "solve",
     "taillard",
     "write",
@@ -64,16 +72,20 @@ _HOMES = {
     "Problem": "model.problem",
     "Progress": "search.result",
     "Result": "search.result",
+    "Robust": "replanning.robust",
     "Schedule": "model.schedule",
     "Verdict": "model.check",
     "check": "model.check",
     "from_matrices": "formats.generate",
     "from_table": "formats.frames",
     "gantt": "report.gantt",
+    "predict": "replanning.prediction",
     "read": "formats.reading",
     "read_schedule": "formats.reading",
+    "reschedule": "replanning.rescheduling",
     "run_campaign": "campaign.comparison",
     "run_sweep": "campaign.sweep",
+    "simulate": "replanning.simulation",
     "solve": "api",
     "taillard": "formats.generate",
     "write": "report.output",

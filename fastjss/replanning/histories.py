@@ -1,0 +1,131 @@
+"""Random histories of a shop, and schedules as the steps that the replay kernel takes."""
+
+from concurrent.futures import ThreadPoolExecutor
+from typing import NamedTuple
+
+import numpy as np
+
+from fastjss.arrays.shop import Arrays
+from fastjss.kernels.jit import Array
+from fastjss.kernels.shop import NEVER
+from fastjss.kernels.simulation import LAW, MAINTENANCE, OPERATION, SETUP, SKIPPED, STEP, Lanes, World, new_lanes, play
+from fastjss.model.columns import Floats
+from fastjss.model.errors import InputError, unknown
+from fastjss.model.problem import Problem
+from fastjss.model.schedule import Schedule
+from fastjss.model.stops import open_time
+from fastjss.model.ticks import MAX_DECIMALS, to_ticks
+from fastjss.replanning.editing import work_of
+
+POLICIES = ("push", "speed-up")
+MAX_HISTORIES = 10**7
+_MOST_FAILURES = 10**6  # of a machine in one history
+_LANES = 64
+_LANE_CELLS = 1 << 22  # fewer lanes for shops with very many jobs
+_BATCH_STEPS = 1 << 24  # a batch is some milliseconds of work, so that Ctrl-C is seen
+_BATCH = 1024
+
+
+class Outcomes(NamedTuple):
+    """`objective` and `makespan` by history, infinite where some job never ends; the rest are means."""
+
+    objective: Floats
+    makespan: Floats
+    on_time: Floats
+    failures: Floats
+    repair: Floats
+
+
+def fine_arrays(problem: Problem) -> Arrays:
+    """The problem in the finest ticks that stay exact, because failures come at any time."""
+    return Arrays(problem, decimals=MAX_DECIMALS)
+
+
+def world_of(arrays: Arrays, seed: int | np.random.SeedSequence, policy: str) -> World:
+    """The machines' failure laws in ticks. The same seed gives the same histories."""
+    problem = arrays.problem
+    if policy not in POLICIES:
+        raise InputError(unknown("policy", policy, POLICIES))
+    most_work = np.bincount(problem.options.machine, problem.options.duration, len(problem.machines))
+    laws = np.zeros(len(problem.machines), LAW)
+    for number, machine in enumerate(problem.machines):
+        if law := machine.breakdowns:
+            if most_work[number] > _MOST_FAILURES * law.weibull_scale:
+                raise InputError(
+                    f"machine {machine.name}: breakdowns: a weibull_scale of {law.weibull_scale:g} means over "
+                    f"{_MOST_FAILURES:,} failures in one plan; it must be in the problem's time unit"
+                )
+            laws[number] = law.weibull_scale * arrays.scale, 1 / law.weibull_shape, arrays.scale / law.repair_rate
+    sequence = seed if isinstance(seed, np.random.SeedSequence) else np.random.SeedSequence(seed)
+    return World(laws, sequence.generate_state(1, np.uint64)[0], policy == "speed-up")
+
+
+def without_failures(world: World, machines: int | slice = slice(None)) -> World:
+    """The same histories, in which these machines never fail."""
+    laws = world.laws.copy()
+    laws["scale"][machines] = 0
+    return world._replace(laws=laws)
+
+
+def lanes_for(arrays: Arrays) -> Lanes:
+    """State for one thread."""
+    rows = len(arrays.shop.jobs) + 3 * arrays.shop.machine_count
+    return new_lanes(arrays.shop, min(max(_LANE_CELLS // rows, 1), _LANES))
+
+
+class Replay:
+    """A feasible schedule, ready to be played."""
+
+    def __init__(self, arrays: Arrays, schedule: Schedule) -> None:
+        self.arrays, self.planned = arrays, schedule.objective
+        self.steps = _steps(arrays, schedule)
+        self.switch_on = to_ticks(schedule.switch_on, arrays.scale)
+
+    def play(self, world: World, histories: int, workers: int) -> Outcomes:
+        """Play the first `histories` of the world. The number of workers changes nothing but the speed."""
+        costs, makespans = np.empty(histories), np.empty(histories, np.int64)
+        size = min(max(_BATCH_STEPS // len(self.steps) // _LANES, 1) * _LANES, _BATCH)
+
+        def batch(first: int) -> tuple[Array, ...]:
+            return self._batch(world, first, costs[first : first + size], makespans[first : first + size])
+
+        calm = np.empty(1)
+        self._batch(without_failures(world), 0, calm, makespans[:1])
+        firsts = range(0, histories, size)
+        if min(workers, len(firsts)) == 1:
+            totals = list(map(batch, firsts))
+        else:
+            with ThreadPoolExecutor(workers) as pool:  # joblib's polling would take longer than the work
+                totals = list(pool.map(batch, firsts))
+        on_time, failures, repair = (sum(column) / histories for column in zip(*totals))
+        makespan = np.where(makespans < NEVER, makespans / self.arrays.scale, np.inf)
+        objective = np.round(self.planned + (costs - calm[0]), MAX_DECIMALS)
+        return Outcomes(objective, makespan, on_time, failures, repair / self.arrays.scale)
+
+    def _batch(self, world: World, first: int, costs: Array, makespans: Array) -> tuple[Array, ...]:
+        lanes = lanes_for(self.arrays)
+        play(*self.arrays.parts, world, self.steps.copy(), self.switch_on, lanes, first, costs, makespans)
+        return lanes.on_time, lanes.failures, lanes.repair
+
+
+def _steps(arrays: Arrays, schedule: Schedule) -> Array:
+    """Every activity, in an order in which each comes after those that it waits for."""
+    problem, work = arrays.problem, work_of(schedule)
+
+    def table(kind: Array | int, machine: Array, *times: Array) -> Array:
+        steps = np.zeros(len(machine), STEP)
+        steps["kind"], steps["machine"] = kind, machine
+        steps["start"], steps["end"], steps["work"] = (to_ticks(column, arrays.scale) for column in times)
+        return steps
+
+    parts = [table(np.where(work > 0, OPERATION, SKIPPED), schedule.machine, schedule.start, schedule.end, work)]
+    parts[0]["job"], parts[0]["row"] = problem.job_of, np.searchsorted(arrays.usable, schedule.option)
+    if (has := schedule.setup_end > schedule.setup_start).any():
+        spans = schedule.machine[has], schedule.setup_start[has], schedule.setup_end[has]
+        parts.append(table(SETUP, *spans, open_time(problem, *spans)))
+    if arrays.extras and schedule.maintenance:
+        machine, task, start, end = map(np.array, zip(*schedule.maintenance))
+        parts.append(table(MAINTENANCE, machine, start, end, open_time(problem, machine, start, end)))
+        parts[-1]["row"] = arrays.extras.machines["first_task"][machine] + task
+    steps = np.concatenate(parts, dtype=STEP)
+    return steps[np.lexsort((steps["end"], steps["start"]))]

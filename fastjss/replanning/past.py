@@ -1,0 +1,103 @@
+"""What a plan has come to at a given time: the work that stays, and the work that a breakdown throws back."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from fastjss.model.columns import Floats, Ints
+from fastjss.model.errors import InputError
+from fastjss.model.machine import Downtime
+from fastjss.model.problem import Problem
+from fastjss.model.schedule import Schedule, Service
+from fastjss.model.ticks import show
+from fastjss.replanning.downtime import Hours, with_downtime
+from fastjss.replanning.editing import work_of
+from fastjss.replanning.events import Outage
+
+
+@dataclass(frozen=True, eq=False)
+class Past:
+    """The old plan at `now`. The masks have an entry per operation.
+
+    `started` work stays where it is, and is `resumed` if it pauses for a repair. `restarted` work is lost. A `set_up`
+    operation is yet to start, but its setup is done or under way. `downtime` is what to add to each machine's own.
+    """
+
+    plan: Schedule
+    now: float
+    work: Floats
+    started: np.ndarray
+    resumed: np.ndarray
+    restarted: np.ndarray
+    set_up: np.ndarray
+    services: tuple[Service, ...]
+    downtime: list[tuple[int, Downtime]]
+
+
+def past_of(plan: Schedule, now: float, outages: Sequence[Outage], restart: bool) -> Past:
+    """Sort the plan's activities by what the time and the breakdowns leave of them."""
+    problem, work = plan.problem, work_of(plan)
+    damage = _Damage(problem, now, outages)
+    hit = damage.hits(plan.machine, plan.start, plan.end)
+    setup_hit = damage.hits(plan.machine, plan.setup_start, plan.setup_end)
+    tasks = np.array(plan.maintenance, dtype=np.float64).reshape(-1, 4)
+    task_hit = damage.hits(tasks[:, 0].astype(np.int64), tasks[:, 2], tasks[:, 3])
+
+    resumed, paused = np.zeros(len(work), dtype=bool), set()
+    for operation in [] if restart else np.flatnonzero(hit).tolist():
+        pauses = _pauses(problem, outages, int(plan.machine[operation]), plan.start[operation], work[operation])
+        resumed[operation] = bool(pauses)
+        paused |= pauses
+    restarted = hit & ~resumed
+    started = (plan.start < now) & ~restarted
+
+    downtime = [(outage.machine, outage.rule(outage in paused)) for outage in outages]
+    downtime += damage.lost(plan.machine[restarted], plan.start[restarted])
+    downtime += damage.lost(plan.machine[setup_hit], plan.setup_start[setup_hit])
+    downtime += damage.lost(tasks[task_hit, 0].astype(np.int64), tasks[task_hit, 2])
+    services = tuple(task for task, lost in zip(plan.maintenance, task_hit) if task.start < now and not lost)
+    set_up = ~started & (plan.setup_start < now) & (plan.setup_end > plan.setup_start) & ~setup_hit
+    return Past(plan, now, work, started, resumed, restarted, set_up, services, downtime)
+
+
+def minds_idling(problem: Problem) -> np.ndarray:
+    """The machines on which idle time has a cost, a limit or a setup."""
+    minds = np.array([machine.economics is not None for machine in problem.machines])
+    minds[problem.options.machine[np.isfinite(problem.options.idle_setup)]] = True
+    return minds
+
+
+@dataclass(frozen=True, eq=False)
+class _Damage:
+    problem: Problem
+    now: float
+    outages: Sequence[Outage]
+
+    def hits(self, machine: Ints, start: Floats, end: Floats) -> np.ndarray:
+        """Which activities are under way at `now` and meet a breakdown."""
+        hit = np.zeros(len(machine), dtype=bool)
+        for outage in self.outages:
+            meets = (machine == outage.machine) & (np.maximum(start, outage.start) < np.minimum(end, outage.end))
+            if (meets & (end <= self.now)).any():
+                name, since = self.problem.machines[outage.machine].name, show(outage.start)
+                raise InputError(
+                    f"down: {name} cannot be down from {since}: the plan has it finish work between then and now, "
+                    f"and finished work stays; reschedule with now = {since} instead"
+                )
+            hit |= meets & (start < self.now)
+        return hit
+
+    def lost(self, machines: Ints, starts: Floats) -> list[tuple[int, Downtime]]:
+        """Lost work leaves the plan. Where its time would then count as idling, it is entered as downtime."""
+        minds = minds_idling(self.problem)
+        spans = zip(machines.tolist(), starts.tolist())
+        return [(machine, Downtime(start, self.now)) for machine, start in spans if minds[machine]]
+
+
+def _pauses(problem: Problem, outages: Sequence[Outage], machine: int, start: float, work: float) -> set[Outage]:
+    """The breakdowns that running work pauses for; none if it cannot resume."""
+    own = [outage for outage in outages if outage.machine == machine]
+    hours = Hours(with_downtime(problem, [(machine, outage.rule(True)) for outage in own]), np.array([start, work]))
+    begin, end = hours.first_fit(machine, start, work)
+    return {outage for outage in own if start < outage.start < end} if begin == start else set()

@@ -1,0 +1,213 @@
+"""Search for the schedule that does best when machines fail."""
+
+import math
+from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from fastjss.arrays.plans import copy_plan, plan_of, schedule_of
+from fastjss.arrays.shop import Arrays
+from fastjss.kernels.graph import new_graph
+from fastjss.kernels.rng import new_stream
+from fastjss.kernels.shop import Plan
+from fastjss.kernels.simulation import STEP, World
+from fastjss.kernels.simulation_search import BEST, Chain, Goal, anneal
+from fastjss.model.columns import Floats
+from fastjss.model.errors import InfeasibleError, InputError
+from fastjss.model.problem import Problem
+from fastjss.model.schedule import Schedule
+from fastjss.replanning.budget import new_budget, share_of, worker_count
+from fastjss.replanning.editing import with_times
+from fastjss.replanning.events import amount, whole_number
+from fastjss.replanning.histories import POLICIES, Replay, fine_arrays, lanes_for, without_failures, world_of
+from fastjss.search.budget import Budget
+from fastjss.search.result import Progress, Result
+
+_REPEATABLE_CHAINS = 2  # under an evaluation budget, whatever the workers
+_ROUND_STEPS = 5 * 10**7  # steps played by a chain between two looks at the clock, at most
+_HEAT = 0.02  # the first temperature, as a share of the standard deviation between histories
+_FRESH = 4  # histories that pick the winner, for each that was searched on
+
+
+@dataclass(frozen=True)
+class Robust:
+    """Makes `solve` minimise the mean objective over sampled histories of breakdowns, or else its `percentile`.
+
+    `policy` is that of `simulate`. More histories cost search time, and fit the plan less to the luck of the draw.
+    """
+
+    percentile: float | None = None
+    histories: int = 512
+    policy: str = "push"
+
+    def __post_init__(self) -> None:
+        whole_number(self.histories, "robust: histories", 2, 10**6)
+        if self.percentile is not None:
+            amount(self.percentile, "robust: percentile", 100)
+        if self.policy not in POLICIES:
+            raise InputError(f"robust: the policy is one of {', '.join(POLICIES)}, not {self.policy!r}")
+
+    def _rank(self, count: int) -> int:
+        return -1 if self.percentile is None else max(math.ceil(self.percentile * count / 100) - 1, 0)
+
+    def _statistic(self, costs: Floats) -> float:
+        return float(costs.mean() if self.percentile is None else np.sort(costs)[self._rank(len(costs))])
+
+
+def solve_robustly(
+    problem: Problem,
+    robust: Robust,
+    method: str = "auto",
+    *,
+    time_limit: float | None = None,
+    evaluations: int | None = None,
+    workers: int | None = None,
+    seed: int = 0,
+    callback: Callable[[Progress], bool | None] | None = None,
+    **options: Any,
+) -> Result:
+    """Solve as usual, then anneal on sampled histories. Histories that the search never saw pick the winner.
+
+    The result's objective is that of its plan without breakdowns; `schedule.info["robust"]` holds the estimates.
+    """
+    from fastjss.search.solve import solve
+
+    if not isinstance(robust, Robust):
+        raise InputError(f"robust: expected fastjss.Robust(...), found {robust!r}")
+    if not any(machine.breakdowns for machine in problem.machines):
+        raise InputError("robust: no machine of the problem has `breakdowns`")
+    budget, threads = new_budget(time_limit, evaluations), worker_count(workers)
+    arrays = fine_arrays(problem)
+    searched, fresh, moves = np.random.SeedSequence(whole_number(seed, "seed", 0)).spawn(3)
+    world = world_of(arrays, searched, robust.policy)
+
+    plain = solve(problem, method, workers=workers, seed=seed, callback=callback, **share_of(budget, 0.2), **options)
+    budget.spent += plain.evaluations
+    halted = plain.stopped == "callback"
+
+    def proceed(*_: object) -> bool:
+        nonlocal halted
+        progress = Progress(budget.seconds, budget.spent, plain.objective, plain.lower_bound)
+        halted = halted or bool(callback and callback(progress))
+        return not halted and budget.left > 0 and budget.seconds < budget.time_limit
+
+    starts = [plain.schedule]
+    if proceed():
+        with suppress(InfeasibleError):  # the longer times may not fit the calendar
+            limits = share_of(budget, 0.25) | {"parameters": options.get("parameters")}
+            slowed = solve(
+                _slowed(problem), method, workers=workers, seed=seed, callback=lambda _: not proceed(), **limits
+            )
+            budget.spent += slowed.evaluations
+            starts.append(slowed.schedule)
+    search = _Annealing(arrays, robust, world, plain.schedule)
+    found = search.run(starts, np.random.default_rng(moves), budget, threads, proceed)
+    schedule = search.winner([plain.schedule, *found], world_of(arrays, fresh, robust.policy), threads)
+    stopped = "callback" if halted else "time" if budget.left else "evaluations"
+    return replace(plain, schedule=schedule, seconds=budget.seconds, evaluations=budget.spent, stopped=stopped)
+
+
+def _slowed(problem: Problem) -> Problem:
+    """The shop with each machine slowed by its long-run share of repairs. Its optimum is often a robust plan."""
+    from scipy.special import gamma
+
+    laws = (machine.breakdowns for machine in problem.machines)
+    loss = [1 / (b.repair_rate * b.weibull_scale * gamma(1 + 1 / b.weibull_shape)) if b else 0 for b in laws]
+    times = problem.options.duration * (1 + np.minimum(loss, 10)[problem.options.machine])
+    places = min(problem.decimals + 1, 6)
+    return with_times(problem, np.round(times, places))
+
+
+class _Annealing:
+    def __init__(self, arrays: Arrays, robust: Robust, world: World, plain: Schedule) -> None:
+        self.arrays, self.robust = arrays, robust
+        costs = Replay(arrays, plain).play(world, robust.histories, 1).objective
+        finite = np.append(costs[np.isfinite(costs)], plain.objective)
+        self.heat = _HEAT * float(finite.std())
+        grain = max(arrays.scale // 10**arrays.problem.decimals, 1) * arrays.waiting_pays
+        ceiling = 100 * (float(np.abs(finite).max()) + 1)
+        self.goal = Goal(world, without_failures(world), robust._rank(robust.histories), ceiling, grain)
+
+    def run(
+        self,
+        starts: list[Schedule],
+        generator: np.random.Generator,
+        budget: Budget,
+        threads: int,
+        proceed: Callable[[], bool],
+    ) -> list[Schedule]:
+        """Anneal from the best of `starts` until the budget is spent. Returns each chain's best."""
+        tried = [self._chain(plan, generator) for start in starts for plan in self._readings(start)]
+        first = min(tried, key=lambda chain: chain.values[BEST])
+        if math.isinf(first.values[BEST]):
+            return []
+        chains = [
+            self._chain(first.best, generator) for _ in range(_REPEATABLE_CHAINS if budget.repeatable else threads)
+        ]
+        most, begun = max(_ROUND_STEPS // (self.arrays.size * self.robust.histories), 1), budget.progress
+        if budget.repeatable:  # so that a short run cools too
+            most = max(min(most, budget.left // (20 * len(chains))), 1)
+        with ThreadPoolExecutor(threads) as pool:
+            while proceed():
+                heat = self.heat * max(1 - budget.progress, 0) / max(1 - begun, 1e-9)
+                total = min(most * len(chains), budget.left)
+                shares = [(total + number) // len(chains) for number in range(len(chains))]
+                list(pool.map(self._advance, chains, shares, [heat] * len(chains)))
+                budget.spent += total
+        return [schedule_of(self.arrays, chain.best) for chain in chains]
+
+    def winner(self, schedules: list[Schedule], world: World, threads: int) -> Schedule:
+        """The best in these histories. The first is the plain optimum, and wins a tie."""
+        count = _FRESH * self.robust.histories
+        schedules = [schedule for schedule in schedules if schedule.verdict.feasible]
+        costs = (Replay(self.arrays, schedule).play(world, count, threads).objective for schedule in schedules)
+        values = [self.robust._statistic(np.minimum(column, self.goal.ceiling)) for column in costs]
+        best = int(np.argmin(values))
+        summary = {
+            "statistic": "mean" if self.robust.percentile is None else f"percentile {self.robust.percentile:g}",
+            "policy": self.robust.policy,
+            "histories": count,
+            "estimate": values[best],
+            "plain_objective": schedules[0].objective,
+            "plain_estimate": values[0],
+        }
+        kept = {key: value for key, value in schedules[0].info.items() if key != "objective"}
+        return replace(schedules[best], info={**kept, "robust": summary})
+
+    def _readings(self, schedule: Schedule) -> Iterator[Plan]:
+        """The schedule's orders as early as possible and, where waiting pays, with all or only its last waits."""
+        yield plan_of(self.arrays, schedule)
+        if self.arrays.waiting_pays:
+            yield plan_of(self.arrays, schedule, keep_starts=True)
+            plan = plan_of(self.arrays, schedule, keep_starts=True)
+            plan.hold[~np.isin(np.arange(self.arrays.size), schedule.problem.jobs.last)] = 0
+            yield plan
+
+    def _chain(self, plan: Plan, generator: np.random.Generator) -> Chain:
+        shop, _, extras = self.arrays.parts
+        count, most_steps = self.robust.histories, self.arrays.size * (2 if extras else 1) + len(plan.slots)
+        chain = Chain(
+            plan=copy_plan(plan),
+            trial=copy_plan(plan),
+            best=copy_plan(plan),
+            values=np.full(2, np.inf),
+            costs=np.full(count, self.goal.ceiling),
+            trial_costs=np.zeros(count),
+            scratch=np.zeros(count),
+            makespans=np.zeros(count, np.int64),
+            graph=new_graph(shop, extras),
+            lanes=lanes_for(self.arrays),
+            steps=np.zeros((2, most_steps), STEP),
+            counts=np.zeros(2, np.int64),
+            marks=np.zeros(len(shop.jobs) + shop.machine_count + 1, np.int64),
+            stream=new_stream(generator),
+        )
+        self._advance(chain, 1, 0.0)
+        return chain
+
+    def _advance(self, chain: Chain, moves: int, heat: float) -> None:
+        anneal(*self.arrays.parts, self.goal, chain, moves, heat)

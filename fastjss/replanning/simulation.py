@@ -1,0 +1,158 @@
+"""Schedules played through random breakdowns, and what comes of them."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple, overload
+
+import numpy as np
+
+from fastjss.kernels.simulation import World
+from fastjss.model.columns import Floats
+from fastjss.model.errors import InputError
+from fastjss.model.problem import Problem
+from fastjss.model.schedule import Schedule
+from fastjss.replanning.budget import worker_count
+from fastjss.replanning.events import valid_plan, whole_number
+from fastjss.replanning.histories import MAX_HISTORIES, Outcomes, Replay, fine_arrays, without_failures, world_of
+
+_BLAME_HISTORIES = 2048
+_BLAME_STEPS = 10**9  # steps played in all, to find the machines that cost most
+_BLAMED = 100
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Distribution:
+    """A figure's value in each history. It is infinite where some job never ends; the mean leaves those out."""
+
+    samples: Floats
+
+    @cached_property
+    def _finite(self) -> Floats:
+        return self.samples[np.isfinite(self.samples)]
+
+    @property
+    def mean(self) -> float:
+        return float(self._finite.mean()) if len(self._finite) else math.nan
+
+    @property
+    def interval(self) -> tuple[float, float]:
+        """The 95% confidence interval of the mean, by Student's t."""
+        from scipy.special import stdtrit
+
+        count = len(self._finite)
+        half = stdtrit(count - 1, 0.975) * self._finite.std(ddof=1) / math.sqrt(count) if count > 1 else math.nan
+        return self.mean - float(half), self.mean + float(half)
+
+    @property
+    def median(self) -> float:
+        return self.percentile(50)
+
+    def percentile(self, percent: float) -> float:
+        """The least value that this share of the histories does not exceed."""
+        return float(np.percentile(self.samples, percent, method="inverted_cdf"))
+
+    def __sub__(self, other: "Distribution") -> "Distribution":
+        """The difference history by history, whose interval is far narrower than those of the two means."""
+        if len(self.samples) != len(other.samples):
+            raise InputError("only simulations of the same histories can be compared")
+        with np.errstate(invalid="ignore"):
+            return Distribution(np.nan_to_num(self.samples - other.samples, nan=np.inf, posinf=np.inf, neginf=-np.inf))
+
+    def __repr__(self) -> str:
+        return f"<Distribution: mean {self.mean:g}, median {self.median:g}, 95th percentile {self.percentile(95):g}>"
+
+
+class Blame(NamedTuple):
+    """A machine's failures and repair time in a mean history, and what would be saved if it alone never failed."""
+
+    machine: str
+    failures: float
+    repair_time: float
+    objective: float
+    makespan: float
+
+
+class Simulation:
+    """One schedule in every history.
+
+    `objective` and `makespan` are distributions. `on_time` is each job's chance to meet its due date and its deadline;
+    NaN if it has neither. `unfinished` is the share of histories in which work is pushed into downtime without end.
+    """
+
+    def __init__(self, schedule: Schedule, replay: Replay, world: World, histories: int, workers: int) -> None:
+        self._replay, self._world, self._workers = replay, world, workers
+        self._outcomes = outcomes = replay.play(world, histories, workers)
+        jobs = schedule.problem.jobs
+        self.schedule, self.histories = schedule, histories
+        self.objective, self.makespan = Distribution(outcomes.objective), Distribution(outcomes.makespan)
+        self.on_time: Floats = np.where(np.isnan(np.fmin(jobs.due, jobs.deadline)), np.nan, outcomes.on_time)
+        self.unfinished = float(np.isinf(outcomes.makespan).mean())
+
+    @cached_property
+    def machines(self) -> tuple[Blame, ...]:
+        """The machines that fail, the costliest first. Each is judged by playing again without its failures."""
+        outcomes, names = self._outcomes, [machine.name for machine in self.schedule.problem.machines]
+        failing = np.argsort(-outcomes.repair, kind="stable")[: min(np.count_nonzero(outcomes.failures), _BLAMED)]
+        affordable = _BLAME_STEPS // (len(self._replay.steps) * max(len(failing), 1))
+        count = min(self.histories, _BLAME_HISTORIES, max(affordable, 16))
+        found = []
+        for machine in failing.tolist():
+            spared = self._replay.play(without_failures(self._world, machine), count, self._workers)
+            exposure = float(outcomes.failures[machine]), float(outcomes.repair[machine])
+            found.append(Blame(names[machine], *exposure, *_savings(outcomes, spared)))
+        return tuple(sorted(found, key=lambda blame: (-blame.objective, -blame.makespan)))
+
+    def __repr__(self) -> str:
+        return f"<Simulation of {self.histories:,} histories: mean objective {self.objective.mean:g}>"
+
+
+def _savings(outcomes: Outcomes, spared: Outcomes) -> tuple[float, ...]:
+    pairs = (outcomes.objective, spared.objective), (outcomes.makespan, spared.makespan)
+    return tuple((Distribution(actual[: len(without)]) - Distribution(without)).mean for actual, without in pairs)
+
+
+@overload
+def simulate(
+    problem: Problem,
+    schedule: Schedule,
+    histories: int = ...,
+    *,
+    policy: str = ...,
+    seed: int = ...,
+    workers: int | None = ...,
+) -> Simulation: ...
+@overload
+def simulate(
+    problem: Problem,
+    schedule: Sequence[Schedule],
+    histories: int = ...,
+    *,
+    policy: str = ...,
+    seed: int = ...,
+    workers: int | None = ...,
+) -> list[Simulation]: ...
+def simulate(
+    problem: Problem,
+    schedule: Schedule | Sequence[Schedule],
+    histories: int = 10_000,
+    *,
+    policy: str = "push",
+    seed: int = 0,
+    workers: int | None = None,
+) -> Simulation | list[Simulation]:
+    """Play a schedule, or each of a list, through the same random histories of failures and repairs.
+
+    Machines keep their orders and nothing starts before its planned time. With the policy "push", late work pushes
+    later work right; with "speed-up", it also runs faster, as far as its compression allows, to regain the plan.
+    """
+    histories, seed = whole_number(histories, "histories", 1, MAX_HISTORIES), whole_number(seed, "seed", 0)
+    if isinstance(schedule, list | tuple):
+        plans = [valid_plan(problem, plan, f"schedule {number}") for number, plan in enumerate(schedule, 1)]
+    else:
+        plans = [valid_plan(problem, schedule)]
+    arrays = fine_arrays(problem)
+    world = world_of(arrays, seed, policy)
+    results = [Simulation(plan, Replay(arrays, plan), world, histories, worker_count(workers)) for plan in plans]
+    return results if isinstance(schedule, list | tuple) else results[0]

@@ -1,0 +1,83 @@
+"""Processing times of least cost under a limit on each machine's load.
+
+The costs are convex and only the load ties them together, so one price of time per machine settles them all.
+"""
+
+from dataclasses import dataclass, fields, replace
+
+import numpy as np
+
+from fastjss.model.columns import Floats, Ints, Options
+from fastjss.model.ticks import MAX_DECIMALS
+
+_LOG_PRICES = (-600.0, 200.0)
+_BISECTIONS = 56
+
+
+@dataclass(frozen=True, eq=False)
+class Curves:
+    """For each piece of work, the cost `fixed + rate·p + tooling·p^exponent` of a time p in [shortest, longest]."""
+
+    machine: Ints
+    shortest: Floats
+    longest: Floats
+    fixed: Floats
+    rate: Floats
+    tooling: Floats
+    exponent: Floats
+
+    @classmethod
+    def of(cls, options: Options) -> "Curves":
+        shape = options.rate, options.tooling, options.exponent
+        return cls(options.machine, options.shortest, options.duration, options.cost, *shape)
+
+    def take(self, rows: Ints) -> "Curves":
+        return Curves(*(getattr(self, column.name)[rows] for column in fields(self)))
+
+    def weighted(self, weight: Floats) -> "Curves":
+        return replace(self, fixed=self.fixed * weight, rate=self.rate * weight, tooling=self.tooling * weight)
+
+    def cost(self, time: Floats) -> Floats:
+        return self.fixed + self._variable_cost(time, self.rate)
+
+    def best_time(self, price: Floats | float = 0) -> Floats:
+        """The time of least cost when each unit of it costs `price` more; the longest, on a tie."""
+        rate = self.rate + price
+        with np.errstate(all="ignore"):
+            level = (-rate / (self.tooling * self.exponent)) ** (1 / (self.exponent - 1))
+        shorter_pays = self._variable_cost(self.shortest, rate) < self._variable_cost(self.longest, rate)
+        convex = (self.tooling * self.exponent * (self.exponent - 1) > 0) & (rate * self.tooling * self.exponent < 0)
+        edge = np.where(shorter_pays, self.shortest, self.longest)
+        return np.where(convex, np.clip(level, self.shortest, self.longest), edge)
+
+    def _variable_cost(self, time: Floats, rate: Floats) -> Floats:
+        return rate * time + self.tooling * np.where(time > 0, time, 1) ** self.exponent
+
+
+def fit_loads(curves: Curves, loads: Floats, share: Floats | float = 1) -> tuple[Floats, Floats]:
+    """The cheapest times that add up to each machine's entry in `loads`, and the price of time on each machine.
+
+    Each piece of work counts with its `share`. A load out of reach gives the nearest one.
+    """
+
+    def load_of(times: Floats) -> Floats:
+        return np.bincount(curves.machine, times * share, len(loads)).astype(np.float64)
+
+    low, high = (np.full(len(loads), bound) for bound in _LOG_PRICES)
+    long, short = curves.longest, curves.shortest
+    for _ in range(_BISECTIONS):
+        middle = (low + high) / 2
+        times = curves.best_time(np.exp(middle)[curves.machine])
+        over = load_of(times) > loads
+        low, high = np.where(over, middle, low), np.where(over, high, middle)
+        long, short = np.where(over[curves.machine], times, long), np.where(over[curves.machine], short, times)
+    # A linear cost jumps from one end to the other at its price; the load is met in between.
+    jump = load_of(long) - load_of(short)
+    blend = np.clip((loads - load_of(short)) / np.where(jump > 0, jump, 1), 0, 1)
+    return short + blend[curves.machine] * (long - short), np.exp(high)
+
+
+def writable(curves: Curves, times: Floats) -> Floats:
+    """Times cut to the decimals that a file holds. They are rounded down, so that capacities still hold."""
+    unit = 10.0**MAX_DECIMALS
+    return np.clip(np.floor(times * unit + 1e-4) / unit, curves.shortest, curves.longest)

@@ -1,0 +1,174 @@
+"""The problem that the search sees while a plan is under way.
+
+A problem cannot pin a setup. So a setup of the past is staged as downtime, and its operation gets a family that needs
+no changeover. An operation whose setup is made comes next on its machine: it is pinned where pushing right puts it.
+"""
+
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from itertools import count
+
+import numpy as np
+
+from fastjss.model.anchor import Anchor
+from fastjss.model.columns import Floats
+from fastjss.model.errors import InfeasibleError
+from fastjss.model.machine import Downtime, Machine
+from fastjss.model.problem import Problem
+from fastjss.model.schedule import Schedule
+from fastjss.model.stops import open_time
+from fastjss.replanning.amendment import Amendment, reachable_windows
+from fastjss.replanning.downtime import closing_time, with_downtime
+from fastjss.replanning.editing import hold_machines, with_pins, with_times
+from fastjss.replanning.past import minds_idling
+
+_ATTEMPTS = 50
+_READY = "\0set up for "  # no file can spell this family
+
+
+@dataclass(frozen=True, eq=False)
+class Stage:
+    """`problem` is the one to search, from `start`; `amended` is the one to hand over.
+
+    `start` is the old plan pushed right if `pushed`, and otherwise only a hint of the order.
+    """
+
+    amendment: Amendment
+    amended: Problem
+    problem: Problem
+    start: Schedule
+    pushed: bool
+    set_up: np.ndarray
+
+    def splice(self, found: Schedule) -> Schedule:
+        """A schedule of the staged problem as one of the amended problem, with the setups of the past."""
+        old, kept = self.amendment.old, self.amendment.started | self.set_up
+        setup_start, setup_end = np.where(kept, (old.setup_start, old.setup_end), (found.setup_start, found.setup_end))
+        schedule = replace(found, problem=self.amended, setup_start=setup_start, setup_end=setup_end)
+        if self.amended.timing == "free" or schedule.verdict.feasible:
+            return schedule
+        return replace(schedule, problem=with_pins(self.amended, self._waiting(schedule), schedule.start))
+
+    def _waiting(self, schedule: Schedule) -> np.ndarray:
+        """Timing "earliest" lets only pinned work wait, and each machine's next operation may wait for `now`."""
+        ahead = np.flatnonzero(~self.amendment.started & (schedule.end > schedule.start))
+        ahead = ahead[np.argsort(schedule.start[ahead], kind="stable")]
+        waiting = schedule.start == self.amendment.now
+        waiting[ahead[np.unique(schedule.machine[ahead], return_index=True)[1]]] = True
+        return waiting
+
+
+def stage(amendment: Amendment, anchor: Anchor, set_up: np.ndarray) -> Stage:
+    """Stage the amended problem, keeping the setups in `set_up` where their operations can still follow them."""
+    hint = _hint(amendment)
+    pushed, set_up = _push_past_setups(amendment, anchor, hint, set_up & (hint.machine == amendment.old.machine))
+    plan, free = pushed or hint, amendment.busy_until.copy()
+    begun = (amendment.started | set_up) & (plan.end > plan.start)
+    np.maximum.at(free, plan.machine[begun], plan.end[begun])
+    amended = reachable_windows(amendment.problem, amendment.now, free)
+    problem = with_pins(_staged(amendment, amended, set_up, plan.start), set_up, plan.start)
+    if pushed and pushed.maintenance:  # its windows have changed
+        pushed = _push(problem, hint, anchor)
+    return Stage(amendment, amended, problem, replace(pushed or hint, problem=problem), pushed is not None, set_up)
+
+
+def _push_past_setups(
+    amendment: Amendment, anchor: Anchor, hint: Schedule, set_up: np.ndarray
+) -> tuple[Schedule | None, np.ndarray]:
+    """The hint pushed right with nothing between a kept setup and its operation, and which setups are kept."""
+    old, problem = amendment.old, amendment.problem
+    needs_warmth = np.isfinite(problem.options.idle_setup[hint.option])
+    for attempt in count():
+        pushed = _push(_staged(amendment, problem, set_up, old.setup_end), hint, anchor)
+        if pushed is None:
+            return None, np.zeros_like(set_up)
+        # An operation with an idle setup cannot wait after its setup: that one has to be made again.
+        rows = np.flatnonzero(set_up & needs_warmth)
+        cold = rows[open_time(problem, old.machine[rows], old.setup_end[rows], pushed.start[rows]) > 0]
+        deferred = _deferred(problem, pushed, set_up, amendment.now)
+        if not len(cold) and deferred is None:
+            break
+        set_up[cold if attempt < _ATTEMPTS else slice(None)] = False
+        problem = amendment.problem if len(cold) or attempt >= _ATTEMPTS else deferred or problem
+    return pushed, set_up
+
+
+def _deferred(problem: Problem, pushed: Schedule, set_up: np.ndarray, now: float) -> Problem | None:
+    """The problem with maintenance between a kept setup and its operation put after them; None without any."""
+    until = np.zeros(len(problem.machines))
+    until[pushed.machine[set_up]] = pushed.end[set_up]
+    between = [task for task in pushed.maintenance if now <= task.start < until[task.machine]]
+    machines = list(problem.machines)
+    for number, index, _, _ in between:
+        tasks = list(machines[number].maintenance)
+        tasks[index] = replace(tasks[index], earliest=float(until[number]), latest=float(until[number]))
+        machines[number] = replace(machines[number], maintenance=tuple(tasks))
+    return replace(problem, machines=tuple(machines)) if between else None
+
+
+def _staged(amendment: Amendment, problem: Problem, set_up: np.ndarray, blocked_until: Floats) -> Problem:
+    """Other past setups may stay setups: wherever the search puts them, they have no bearing on the future."""
+    old = amendment.old
+    frozen = set_up | amendment.started & minds_idling(problem)[old.machine]
+    if not frozen.any():
+        return problem
+    rows = np.flatnonzero(frozen & (old.setup_end > old.setup_start))
+    until = np.where(set_up, blocked_until, old.setup_end)
+    stops = [(int(old.machine[row]), Downtime(float(old.setup_start[row]), float(until[row]))) for row in rows]
+    families = {row: _READY + problem.family_of(row) for row in np.flatnonzero(frozen).tolist()}
+    made = np.bincount(old.machine[rows], minlength=len(problem.machines)).tolist()
+    ready = set(families.values())
+    problem = replace(
+        problem,
+        machines=tuple(_ready_machine(machine, ready, n) for machine, n in zip(problem.machines, made)),
+        operations=replace(problem.operations, families={**problem.operations.families, **families}),
+        options=replace(
+            problem.options, idle_setup=np.where(frozen[problem.operation_of], np.nan, problem.options.idle_setup)
+        ),
+    )
+    return hold_machines(with_downtime(problem, stops), old.machine, frozen)
+
+
+def _ready_machine(machine: Machine, families: set[str], setups_made: int) -> Machine:
+    onward = {_READY + family: row for family, row in machine.setups.items() if _READY + family in families}
+    economics = machine.economics
+    if economics and (wish := economics.preferred_setups):
+        economics = replace(economics, preferred_setups=replace(wish, value=wish.value - setups_made))
+    return replace(machine, setups={**machine.setups, **onward}, economics=economics)
+
+
+def _hint(amendment: Amendment) -> Schedule:
+    """The old plan with pauses left out, work moved off machines that are gone, and new work after all the rest."""
+    old, problem = amendment.old, amendment.problem
+    machine, start, work = old.machine.copy(), old.start.copy(), amendment.work.copy()
+    options, first = problem.options, problem.operations.first
+    closing = np.array([closing_time(problem, number) for number in range(len(problem.machines))])
+    stranded = ~amendment.started & (work > 0) & (old.end > closing[machine])
+    last = np.full(len(closing), amendment.now)
+    np.fmax.at(last, machine, old.end)
+    for operation in np.flatnonzero(stranded | (machine < 0)).tolist():
+        job, rows = problem.job_of[operation], slice(first[operation], first[operation + 1])
+        ready = (
+            problem.jobs.release[job]
+            if operation == problem.jobs.first[job]
+            else start[operation - 1] + work[operation - 1]
+        )
+        on, takes = options.machine[rows], options.duration[rows]
+        begins = np.maximum(ready, last[on] * (takes > 0))
+        best = np.lexsort((begins + takes, (begins + takes > closing[on]) & (takes > 0)))[0]
+        machine[operation], work[operation] = on[best], takes[best]
+        if not stranded[operation]:
+            start[operation], last[on[best]] = begins[best], max(last[on[best]], begins[best] + takes[best])
+    start = np.round(start, 6)
+    return Schedule(problem, machine, start, start + work, maintenance=old.maintenance, switch_on=old.switch_on)
+
+
+def _push(problem: Problem, hint: Schedule, anchor: Anchor) -> Schedule | None:
+    """The hint's machines, orders and times, pushed right. None if some work then has no place."""
+    from fastjss.search.retime import retime
+
+    everything = np.ones(len(hint.start), dtype=bool)
+    fixed = with_times(hold_machines(problem, hint.machine, everything), np.round(hint.end - hint.start, 6))
+    with suppress(InfeasibleError):
+        return retime(fixed, replace(hint, problem=fixed), anchor)
+    return None
