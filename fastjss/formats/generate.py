@@ -103,7 +103,7 @@ def _flexible(durations: ArrayLike) -> tuple[int, Ints, Operations, Options]:
     if times.ndim != 3:
         raise InputError("durations: without machines, expected three axes: job, step and machine")
     able = ~np.isnan(times)
-    present = able.any(axis=2)
+    present = able.sum(axis=2) > 0
     options = Options(np.nonzero(able)[2], denoised(times[able]))
     return times.shape[2], _first(present), Operations(np.append(0, able[present].sum(axis=1).cumsum())), options
 

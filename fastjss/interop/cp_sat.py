@@ -1,5 +1,6 @@
 """Runs CP-SAT on PyJobShop's model of a problem."""
 
+from collections import defaultdict
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor, wait
 from dataclasses import replace
@@ -92,12 +93,26 @@ def _horizon(problem: Problem, start: Schedule | None) -> tuple[int, bool]:
     if start is None:
         refuse("PyJobShop", [] if is_listable(problem, horizon) else ["so much recurring downtime, without a start"])
         return horizon, True
-    if weight := problem.objective.get("makespan"):
-        horizon = min(horizon, ceil(start.objective / weight * scale))
     reach = ceil(start.makespan * scale)
+    horizon = max(ceil(min(horizon, _latest_end(problem, start.objective) * scale)), reach)
     if is_listable(problem, horizon):
-        return max(horizon, reach), True
-    return reach, horizon <= reach
+        return horizon, True
+    return min(horizon, reach + reach // 4), horizon <= reach + reach // 4
+
+
+def _latest_end(problem: Problem, objective: float) -> float:
+    """The time past which any one job's completion alone costs more than `objective`."""
+    jobs, weight = problem.jobs, defaultdict(float, problem.objective)
+    slopes = [
+        (0, weight["makespan"]),
+        (jobs.release, weight["flow_time"] * jobs.weight),
+        (jobs.due, weight["tardiness"] * jobs.tardiness_cost + weight["max_tardiness"]),
+    ]
+    latest = np.where(np.isnan(jobs.deadline), inf, jobs.deadline)
+    with np.errstate(divide="ignore", invalid="ignore"):
+        for origin, slope in slopes:
+            latest = np.fmin(latest, origin + np.divide(objective + 10**-MAX_DECIMALS, slope))
+    return float(latest.max())
 
 
 class _Search:
@@ -152,7 +167,7 @@ class _Search:
         solution = to_solution(replace(start, start=whole[0], end=whole[1]), self.data)
         self.model.variables.warmstart(solution)
         # PyJobShop hints an arc from each task to all later ones on its machine, which no circuit can follow.
-        arcs = {}
+        arcs: dict[int, bool] = {}
         for resource, sequence in self.model.variables.sequence_vars.items():
             if sequence.is_active:
                 tasks = enumerate(solution.tasks)

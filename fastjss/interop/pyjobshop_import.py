@@ -25,7 +25,7 @@ def routes_of(data: Any) -> list[list[int]]:
     except CycleError as error:
         order = []
         refuse("fastjss", [f"a cycle of end_before_start (tasks {error.args[1]})"])
-    initial, group = _initial_tasks(data), {}
+    initial, group = _initial_tasks(data), dict[int, int]()
     routes = defaultdict(list)
     for task in order:
         job = data.tasks[task].job

@@ -46,7 +46,7 @@ def at_option(problem: Problem, what: str, used: np.ndarray) -> Iterator[str]:
 def at_job(problem: Problem, what: str, used: np.ndarray) -> Iterator[str]:
     """`what`, with the first job where `used` holds."""
     if used.any():
-        yield f"{what} (job {problem.jobs.names[used.argmax()]})"
+        yield f"{what} (job {problem.jobs.names[int(used.argmax())]})"
 
 
 def speed_and_idle_setups(problem: Problem) -> Iterator[str]:

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from itertools import pairwise
+from typing import Any
 
 import numpy as np
 
@@ -80,8 +81,8 @@ def changeovers(line: Timeline, operations: Ints) -> Ints:
         families = _families(line.problem)[operations]
         for machine, (first, last) in zip(machines, pairwise(line.operation_rows.searchsorted(line.edges).tolist())):
             if table := machine.setups:
-                pairs = pairwise([machine.initial_family, *families[first:last].tolist()])
-                times[first:last] = [table.get(old, _NO_ROW).get(new, 0) for old, new in pairs]
+                order: list[Any] = [machine.initial_family, *families[first:last].tolist()]
+                times[first:last] = [table.get(old, _NO_ROW).get(new, 0) for old, new in pairwise(order)]
     return line.ticks(times)
 
 

@@ -120,15 +120,15 @@ class Timeline:
         working = np.flatnonzero((self.option >= 0) & (self.duration > 0))
         parts = [(schedule.machine[working], self.start[working], self.end[working], OPERATION, working)]
         if given(schedule.setup_start):
-            starts, ends = schedule.setup_start[working], schedule.setup_end[working]
-            known, starts, ends = ~np.isnan(starts + ends), self.ticks(starts), self.ticks(ends)
-            rows = np.flatnonzero(known & (starts != ends))
+            times = np.array([schedule.setup_start[working], schedule.setup_end[working]])
+            starts, ends = self.ticks(times)
+            rows = np.flatnonzero(~np.isnan(times).any(axis=0) & (starts != ends))
             parts.append((schedule.machine[working[rows]], starts[rows], ends[rows], SETUP, working[rows]))
         if self.services:
             machine, _, start, end = zip(*self.services)
             parts.append((np.array(machine), self.ticks(start), self.ticks(end), MAINTENANCE, np.arange(len(end))))
         columns = [(*part[:3], np.full(len(part[0]), part[3], dtype=np.int8), part[4]) for part in parts]
-        lanes = Lanes(*(np.concatenate(column) for column in zip(*columns)))
+        lanes = Lanes._make(np.concatenate(column) for column in zip(*columns))
         order = _order(lanes.machine, lanes.start, len(self.problem.machines))
         return Lanes(*(column[order] for column in lanes))
 
