@@ -74,7 +74,8 @@ def next_to_start(
     while True:
         time, event = _pop(queues.heaps[-1], queues.entries)
         if event < 0:
-            if (job := _take_first(calendar, board, queues, ~event, time)) >= 0:
+            job = _take_first(calendar, board, queues, ~event, time)
+            if job >= 0:
                 return job
             continue
         op, wish = board.jobs[event].next, queues.wishes[event]
