@@ -5,7 +5,6 @@ few lanes that meet a failure or a stop are then put right one by one. Every mac
 random stream, so a history is the same whatever the plan, the lane or the thread.
 """
 
-import math
 from typing import NamedTuple
 
 import numpy as np
@@ -13,15 +12,13 @@ import numpy as np
 from fastjss.kernels.calendar import ALWAYS_OPEN, Calendar, earliest, open_time
 from fastjss.kernels.jit import Array, inline, kernel, record
 from fastjss.kernels.shop import NEVER, Extras, Index, Shop, Time, job_cost
+from fastjss.kernels.simulation_draws import lifetime, mix, repair_time
 
 OPERATION, SKIPPED, SETUP, MAINTENANCE = range(4)
 
 # An activity as planned. `row` is an operation's option, or a maintenance task. The replay sets `queued` if its
 # machine, not its job, held it up in the first lane.
 STEP = record(start=Time, end=Time, work=Time, kind=Index, machine=Index, job=Index, row=Index, queued=np.bool_)
-
-# In ticks. A machine that never fails has a `scale` of 0.
-LAW = record(scale=np.float64, inverse_shape=np.float64, mean_repair=np.float64)
 
 
 class World(NamedTuple):
@@ -38,6 +35,8 @@ class Lanes(NamedTuple):
     ready: Array  # by job
     free: Array  # by machine
     life: Array  # by machine: processing time left until it fails
+    next_repair: Array  # by machine: drawn ahead, so that no branch has to wait for a long sum
+    next_life: Array
     stream: Array  # by machine
     cost: Array
     makespan: Array
@@ -48,9 +47,9 @@ class Lanes(NamedTuple):
 
 
 def new_lanes(shop: Shop, width: int) -> Lanes:
-    """Room for `width` histories at a time."""
+    """Room for `width` histories at a time, at most 64."""
     jobs, machines = len(shop.jobs), shop.machine_count
-    times = (np.zeros((rows, width), Time) for rows in (jobs, machines, machines))
+    times = (np.zeros((rows, width), Time) for rows in (jobs, *[machines] * 4))
     peaks = np.zeros(width, Time), np.zeros(width, Time)
     totals = (np.zeros(size) for size in (jobs, machines, machines))
     return Lanes._make((*times, np.zeros((machines, width), np.uint64), np.zeros(width), *peaks, *totals))
@@ -101,13 +100,21 @@ def _begin(shop: Shop, world: World, lanes: Lanes, first: int, width: int) -> No
         for lane in range(width):
             lanes.ready[job, lane] = 0
     for machine in range(shop.machine_count):
-        law, key = world.laws[machine], _mix(world.seed + np.uint64(machine))
+        law, key = world.laws[machine], mix(world.seed + np.uint64(machine))
         for lane in range(width):
             lanes.free[machine, lane], lanes.life[machine, lane] = 0, NEVER
-        if law.scale:
-            for lane in range(width):
-                lanes.stream[machine, lane] = _mix(key + np.uint64(first + lane))
-                lanes.life[machine, lane] = _lifetime(law, lanes.stream, machine, lane)
+        scale, inverse_shape, mean_repair, streams = (
+            law.scale,
+            law.inverse_shape,
+            law.mean_repair,
+            lanes.stream[machine],
+        )
+        life, next_repair, next_life = lanes.life[machine], lanes.next_repair[machine], lanes.next_life[machine]
+        for lane in range(width if scale else 0):
+            streams[lane] = mix(key + np.uint64(first + lane))
+            life[lane] = lifetime(scale, inverse_shape, streams, lane)
+            next_repair[lane] = repair_time(mean_repair, streams, lane)
+            next_life[lane] = lifetime(scale, inverse_shape, streams, lane)
 
 
 @inline
@@ -115,23 +122,22 @@ def _operate(
     calendar: Calendar | None, extras: Extras | None, world: World, lanes: Lanes, step: np.record, width: int
 ) -> None:
     ready, free, life = lanes.ready[step.job], lanes.free[step.machine], lanes.life[step.machine]
-    planned, work, signs = step.start, step.work, 0
-    step.queued = free[0] > ready[0]
-    for lane in range(width):
-        ready[lane] = free[lane] = max(ready[lane], free[lane], planned) + work
-        life[lane] -= work
-        signs |= life[lane]
-    spare, on_plan = 0, NEVER * 2  # lanes that end later than `on_plan` need a second look
+    planned, work, step.queued = step.start, step.work, free[0] > ready[0]
+    spare, on_plan = 0, 2 * NEVER  # work that ends after `on_plan` may be sped up, or may meet a stop
     if extras is not None and world.speed_up:
         spare = work - extras.options[step.row].shortest
     if spare:
         on_plan = step.end
     if calendar is not None and calendar.hours[step.machine].kind != ALWAYS_OPEN:
         on_plan = step.end if step.end == planned + work else 0
-    if signs < 0 or on_plan < NEVER:
-        for lane in range(width):
-            if life[lane] < 0 or free[lane] > on_plan:
-                ready[lane] = free[lane] = _see_through(calendar, extras, world, lanes, step, lane, spare)
+    upset = 0  # a bit for each lane
+    for lane in range(width):
+        end, left = max(ready[lane], free[lane], planned) + work, life[lane] - work
+        ready[lane], free[lane], life[lane] = end, end, left
+        upset |= int((left < 0) | (end > on_plan)) << lane
+    while upset:
+        lane, upset = _lowest_bit(upset), upset & (upset - 1)
+        ready[lane] = free[lane] = _see_through(calendar, extras, world, lanes, step, lane, spare)
 
 
 @inline
@@ -139,7 +145,7 @@ def _see_through(
     calendar: Calendar | None, extras: Extras | None, world: World, lanes: Lanes, step: np.record, lane: int, spare: int
 ) -> int:
     """The end of an operation, through its failures. After each, what is left is placed as work of its own."""
-    machine, law = step.machine, world.laws[step.machine]
+    machine = step.machine
     at, life = lanes.free[machine, lane] - step.work, lanes.life[machine, lane] + step.work
     left, saved, repairing = step.work, 0, 0
     while True:
@@ -151,10 +157,10 @@ def _see_through(
         if life >= left or start >= NEVER:
             break
         failed = earliest(calendar, machine, start, life)[1] if life else start
-        repair = _ticks(law.mean_repair * _exponential(lanes.stream, machine, lane))
+        repair, renewed = _renew(world, lanes, machine, lane)
         if spare:
             spare = min(int(spare * (1 - life / left)), left - life - 1)
-        at, left, life = failed + repair, left - life, _lifetime(law, lanes.stream, machine, lane)
+        at, left, life = failed + repair, left - life, renewed
         lanes.failures[machine] += 1
         lanes.repair[machine] += repair
         if extras is not None and extras.machines[machine].idle_price and at < NEVER:
@@ -170,7 +176,7 @@ def _see_through(
 
 
 @inline
-def _serve(calendar: Calendar, extras: Extras, world: World, lanes: Lanes, step: np.record, width: int) -> None:
+def _serve(calendar: Calendar | None, extras: Extras, world: World, lanes: Lanes, step: np.record, width: int) -> None:
     """A setup or a maintenance task. Neither wears the machine, and maintenance renews it."""
     machine, law, step.queued = step.machine, world.laws[step.machine], True
     for lane in range(width):
@@ -183,7 +189,7 @@ def _serve(calendar: Calendar, extras: Extras, world: World, lanes: Lanes, step:
             lanes.cost[lane] += max(task.late * (start - task.preferred), task.early * (task.preferred - start))
             lanes.makespan[lane] = max(lanes.makespan[lane], NEVER * (start >= NEVER))
             if law.scale:
-                lanes.life[machine, lane] = _lifetime(law, lanes.stream, machine, lane)
+                lanes.life[machine, lane] = _renew(world, lanes, machine, lane)[1]
 
 
 @inline
@@ -207,7 +213,7 @@ def _charge_jobs(shop: Shop, lanes: Lanes, width: int) -> None:
 
 
 @inline
-def _charge_machines(calendar: Calendar, extras: Extras, switch_on: Array, lanes: Lanes, width: int) -> None:
+def _charge_machines(calendar: Calendar | None, extras: Extras, switch_on: Array, lanes: Lanes, width: int) -> None:
     """All open time is charged as idle here; work is part of the constant, and repairs were taken off."""
     for machine in range(len(extras.machines)):
         rules, since = extras.machines[machine], switch_on[machine]
@@ -220,27 +226,15 @@ def _charge_machines(calendar: Calendar, extras: Extras, switch_on: Array, lanes
 
 
 @inline
-def _lifetime(law: np.record, stream: Array, machine: int, lane: int) -> int:
-    wear = _exponential(stream, machine, lane)
-    if law.inverse_shape != 1:
-        wear = math.sqrt(wear) if law.inverse_shape == 0.5 else math.exp(math.log(wear) * law.inverse_shape)
-    return max(_ticks(law.scale * wear), 1)
+def _renew(world: World, lanes: Lanes, machine: int, lane: int) -> tuple[int, int]:
+    """A machine's next repair time and lifetime."""
+    law, drawn = world.laws[machine], (lanes.next_repair[machine, lane], lanes.next_life[machine, lane])
+    lanes.next_repair[machine, lane] = repair_time(law.mean_repair, lanes.stream[machine], lane)
+    lanes.next_life[machine, lane] = lifetime(law.scale, law.inverse_shape, lanes.stream[machine], lane)
+    return drawn
 
 
 @inline
-def _exponential(stream: Array, machine: int, lane: int) -> float:
-    stream[machine, lane] += np.uint64(0x9E3779B97F4A7C15)
-    return -math.log((np.int64(_mix(stream[machine, lane]) >> np.uint64(12)) + 0.5) / 2.0**52)
-
-
-@inline
-def _ticks(time: float) -> int:
-    return int(min(time, NEVER) + 0.5)
-
-
-@inline
-def _mix(x: np.uint64) -> np.uint64:
-    """SplitMix64's output function: unrelated bits from consecutive numbers."""
-    x = (x ^ (x >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
-    x = (x ^ (x >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
-    return x ^ (x >> np.uint64(31))
+def _lowest_bit(bits: int) -> int:
+    """Its place, read from the exponent of its value as a float."""
+    return int(np.float64(bits & -bits).view(np.int64) >> 52 & 0x7FF) - 1023

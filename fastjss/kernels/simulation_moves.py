@@ -1,5 +1,7 @@
 """The moves of robust search: another place, machine, speed or planned start for work on a critical path."""
 
+from typing import Any
+
 import numpy as np
 
 from fastjss.kernels.jit import Array, inline, subroutine
@@ -17,9 +19,9 @@ def move(
     if uniform(stream) < 0.15 or queued < 0:
         critical = queued = below(stream, len(plan.order))
     op, kind = plan.order[critical], uniform(stream)
-    first, end = np.int64(shop.operations[op].first_option), np.int64(shop.operations[op].end_option)
+    first, end = _signed(shop.operations[op].first_option), _signed(shop.operations[op].end_option)
     if kind < 0.3 and end - first > 1:
-        plan.option[op] = first + (np.int64(plan.option[op]) - first + 1 + below(stream, end - first - 1)) % (
+        plan.option[op] = first + (_signed(plan.option[op]) - first + 1 + below(stream, end - first - 1)) % (
             end - first
         )
         plan.duration[op] = shop.options[plan.option[op]].duration
@@ -40,6 +42,11 @@ def move(
     while position >= 0 and uniform(stream) < 0.3:
         position = _overtake(shop, plan, marks, position)
     return moved
+
+
+@inline
+def _signed(index: Any) -> Any:
+    return np.int64(index)
 
 
 @inline
@@ -68,7 +75,7 @@ def _critical_positions(steps: Array, last_job: int, operations: int, stream: Ar
         is_operation = step.kind in (OPERATION, SKIPPED)
         position -= is_operation
         if (is_operation and step.job == job) or (step.kind != SKIPPED and step.machine == machine):
-            job, machine = (-1, np.int64(step.machine)) if step.queued else (np.int64(step.job), -1)
+            job, machine = (-1, _signed(step.machine)) if step.queued else (_signed(step.job), -1)
             if is_operation:
                 seen, queues = seen + 1, queues + step.queued
                 chosen = position if below(stream, seen) == 0 else chosen
@@ -109,8 +116,8 @@ def _shift_job(shop: Shop, plan: Plan, steps: Array, grain: int, stream: Array) 
     """Plan some consecutive operations of a job earlier or later, by up to about an operation's length."""
     op = below(stream, len(plan.order))
     job, change = shop.operations[op].job, int((uniform(stream) - 0.6) * 2 * (plan.duration[op] / grain + 2)) * grain
-    first, last = (np.int64(shop.jobs[job].first), op) if uniform(stream) < 0.5 else (op, np.int64(shop.jobs[job].last))
-    op = np.int64(shop.jobs[job].first)
+    first, last = (_signed(shop.jobs[job].first), op) if uniform(stream) < 0.5 else (op, _signed(shop.jobs[job].last))
+    op = _signed(shop.jobs[job].first)
     for step in steps:
         if step.kind in (OPERATION, SKIPPED) and step.job == job:
             if first <= op <= last:

@@ -91,9 +91,9 @@ def _value(
         return np.inf
     chain.counts[1] = _list_steps(calendar, extras, chain.graph, chain.steps[1])
     steps, switch_on, costs = chain.steps[1, : chain.counts[1]], chain.trial.switch_on, chain.trial_costs
-    constant = 0.0
+    constant, history = 0.0, 0
     if extras is not None:
-        play(shop, calendar, extras, goal.calm, steps, switch_on, chain.lanes, np.int64(0), costs[:1], chain.makespans)
+        play(shop, calendar, extras, goal.calm, steps, switch_on, chain.lanes, history, costs[:1], chain.makespans)
         constant = planned - costs[0]
     total, squares, width = 0.0, 0.0, len(chain.lanes.cost)
     for first in range(0, len(costs), width):

@@ -48,16 +48,16 @@ def amend(past: Past, cancelled: np.ndarray, rush: Problem | None) -> Amendment:
     def carried(column: np.ndarray, filler: object) -> np.ndarray:
         return np.concatenate([column[stays], np.full(len(problem.operations) - stays.sum(), filler)])
 
-    times = (carried(column, np.nan) for column in (plan.start, plan.end, plan.setup_start, plan.setup_end))
-    laid_over = replace(plan, problem=problem, machine=carried(plan.machine, -1), info={}, **dict(zip(_TIMES, times)))
+    times = [carried(column, np.nan) for column in (plan.start, plan.end, plan.setup_start, plan.setup_end)]
+    start, end, setup_start, setup_end = times
+    laid_over = Schedule(
+        problem, carried(plan.machine, -1), start, end, setup_start, setup_end, plan.maintenance, plan.switch_on
+    )
     busy_until = np.full(len(old.machines), past.now)
     for task in past.services:
         busy_until[task.machine] = max(busy_until[task.machine], task.end)
     masks = carried(past.started, False), carried(past.set_up, False)
     return Amendment(laid_over, past.now, carried(past.work, np.nan), *masks, busy_until)
-
-
-_TIMES = "start", "end", "setup_start", "setup_end"
 
 
 def held_operations(plan: Schedule) -> Ints:

@@ -88,7 +88,8 @@ def _take(table: Table, rows: Ints, **given: Any) -> Table:
 def _join(table: Table, extra: Table) -> Table:
     joined: dict[str, Any] = {}
     for column in fields(table):
-        head, tail = getattr(table, column.name), getattr(extra, column.name)
+        head: Any = getattr(table, column.name)
+        tail: Any = getattr(extra, column.name)
         if column.name == "first":
             joined[column.name] = np.concatenate([head, head[-1] + tail[1:]])
         elif isinstance(head, Mapping):

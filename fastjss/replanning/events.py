@@ -4,11 +4,11 @@ import math
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from datetime import datetime
-from numbers import Integral, Real
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from fastjss.model.arguments import amount
 from fastjss.model.errors import InputError, unknown
 from fastjss.model.machine import Downtime
 from fastjss.model.problem import Problem
@@ -44,19 +44,6 @@ def valid_plan(problem: Problem, schedule: Schedule, name: str = "the schedule")
     return schedule
 
 
-def whole_number(value: object, name: str, least: int, most: float = math.inf) -> int:
-    if isinstance(value, bool) or not isinstance(value, Integral) or not least <= int(value) <= most:
-        limits = f"from {least} up" if math.isinf(most) else f"from {least} to {most:,}"
-        raise InputError(f"{name}: {value!r} is not a whole number {limits}")
-    return int(value)
-
-
-def amount(value: object, name: str, most: float = MAX_TIME) -> float:
-    if isinstance(value, bool) or not isinstance(value, Real) or not 0 <= float(value) <= most:
-        raise InputError(f"{name}: {value!r} is not a number from 0 to {most:,}")
-    return float(value)
-
-
 def moment(problem: Problem, value: Time, name: str) -> float:
     """A time given as a number or, if the problem has a clock, as a date."""
     if isinstance(value, str | datetime):
@@ -66,7 +53,7 @@ def moment(problem: Problem, value: Time, name: str) -> float:
             value = parse_time(problem, value if isinstance(value, str) else value.isoformat())
         except InputError as error:
             raise InputError(f"{name}: {error}") from None
-    return round(amount(value, name), MAX_DECIMALS)
+    return round(amount(value, name, MAX_TIME), MAX_DECIMALS)
 
 
 def outages(problem: Problem, down: Iterable[tuple[str, Time, Time | None]]) -> list[Outage]:

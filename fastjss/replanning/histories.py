@@ -8,7 +8,8 @@ import numpy as np
 from fastjss.arrays.shop import Arrays
 from fastjss.kernels.jit import Array
 from fastjss.kernels.shop import NEVER
-from fastjss.kernels.simulation import LAW, MAINTENANCE, OPERATION, SETUP, SKIPPED, STEP, Lanes, World, new_lanes, play
+from fastjss.kernels.simulation import MAINTENANCE, OPERATION, SETUP, SKIPPED, STEP, Lanes, World, new_lanes, play
+from fastjss.kernels.simulation_draws import LAW
 from fastjss.model.columns import Floats
 from fastjss.model.errors import InputError, unknown
 from fastjss.model.problem import Problem
@@ -69,7 +70,7 @@ def without_failures(world: World, machines: int | slice = slice(None)) -> World
 
 def lanes_for(arrays: Arrays) -> Lanes:
     """State for one thread."""
-    rows = len(arrays.shop.jobs) + 3 * arrays.shop.machine_count
+    rows = len(arrays.shop.jobs) + 5 * arrays.shop.machine_count
     return new_lanes(arrays.shop, min(max(_LANE_CELLS // rows, 1), _LANES))
 
 
@@ -97,7 +98,7 @@ class Replay:
         else:
             with ThreadPoolExecutor(workers) as pool:  # joblib's polling would take longer than the work
                 totals = list(pool.map(batch, firsts))
-        on_time, failures, repair = (sum(column) / histories for column in zip(*totals))
+        on_time, failures, repair = (np.sum(column, axis=0) / histories for column in zip(*totals))
         makespan = np.where(makespans < NEVER, makespans / self.arrays.scale, np.inf)
         objective = np.round(self.planned + (costs - calm[0]), MAX_DECIMALS)
         return Outcomes(objective, makespan, on_time, failures, repair / self.arrays.scale)

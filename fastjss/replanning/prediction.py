@@ -19,6 +19,8 @@ from fastjss.replanning.editing import keep_options, with_times, work_of
 from fastjss.replanning.reliability import downtime_probability, expected_downtime
 from fastjss.replanning.speeds import Curves, fit_loads, writable
 from fastjss.search.result import Result
+from fastjss.search.retime import retime
+from fastjss.search.solve import solve
 
 
 class Costs(NamedTuple):
@@ -77,8 +79,6 @@ def predict(
     `round_up` reserves whole time units for each operation of the initial plan, as the study does. The other
     arguments are those of `solve` and govern the sequencing, which by default takes at most 4 s.
     """
-    from fastjss.search.solve import solve
-
     if time_limit is None and evaluations is None:
         time_limit = min(0.5 + len(problem.operations) / 100, 4)
     search = partial(
@@ -88,7 +88,7 @@ def predict(
     curves = replace(Curves.of(problem.options).take(rows), longest=times)
 
     finish, downtime, chance = _exposure(initial, times)
-    allowance = np.bincount(initial.machine, times - curves.shortest, len(finish))
+    allowance = np.bincount(initial.machine, times - curves.shortest, len(finish)).astype(np.float64)
     compression = np.minimum(downtime, allowance)
     shorter = _compress(curves, chance, compression)
     schedule = _replay(problem, initial, rows, shorter, search)
@@ -178,8 +178,6 @@ def _replay(
     problem: Problem, plan: Schedule, rows: Ints, times: Floats, search: Callable[..., Result]
 ) -> Schedule | None:
     """The plan's orders with new times, as early as possible; other orders only if those break a hard limit."""
-    from fastjss.search.retime import retime
-
     fixed = _only(problem, rows, times)
     hint = replace(plan, problem=fixed)
     for keep_starts in (False, True):

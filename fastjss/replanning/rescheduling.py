@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from fastjss.model.anchor import Anchor
+from fastjss.model.arguments import amount
 from fastjss.model.columns import Floats, Ints
 from fastjss.model.errors import InfeasibleError
 from fastjss.model.problem import Problem
@@ -14,10 +15,12 @@ from fastjss.model.schedule import Schedule
 from fastjss.model.ticks import MAX_DECIMALS
 from fastjss.replanning import events
 from fastjss.replanning.amendment import Amendment, amend
-from fastjss.replanning.budget import new_budget, share_of
+from fastjss.replanning.budget import share_of
 from fastjss.replanning.past import past_of
 from fastjss.replanning.staging import Stage, stage
+from fastjss.search.budget import new_budget
 from fastjss.search.result import Result
+from fastjss.search.solve import solve
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -89,11 +92,9 @@ def reschedule(
     `jobs`; `cancel` names jobs to give up. The search minimises the objective, plus `shift_price` per time unit that a
     start moves and `machine_price` per change of machine. The remaining arguments are those of `solve`.
     """
-    from fastjss.search.solve import solve
-
     budget = new_budget(time_limit, evaluations)
     previous, now = events.valid_plan(problem, schedule), events.moment(problem, now, "now")
-    prices = events.amount(shift_price, "shift_price"), events.amount(machine_price, "machine_price")
+    prices = amount(shift_price, "shift_price"), amount(machine_price, "machine_price")
     past = past_of(previous, now, events.outages(problem, down), restart)
     amendment = amend(past, events.cancelled_jobs(problem, cancel), events.rush_jobs(problem, rush, now))
     anchor = Anchor(now, amendment.old.start, amendment.old.machine, *prices)
@@ -111,7 +112,9 @@ def reschedule(
         )
 
     new, pushed = _best_plan(amendment, anchor, search)
-    resumed, restarted = (tuple(map(problem.label, np.flatnonzero(mask))) for mask in (past.resumed, past.restarted))
+    resumed, restarted = (
+        tuple(map(problem.label, np.flatnonzero(mask).tolist())) for mask in (past.resumed, past.restarted)
+    )
     result = Rescheduling(
         new, previous, pushed, now, anchor.start, anchor.machine, _price(new, anchor), resumed, restarted
     )
@@ -147,7 +150,7 @@ def _checked(schedule: Schedule) -> Schedule:
 
 
 def _movement(plan: Schedule, old_start: Floats, old_machine: Ints) -> tuple[Floats, np.ndarray]:
-    shift = np.round(np.nan_to_num(plan.start - old_start), MAX_DECIMALS)
+    shift = np.nan_to_num(plan.start - old_start).round(MAX_DECIMALS)
     return shift, (old_machine >= 0) & (plan.machine != old_machine)
 
 
@@ -168,5 +171,5 @@ def _summary(result: Rescheduling, amendment: Amendment) -> dict[str, Any]:
         "movement_cost": result.movement_cost,
         "resumed": list(result.resumed),
         "restarted": list(result.restarted),
-        "held": [result.problem.label(operation) for operation in np.flatnonzero(held)],
+        "held": [result.problem.label(operation) for operation in np.flatnonzero(held).tolist()],
     }

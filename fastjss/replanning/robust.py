@@ -16,16 +16,17 @@ from fastjss.kernels.rng import new_stream
 from fastjss.kernels.shop import Plan
 from fastjss.kernels.simulation import STEP, World
 from fastjss.kernels.simulation_search import BEST, Chain, Goal, anneal
+from fastjss.model.arguments import amount, whole_number
 from fastjss.model.columns import Floats
 from fastjss.model.errors import InfeasibleError, InputError
 from fastjss.model.problem import Problem
 from fastjss.model.schedule import Schedule
-from fastjss.replanning.budget import new_budget, share_of, worker_count
+from fastjss.replanning.budget import share_of
 from fastjss.replanning.editing import with_times
-from fastjss.replanning.events import amount, whole_number
 from fastjss.replanning.histories import POLICIES, Replay, fine_arrays, lanes_for, without_failures, world_of
-from fastjss.search.budget import Budget
+from fastjss.search.budget import Budget, new_budget, worker_count
 from fastjss.search.result import Progress, Result
+from fastjss.search.solve import solve
 
 _REPEATABLE_CHAINS = 2  # under an evaluation budget, whatever the workers
 _ROUND_STEPS = 5 * 10**7  # steps played by a chain between two looks at the clock, at most
@@ -74,8 +75,6 @@ def solve_robustly(
 
     The result's objective is that of its plan without breakdowns; `schedule.info["robust"]` holds the estimates.
     """
-    from fastjss.search.solve import solve
-
     if not isinstance(robust, Robust):
         raise InputError(f"robust: expected fastjss.Robust(...), found {robust!r}")
     if not any(machine.breakdowns for machine in problem.machines):

@@ -9,13 +9,14 @@ from typing import NamedTuple, overload
 import numpy as np
 
 from fastjss.kernels.simulation import World
+from fastjss.model.arguments import whole_number
 from fastjss.model.columns import Floats
 from fastjss.model.errors import InputError
 from fastjss.model.problem import Problem
 from fastjss.model.schedule import Schedule
-from fastjss.replanning.budget import worker_count
-from fastjss.replanning.events import valid_plan, whole_number
+from fastjss.replanning.events import valid_plan
 from fastjss.replanning.histories import MAX_HISTORIES, Outcomes, Replay, fine_arrays, without_failures, world_of
+from fastjss.search.budget import worker_count
 
 _BLAME_HISTORIES = 2048
 _BLAME_STEPS = 10**9  # steps played in all, to find the machines that cost most
@@ -148,11 +149,11 @@ def simulate(
     later work right; with "speed-up", it also runs faster, as far as its compression allows, to regain the plan.
     """
     histories, seed = whole_number(histories, "histories", 1, MAX_HISTORIES), whole_number(seed, "seed", 0)
-    if isinstance(schedule, list | tuple):
+    if isinstance(schedule, Sequence):
         plans = [valid_plan(problem, plan, f"schedule {number}") for number, plan in enumerate(schedule, 1)]
     else:
         plans = [valid_plan(problem, schedule)]
     arrays = fine_arrays(problem)
     world = world_of(arrays, seed, policy)
     results = [Simulation(plan, Replay(arrays, plan), world, histories, worker_count(workers)) for plan in plans]
-    return results if isinstance(schedule, list | tuple) else results[0]
+    return results if isinstance(schedule, Sequence) else results[0]

@@ -17,10 +17,12 @@ from fastjss.model.machine import Downtime, Machine
 from fastjss.model.problem import Problem
 from fastjss.model.schedule import Schedule
 from fastjss.model.stops import open_time
+from fastjss.model.ticks import MAX_DECIMALS
 from fastjss.replanning.amendment import Amendment, reachable_windows
 from fastjss.replanning.downtime import closing_time, with_downtime
 from fastjss.replanning.editing import hold_machines, with_pins, with_times
 from fastjss.replanning.past import minds_idling
+from fastjss.search.retime import retime
 
 _ATTEMPTS = 50
 _READY = "\0set up for "  # no file can spell this family
@@ -159,16 +161,14 @@ def _hint(amendment: Amendment) -> Schedule:
         machine[operation], work[operation] = on[best], takes[best]
         if not stranded[operation]:
             start[operation], last[on[best]] = begins[best], max(last[on[best]], begins[best] + takes[best])
-    start = np.round(start, 6)
-    return Schedule(problem, machine, start, start + work, maintenance=old.maintenance, switch_on=old.switch_on)
+    start, end = np.round([start, start + work], MAX_DECIMALS)
+    return Schedule(problem, machine, start, end, maintenance=old.maintenance, switch_on=old.switch_on)
 
 
 def _push(problem: Problem, hint: Schedule, anchor: Anchor) -> Schedule | None:
     """The hint's machines, orders and times, pushed right. None if some work then has no place."""
-    from fastjss.search.retime import retime
-
     everything = np.ones(len(hint.start), dtype=bool)
-    fixed = with_times(hold_machines(problem, hint.machine, everything), np.round(hint.end - hint.start, 6))
+    fixed = with_times(hold_machines(problem, hint.machine, everything), np.round(hint.end - hint.start, MAX_DECIMALS))
     with suppress(InfeasibleError):
         return retime(fixed, replace(hint, problem=fixed), anchor)
     return None

@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from fastjss.replanning.prediction import Prediction
     from fastjss.replanning.rescheduling import Rescheduling
     from fastjss.replanning.simulation import Distribution, Simulation
+    from fastjss.report.page import Section
 
 Simulations = Mapping[str, "Simulation"]
 _MOST_ROWS = 2000  # on a page
@@ -56,7 +57,7 @@ def prediction_tables(prediction: "Prediction") -> list[Table]:
     )
     costs = {"cost": ["production", "tardiness", "downtime", "total"], "initial": _rounded(before, 2)}
     costs |= {"compressed": _rounded(after, 2), "saving": _rounded(before - after, 2)}
-    tables = {"Operations": operations, "Jobs": jobs, "Machines": machines, "Costs": costs}
+    tables: dict[str, Any] = {"Operations": operations, "Jobs": jobs, "Machines": machines, "Costs": costs}
     return [Table.of_columns(title, columns) for title, columns in tables.items()]
 
 
@@ -76,7 +77,13 @@ def prediction_page(prediction: "Prediction") -> str:
     verdict = "saves" if prediction.saving >= 0 else "costs"
     lead = f"Compressing work to absorb expected downtime {verdict} {cell_text(round(abs(prediction.saving), 2))}."
     tables = [table.head(_MOST_ROWS) for table in reversed(prediction_tables(prediction))]
-    sections = [lead, prediction_figure(prediction), *tables, "The compressed plan:", prediction.schedule]
+    sections: list[Section] = [
+        lead,
+        prediction_figure(prediction),
+        *tables,
+        "The compressed plan:",
+        prediction.schedule,
+    ]
     return page(_title("Prediction", prediction.schedule.problem), sections)
 
 
@@ -196,7 +203,7 @@ def rescheduling_page(result: "Rescheduling") -> str:
         "Summary", ("figure", "value"), [(name, cell_text(cell)) for name, cell in rescheduling_facts(result).items()]
     )
     tables = [table.head(_MOST_ROWS) for table in (*rescheduling_tables(result), job_table(result.schedule))]
-    sections = [facts, rescheduling_figure(result), "The new plan:", result.schedule, *tables]
+    sections: list[Section] = [facts, rescheduling_figure(result), "The new plan:", result.schedule, *tables]
     return page(_title("Rescheduling", result.problem), sections)
 
 

@@ -34,11 +34,14 @@ def plans_side_by_side(
     names = dict.fromkeys(name for plan in plans.values() for name in plan.problem.jobs.names)
     colours = {name: JOB_COLOURS[number % len(JOB_COLOURS)] for number, name in enumerate(names)}
     ends = [_finishes(plan) for plan in plans.values()]
-    horizon = 1.02 * max(*(np.max(end + extra) for end, extra in zip(ends, downtime or [0] * len(ends))), now or 0) or 1
+    horizon = (
+        1.02 * max(*(np.max(end + extra) for end, extra in zip(ends, downtime or np.zeros((len(ends), 1)))), now or 0)
+        or 1
+    )
     for number, (axes, (title, plan)) in enumerate(zip(figure.axes, plans.items())):
         _plan(axes, plan, colours, horizon)
         if downtime and downtime[number].any():
-            style = {
+            style: dict[str, Any] = {
                 "facecolor": "white",
                 "edgecolor": LATE,
                 "hatch": "////",
