@@ -9,7 +9,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from fastjss.api import solve
+    from fastjss.api import improve, solve
     from fastjss.campaign.comparison import run_campaign
     from fastjss.campaign.results import Campaign
     from fastjss.campaign.sweep import run_sweep
@@ -56,6 +56,7 @@ __all__ = [
     "run_campaign",
     "run_sweep",
     "simulate",
+    "improve",
     "solve",
     "taillard",
     "write",
@@ -86,6 +87,7 @@ _HOMES = {
     "run_campaign": "campaign.comparison",
     "run_sweep": "campaign.sweep",
     "simulate": "replanning.simulation",
+    "improve": "api",
     "solve": "api",
     "taillard": "formats.generate",
     "write": "report.output",

@@ -58,6 +58,11 @@ class Arrays:
         return np.minimum.reduceat(durations, self.shop.operations["first_option"].astype(np.intp))
 
     @cached_property
+    def options_per_machine(self) -> Array:
+        """How many operations could go to each machine."""
+        return np.bincount(self.shop.options["machine"], minlength=self.shop.machine_count)
+
+    @cached_property
     def horizon(self) -> int:
         """No schedule that never waits ends later, in a shop without `calendar` and `extras`."""
         return int(self.shop.jobs["release"].max() + self.shop.options["duration"].sum())

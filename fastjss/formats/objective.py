@@ -52,3 +52,14 @@ def objective_mistakes(weights: Mapping[str, float]) -> Iterator[Mistake]:
 def _checked(weights: Mapping[str, float]) -> dict[str, float]:
     refuse("objective", (mistake.cause for mistake in objective_mistakes(weights)))
     return {term: float(weight) for term, weight in weights.items()}
+
+
+def with_tightness(problem: Problem, factor: float) -> Problem:
+    """The problem with each job due `factor` times its least work after its release."""
+    import numpy as np
+
+    from fastjss.model.arguments import amount
+
+    least = np.minimum.reduceat(problem.options.duration, problem.operations.first[:-1])
+    due = problem.jobs.release + amount(factor, "tightness", 1000) * np.add.reduceat(least, problem.jobs.first[:-1])
+    return replace(problem, jobs=replace(problem.jobs, due=due.round(6)))

@@ -12,16 +12,18 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fastjss.kernels.cache import KernelCache, compile_clock
+from fastjss.kernels.pipeline import KernelPipeline, PartPipeline
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 Array = NDArray[Any]
 
 _OPTIONS = {"nogil": True, "error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
+_PART_OPTIONS = {**_OPTIONS, "no_cpython_wrapper": True, "pipeline_class": PartPipeline}
 
 
 def kernel(function: Function) -> Function:
     """Compile on first call, and keep the machine code on disk. For functions that Python calls."""
-    compiled = numba.njit(**_OPTIONS)(function)
+    compiled = numba.njit(**_OPTIONS, pipeline_class=KernelPipeline)(function)
     if compiled is not function:
         compiled._cache = KernelCache(function)
         compiled._compiler.compile = _on_the_compile_clock(compiled._compiler.compile)
@@ -30,12 +32,12 @@ def kernel(function: Function) -> Function:
 
 def inline(function: Function) -> Function:
     """Compile into each calling kernel. Python cannot call the result."""
-    return cast(Function, numba.njit(**_OPTIONS, forceinline=True, no_cpython_wrapper=True)(function))
+    return cast(Function, numba.njit(**_PART_OPTIONS, forceinline=True)(function))
 
 
 def subroutine(function: Function) -> Function:
     """Like `inline`, but compiled once and called: for long functions with few arrays among their arguments."""
-    return cast(Function, numba.njit(**_OPTIONS, no_cpython_wrapper=True)(function))
+    return cast(Function, numba.njit(**_PART_OPTIONS)(function))
 
 
 def record(**fields: Any) -> np.dtype[Any]:

@@ -70,7 +70,7 @@ def force(calendar: Calendar | None, machine: int, ready: int, work: int) -> tup
     return ready, ready + work, 0
 
 
-@subroutine
+@inline
 def time_fully(shop: Shop, calendar: Calendar, extras: Extras, graph: Graph, node: int) -> None:
     """Time an operation with the setup and maintenance before it, or what follows a machine's last operation."""
     detail, count = graph.details[node], len(graph.order)
@@ -111,7 +111,7 @@ def _occupy(calendar: Calendar, extras: Extras, graph: Graph, op: int, ready: in
     rules, idle_setup = extras.machines[machine], extras.options[node.option].idle_setup
     free, slot, idled = graph.nodes[node.before].end, np.int64(previous.next_slot), False
     change = changeover(extras, machine, previous.family, detail.family)
-    now = extras.now if extras.operations[op].fixed_start < 0 else 0
+    now = 0 if 0 <= extras.operations[op].fixed_start < extras.now else extras.now
     while True:
         setup = change
         setup_start, setup_end, missed = force(calendar, machine, max(free, now), setup)

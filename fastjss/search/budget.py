@@ -4,6 +4,10 @@ import math
 import time
 
 from fastjss.kernels.cache import compile_clock
+from fastjss.model.arguments import amount, whole_number
+
+DEFAULT_SECONDS = 10.0
+_MAX_WORKERS = 1024
 
 
 class Budget:
@@ -13,6 +17,7 @@ class Budget:
         self.time_limit = math.inf if time_limit is None else time_limit
         self.evaluations = evaluations
         self.spent = 0
+        self.is_default = False  # the user gave no limit, so a search that has settled may end
         self._began = time.monotonic() - compile_clock.seconds
 
     @property
@@ -37,3 +42,22 @@ class Budget:
         if self.evaluations is None:
             return min(by_time, 1.0)
         return min(max(self.spent / self.evaluations, 2 * by_time - 1), 1.0)
+
+
+def new_budget(time_limit: float | None, evaluations: int | None) -> Budget:
+    """A budget from a user's limits. Its clock starts now."""
+    if time_limit is None and evaluations is None:
+        budget = Budget(DEFAULT_SECONDS, None)
+        budget.is_default = True
+        return budget
+    seconds = None if time_limit is None else amount(time_limit, "time_limit")
+    return Budget(seconds, None if evaluations is None else whole_number(evaluations, "evaluations", 1))
+
+
+def worker_count(workers: int | None) -> int:
+    """The user's number of workers, or else the cores that this process may use."""
+    if workers is not None:
+        return whole_number(workers, "workers", 1, _MAX_WORKERS)
+    from joblib import cpu_count
+
+    return int(cpu_count())

@@ -20,7 +20,8 @@ class Result:
     """A checked schedule, and how it was found.
 
     `trace` has an entry for each improvement. `stopped` says why the search ended: "optimal", "target", "time",
-    "evaluations", "callback", or "done" for a method that builds one schedule.
+    "evaluations", "callback", "done" for a method that builds one schedule, or "settled" when no limit was given and
+    every new attempt found the same best.
     """
 
     schedule: Schedule

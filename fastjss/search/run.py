@@ -15,6 +15,7 @@ from fastjss.search.budget import Budget
 from fastjss.search.result import Progress
 
 Callback = Callable[[Progress], bool | None]
+_SETTLED = 30
 _PULSE = 0.1  # seconds between callbacks while nothing improves
 
 
@@ -31,7 +32,7 @@ class Run:
         callback: Callback | None = None,
     ) -> None:
         self.arrays, self.budget, self.workers = arrays, budget, workers
-        self.generator = np.random.default_rng(seed)  # `spawn` gives each task its own
+        self.generator = np.random.default_rng(seed)
         self.starts: list[Plan] = []  # the user's starting schedule, already offered
         self.population: Array | None = None  # the user's own rows
         self.lower_bound = -math.inf
@@ -39,6 +40,7 @@ class Run:
         self.score = Score(1 << 62, math.inf)
         self.trace: list[Progress] = []
         self.stopped = ""
+        self._repeats = 0
         self._target = -math.inf if target is None else target
         self._callback, self._next_pulse, self._lock = callback, 0.0, threading.RLock()
 
@@ -65,6 +67,14 @@ class Run:
             self.stopped = "time"
         return bool(self.stopped)
 
+    def spawn(self) -> np.random.Generator:
+        """A random stream for one task."""
+        return self.generator.spawn(1)[0]
+
+    def expected_evaluations(self, seconds_each: float) -> float:
+        """About how many evaluations the whole budget holds."""
+        return self.budget.evaluations or min(self.budget.time_limit * self.workers / seconds_each, 1e12)
+
     def spend(self, evaluations: int) -> None:
         """Count evaluations made."""
         with self._lock:
@@ -82,6 +92,13 @@ class Run:
                     self.stopped = "optimal" if score.cost <= self.lower_bound + _tolerance(score.cost) else "target"
                 self._tell()
             return True
+
+    def conclude(self, plan: Plan, score: Score) -> None:
+        """Offer the result of a whole local search, and notice when they all end at the same best."""
+        same = not self.offer(plan, score) and score <= (self.score.violation, self.score.cost + _tolerance(score.cost))
+        self._repeats = self._repeats + 1 if same else 0
+        if self.budget.is_default and self._repeats >= _SETTLED and not self.stopped and not score.violation:
+            self.stopped = "settled"
 
     def _progress(self) -> Progress:
         objective = math.inf if self.score.violation else round(self.score.cost, 6)

@@ -1,0 +1,72 @@
+"""Numba pipelines that optimise each kernel once.
+
+Numba optimises every function and emits its machine code on its own, and then again within each caller. For kernels
+made of many small functions that multiplies the time of a first run. Here such parts stay plain IR until a kernel
+links them in.
+"""
+
+from typing import Any
+
+from numba.core.codegen import JITCodeLibrary
+from numba.core.compiler import Compiler
+
+
+class _PartLibrary(JITCodeLibrary):
+    """The IR of one function that only compiled code calls."""
+
+    def finalize(self) -> None:
+        self._finalized = True
+
+    def get_pointer_to_function(self, name: str) -> int:
+        return 0
+
+    @property
+    def codegen(self) -> Any:
+        return _NoMachineCode(self._codegen)
+
+
+class _NoMachineCode:
+    def __init__(self, codegen: Any) -> None:
+        self._codegen = codegen
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(self._codegen, name)
+
+    def set_env(self, name: str, environment: object) -> None:
+        """There is no machine code to write the environment's address into."""
+
+
+class _KernelLibrary(JITCodeLibrary):
+    """A kernel with all its parts, callers first: the linker drops what nothing calls yet."""
+
+    def finalize(self) -> None:
+        callees_first: dict[Any, None] = {}
+
+        def visit(library: Any) -> None:
+            if library not in callees_first:
+                for callee in library._linking_libraries if isinstance(library, _PartLibrary) else ():
+                    visit(callee)
+                callees_first[library] = None
+
+        for library in self._linking_libraries:
+            visit(library)
+        self._linking_libraries = list(reversed(callees_first))
+        super().finalize()
+
+
+class PartPipeline(Compiler):
+    """For functions that only compiled code calls."""
+
+    library_class: Any = _PartLibrary
+
+    def define_pipelines(self) -> Any:
+        name = self.state.func_id.func_qualname
+        self.state.library = self.library_class(self.state.targetctx.codegen(), name)
+        self.state.library.enable_object_caching()
+        return super().define_pipelines()
+
+
+class KernelPipeline(PartPipeline):
+    """For functions that Python calls."""
+
+    library_class = _KernelLibrary

@@ -1,0 +1,118 @@
+"""Annealing: the local search for sums over jobs, and for shops with setups, maintenance, costs or limits."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from fastjss.arrays.obstacles import place
+from fastjss.arrays.plans import Score, copy_plan, timed
+from fastjss.arrays.shop import Arrays
+from fastjss.kernels import moves as kinds
+from fastjss.kernels.annealing import STATE, Chain, anneal
+from fastjss.kernels.edits import new_journal
+from fastjss.kernels.jit import Array
+from fastjss.kernels.rng import new_stream
+from fastjss.kernels.shop import Index, Plan
+from fastjss.search.run import Run
+from fastjss.search.tabu import T
+
+_SLICE_SECONDS = 0.02
+_QUENCH = 0.97  # from this share of a chain on, it goes back to its best and accepts nothing worse
+
+
+class Cooling(NamedTuple):
+    """A chain's course: the share of worsening moves accepted falls from `hot` to `cold`."""
+
+    hot: float
+    cold: float
+    until: float = np.inf  # the time on the run's clock by which the chain must have cooled
+    goal: float = -np.inf  # a cost that ends the chain, if the run's own does not
+
+
+def seconds_per_move(arrays: Arrays) -> float:
+    """A rough figure from the size alone, so that plans for the budget do not depend on the clock."""
+    return 1.5e-7 + arrays.size * (2.5e-9 if arrays.extras else 2e-9 if arrays.calendar else 1e-9)
+
+
+def anneal_plan(
+    run: Run, plan: Plan, moves: int, cooling: Cooling, generator: np.random.Generator, report: bool = False
+) -> tuple[Plan, Score, int]:
+    """The best plan seen in one chain, its score, and the moves tried. With `report`, gains are offered as they come."""
+    arrays, began = run.arrays, run.budget.seconds
+    graph, score = timed(arrays, plan)
+    journal = new_journal(graph)
+    chain = _new_chain(run, plan, score, generator)
+    state, quenched = chain.state[0], False
+    state.goal = max(run.good_enough, cooling.goal)
+    per_slice = max(min(int(_SLICE_SECONDS / seconds_per_move(arrays)), moves // 50), 16)
+    while state.moves < moves and not run.interrupted and (state.best_violation or state.best_cost > state.goal):
+        share = max(state.moves / moves, (run.budget.seconds - began) / max(cooling.until - began, 1e-9))
+        if share >= 1:
+            break
+        if share >= _QUENCH and not quenched:
+            quenched, (state.violation, state.cost) = True, timed(arrays, chain.best, graph)[1]
+        state.acceptance = 0 if quenched else cooling.hot * (cooling.cold / cooling.hot) ** share
+        state.agility = max(0.1 * 0.5 ** (state.moves / 4000), T.get("ag", 0.003))
+        before = state.best_violation, state.best_cost
+        anneal(*arrays.parts, graph, journal, chain, min(per_slice, moves - int(state.moves)))
+        if T.get("log") and int(state.moves / per_slice) % T["log"] == 0:
+            print(round(share, 2), state.moves, state.temperature, state.violation, state.cost, state.best_cost)
+        if report and (state.best_violation, state.best_cost) < min(before, run.score):
+            best = copy_plan(chain.best)
+            run.offer(best, timed(arrays, best)[1])
+    return chain.best, timed(arrays, chain.best, graph)[1], max(int(state.moves), 1)
+
+
+def with_natural_timing(arrays: Arrays, plan: Plan) -> Plan:
+    """The plan with each job waiting to end on time, work kept where an old plan had it, and the cheapest speeds."""
+    plan, jobs, extras = copy_plan(plan), arrays.shop.jobs, arrays.extras
+    if extras:
+        terms, full = extras.options[plan.option], plan.duration
+        with np.errstate(all="ignore"):
+            slope = -terms["rate"] * arrays.scale / (terms["tooling"] * terms["exponent"])
+            cheapest = np.where(slope > 0, slope ** (1 / (terms["exponent"] - 1)) * arrays.scale, 0)
+        plan.duration[:] = np.nan_to_num(cheapest).clip(terms["shortest"], full)
+        if extras.shift_price:
+            plan.hold[:] = extras.operations["planned_start"].clip(0)
+    if arrays.waiting_pays and arrays.problem.timing == "free":
+        waiting = jobs[jobs["early"] > jobs["flow"]]
+        last, machine = waiting["last"], arrays.shop.options["machine"][plan.option[waiting["last"]]]
+        plan.hold[last] = place(arrays.calendar, machine, waiting["due"], plan.duration[last], False)[:, 0].clip(0)
+    return plan
+
+
+def _new_chain(run: Run, plan: Plan, score: Score, generator: np.random.Generator) -> Chain:
+    arrays, states = run.arrays, np.zeros(1, STATE)
+    state, waiters = states[0], _waiters(arrays)
+    state.violation, state.cost = state.best_violation, state.best_cost = score
+    per_operation = (abs(score.cost) + 1e-3) / arrays.size
+    state.temperature, state.focus = 0.1 * per_operation, T.get("focus", 0.7)
+    state.penalty = state.usual_penalty = T.get("pen", 10) * per_operation / max(arrays.shortest.mean(), 1)
+    path = np.zeros(arrays.size + 1, Index)
+    return Chain(states, _menu(arrays, len(waiters)), waiters, path, copy_plan(plan), new_stream(generator))
+
+
+def _waiters(arrays: Arrays) -> Array:
+    if not arrays.waiting_pays:
+        return np.zeros(0, Index)
+    extras, jobs = arrays.extras, arrays.shop.jobs
+    if extras and (extras.shift_price or extras.machines["economics"].any() or extras.options["idle_setup"].max() >= 0):
+        return np.arange(arrays.size, dtype=Index)
+    return jobs["last"][jobs["early"] > 0]
+
+
+def _menu(arrays: Arrays, waiters: int) -> Array:
+    """Each kind of move that the shop has a use for, in proportion to how much there is to decide."""
+    extras, flexible = arrays.extras, arrays.flexible
+    weights = {
+        kinds.SHIFT: T.get("sh", 40),
+        kinds.TRANSFER: T.get("tr", 30) if flexible else T.get("tr", 4),
+        kinds.EXCHANGE: T.get("ex", 15) if flexible else T.get("ex", 1),
+        kinds.TRADE_RUNS: T.get("ru", 5) * flexible,
+        kinds.WAIT: waiters and T.get("wa", 4) + 8 * waiters // arrays.size,
+    }
+    if extras:
+        weights[kinds.SPEED] = 20 * bool((extras.options["shortest"] < arrays.shop.options["duration"]).any())
+        weights[kinds.SERVICE] = len(extras.tasks) and 2 + min(20 * len(extras.tasks) // arrays.size, T.get("se", 8))
+        weights[kinds.SWITCH_ON] = 4 * (len(extras.switch_on_times) > len(extras.machines))
+    return np.repeat(np.array(list(weights), np.uint8), list(weights.values()))

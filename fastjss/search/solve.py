@@ -1,0 +1,160 @@
+"""The one way to run a search: set it up, let a method work, finish the timing, and check the result."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
+
+from numpy.typing import ArrayLike
+
+from fastjss import __version__
+from fastjss.arrays.plans import plan_of, schedule_of, score_of
+from fastjss.arrays.shop import Arrays
+from fastjss.model.anchor import Anchor
+from fastjss.model.arguments import amount, whole_number
+from fastjss.model.errors import FastjssError, InfeasibleError, InputError
+from fastjss.model.problem import Problem
+from fastjss.model.schedule import Schedule
+from fastjss.model.ticks import decimals_of
+from fastjss.search.bounds import lower_bound
+from fastjss.search.budget import Budget, new_budget, worker_count
+from fastjss.search.exact_timing import finish_timing, seconds_for_timing
+from fastjss.search.methods import Method, method_named, parse_parameters
+from fastjss.search.result import Progress, Result
+from fastjss.search.run import Callback, Run
+from fastjss.search.starts import first_plans
+
+
+def solve(
+    problem: Problem,
+    method: str = "auto",
+    *,
+    time_limit: float | None = None,
+    evaluations: int | None = None,
+    target: float | None = None,
+    workers: int | None = None,
+    seed: int = 0,
+    start: Schedule | None = None,
+    population: ArrayLike | None = None,
+    parameters: Mapping[str, Any] | None = None,
+    callback: Callback | None = None,
+    anchor: Anchor | None = None,
+) -> Result:
+    """See `fastjss.solve`. With an `anchor`, the search also pays for leaving an old plan."""
+    budget = new_budget(time_limit, evaluations)
+    chosen, settings = method_named(method), parse_parameters(method, parameters)
+    return run_method(
+        problem, method, chosen, settings, budget, seed, workers, target, start, population, callback, anchor
+    )
+
+
+def run_method(
+    problem: Problem,
+    name: str,
+    chosen: Method,
+    settings: Any,
+    budget: Budget,
+    seed: int,
+    workers: int | None,
+    target: float | None = None,
+    start: Schedule | None = None,
+    population: ArrayLike | None = None,
+    callback: Callback | None = None,
+    anchor: Anchor | None = None,
+) -> Result:
+    """`solve`, for any method object."""
+    seed, start = whole_number(seed, "seed", 0), _adopted(problem, start)
+    target = None if target is None else amount(target, "target", signed=True)
+    if callback is not None and not callable(callback):
+        raise InputError(f"callback: expected a function, found {callback!r}")
+
+    arrays = Arrays(problem, anchor, decimals_of(start.start, start.end) if start else 0)
+    run = Run(arrays, budget, seed, worker_count(workers), target, callback)
+    run.lower_bound = lower_bound(arrays)
+    _take_starts(run, start, population)
+    closing = 3e-7 * arrays.size * (4 if arrays.calendar else 1)  # for the check
+    timing = 0 if chosen.builds else seconds_for_timing(run)
+    budget.time_limit = max(budget.time_limit - closing - timing, 0)
+    _search(run, chosen, settings)
+    if timing:
+        finish_timing(run, timing)
+
+    schedule = _checked_best(run)
+    if start and not anchor and start.verdict.feasible and not (schedule and schedule.objective <= start.objective):
+        schedule = start
+    if schedule is None:
+        raise InfeasibleError(_why_infeasible(run))
+    return _result(run, schedule, name, seed)
+
+
+def _adopted(problem: Problem, start: Schedule | None) -> Schedule | None:
+    """The starting schedule as one of this problem, which may differ from the one it was made for."""
+    if start is None:
+        return None
+    if not isinstance(start, Schedule):
+        raise InputError(f"start: expected a Schedule, found {type(start).__name__}")
+    shapes = [(len(p.jobs), len(p.operations), len(p.machines)) for p in (start.problem, problem)]
+    if shapes[0] != shapes[1] or (start.problem.jobs.first != problem.jobs.first).any():
+        raise InputError(f"start: the schedule is for another shop ({start.problem!r}, not {problem!r})")
+    return replace(start, problem=problem, info={})
+
+
+def _take_starts(run: Run, start: Schedule | None, population: ArrayLike | None) -> None:
+    arrays = run.arrays
+    if population is not None:
+        from fastjss.search.rows import as_matrix
+
+        run.population = as_matrix(arrays, population)
+    if start:
+        for keep_starts in (False, True)[: 1 if arrays.only_makespan else 2]:
+            plan = plan_of(arrays, start, keep_starts)
+            run.offer(plan, score_of(arrays, plan))
+        run.starts = [run.best] if run.best else []
+
+
+def _search(run: Run, method: Method, settings: Any) -> None:
+    """Rules and populations do not search through hard limits by themselves, so annealing lends them a hand."""
+    if run.best and run.over:
+        return
+    if hasattr(settings, "local_search") and run.arrays.extras and run.budget.left > 100:
+        first_plans(run, 8)
+        if run.score.violation:
+            _repair(run, share=0.8)
+            run.starts = [*run.starts, run.best] if run.best else run.starts
+    if not (run.best and run.over):
+        method.run(run, settings)
+    if run.score.violation:
+        _repair(run, share=1)
+
+
+def _repair(run: Run, share: float) -> None:
+    from fastjss.search.chains import repair
+
+    repair(run, share)
+
+
+def _checked_best(run: Run) -> Schedule | None:
+    assert run.best
+    if run.score.violation:
+        return None
+    schedule = schedule_of(run.arrays, run.best)
+    if not schedule.verdict.feasible:
+        raise FastjssError(f"a fault in fastjss: its schedule fails the check: {schedule.verdict.violations[0]}")
+    return schedule
+
+
+def _why_infeasible(run: Run) -> str:
+    assert run.best
+    broken = schedule_of(run.arrays, run.best).verdict.violations
+    return "found no schedule that keeps every hard limit. In the closest one: " + "; ".join(broken[:3])
+
+
+def _result(run: Run, schedule: Schedule, method: str, seed: int) -> Result:
+    budget, bound = run.budget, min(round(run.lower_bound, 6), schedule.objective)
+    info = {"lower_bound": bound, "method": method, "seed": seed, "version": __version__}
+    labelled = replace(schedule, info=info)
+    vars(labelled)["verdict"] = schedule.verdict  # spares a second check
+    trace = [step for step in run.trace if step.objective > schedule.objective]
+    reached = next((step for step in run.trace if step.objective <= schedule.objective), None)
+    last = reached or Progress(budget.seconds, budget.spent, schedule.objective, bound)
+    trace.append(last._replace(objective=schedule.objective))
+    return Result(labelled, bound, method, seed, budget.seconds, budget.spent, run.stopped or "done", tuple(trace))

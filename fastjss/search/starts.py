@@ -1,0 +1,32 @@
+"""The plans that a local search begins from."""
+
+from fastjss.arrays.plans import score_of
+from fastjss.heuristics.seeding import seed_plans
+from fastjss.kernels.shop import Plan
+from fastjss.search.run import Run
+
+_SEEDING_SHARE = 0.1  # of the budget, at most
+
+
+def first_plans(run: Run, count: int) -> list[Plan]:
+    """The user's own plans and up to `count` seeds, best first. All are offered to the run."""
+    scored = [(plan, score_of(run.arrays, plan)) for plan in given_plans(run)]
+    if run.best is None or not run.over:
+        count = max(min(count, int(run.budget.left * _SEEDING_SHARE)), 1)
+        seeds = seed_plans(
+            run.arrays, count, run.spawn(), lambda: run.interrupted or run.budget.progress > _SEEDING_SHARE
+        )
+        run.spend(len(seeds))
+        scored += seeds
+    scored.sort(key=lambda pair: pair[1])
+    run.offer(*scored[0])
+    return [plan for plan, _ in scored]
+
+
+def given_plans(run: Run) -> list[Plan]:
+    """The user's starting schedule and population."""
+    if run.population is None:
+        return run.starts
+    from fastjss.search.rows import plan_of_row
+
+    return [*run.starts, *(plan_of_row(run.arrays, row) for row in run.population)]
