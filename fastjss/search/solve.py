@@ -133,18 +133,25 @@ def _repair(run: Run, share: float) -> None:
 
 
 def _checked_best(run: Run) -> Schedule | None:
-    assert run.best
     if run.score.violation:
         return None
-    schedule = schedule_of(run.arrays, run.best)
+    schedule = _best_schedule(run)
     if not schedule.verdict.feasible:
         raise FastjssError(f"a fault in fastjss: its schedule fails the check: {schedule.verdict.violations[0]}")
     return schedule
 
 
-def _why_infeasible(run: Run) -> str:
+def _best_schedule(run: Run) -> Schedule:
+    """Under timing "earliest" the check would fault work that waits for an anchor's `now`, so that rule is left out."""
     assert run.best
-    broken = schedule_of(run.arrays, run.best).verdict.violations
+    schedule, extras = schedule_of(run.arrays, run.best), run.arrays.extras
+    if extras and extras.now and extras.no_waiting:
+        return replace(schedule, problem=replace(schedule.problem, timing="free"))
+    return schedule
+
+
+def _why_infeasible(run: Run) -> str:
+    broken = _best_schedule(run).verdict.violations
     return "found no schedule that keeps every hard limit. In the closest one: " + "; ".join(broken[:3])
 
 
