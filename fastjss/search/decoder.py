@@ -13,9 +13,7 @@ from fastjss.model.problem import Problem
 from fastjss.model.schedule import Schedule
 from fastjss.search.evaluator import Evaluator, check_kind
 from fastjss.search.layout import columns_of
-from fastjss.search.rows import as_matrix, decode_row, encode_plan, split
-
-_CHUNK = 1 << 16  # cells at a time: they stay in the cache from stage to stage, and Ctrl-C is heard in between
+from fastjss.search.rows import as_matrix, decode_row, encode_plan, score_rows
 
 
 class Decoder:
@@ -66,13 +64,8 @@ class Decoder:
 
     def grade(self, matrix: ArrayLike) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
         """Each row's objective whatever limits it breaks, and its violation: 0, or more the worse it breaks them."""
-        arrays, evaluator = self._arrays, self._evaluator()
-        rows = as_matrix(arrays, matrix)
-        violations, costs = np.zeros(len(rows), np.int64), np.zeros(len(rows))
-        step = max(_CHUNK // arrays.size, 1)
-        for first in range(0, len(rows), step):
-            part = slice(first, first + step)
-            evaluator.score(*split(evaluator, rows[part], first), violations[part], costs[part])
+        arrays = self._arrays
+        violations, costs = score_rows(self._evaluator(), as_matrix(arrays, matrix))
         if arrays.scale > 1:  # prices per tick leave float noise
             np.copyto(costs, costs.round(9), where=np.abs(costs) < 1e6)
         return costs, violations / arrays.scale

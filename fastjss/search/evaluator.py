@@ -15,7 +15,8 @@ from fastjss.kernels.decoding_queue import new_queues
 from fastjss.kernels.graph import new_graph
 from fastjss.kernels.jit import Array
 from fastjss.kernels.keys import pack, unpack
-from fastjss.kernels.shop import Index, Plan
+from fastjss.kernels.lanes import Routes, decode_lanes, link_routes, new_gaps, new_states
+from fastjss.kernels.shop import Index, Plan, Shop
 from fastjss.model.errors import InputError, unknown
 from fastjss.search.layout import columns_of
 
@@ -39,7 +40,11 @@ class Evaluator:
 
     def score(self, sequences: Array, choices: Array | None, violations: Array, costs: Array) -> None:
         """Fill in each sequence's violation and cost."""
-        self._decode(sequences, choices, violations, costs)
+        if self.lanes:
+            decode_lanes(*self.lanes, sequences, costs)
+            violations.fill(0)
+        else:
+            self._decode(sequences, choices, violations, costs)
 
     def plan(self, sequence: Array, choices: Array | None) -> Plan:
         """One row's plan."""
@@ -59,16 +64,29 @@ class Evaluator:
         if high > low and 0 < (factor := levels / (high - low)) < math.inf:
             pack(keys, low, factor, self._bits, packed)
             packed.sort(axis=1)
-            crowded = crowded[: unpack(keys, packed, self._bits, self._job_of, sequences, crowded)]
+            crowded = crowded[: unpack(keys, packed, self._bits, self.job_of, sequences, crowded)]
         if len(crowded):
-            sequences[crowded] = self._job_of[np.argsort(keys[crowded, : self.arrays.size], axis=1, kind="stable")]
+            sequences[crowded] = self.job_of[np.argsort(keys[crowded, : self.arrays.size], axis=1, kind="stable")]
 
     def _decode(self, sequences: Array, choices: Array | None, violations: Array, costs: Array) -> None:
         choices = self.columns.defaults if choices is None else choices
         decode_rows(*self._arguments, self.kind == "active", np.asarray(sequences, Index), choices, violations, costs)  # type: ignore[call-arg]
 
     @cached_property
-    def _job_of(self) -> Array:
+    def lanes(self) -> tuple[Shop, Routes, Array, Array | None] | None:
+        """The first arguments of `decode_lanes`, if it can do the work."""
+        arrays = self.arrays
+        if arrays.calendar is not None or arrays.flexible or self._waits or self.kind == "non-delay":
+            return None
+        routes = link_routes(arrays.shop, not arrays.only_makespan)
+        gaps = new_gaps(routes) if routes and self.kind == "active" else None
+        if routes is None or (self.kind == "active" and gaps is None):
+            return None
+        return arrays.shop, routes, new_states(routes), gaps
+
+    @cached_property
+    def job_of(self) -> Array:
+        """Each operation's job."""
         return self.arrays.shop.operations["job"].copy()
 
     @cached_property

@@ -1,5 +1,6 @@
 """The columns that follow a row's keys, and the way back from a plan to them."""
 
+from functools import cached_property
 from weakref import WeakKeyDictionary
 
 import numpy as np
@@ -33,6 +34,18 @@ class Columns:
     def searched(self) -> int:
         """How many columns a search varies: all but the literal one."""
         return self.count - (self._extras is not None)
+
+    @cached_property
+    def owners(self) -> Array:
+        """Whose each column is: a job's number, or a machine's counted on from the last job."""
+        owners, layout, jobs = np.zeros(self.count, Index), self.layout, len(self._shop.jobs)
+        if layout:
+            for name in ("machine", "speed", "rest"):
+                _write(owners, layout.operations[name], self._shop.operations["job"])
+            _write(owners, layout.switch_on, jobs + np.arange(len(layout.switch_on)))
+        if layout and self._extras:
+            owners[layout.first_task : -1] = jobs + self._extras.tasks["machine"]
+        return owners
 
     def encode(self, plan: Plan) -> Array:
         """The choices that give this plan's machines, speeds, maintenance and order."""

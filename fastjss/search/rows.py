@@ -9,12 +9,14 @@ from numpy.typing import ArrayLike
 from fastjss.arrays.shop import Arrays
 from fastjss.kernels.decoding import first_malformed
 from fastjss.kernels.jit import Array
+from fastjss.kernels.lanes import LANES, decode_lanes
 from fastjss.kernels.shop import Index, Plan
 from fastjss.model.errors import InputError, unknown
 from fastjss.search.evaluator import Evaluator, check_kind
 from fastjss.search.layout import columns_of
 
 ENCODINGS = ("keys", "sequence", "full")
+_CELLS = 1 << 16
 
 
 def encode_plan(arrays: Arrays, plan: Plan, encoding: str) -> Array:
@@ -40,6 +42,23 @@ def decode_row(evaluator: Evaluator, row: ArrayLike) -> Plan:
     return evaluator.plan(sequences[0], None if choices is None else choices[0])
 
 
+def score_rows(evaluator: Evaluator, matrix: Array) -> tuple[Array, Array]:
+    """Check and decode the rows from `as_matrix`. Returns their violations and their costs."""
+    violations, costs = np.zeros(len(matrix), np.int64), np.zeros(len(matrix))
+    lanes = evaluator.lanes if matrix.dtype.kind != "f" else None  # these check sequences as they go
+    step = rows_at_a_time(evaluator.arrays) * (8 if lanes else 1)
+    for first in range(0, len(matrix), step):
+        part = slice(first, first + step)
+        if not (lanes and decode_lanes(*lanes, _as_native(matrix[part], np.int64), costs[part])):
+            evaluator.score(*split(evaluator, matrix[part], first), violations[part], costs[part])
+    return violations, costs
+
+
+def rows_at_a_time(arrays: Arrays) -> int:
+    """So many rows stay in the cache from stage to stage, and Ctrl-C is heard between them."""
+    return LANES * max(_CELLS // LANES // arrays.size, 1)
+
+
 def as_matrix(arrays: Arrays, rows: ArrayLike, single: bool = False) -> Array:
     """Rows of the right shape and type, or one `single` row, as a matrix. Their values are not yet checked."""
     what = "a row" if single else "a matrix with one row per schedule"
@@ -62,11 +81,11 @@ def split(evaluator: Evaluator, matrix: Array, first_row: int = 0) -> tuple[Arra
     """Check some rows from `as_matrix`; return their job sequences, and their choices if they hold any."""
     arrays = evaluator.arrays
     if matrix.dtype.kind != "f":
-        sequences = as_native(matrix, np.int64)
+        sequences = _as_native(matrix, np.int64)
         if (bad := first_malformed(arrays.shop, sequences, np.zeros(len(arrays.shop.jobs), np.int64))) >= 0:
-            refuse_sequence(arrays, matrix[bad], first_row + bad)
+            _refuse_sequence(arrays, matrix[bad], first_row + bad)
         return sequences.astype(Index), None
-    keys = as_native(matrix, np.float64)
+    keys = _as_native(matrix, np.float64)
     low, high = float(keys.min()), float(keys.max())
     if math.isnan(low):
         row, column = np.argwhere(np.isnan(keys))[0]
@@ -76,12 +95,12 @@ def split(evaluator: Evaluator, matrix: Array, first_row: int = 0) -> tuple[Arra
     return sequences, keys[:, arrays.size :].copy() if keys.shape[1] > arrays.size else None
 
 
-def as_native(matrix: Array, dtype: type) -> Array:
+def _as_native(matrix: Array, dtype: type) -> Array:
     """The one kind of array that kernels are compiled for; a copy only if need be."""
     return np.require(matrix, dtype, ["C_CONTIGUOUS", "ALIGNED", "WRITEABLE"])
 
 
-def refuse_sequence(arrays: Arrays, sequence: Array, row: int) -> NoReturn:
+def _refuse_sequence(arrays: Arrays, sequence: Array, row: int) -> NoReturn:
     """Say what is wrong with a malformed job sequence."""
     jobs = arrays.problem.jobs
     if len(outside := np.flatnonzero((sequence < 0) | (sequence >= len(jobs)))):

@@ -1,0 +1,138 @@
+"""Semi-active and active decoding of classic job shops, a few rows in step and without a branch.
+
+One row is a single chain of dependent loads; several keep the processor busy. A job's whole state is one word: the time
+in the high half, and in the low half the code of its next operation, whose lowest bits are that operation's machine.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from fastjss.kernels.jit import Array, inline, kernel, record
+from fastjss.kernels.lanes_vectors import fill_gap, later
+from fastjss.kernels.shop import Shop, job_cost
+
+LANES = 4
+_WIDTHS = 16, 32, 64, 128  # gaps per machine that a vector may hold
+_HALF, _TIME, _LANES = np.uint64(32), np.uint64(0xFFFF_FFFF_0000_0000), np.uint64(LANES)
+
+
+class Routes(NamedTuple):
+    """A shop's routes as linked words, with times in multiples of `unit` ticks."""
+
+    steps: Array  # by code: the operation's duration in the high half, and the code of the next in the low
+    first: Array  # by job: its state at the start
+    done: np.uint64  # the code after a job's last operation; also the mask of the machine, and a machine of no use
+    unit: int
+    has_sums: bool  # whether the objective is more than the makespan
+    gaps_needed: int
+    horizon: int
+
+
+def link_routes(shop: Shop, has_sums: bool) -> Routes | None:
+    """For a shop with one option per operation. None if its times or its codes do not fit."""
+    jobs, work, machine = shop.jobs, shop.options["duration"], shop.options["machine"].astype(np.int64)
+    if not work.all():  # a skipped step queues on no machine: give each job one of its own
+        skipping = np.unique(shop.operations["job"][work == 0], return_inverse=True)[1]
+        machine[work == 0] = shop.machine_count + skipping
+    unit = max(int(np.gcd.reduce(work, initial=np.gcd.reduce(jobs["release"]))), 1)
+    horizon, visits = int(jobs["release"].max() + work.sum()) // unit, np.bincount(machine)
+    bits = len(visits).bit_length()
+    size = int(visits.max()) << bits
+    if horizon >= 1 << 32 or size > max(8 * len(work), 1 << 16):
+        return None
+    done, by_machine = (1 << bits) - 1, np.argsort(machine.astype(np.min_scalar_type(len(visits))), kind="stable")
+    code = machine.copy()
+    code[by_machine] += (np.arange(len(work)) - np.repeat(np.cumsum(visits) - visits, visits)) << bits
+    following = np.roll(code, -1)
+    following[jobs["last"]] = done
+    steps = np.full(size, done, np.uint64)
+    steps[code] = _words(work // unit, following)
+    first = _words(jobs["release"] // unit, code[jobs["first"]])
+    return Routes(steps, first, np.uint64(done), unit, has_sums, int(visits.max()) + 1, horizon)
+
+
+def new_gaps(routes: Routes) -> Array | None:
+    """Every lane's machines, and a blank one last, in the narrowest integers that will do. None if none will."""
+    if routes.gaps_needed > _WIDTHS[-1]:
+        return None
+    vector = np.uint16 if routes.horizon < 1 << 16 else np.uint32, min(w for w in _WIDTHS if w >= routes.gaps_needed)
+    kind, count = record(starts=vector, ends=vector), LANES * (int(routes.done) + 1) + 1
+    memory = np.full(count * kind.itemsize + 64, 255, np.uint8)
+    gaps = memory[-memory.ctypes.data % 64 :][: count * kind.itemsize].view(kind)  # on cache lines
+    gaps["starts"][:, 0] = 0
+    return gaps
+
+
+def new_states(routes: Routes) -> Array:
+    """Room for every lane's jobs and machines."""
+    return np.zeros(LANES * (len(routes.first) + int(routes.done) + 1), np.uint64)
+
+
+@kernel
+def decode_lanes(shop: Shop, routes: Routes, states: Array, gaps: Array | None, sequences: Array, costs: Array) -> bool:
+    """Score sequences: actively if there are `gaps`. Stops and returns False if it meets a malformed one."""
+    jobs, last = np.uint64(len(routes.first)), len(sequences) - 1
+    machines = states[LANES * len(routes.first) :]
+    for row in range(0, len(sequences), LANES):
+        _reset(routes, states, machines, gaps)
+        rows = (
+            sequences[row],
+            sequences[min(row + 1, last)],
+            sequences[min(row + 2, last)],
+            sequences[min(row + 3, last)],
+        )
+        for position in range(sequences.shape[1]):
+            for lane in range(LANES):
+                job = np.uint64(rows[lane][position])
+                if job >= jobs:
+                    return False
+                _advance(routes, states, machines, gaps, job, np.uint64(lane))
+        for lane in range(LANES):
+            costs[min(row + lane, last)], complete = _cost(shop, routes, states, lane)
+            if not complete:  # a job that came too often left another short
+                return False
+    return True
+
+
+@inline
+def _reset(routes: Routes, states: Array, machines: Array, gaps: Array | None) -> None:
+    for job in range(len(routes.first)):
+        for lane in range(LANES):
+            states[np.uint64(job * LANES + lane)] = routes.first[job]
+    for machine in range(len(machines)):
+        machines[machine] = 0
+    if gaps is not None:
+        for machine in range(len(gaps) - 1):
+            gaps[machine] = gaps[-1]
+
+
+@inline
+def _advance(
+    routes: Routes, states: Array, machines: Array, gaps: Array | None, job: np.uint64, lane: np.uint64
+) -> None:
+    state = states[job * _LANES + lane]
+    machine, step = (state & routes.done) * _LANES + lane, routes.steps[np.uint32(state & ~_TIME)]
+    if gaps is None:
+        states[job * _LANES + lane] = machines[machine] = (later(state, machines[machine]) & _TIME) + step
+    if gaps is not None:
+        states[job * _LANES + lane] = (fill_gap(gaps[machine], state >> _HALF, step >> _HALF) << _HALF) + step
+
+
+@inline
+def _cost(shop: Shop, routes: Routes, states: Array, lane: int) -> tuple[float, bool]:
+    """A lane's cost, and whether all its jobs are done."""
+    cost, tardiness, latest, astray = 0.0, 0, np.uint64(0), np.uint64(0)
+    for job in range(len(routes.first)):
+        state = states[np.uint64(job * LANES + lane)]
+        latest, astray = later(state, latest), astray | (state ^ routes.done)
+    if routes.has_sums:
+        for job in range(len(routes.first)):
+            end = np.int64(states[np.uint64(job * LANES + lane)] >> _HALF) * routes.unit
+            cost, tardiness = cost + job_cost(shop.jobs[job], end), max(tardiness, end - shop.jobs[job].due)
+    makespan = np.int64(latest >> _HALF) * routes.unit
+    return cost + (shop.makespan_price * makespan + shop.max_tardiness_price * tardiness), not astray & ~_TIME
+
+
+def _words(high: Array, low: Array) -> Array:
+    return high.astype(np.uint64) << _HALF | low.astype(np.uint64)
