@@ -29,6 +29,7 @@ if TYPE_CHECKING:
     from fastjss.report.output import write
     from fastjss.search.decoder import Decoder
     from fastjss.search.result import Progress, Result
+    from fastjss.search.seeds import dispatch, seeds
 
 __version__ = "0.1.0"
 
@@ -46,6 +47,7 @@ __all__ = [
     "Schedule",
     "Verdict",
     "check",
+    "dispatch",
     "from_matrices",
     "from_table",
     "gantt",
@@ -55,6 +57,7 @@ __all__ = [
     "reschedule",
     "run_campaign",
     "run_sweep",
+    "seeds",
     "simulate",
     "improve",
     "solve",
@@ -77,6 +80,7 @@ _HOMES = {
     "Schedule": "model.schedule",
     "Verdict": "model.check",
     "check": "model.check",
+    "dispatch": "search.seeds",
     "from_matrices": "formats.generate",
     "from_table": "formats.frames",
     "gantt": "report.gantt",
@@ -86,6 +90,7 @@ _HOMES = {
     "reschedule": "replanning.rescheduling",
     "run_campaign": "campaign.comparison",
     "run_sweep": "campaign.sweep",
+    "seeds": "search.seeds",
     "simulate": "replanning.simulation",
     "improve": "api",
     "solve": "api",

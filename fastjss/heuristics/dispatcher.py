@@ -14,7 +14,7 @@ from fastjss.kernels.priorities import LANE, LIMIT, TALLY, TICKET, Floor, Priori
 from fastjss.kernels.shop import NEVER, SLOT, Extras, Index, Plan
 
 # Work with a hard limit jumps the queue once its slack is under so many times the work before that limit.
-CAUTIONS = (1.0, 3.0, np.inf)
+CAUTIONS = (0.0, 1.0, 3.0, np.inf)
 
 
 class ShopFloor:

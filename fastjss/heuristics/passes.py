@@ -10,16 +10,14 @@ from itertools import count
 
 import numpy as np
 
-from fastjss.arrays.plans import Score, new_plan
+from fastjss.arrays.plans import Score
 from fastjss.arrays.shop import Arrays
 from fastjss.heuristics import rules
 from fastjss.heuristics.bare import BareShop, Consensus
-from fastjss.heuristics.dispatcher import Dispatcher, ShopFloor
-from fastjss.heuristics.facts import Facts
+from fastjss.heuristics.dispatcher import Dispatcher
+from fastjss.heuristics.mirror import Mirror
 from fastjss.kernels.foresight import Outlook
-from fastjss.kernels.jit import Array
-from fastjss.kernels.priorities import Priorities
-from fastjss.kernels.shop import Plan, Shop
+from fastjss.kernels.shop import Plan
 
 Stream = Iterator[tuple[Plan, Score]]
 
@@ -62,7 +60,7 @@ class _Builder:
         self.dispatcher = Dispatcher(arrays)
         self.best_span, self.best_option = math.inf, arrays.shop.operations["first_option"]
         self.span = math.inf  # of the last plan, in ticks
-        self.mirror: ShopFloor | None = None
+        self.mirror = Mirror(self.dispatcher)
 
     def stream(self, variant: int) -> Stream:
         arrays = self.arrays
@@ -93,23 +91,11 @@ class _Builder:
         yield self.scored(dispatcher.plan(priorities))
         least, failures = self.span, 0
         while failures < 2:
-            # Passes soon repeat themselves; favouring short operations by a varying amount shakes them up.
-            bias = self.generator.uniform(0, 2) * facts.least if failures or turn >= len(_RULES) else 0
-            ends = self.backward(dispatcher.graph.nodes["end"][: self.arrays.size] - bias, dispatcher.floor.option)
-            assert self.mirror
-            order = self.arrays.size - 1 - self.mirror.order[::-1]
-            yield self.scored(dispatcher.scored(new_plan(self.arrays, order, dispatcher.floor.option)))
-            before, least = least, min(least, self.span)
-            yield self.scored(dispatcher.plan(priorities._replace(base=(bias - ends)[facts.owner].astype(float))))
-            least = min(least, self.span)
+            before, bias = least, self.generator.uniform(0, 2) if failures or turn >= len(_RULES) else 0.0
+            for built in self.mirror.there_and_back(priorities, bias):
+                yield self.scored(built)
+                least = min(least, self.span)
             failures = 0 if least < before else failures + 1
-
-    def backward(self, ends: Array, option: Array) -> Array:
-        """Dispatch the mirror image, last ends first. Returns how long before the finish each operation starts."""
-        if self.mirror is None or self.arrays.flexible:
-            self.mirror = ShopFloor(Facts(self.arrays, _mirrored(self.arrays.shop, option)))
-        self.mirror.run(Priorities(-ends[::-1].astype(float)))
-        return (self.mirror.start + self.mirror.facts.shop.options["duration"])[::-1]
 
     def with_short_queues(self, variant: int) -> Stream:
         bare = BareShop(self.arrays, self.best_option)
@@ -166,13 +152,3 @@ class _Builder:
             if self.span <= consensus.span:
                 break
         return reached
-
-
-def _mirrored(shop: Shop, option: Array) -> Shop:
-    """The shop with the operations in reverse, each on the given option, and no releases."""
-    size = len(shop.operations)
-    jobs, operations = shop.jobs[::-1].copy(), np.zeros_like(shop.operations)
-    jobs["first"], jobs["last"], jobs["release"] = size - 1 - jobs["last"], size - 1 - jobs["first"], 0
-    operations["job"] = len(jobs) - 1 - shop.operations["job"][::-1]
-    operations["first_option"], operations["end_option"] = np.arange(size), np.arange(1, size + 1)
-    return shop._replace(jobs=jobs, operations=operations, options=shop.options[option[::-1]])

@@ -8,12 +8,19 @@ import numpy as np
 from fastjss.arrays.plans import Score
 from fastjss.arrays.shop import Arrays
 from fastjss.heuristics import rules
+from fastjss.heuristics.constructions import CONSTRUCTIONS, build, effort_of
 from fastjss.heuristics.dispatcher import CAUTIONS, Dispatcher
 from fastjss.heuristics.facts import Facts
+from fastjss.heuristics.mirror import Mirror
+from fastjss.kernels.graph import Graph
 from fastjss.kernels.jit import Array
+from fastjss.kernels.priorities import Priorities
 from fastjss.kernels.shop import Plan
 
 _PARENTS = 4  # variations start from one of this many best recipes
+_CONSTRUCTION_EFFORT = 1_000_000  # the studies' constructions join in up to here
+
+Seed = tuple[Plan, Score, int]  # the number is a mark that equal schedules share
 
 
 class Recipe(NamedTuple):
@@ -26,7 +33,7 @@ class Recipe(NamedTuple):
     thrift: float = 1.0
     price: float = 1.0
     lead: float = 0.0  # if not 0, work is held until so many times the work left before its due date
-    caution: float = CAUTIONS[0]
+    caution: float = CAUTIONS[1]
     noise: float = 0.0
 
 
@@ -71,24 +78,54 @@ def seed_plans(
     return sorted(found.values(), key=lambda seed: seed[1])
 
 
-def stream_seeds(arrays: Arrays, generator: np.random.Generator) -> Iterator[tuple[Plan, Score, int]]:
-    """Endless plans, the most promising first, each with its score and a mark that equal schedules share."""
-    dispatcher, seen = Dispatcher(arrays), set()
-    waiting, boldness = _recipes(arrays), 1.0
-    best: list[tuple[Score, Recipe]] = []
+def stream_seeds(arrays: Arrays, generator: np.random.Generator) -> Iterator[Seed]:
+    """Endless plans, the most promising first."""
+    seeder = _Seeder(arrays, generator)
+    for recipe in _recipes(arrays):
+        yield from seeder.follow(recipe)
+    for name in CONSTRUCTIONS if effort_of(arrays) <= _CONSTRUCTION_EFFORT else ():
+        plan, score = build(name, seeder.dispatcher, 0.0, generator, waits=arrays.shop.jobs["early"].any())
+        yield plan, score, mark_of(seeder.dispatcher.graph, plan)
     while True:
-        recipe = waiting.pop(0) if waiting else _varied(best[generator.integers(len(best))][1], boldness, generator)
-        if best and best[0][0].violation:
-            recipe = recipe._replace(caution=CAUTIONS[generator.integers(1, len(CAUTIONS))])
-        plan, score = _follow(dispatcher, recipe, generator)
-        mark = _mark(dispatcher, plan)
-        # A small shop soon repeats itself, and one that breaks limits needs something else: both call for more noise.
-        stuck = mark in seen or (score.violation and not waiting)
-        boldness = min(boldness * 1.5, 100.0) if stuck else max(boldness * 0.9, 1.0)
-        if mark not in seen:
-            best = sorted([*best, (score, recipe)], key=lambda tried: tried[0])[:_PARENTS]
-        seen.add(mark)
+        yield from seeder.follow(
+            _varied(seeder.best[generator.integers(len(seeder.best))][1], seeder.boldness, generator)
+        )
+
+
+def mark_of(graph: Graph, plan: Plan) -> int:
+    """A hash of the machines and starts of a timed plan. It differs between processes, so only equality counts."""
+    return hash((graph.nodes["start"].tobytes(), plan.option.tobytes()))
+
+
+class _Seeder:
+    def __init__(self, arrays: Arrays, generator: np.random.Generator) -> None:
+        self.dispatcher, self.generator = Dispatcher(arrays), generator
+        self.mirror = Mirror(self.dispatcher) if arrays.only_makespan and arrays.calendar is None else None
+        self.best: list[tuple[Score, Recipe]] = []
+        self.seen: set[int] = set()
+        self.boldness = 1.0
+
+    def follow(self, recipe: Recipe) -> Iterator[Seed]:
+        """The recipe's plan; for the makespan, also a backward and a forward pass from it."""
+        dispatcher, generator = self.dispatcher, self.generator
+        if self.best and self.best[0][0].violation:
+            recipe = recipe._replace(caution=CAUTIONS[generator.integers(len(CAUTIONS))])
+        priorities = _priorities(dispatcher.facts, recipe, generator)
+        hold = _just_in_time(dispatcher.facts, recipe.lead) if recipe.lead else None
+        plan, score = dispatcher.plan(priorities, hold, recipe.caution)
+        mark = mark_of(dispatcher.graph, plan)
+        self._learn(recipe, score, mark)
         yield plan, score, mark
+        for plan, score in self.mirror.there_and_back(priorities, generator.uniform(0, 1)) if self.mirror else ():
+            yield plan, score, mark_of(dispatcher.graph, plan)
+
+    def _learn(self, recipe: Recipe, score: Score, mark: int) -> None:
+        """A small shop soon repeats itself, and one that breaks limits needs something else: both call for noise."""
+        if mark not in self.seen:
+            self.best = sorted([*self.best, (score, recipe)], key=lambda tried: tried[0])[:_PARENTS]
+        stuck = mark in self.seen or self.best[0][0].violation
+        self.boldness = min(self.boldness * 1.5, 100.0) if stuck else max(self.boldness * 0.9, 1.0)
+        self.seen.add(mark)
 
 
 def _recipes(arrays: Arrays) -> list[Recipe]:
@@ -110,23 +147,21 @@ def _varied(recipe: Recipe, boldness: float, generator: np.random.Generator) -> 
     setup, backlog, thrift, price, lead, noise, *factors = np.exp(generator.normal(0, 0.5, 9)).tolist()
     return recipe._replace(
         settings=tuple(value * factor**0.5 for value, factor in zip(recipe.settings, factors)),
-        setup=recipe.setup * setup,
+        setup=min(recipe.setup * setup, 100.0),
         backlog=min(recipe.backlog * backlog, 2.0) / boldness,
-        thrift=recipe.thrift * thrift,
-        price=recipe.price * price**boldness**0.5,
+        thrift=min(recipe.thrift * thrift, 100.0),
+        price=min(recipe.price * price**boldness**0.5, 1e6),
         lead=recipe.lead and 1 + (recipe.lead - 1) * lead,
         noise=0.08 * noise * boldness,
     )
 
 
-def _follow(dispatcher: Dispatcher, recipe: Recipe, generator: np.random.Generator) -> tuple[Plan, Score]:
-    facts = dispatcher.facts
+def _priorities(facts: Facts, recipe: Recipe, generator: np.random.Generator) -> Priorities:
     priorities = recipe.rule(facts, *recipe.settings)._replace(backlog=recipe.backlog, thrift=recipe.thrift)
-    if dispatcher.arrays.extras:
+    if facts.arrays.extras:
         setup = recipe.setup * rules.spread_of(facts, priorities) / facts.mean_setup if facts.mean_setup else 0.0
         priorities = priorities._replace(setup=setup, price=recipe.price * facts.ticks_per_price)
-    hold = _just_in_time(facts, recipe.lead) if recipe.lead else None
-    return dispatcher.plan(rules.randomised(facts, priorities, recipe.noise, generator), hold, recipe.caution)
+    return rules.randomised(facts, priorities, recipe.noise, generator)
 
 
 def _just_in_time(facts: Facts, lead: float) -> Array:
@@ -134,8 +169,3 @@ def _just_in_time(facts: Facts, lead: float) -> Array:
     job = facts.shop.operations["job"]
     hold = facts.job_due[job] - facts.least - lead * facts.tail
     return np.where(facts.shop.jobs["early"][job] > 0, np.maximum(hold, 0), 0).astype(np.int64)
-
-
-def _mark(dispatcher: Dispatcher, plan: Plan) -> int:
-    """A hash of the machines and starts of the plan just scored. Hashes of bytes differ between processes."""
-    return hash((dispatcher.graph.nodes["start"].tobytes(), plan.option.tobytes()))
