@@ -58,7 +58,7 @@ def text(cell: Any) -> str:
 
 def folded(name: str) -> str:
     """What two spellings of one name have in common."""
-    return " ".join((name if name.isascii() else unicodedata.normalize("NFC", name)).casefold().split())
+    return " ".join((name if name.isascii() else unicodedata.normalize("NFKC", name)).casefold().split())
 
 
 def truth(cell: Any) -> bool | None:

@@ -108,12 +108,12 @@ class Rules:
         if self._own_hours:
             downtime += [*self._breaks(hours), *self._holidays(self.shop.holidays, hours, ())]
         downtime += self._holidays(record.holidays, hours, place)
-        tasks = enumerate(record.maintenance or ())
+        tasks, setups = enumerate(record.maintenance or ()), record.setups or {}
         return Machine(
             name=record.name,
             downtime=tuple(downtime),
             maintenance=tuple(self._maintenance(task, (*place, "maintenance", index)) for index, task in tasks),
-            setups={old: {new: denoise(t) for new, t in row.items()} for old, row in (record.setups or {}).items()},
+            setups={old: {new: denoise(t) for new, t in row.items()} for old, row in setups.items() if row},
             initial_family=record.initial_family,
             economics=self._economics(record.economics, (*place, "economics")) if record.economics else None,
             capacity=None if record.capacity is None else denoise(record.capacity),

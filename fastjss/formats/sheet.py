@@ -18,6 +18,8 @@ from fastjss.model.columns import Floats
 from fastjss.model.errors import InputError, unknown
 
 HEADER_ROWS = 60  # how far down a header may stand
+_SERIALS = 36_526, 73_051  # the days of this century, as a spreadsheet counts them
+_TOTAL = re.compile(r"(?i)(grand |sub)?totals?:?|sum:?")
 
 
 @dataclass
@@ -129,15 +131,24 @@ class Sheet:
         style, unit = self.style, self.unit(name) if is_time else None
         as_written = unit in (None, style.unit)
 
+        dates: set[Any] = set()
+
         def parse(cell: Any) -> float | None:
             if as_written and type(cell) is str and cell.isdecimal() and len(cell) < 20:
                 return float(cell)
             if date_to_time is None:
                 return cells.length(cell, style, unit) if is_time else cells.number(cell, style)
             value = cells.moment(cell, style, unit)
-            return date_to_time(value) if isinstance(value, datetime) else value
+            if not isinstance(value, datetime):
+                return value
+            dates.add(cell)
+            return date_to_time(value)
 
-        return np.array(self.parsed(name, parse), dtype=np.float64) if name in self else np.full(len(self), np.nan)
+        values = np.array(self.parsed(name, parse), dtype=np.float64) if name in self else np.full(len(self), np.nan)
+        for row in np.flatnonzero((values > _SERIALS[0]) & (values < _SERIALS[1])).tolist() if dates else ():
+            if self.column(name)[row] not in dates:
+                self.note(row, name, "this number among dates may be a date that lost its format; write the date")
+        return values
 
     def _positions(self, layout: Layout, strict: bool) -> dict[str, int]:
         """Give each header its column; the least vague ones choose first."""
@@ -174,10 +185,9 @@ class Sheet:
             return any((line, at) in self.grid.spoiled for at in self.positions.values())
         if len(filled) == 1 < len(self.positions) and filled[0].startswith("# "):
             return False
-        is_total = (
-            _TOTAL.fullmatch(filled[0]) and len(self.positions) > 2 and not (named.get("job") and named.get("machine"))
-        )
-        return not (is_total and "duration" in self) and list(row) != self.headers
+        if "duration" in named and _TOTAL.fullmatch(filled[0]) and not (named.get("job") and named.get("machine")):
+            return False
+        return list(row) != self.headers
 
     def _note_spoiled(self) -> None:
         names = {at: name for name, at in self.positions.items()}
@@ -197,9 +207,6 @@ class Sheet:
             for at in chain(gaps, range(width, len(row))):
                 if at < len(row) and row[at] != "" and cells.text(row[at]) and len(self.notes) <= MAX_MISTAKES:
                     self.notes.append(f"{self.grid.where(line, at)}: {quote(row[at])} stands under no header{hint}")
-
-
-_TOTAL = re.compile(r"(?i)(grand |sub)?totals?:?|sum:?")
 
 
 def _vagueness(header: str, layout: Layout) -> tuple[bool, bool, int]:

@@ -63,10 +63,13 @@ class Source:
         """The content as text, whatever its encoding."""
         try:
             text = self.data.decode(_encoding(self.data))
-        except UnicodeError as error:
-            raise InputError(f"{self.label}: the text is damaged ({error}); save it as UTF-8") from None
-        if "\0" in text:
-            raise InputError(f"{self.label}: this is not a text file, nor an .xlsx workbook")
+        except UnicodeDecodeError as error:
+            line = self.data.count(b"\n", 0, error.start) + 1
+            cause = f"a byte does not fit the file's encoding, {error.encoding}; save it as UTF-8"
+            raise InputError(f"{self.label}: line {line}: {cause}") from None
+        if (position := text.find("\0")) >= 0:
+            line = text.count("\n", 0, position) + 1
+            raise InputError(f"{self.label}: line {line}: a NUL byte; this is neither sound text nor an .xlsx workbook")
         return text.lstrip("\ufeff").rstrip("\x1a")
 
 
@@ -131,7 +134,7 @@ def _encoding(data: bytes) -> str:
     even, odd = head[::2].count(0), head[1::2].count(0)
     if max(even, odd) > len(head) / 5 > 4 * min(even, odd):
         return "utf-16-be" if even > odd else "utf-16-le"
-    if data.isascii() or _decoded(data, "utf-8"):
+    if data.isascii() or _is_mostly_utf8(data):
         return "utf-8"
     western = _decoded(data, "cp1252")
     if western and not _NOT_WESTERN.search(western):
@@ -140,6 +143,13 @@ def _encoding(data: bytes) -> str:
 
     guess = from_bytes(data, cp_isolation=_CODE_PAGES).best()
     return guess.encoding if guess else "cp1252"
+
+
+def _is_mostly_utf8(data: bytes) -> bool:
+    """A stray byte in UTF-8 is damage to report, not a sign of another encoding."""
+    text = data.decode("utf-8", "replace")
+    faults = text.count("\ufffd") - data.count("\ufffd".encode())
+    return 3 * faults <= len(text) - len(text.encode("ascii", "ignore"))
 
 
 def _decoded(data: bytes, encoding: str) -> str:

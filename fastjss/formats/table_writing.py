@@ -1,6 +1,7 @@
 """A problem as rows of cells, in the layouts that the table reader reads."""
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from datetime import datetime
 from typing import Any
 
 import numpy as np
@@ -62,8 +63,10 @@ def _require_plain_names(problem: Problem, declared: bool) -> None:
     for names, may_look_alike in (*groups, (problem.operations.names.values(), True)):
         seen: dict[str, str] = {}
         for name in dict.fromkeys(names):
-            if not name or cells.text(name) != name:
-                raise InputError(f"a table cannot keep the name {quote(name)}, which is empty or has outer spaces")
+            if not name or cells.text(name) != name or "\0" in name:
+                raise InputError(
+                    f"a table cannot keep the name {quote(name)}, which has outer spaces, a NUL or nothing"
+                )
             if not may_look_alike and (other := seen.setdefault(cells.folded(name), name)) != name:
                 raise InputError(f"a table would take {quote(other)} and {quote(name)} for one name; write .json")
 
@@ -74,18 +77,19 @@ def _table(problem: Problem, kind: str, columns: Mapping[str, list[Any]]) -> Row
     used = {name: col for name, col in columns.items() if name in required or col.count(None) < len(col)}
     for name in used.keys() & _MOMENTS if problem.clock else ():
         dates = {time: _as_date(problem, time) for time in set(used[name]) - {None}}
-        used[name] = list(map(dates.get, used[name]))
+        if None not in dates.values():
+            used[name] = list(map(dates.get, used[name]))
     return [tuple(used), *zip(*used.values())]
 
 
-def _as_date(problem: Problem, time: float) -> Any:
+def _as_date(problem: Problem, time: float) -> datetime | None:
     """A time as a date, where a spreadsheet keeps that exactly."""
     assert problem.clock
     try:
         moment = to_date(problem.clock, time)
     except InputError:
-        return time
-    return time if moment.microsecond else moment
+        return None
+    return None if moment.microsecond else moment
 
 
 def _spread(values: list[Any], owner: Any) -> list[Any]:

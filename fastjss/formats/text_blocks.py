@@ -17,6 +17,7 @@ from fastjss.model.errors import InputError
 NUMBER = re.compile(r"[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?", re.ASCII)
 _DIGITS = re.compile(r"[0-9 \t]+")
 _TITLE = re.compile(r"instance\s+(\S+)", re.IGNORECASE)
+_BARE_TITLE = re.compile(r"[a-zA-Z][\w.-]{0,40}")
 _CAPTION = re.compile(r"(?:processing\s+)?(?:times|machines)\s*:?", re.IGNORECASE)
 
 
@@ -29,6 +30,7 @@ class Block:
     lines: list[str] = field(default_factory=list)
     numbers: list[int] = field(default_factory=list)
     has_captions: bool = False
+    bare_title: str = ""
 
     def error(self, row: int, cause: str) -> InputError:
         """An error in a row; -1 is the line of sizes."""
@@ -86,9 +88,10 @@ def blocks(source: Source) -> list[Block]:
     if any(block.name for block in found):  # what comes before the first title is a preface
         found = found[next(index for index, block in enumerate(found) if block.name) :]
     if not found:
-        raise InputError(f"{source.label}: no jobs: expected a line with the numbers of jobs and of machines")
+        wanted = "a line with the numbers of jobs and of machines, a table headed job, machine, duration, or JSON"
+        raise InputError(f"{source.label}: no jobs: expected {wanted}")
     for number, block in enumerate(found, 1):
-        block.name = block.name or (f"{source.name}-{number}" if len(found) > 1 else source.name)
+        block.name = block.name or (block.bare_title or f"{source.name}-{number}" if len(found) > 1 else source.name)
     return found
 
 
@@ -125,6 +128,8 @@ def _runs(source: Source) -> Iterator[Block]:
                 block = Block(source.label)
             if title := _TITLE.fullmatch(line):
                 block.name = title[1]
+            elif _BARE_TITLE.fullmatch(line):
+                block.bare_title = line
     if block.lines:
         yield block
 
