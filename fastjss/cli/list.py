@@ -1,11 +1,13 @@
 """`fastjss list`."""
 
+from collections.abc import Iterable
 from dataclasses import MISSING, Field, fields
+from textwrap import fill
 from typing import TYPE_CHECKING, Any
 
 import click
 
-from fastjss.cli.console import print_table, say
+from fastjss.cli.console import print_facts, print_table, say
 from fastjss.report.text import Cell, cell_text
 
 if TYPE_CHECKING:
@@ -31,29 +33,29 @@ def _overview() -> None:
     from fastjss.formats.bundled import names
     from fastjss.search.methods import METHODS
 
-    listing = click.HelpFormatter()
-    with listing.section("Methods (details: fastjss list methods)"):
-        listing.write_text(" ".join(METHODS))
-    with listing.section("Instances (details: fastjss list instances)"):
-        listing.write_dl([(suite, " ".join(names(suite))) for suite in ("ft", "la", "ta", "cases")])
-    say(listing.getvalue().rstrip())
+    say("Methods (for details: fastjss list methods)")
+    _words(METHODS)
+    say("\nInstances (for details: fastjss list instances)")
+    for suite in "ft", "la", "ta", "cases":
+        _words(names(suite))
 
 
 def _methods() -> None:
     from fastjss.search.methods import METHODS
 
-    listing = click.HelpFormatter()
-    listing.write_dl([(name, method.summary) for name, method in METHODS.items()])
+    print_facts((name, method.summary) for name, method in METHODS.items())
     users: dict[type, list[str]] = {}
     for name, method in METHODS.items():
-        if method.parameters and fields(method.parameters):
+        if fields(method.parameters):
             users.setdefault(method.parameters, []).append(name)
     for parameters, methods in users.items():
-        listing.write_paragraph()
-        listing.write_text(f"--param for {', '.join(methods)}, with defaults:")
-        with listing.indentation():
-            listing.write_text("  ".join(f"{field.name}={_default(field)}" for field in fields(parameters)))
-    say(listing.getvalue().rstrip())
+        say()
+        _words(["--param for", ", ".join(methods) + ",", "with defaults:"], indent="")
+        _words(f"{field.name}={_default(field)}" for field in fields(parameters))
+
+
+def _words(words: Iterable[str], indent: str = "  ") -> None:
+    say(fill(" ".join(words), 100, initial_indent=indent, subsequent_indent=indent, break_on_hyphens=False))
 
 
 def _default(field: Field[Any]) -> str:

@@ -69,7 +69,7 @@ parameters = click.option(
 )
 objective = click.option("--objective", metavar="TERM[=WEIGHT],...", help="Use this objective, not the problem's.")
 tightness = click.option(
-    "--tightness", type=POSITIVE, metavar="FACTOR", help="Make each job due at FACTOR times its total work."
+    "--tightness", type=POSITIVE, metavar="FACTOR", help="Make each job due FACTOR times its work after release."
 )
 quiet = click.option("--quiet", "-q", is_flag=True, help="Print only errors.")
 tables = click.option("--tables", is_flag=True, help="Print every table, however long.")

@@ -74,7 +74,7 @@ class _Gantt:
         self.crowded = len(self.shown) > _MOST_SHAPES
         self.legend: list[Patch | Line2D] = []
 
-        width = float(np.clip(0.5 * np.bincount(self.row[self.shown], minlength=1).max(), 11, 24))
+        width = float(np.clip(0.5 * np.bincount(self.row[self.shown], minlength=1).max(), 13, 24))
         height = min(0.48 * len(self.row_names), 16)
         self.plot_points = 72 * (width - 1.5), 72 * height
         title = f"{shortened(problem.name, 60) or 'Plan'}: objective {cell_text(schedule.objective)}"
@@ -163,8 +163,10 @@ class _Gantt:
         """From the fullest label to the barest."""
         index = operation - self.problem.jobs.first[self.problem.job_of[operation]]
         owner, name = self.colour_names[self.colour[operation]], self.problem.operations.names.get(operation)
+        owner = shortened(owner, 40)
         label = f"{owner}[{index}]" if self.by_machine else f"[{index}] {owner}"
-        return [*([f"{label} {name}"] if name else []), label, str(index)]
+        named = [f"{label}\n{shortened(name, 40)}", f"{label} {shortened(name, 40)}"] if name else []
+        return [*named, label, f"{owner}\n[{index}]", str(index)]
 
     def frame(self) -> None:
         axes, count = self.axes, len(self.row_names)
@@ -180,8 +182,8 @@ class _Gantt:
         else:
             axes.ticklabel_format(axis="x", style="plain", useOffset=False)
         if self.legend:
-            longest = max(len(str(entry.get_label())) for entry in self.legend)
-            columns = int(self.plot_points[0] / (5 * longest + 32))
+            widths, room = [5 * len(str(entry.get_label())) + 26 for entry in self.legend], self.plot_points[0]
+            columns = len(widths) if sum(widths) < room else int(room / max(widths))
             style = {"frameon": False, "fontsize": 8, "handlelength": 1.2, "columnspacing": 1.2}
             self.figure.legend(handles=self.legend, loc="outside lower center", ncols=columns, **style)
 
@@ -189,9 +191,11 @@ class _Gantt:
 def _fitting(wordings: Sequence[str], wide: float, tall: float) -> tuple[str, int]:
     """The fullest wording that fits a bar, lying or standing, and its angle."""
     for words in wordings[:-1]:
-        if len(words) * _LETTER <= wide:
+        lines = words.split("\n")
+        length, depth = max(map(len, lines)) * _LETTER, (1.3 * len(lines) - 0.3) * _FONT
+        if length <= wide and depth <= tall:
             return words, 0
-        if len(words) * _LETTER <= tall + _LETTER and wide >= _FONT:
+        if length <= tall + _LETTER and depth <= wide:
             return words, 90
     return wordings[-1], 0
 

@@ -153,9 +153,9 @@ class Frame {
     this.fill("#fff", [0, 0, margin, this.height]);
     Object.assign(pen, { fillStyle: colours.ink, textAlign: "right" });
     const stride = Math.ceil(13 / this.rowHeight);
-    for (let row = this.firstRow; row < this.endRow; row += stride) {
+    for (let row = this.firstRow + (stride >> 1); row < this.endRow; row += stride) {
       const name = this.view.names[row];
-      pen.fillText(name.length > 28 ? name.slice(0, 27) + "…" : name, margin - 8, Math.max(this.y(row), stride > 1 ? AXIS + 6 : 0), margin - 10);
+      pen.fillText(name.length > 28 ? name.slice(0, 27) + "…" : name, margin - 8, this.y(row), margin - 10);
     }
     this.fill("#fff", [0, 0, this.width, AXIS]);
     this.fill(colours.setup, [margin, AXIS - 1, this.width, 1]);

@@ -8,29 +8,33 @@ class Chart {
     const find = (selector) => section.querySelector(selector);
     this.control = (name) => find(`[name=${name}]`);
     this.plan = new Plan(JSON.parse(find("script").textContent));
-    [this.canvas, this.viewport, this.tip, this.status] = ["canvas", ".viewport", ".tip", ".status"].map(find);
+    [this.canvas, this.viewport, this.tip] = ["canvas", ".viewport", ".tip"].map(find);
+    [this.legend, this.status] = [".legend", ".status"].map(find);
     [this.from, this.to, this.job] = [0, this.plan.horizon, -1];
-    this.legend(find(".legend"));
     this.listenToControls();
     this.listenToPointer();
     this.arrange();
     new ResizeObserver(() => this.viewport.clientWidth !== this.width && this.arrange()).observe(this.viewport);
   }
 
-  legend(element) {
+  explainColours() {
     const { plan } = this;
     const { colours } = plan;
+    const { byMachine } = this.view;
+    const owners = byMachine ? plan.jobs : plan.machines;
     const entries = [
-      ["▬", colours.setup, "setup", plan.setupStart],
-      ["■", colours.maintenance, "maintenance", plan.tasks.some((tasks) => tasks.length)],
-      ["■", colours.downtime, "downtime", plan.downtime.length || plan.ownDowntime.some((rules) => rules.length)],
+      ...(owners.length <= colours.bars.length ? owners : []).map((name, i) => ["■", colours.bars[i], name, true]),
+      ["▬", colours.setup, "setup", byMachine && plan.setupStart],
+      ["■", colours.maintenance, "maintenance", byMachine && plan.tasks.some((tasks) => tasks.length)],
+      ["■", colours.downtime, "downtime", byMachine && [plan.downtime, ...plan.ownDowntime].flat().length],
       ["▼", colours.ink, "due date", plan.due.some((due) => due >= 0)],
       ["━", colours.late, "past due", plan.due.some((due, job) => plan.completion(job) > due)],
     ];
+    this.legend.replaceChildren();
     for (const [sign, colour, words] of entries.filter((entry) => entry[3])) {
       const mark = Object.assign(document.createElement("b"), { textContent: sign });
       mark.style.color = colour;
-      element.append(mark, words);
+      this.legend.append(mark, words, " ");
     }
   }
 
@@ -50,6 +54,7 @@ class Chart {
     canvas.style.width = `${this.width}px`;
     [canvas.width, canvas.height] = [this.width * devicePixelRatio, this.height * devicePixelRatio];
     this.margin = Math.min(180, this.width / 4, 16 + 7 * names.reduce((most, name) => Math.max(most, name.length), 0));
+    this.explainColours();
     this.highlight(this.job);
     this.paint();
   }
