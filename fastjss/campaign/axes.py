@@ -7,9 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from fastjss.campaign.budget import is_number
 from fastjss.campaign.paths import Place, places
 from fastjss.campaign.sheets import RESERVED
+from fastjss.model.arguments import is_number
 from fastjss.model.errors import InputError, unknown
 from fastjss.report.text import printable
 
@@ -39,8 +39,12 @@ class Axis:
             if self.kind in WITH_PATH:
                 found = (place for path in self.paths for place in places(data, path, create=self.kind == "set"))
                 _change(list({(id(place.holder), place.key): place for place in found}.values()), self.kind, value)
+            elif self.kind == "tightness":
+                _tighten(data, value)
+            elif self.kind == "time_range":
+                _set_time_range(data, value)
             else:
-                {"tightness": _tighten, "time_range": _set_time_range, "outage": _take_out}[self.kind](data, value)
+                _take_out(data, value)
         except InputError as error:
             raise InputError(f"vary {self.name!r}: {error}") from None
 
@@ -133,9 +137,10 @@ def _time(number: float) -> float:
 
 
 def _tighten(data: dict[str, Any], factor: float) -> None:
+    """The rule of `solve`'s tightness, for a problem that other axes may have left unfit to build."""
     for job in data["jobs"]:
         work = sum(min(option["duration"] for option in operation["options"]) for operation in job["operations"])
-        job["due"] = _time(factor * work)
+        job["due"] = _time(job.get("release", 0) + factor * work)
 
 
 def _set_time_range(data: dict[str, Any], share: float) -> None:

@@ -3,9 +3,9 @@
 import math
 from collections.abc import Iterable
 from dataclasses import dataclass
-from numbers import Integral, Real
 from typing import Any
 
+from fastjss.model.arguments import amount, whole_number
 from fastjss.model.errors import InputError
 
 DEFAULT_SECONDS = 10.0
@@ -26,38 +26,22 @@ class Budget:
         if time_limit is None and evaluations is None:
             time_limit = DEFAULT_SECONDS
         return cls(
-            None if time_limit is None else seconds("time_limit", time_limit),
-            None if evaluations is None else whole("evaluations", evaluations),
-            whole("cores", cores),
+            None if time_limit is None else amount(time_limit, "time_limit"),
+            None if evaluations is None else whole_number(evaluations, "evaluations", 1),
+            whole_number(cores, "cores", 1),
         )
 
     def timeout(self, chosen: Any) -> float:
         """How long a run may take before it is killed."""
         if chosen is not None:
-            return seconds("timeout", chosen)
+            return amount(chosen, "timeout")
         return math.inf if self.time_limit is None else 2 * self.time_limit + GRACE_SECONDS
-
-
-def is_number(value: Any) -> bool:
-    return isinstance(value, Real) and not isinstance(value, bool) and math.isfinite(value)
-
-
-def seconds(name: str, value: Any) -> float:
-    if not is_number(value) or value < 0:
-        raise InputError(f"{name} must be a number of seconds, not {value!r}")
-    return float(value)
-
-
-def whole(name: str, value: Any, least: int = 1) -> int:
-    if not isinstance(value, Integral) or isinstance(value, bool) or not least <= int(value) < 2**63:
-        raise InputError(f"{name} must be a whole number from {least}, not {value!r}")
-    return int(value)
 
 
 def seed_list(seeds: int | Iterable[int]) -> range | list[int]:
     """The seeds themselves, given either them or their count."""
     if not isinstance(seeds, Iterable) or isinstance(seeds, str):
-        return range(whole("seeds", seeds))
-    if chosen := list(dict.fromkeys(whole("a seed", seed, least=0) for seed in seeds)):
+        return range(whole_number(seeds, "seeds", 1))
+    if chosen := list(dict.fromkeys(whole_number(seed, "a seed", 0) for seed in seeds)):
         return chosen
     raise InputError("seeds: the list is empty")

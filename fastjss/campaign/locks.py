@@ -9,7 +9,7 @@ from pathlib import Path
 @contextmanager
 def exclusive(path: Path, patience: float) -> Iterator[bool]:
     """Hold the lock at `path`. Yields False if another process still holds it after `patience` seconds."""
-    with closing(sqlite3.connect(path, timeout=patience, isolation_level=None)) as connection:
+    with closing(sqlite3.connect(path, timeout=patience, isolation_level=None, check_same_thread=False)) as connection:
         try:
             connection.execute("PRAGMA journal_mode = OFF")
             connection.execute("BEGIN EXCLUSIVE")

@@ -117,8 +117,9 @@ class Campaign:
     def _run(self, row: sqlite3.Row) -> Run:
         return Run(
             **{name: row[name] for name in ("instance", "method", "seed", "best_known", "hash", "version")},
-            **{name: np.nan if row[name] is None else row[name] for name in ("objective", "seconds")},
             **{name: json.loads(row[name] or "{}") for name in ("terms", "point", "settings")},
+            objective=np.nan if row["objective"] is None else row["objective"],
+            seconds=np.nan if row["seconds"] is None else row["seconds"],
             evaluations=row["evaluations"] or 0,
             lower_bound=-np.inf if row["lower_bound"] is None else row["lower_bound"],
             stopped=row["stopped"] or "",

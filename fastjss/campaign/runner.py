@@ -9,7 +9,7 @@ from itertools import islice
 from typing import Any
 
 from fastjss.campaign import executors, layout
-from fastjss.campaign.budget import Budget, seed_list, whole
+from fastjss.campaign.budget import Budget, seed_list
 from fastjss.campaign.executors import Executor
 from fastjss.campaign.instances import Instance
 from fastjss.campaign.outputs import write_reports, write_schedules
@@ -18,6 +18,7 @@ from fastjss.campaign.sheets import LiveSheets, write_sheets
 from fastjss.campaign.store import Store
 from fastjss.campaign.variants import Methods, Parameters, Variant, expand
 from fastjss.campaign.worker import Key, Outcome, Task
+from fastjss.model.arguments import whole_number
 from fastjss.model.errors import InputError
 
 _TICK_SECONDS = 1.0
@@ -46,7 +47,7 @@ class Plan:
         scheduler: Any,
     ) -> "Plan":
         """A plan from a user's values."""
-        workers = None if workers is None else whole("workers", workers)
+        workers = None if workers is None else whole_number(workers, "workers", 1)
         return cls(expand(methods, parameters), seed_list(seeds), budget, budget.timeout(timeout), workers, scheduler)
 
 
@@ -96,7 +97,7 @@ def _tasks(store: Store, plan: Plan, instances: Iterable[str]) -> Iterator[Task]
         problem = store.problem(hash)
         for variant, seed in _missing(store, plan, instance):
             key = Key(instance, hash, variant.name, settings[variant.name], seed)
-            yield Task(key, problem, variant, plan.budget, plan.timeout)
+            yield Task(key, problem, variant, plan.budget, plan.timeout + (variant.cp_sat or 0))
 
 
 def _executor(plan: Plan, shown: Display) -> AbstractContextManager[Executor]:

@@ -13,7 +13,8 @@ from typing import Any
 
 import numpy as np
 
-from fastjss.campaign.budget import Budget, seconds, whole
+from fastjss.campaign.budget import Budget
+from fastjss.model.arguments import amount
 from fastjss.model.errors import InputError, unknown
 from fastjss.report.text import printable
 
@@ -22,9 +23,6 @@ PREDICT = "predict"
 Method = str | Callable[..., Any]
 Methods = Method | Iterable[Method] | Mapping[str, Method]
 Parameters = Mapping[str, Mapping[str, Any] | Iterable[Mapping[str, Any]]]
-
-# Keywords of `solve` that stand among a method's parameters here, and their checks.
-_KEYWORDS: dict[str, Callable[[str, Any], Any]] = {"population": whole, "cp_sat": seconds}
 
 
 @dataclass(frozen=True)
@@ -41,9 +39,14 @@ class Variant:
         settings = {"method": self.method, "parameters": self.parameters} | asdict(budget)
         return json.dumps(settings, sort_keys=True, default=_describe)
 
-    def solve_arguments(self) -> dict[str, Any]:
-        own = {name: value for name, value in self.parameters.items() if name not in _KEYWORDS}
-        return {"parameters": own or None} | {name: self.parameters[name] for name in self.parameters.keys() - own}
+    @property
+    def cp_sat(self) -> float | None:
+        """An argument of `solve` that stands among a method's parameters here."""
+        return None if self.function else self.parameters.get("cp_sat")
+
+    @property
+    def own_parameters(self) -> dict[str, Any]:
+        return {name: value for name, value in self.parameters.items() if name != "cp_sat"}
 
 
 def expand(methods: Methods, parameters: Parameters | None) -> list[Variant]:
@@ -116,13 +119,11 @@ def _check_prediction(parameters: Mapping[str, Any]) -> None:
 
 
 def _check_search(variant: Variant) -> None:
-    from fastjss.search.methods import METHODS, parse_parameters
+    from fastjss.search.methods import parse_parameters
 
-    if not isinstance(variant.method, str) or variant.method not in METHODS:
-        raise InputError(unknown("method", variant.method, [*METHODS, PREDICT]))
-    parse_parameters(variant.method, variant.solve_arguments()["parameters"] or {})
-    for key in variant.parameters.keys() & _KEYWORDS:
-        _KEYWORDS[key](f"{variant.method}: {key}", variant.parameters[key])
+    parse_parameters(variant.method, variant.own_parameters)
+    if variant.cp_sat is not None:
+        amount(variant.cp_sat, f"{variant.method}: cp_sat")
 
 
 def _pickled(name: str, function: Callable[..., Any]) -> bytes:

@@ -4,8 +4,7 @@ import math
 import pickle
 import time
 import zlib
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager, nullcontext
+from collections.abc import Callable
 from dataclasses import replace
 from functools import lru_cache
 from typing import Any, NamedTuple
@@ -15,16 +14,14 @@ import numpy as np
 
 from fastjss import __version__
 from fastjss.campaign.budget import Budget
+from fastjss.campaign.compiling import COMPILE_SECONDS, compile_for, on_compile
 from fastjss.campaign.instances import unpack
-from fastjss.campaign.locks import exclusive
 from fastjss.campaign.variants import PREDICT, Variant
 from fastjss.formats.schedule_json import dump_schedule
 from fastjss.model.errors import FastjssError
 from fastjss.model.problem import Problem
 from fastjss.model.schedule import Schedule
 from fastjss.search.result import Progress, Result
-
-COMPILE_SECONDS = 600.0  # the longest that a run waits for the compiler
 
 Allow = Callable[[float], None]  # tells the supervisor how many seconds the run may take from now
 
@@ -71,8 +68,10 @@ def perform(task: Task, allow: Allow) -> Outcome:
             raise FastjssError(f"the worker has fastjss {__version__}, and the campaign {task.version}")
         problem = _problem(task.key.instance, task.problem)
         search = _search(task, problem)
-        with _supervised(task.timeout, allow):
+        allow(task.timeout)
+        with on_compile(lambda: allow(task.timeout + COMPILE_SECONDS)):
             result = search(task.key.seed)
+        allow(math.inf)
         return _outcome(result)
     except FastjssError as error:
         return Outcome(str(error))
@@ -104,37 +103,9 @@ def _search(task: Task, problem: Problem) -> Callable[[int], Result]:
         )
     from fastjss.api import solve
 
-    _compile(problem, task.key.settings, variant)
-    return lambda seed: solve(problem, variant.method, seed=seed, **limits, **variant.solve_arguments())
-
-
-_compiled: dict[str, Problem] = {}  # the problem that each variant was last compiled for
-
-
-def _compile(problem: Problem, settings: str, variant: Variant) -> None:
-    """Workers take turns, so that the first compiles and the others load its code."""
-    from fastjss.kernels.cache import cache_folder
-    from fastjss.search.precompile import precompile
-
-    if _compiled.get(settings) is not problem:
-        folder = cache_folder()
-        with exclusive(folder / "compile.lock", COMPILE_SECONDS) if folder else nullcontext():
-            precompile(problem, variant.method, variant.solve_arguments()["parameters"])
-        _compiled[settings] = problem
-
-
-@contextmanager
-def _supervised(timeout: float, allow: Allow) -> Iterator[None]:
-    """Start the run's timeout. A kernel that still has to be compiled extends it."""
-    from fastjss.kernels.cache import compile_clock
-
-    allow(timeout)
-    compile_clock.listeners.append(extend := lambda: allow(timeout + COMPILE_SECONDS))
-    try:
-        yield
-    finally:
-        compile_clock.listeners.remove(extend)
-        allow(math.inf)
+    compile_for(problem, variant)
+    options: dict[str, Any] = {"parameters": variant.own_parameters, "cp_sat": variant.cp_sat}
+    return lambda seed: solve(problem, variant.method, seed=seed, **limits, **options)
 
 
 def _checked(task: Task, problem: Problem, call: Callable[[], Any]) -> Result:
