@@ -1,4 +1,4 @@
-"""The two steps of `lanes.py` that Numba cannot express, in portable LLVM IR, each beside its plain twin."""
+"""The steps of `lanes.py` that Numba cannot express, in portable LLVM IR, each beside its plain twin."""
 
 from collections.abc import Callable
 from typing import Any, cast
@@ -19,22 +19,37 @@ def _compiled_as(typer: Callable[..., Any]) -> Callable[[Function], Function]:
     return lambda plain: plain if numba.config.DISABLE_JIT else cast(Function, intrinsic(typer))
 
 
-def _later(_typing: Any, a: Any, b: Any) -> Any:
-    def emit(_context: Any, builder: ir.IRBuilder, _signature: Any, values: Any) -> ir.Value:
-        # An empty assembly hides the pattern, or LLVM would make a maximum of it and forget the hint.
-        opaque = ir.FunctionType(values[0].type, [values[0].type])
-        greater = builder.icmp_unsigned(">", *values)
-        chosen = builder.select(greater, builder.asm(opaque, "", "=r,0", values[:1], False), values[1])
-        chosen.set_metadata("unpredictable", builder.module.add_metadata([]))
-        return chosen
+def _greater(builder: ir.IRBuilder, a: ir.Value, b: ir.Value) -> ir.Value:
+    # An empty assembly hides the pattern, or LLVM would make a maximum of it and forget the hint.
+    same = builder.asm(ir.FunctionType(a.type, [a.type]), "", "=r,0", [a], False)
+    chosen = builder.select(builder.icmp_unsigned("<", a, b), b, same)
+    chosen.set_metadata("unpredictable", builder.module.add_metadata([]))
+    return chosen
 
-    return numba.uint64(numba.uint64, numba.uint64), emit
+
+def _later(_typing: Any, a: Any, b: Any) -> Any:
+    return numba.uint32(numba.uint32, numba.uint32), lambda _context, builder, _types, values: _greater(
+        builder, *values
+    )
 
 
 @_compiled_as(_later)
 def later(a: Any, b: Any) -> Any:
     """The greater of two unsigned numbers. LLVM turns `max` in a loop into a branch, which here fails half the time."""
     return max(a, b)
+
+
+def _stay_apart(_typing: Any) -> Any:
+    def emit(context: Any, builder: ir.IRBuilder, _signature: Any, _values: Any) -> ir.Value:
+        builder.function.attributes.add("noinline")
+        return context.get_dummy_value()
+
+    return numba.void(), emit
+
+
+@_compiled_as(_stay_apart)
+def stay_apart() -> None:
+    """Keep the calling function from being inlined, so that its loop has all registers to itself."""
 
 
 def _fill_gap(_typing: Any, gaps: Any, ready: Any, work: Any) -> Any:
@@ -46,12 +61,12 @@ def _fill_gap(_typing: Any, gaps: Any, ready: Any, work: Any) -> Any:
         starts, ends = builder.load(starts_at, align=2), builder.load(ends_at, align=2)
         begins = vectors.extreme(">", starts, vectors.splat(values[1]))
         fits = builder.icmp_unsigned("<=", builder.add(begins, vectors.splat(values[2])), ends)
-        start = vectors.extreme(">", vectors.lane(starts_at, vectors.first_true(fits), values[1].type), values[1])
+        start = _greater(builder, vectors.lane(starts_at, vectors.first_true(fits)), values[1])
         builder.store(vectors.insert(ends, start), ends_at, align=2)
         builder.store(vectors.insert(starts, builder.add(start, values[2])), starts_at, align=2)
         return start
 
-    return numba.uint64(gaps, numba.uint64, numba.uint64), emit
+    return numba.uint32(gaps, numba.uint32, numba.uint32), emit
 
 
 @_compiled_as(_fill_gap)
@@ -60,11 +75,11 @@ def fill_gap(gaps: Any, ready: Any, work: Any) -> Any:
 
     `gaps.starts` and `gaps.ends` are sorted, and padded with the greatest number they can hold.
     """
-    begins = np.maximum(gaps.starts.astype(np.uint64), ready)
+    begins = np.maximum(gaps.starts.astype(np.int64), int(ready))
     start = begins[np.argmax(begins + work <= gaps.ends)]
     gaps.starts[:] = np.sort(np.append(gaps.starts, start + work))[:-1]
     gaps.ends[:] = np.sort(np.append(gaps.ends, start))[:-1]
-    return start
+    return np.uint32(start)
 
 
 class _Vectors:
@@ -76,9 +91,9 @@ class _Vectors:
     def address(self, record: ir.Value, offset: int) -> ir.Value:
         return cgutils.get_record_member(self.builder, record, offset, self.kind)
 
-    def lane(self, address: ir.Value, index: ir.Value, widened: ir.Type) -> ir.Value:
+    def lane(self, address: ir.Value, index: ir.Value) -> ir.Value:
         lanes = self.builder.bitcast(address, self.kind.element.as_pointer())
-        return self.builder.zext(self.builder.load(self.builder.gep(lanes, [index])), widened)
+        return self.builder.zext(self.builder.load(self.builder.gep(lanes, [index])), _I32)
 
     def splat(self, value: ir.Value) -> ir.Value:
         single = self.builder.insert_element(self.kind(None), self.builder.trunc(value, self.kind.element), _I32(0))

@@ -15,7 +15,7 @@ from fastjss.kernels.decoding_queue import new_queues
 from fastjss.kernels.graph import new_graph
 from fastjss.kernels.jit import Array
 from fastjss.kernels.keys import pack, unpack
-from fastjss.kernels.lanes import Routes, decode_lanes, link_routes, new_gaps, new_states
+from fastjss.kernels.lanes import LANES, STATES, Routes, decode_lanes, link_routes, new_gaps
 from fastjss.kernels.shop import Index, Plan, Shop
 from fastjss.model.errors import InputError, unknown
 from fastjss.search.layout import columns_of
@@ -82,7 +82,7 @@ class Evaluator:
         gaps = new_gaps(routes) if routes and self.kind == "active" else None
         if routes is None or (self.kind == "active" and gaps is None):
             return None
-        return arrays.shop, routes, new_states(routes), gaps
+        return arrays.shop, routes, np.zeros(LANES, STATES), gaps
 
     @cached_property
     def job_of(self) -> Array:
