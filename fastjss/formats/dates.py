@@ -103,10 +103,11 @@ def day_first(text: str) -> bool | None:
 def parse_date(value: str | date, day_is_first: bool | None = None) -> datetime:
     """Read a date. One without a time of day means 00:00. `day_is_first` settles dates such as 03/04/2027."""
     if isinstance(value, str):
+        text = value.strip()
         try:
-            value = datetime.fromisoformat(value.strip())
+            value = datetime.fromisoformat(text)
         except ValueError:
-            value = _written_date(value, day_is_first)
+            value = _written_date(text, day_is_first)
     if not isinstance(value, datetime):
         return datetime(value.year, value.month, value.day)
     if value.tzinfo is not None:

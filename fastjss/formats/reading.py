@@ -42,12 +42,10 @@ def read_schedule(path: PathLike, problem: Problem) -> Schedule:
     with within_memory(_path(path)):
         source = load(path)
         if registry.recognise(source).module == "problem_json":
-            from fastjss.formats import schedule_json
-
-            return schedule_json.read(source, problem)
-        from fastjss.formats import plan_table
-
-        return plan_table.read(source, problem)
+            from fastjss.formats.schedule_json import read as read_plan
+        else:
+            from fastjss.formats.plan_table import read as read_plan
+        return read_plan(source, problem)
 
 
 def _path(source: PathLike) -> str:

@@ -54,7 +54,7 @@ def _is_benchmark_text(source: Source) -> bool:
         if len({name for cell in cells for name in layout.meanings(cell)[:1]}) > 1:
             return False
     if source.suffix in (".csv", ".tsv", ".json", ".xlsx"):
-        return any(" " in line and is_numeric(line) for line in lines[:3])
+        return any(" " in line and is_numeric(line) for line in list(filter(None, lines))[:3])
     return True
 
 

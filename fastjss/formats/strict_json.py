@@ -6,7 +6,6 @@ import re
 from collections import Counter
 from collections.abc import Iterator, Mapping
 from datetime import date, time
-from functools import cache
 from typing import Any, TypeVar
 
 import msgspec
@@ -29,7 +28,6 @@ _WORDS: dict[type, str] = {
     inspect.DictType: "an object",
     inspect.StructType: "an object",
 }
-_type_info = cache(inspect.type_info)
 
 
 def decode(source: Source, shape: type[T]) -> T:
@@ -122,7 +120,7 @@ def _builtin(value: Any, label: str, depth: int) -> Any:
 def _converted(data: Any, shape: type[T], label: str) -> T:
     if isinstance(data, dict):
         require_version(data.get("format"), label)  # first, because a newer file has fields that are unknown here
-    refuse(label, worded(_mistakes(data, _type_info(shape), ()), lambda place: _named(data, place)))
+    refuse(label, worded(_mistakes(data, inspect.type_info(shape), ()), lambda place: _named(data, place)))
     try:
         return msgspec.convert(data, shape)
     except (msgspec.ValidationError, UnicodeError) as error:

@@ -100,8 +100,8 @@ def _columns(table: Any, kinds: dict[str, Kind], place: Callable[[int], Place]) 
 
 def _jobs(problem: Problem) -> Mistakes:
     yield from _columns(problem.jobs, JOB_NUMBERS, lambda job: ("jobs", job))
-    for job in np.flatnonzero(np.diff(problem.jobs.first) == 0):
-        yield Mistake(("jobs", int(job), "operations"), f"job {quote(problem.jobs.names[job])} has no operations")
+    for job in np.flatnonzero(np.diff(problem.jobs.first) == 0).tolist():
+        yield Mistake(("jobs", job, "operations"), f"job {quote(problem.jobs.names[job])} has no operations")
     yield from _columns(problem.operations, {"fixed_start": "time"}, lambda row: operation_place(problem, row))
 
 
