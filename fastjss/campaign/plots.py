@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.ticker import FuncFormatter
+from matplotlib.ticker import FuncFormatter, LogLocator, NullLocator
 
 from fastjss.campaign import statistics
 from fastjss.model.columns import Floats
@@ -58,6 +58,9 @@ def convergence(summary: "Summary") -> Figure:
     }
     axes.set(xscale="log", xlabel="seconds" if timed else "evaluations", ylabel="mean gap, %")
     axes.xaxis.set_major_formatter(PLAIN)
+    left, right = axes.get_xlim()
+    axes.xaxis.set_major_locator(LogLocator(subs=(1, 2, 5) if right < 300 * left else (1,)))
+    axes.xaxis.set_minor_locator(NullLocator())
     _fit_gaps(axes, np.concatenate(list(curves.values())))
     add_legend(figure, lines)
     return figure
@@ -107,9 +110,9 @@ def performance_profile(summary: "Summary") -> Figure:
 
 def term_panels(axis: str, terms: list[str], series: dict[str, list[tuple[Any, dict[str, float]]]]) -> Figure:
     """A panel for each term against a sweep's axis, with a line for each series of (value, terms)."""
-    columns = 2 if len(terms) == 4 else min(len(terms), 3)
+    columns = 2 if len(terms) == 4 else 4 if len(terms) > 9 else min(len(terms), 3)
     rows = -(-len(terms) // columns)
-    figure = new_figure(f"By {axis}", width=11, height=0.9 + 2.4 * rows, panels=len(terms))
+    figure = new_figure(f"By {axis}", width=12 if columns > 3 else 11, height=0.9 + 2.4 * rows, panels=len(terms))
     grid = figure.add_gridspec(rows, columns)
     values = list(dict.fromkeys(value for points in series.values() for value, _ in points))
     named = any(isinstance(value, str) for value in values)

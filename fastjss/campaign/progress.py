@@ -10,7 +10,7 @@ _LOG_SECONDS = 30.0
 
 
 class Tally:
-    """Counts runs. Time left follows the pace of this command's runs, not of those found in the store."""
+    """Counts runs. `stored` of them needed no work from this command."""
 
     def __init__(self, total: int, stored: int) -> None:
         self.total = total
@@ -18,13 +18,23 @@ class Tally:
         self.done = stored
         self.failed = 0
         self.waiting = ""
-        self._began = time.monotonic()
+        self._since: tuple[float, int] | None = None
+        self._left: int | None = None
+
+    def count(self, ended: int, failed: int) -> None:
+        """The pace is taken from the first run's end on, as starting and compiling are no guide to it."""
+        self.done += ended
+        self.failed += failed
+        if ended and self._since:
+            began, before = self._since
+            self._left = round((time.monotonic() - began) / (self.done - before) * (self.total - self.done))
+        elif ended:
+            self._since = time.monotonic(), self.done
 
     def __str__(self) -> str:
         parts = [f"{self.done:,} of {self.total:,} runs done", f"{self.failed:,} failed" * bool(self.failed)]
-        if self.stored < self.done < self.total:
-            pace = (time.monotonic() - self._began) / (self.done - self.stored)
-            parts.append(f"{timedelta(seconds=round(pace * (self.total - self.done)))} left")
+        if self._left:
+            parts.append(f"{timedelta(seconds=self._left)} left")
         return ", ".join(filter(None, [*parts, self.waiting]))
 
 

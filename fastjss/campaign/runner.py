@@ -145,6 +145,5 @@ class _Loop:
         self._store.add(runs)
         for future in ended:
             del self._running[future]
-        self._tally.done += len(runs)
-        self._tally.failed += sum(outcome.error is not None for _, outcome in runs)
+        self._tally.count(len(runs), failed=sum(outcome.error is not None for _, outcome in runs))
         self._shown.update()

@@ -12,8 +12,9 @@ from fastjss.formats.atomic import write_atomically
 from fastjss.formats.sheet_writing import csv_bytes
 from fastjss.model.problem import TERMS
 
+_COSTS = ("production_cost", "tardiness_cost", "downtime_cost", "total_cost")
 PREDICTED = (
-    *(f"{plan}_{cost}_cost" for plan in ("initial", "rescheduled") for cost in ("production", "tardiness", "downtime")),
+    *(f"{plan}_{cost}" for plan in ("initial", "rescheduled") for cost in _COSTS),
     "expected_downtime",
     "saving",
 )

@@ -1,8 +1,10 @@
 """A sweep's table and charts: each term against the values varied."""
 
 import json
+import math
 import zlib
 from collections import defaultdict
+from collections.abc import Sequence
 from itertools import groupby
 from typing import TYPE_CHECKING, Any, NamedTuple
 
@@ -38,29 +40,41 @@ class SweepSummary:
             self.rows.append(Row(name, json.loads(run["point"]), method, values))
         weighted = _weighted_terms(store)
         self.terms = ["objective", *(term for term in TERMS if term in weighted)]
-        if store.predicts():
-            self.terms = ["objective", *PREDICTED] if not self.several_methods else [*self.terms, *PREDICTED]
-        self.others = [term for term in TERMS if term not in self.terms and any(row.values[term] for row in self.rows)]
+        self.others = [term for term in TERMS if term not in weighted and any(row.values[term] for row in self.rows)]
+        self.predicts = store.predicts()
 
     def tables(self) -> list[Table]:
         if not self.rows:
             return []
-        best = min(self.rows, key=lambda row: row.values["objective"])
-        place = f"{best.name}, with {best.method}" if self.several_methods else best.name
-        least = cell_text(_rounded(best.values["objective"]))
-        note = f"The best run at each point; terms are not weighted. Least objective: {least} ({place})."
-        tables = [self._table("Objective terms", self.terms, note)]
-        return [*tables, self._table("Other terms", self.others, "")] if self.others else tables
+        tables = self._predictions() if self.predicts else []
+        tables.append(self._table("Objective terms", self.terms, f"Terms are not weighted. {self._least('objective')}"))
+        if self.others:
+            tables.append(self._table("Other terms", self.others))
+        return [table for table in tables if table.rows]
 
-    def _table(self, title: str, terms: list[str], note: str) -> Table:
+    def _predictions(self) -> list[Table]:
+        totals = "expected_downtime", "initial_total_cost", "rescheduled_total_cost", "saving"
+        return [
+            self._table("Saving", totals, self._least("rescheduled_total_cost")),
+            self._table("Initial plan", PREDICTED[:3]),
+            self._table("Rescheduled plan", PREDICTED[4:7]),
+        ]
+
+    def _least(self, term: str) -> str:
+        best = min(self.rows, key=lambda row: row.values.get(term, math.inf))
+        place = f"{best.name}, with {best.method}" if self.several_methods else best.name
+        return f"Least {term.replace('_', ' ')}: {cell_text(_shown(best, term))} ({place})."
+
+    def _table(self, title: str, terms: Sequence[str], note: str = "") -> Table:
         method = self.several_methods
         rows = [
             (
                 *("as given" if value is None else value for value in row.point.values()),
                 *[row.method] * method,
-                *(_rounded(row.values.get(term)) for term in terms),
+                *(_shown(row, term) for term in terms),
             )
             for row in self.rows
+            if terms[0] in row.values
         ]
         return Table(title, [*self.axes, *["method"] * method, *(term.replace("_", " ") for term in terms)], rows, note)
 
@@ -87,6 +101,7 @@ class SweepSummary:
         from fastjss.campaign.plots import term_panels
 
         terms = self.terms if len(self.terms) > 2 else ["objective", *self.others[:2]]
+        terms = list(PREDICTED) if self.predicts else terms
         series = {label: [(row.point[axis], row.values) for row in rows] for label, rows in lines.items()}
         return term_panels(axis, terms, series)
 
@@ -98,6 +113,7 @@ def _weighted_terms(store: Store) -> set[str]:
     return {term for problem in problems for term in problem.get("objective", ["makespan"])}
 
 
-def _rounded(value: float | None) -> float | None:
-    """Costs from a curve have endless decimals; a small value keeps all six."""
-    return value if value is None or abs(value) < 1000 else round(value, 2)
+def _shown(row: Row, term: str) -> float:
+    """An expected cost has endless decimals."""
+    value = row.values.get(term, math.nan)
+    return round(value, 3) if term in PREDICTED else value

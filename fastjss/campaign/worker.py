@@ -147,9 +147,9 @@ def _terms(schedule: Schedule) -> dict[str, float]:
     """The objective's terms, and a prediction's costs."""
     terms = dict(schedule.terms)
     if prediction := schedule.info.get("prediction"):
-        terms |= {
-            f"{plan}_{name}": cost for plan in ("initial", "rescheduled") for name, cost in prediction[plan].items()
-        }
+        for plan in "initial", "rescheduled":
+            costs = {**prediction[plan], "total_cost": sum(prediction[plan].values())}
+            terms |= {f"{plan}_{name}": cost for name, cost in costs.items()}
         terms["expected_downtime"] = sum(machine["expected_downtime"] for machine in prediction["machines"].values())
         terms["saving"] = prediction["saving"]
     return terms

@@ -124,7 +124,9 @@ def test_study_2_has_nothing_to_save_without_a_time_range(tmp_path, no_reports):
 
 
 def test_study_2_expects_less_downtime_at_a_larger_scale(tmp_path, no_reports):
-    downtime = [run.terms["expected_downtime"] for run in example("weibull", tmp_path).runs[1::3]]
+    sweep = example("weibull", tmp_path)
+    assert "Least rescheduled total cost" in sweep.tables()[0].note
+    downtime = [run.terms["expected_downtime"] for run in sweep.runs[1::3]]
     assert len(downtime) == 5
     assert downtime == sorted(downtime, reverse=True)
 
