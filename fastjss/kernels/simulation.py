@@ -12,7 +12,7 @@ import numpy as np
 from fastjss.kernels.calendar import ALWAYS_OPEN, Calendar, earliest, open_time
 from fastjss.kernels.jit import Array, inline, kernel, record
 from fastjss.kernels.shop import NEVER, Extras, Index, Shop, Time, job_cost
-from fastjss.kernels.simulation_draws import lifetime, mix, repair_time
+from fastjss.kernels.simulation_draws import lifetime, mix, recast, repair_time
 
 OPERATION, SKIPPED, SETUP, MAINTENANCE = range(4)
 
@@ -237,4 +237,4 @@ def _renew(world: World, lanes: Lanes, machine: int, lane: int) -> tuple[int, in
 @inline
 def _lowest_bit(bits: int) -> int:
     """Its place, read from the exponent of its value as a float."""
-    return int(np.float64(bits & -bits).view(np.int64) >> 52 & 0x7FF) - 1023
+    return (recast(float(bits & -bits)) >> 52 & 0x7FF) - 1023

@@ -5,8 +5,11 @@ series here are good to nine digits, and give the same bits on every platform.
 """
 
 import math
+from typing import Any
 
 import numpy as np
+from numba import types
+from numba.extending import lower_builtin, type_callable
 
 from fastjss.kernels.jit import Array, inline, record
 from fastjss.kernels.shop import NEVER
@@ -15,7 +18,22 @@ from fastjss.kernels.shop import NEVER
 LAW = record(scale=np.float64, inverse_shape=np.float64, mean_repair=np.float64)
 
 _LN2 = math.log(2)
-_ROOT_HALF = int(np.float64(math.sqrt(0.5)).view(np.int64))
+_ROOT_HALF = 0x3FE6A09E667F3BCD  # the bits of √½
+
+
+def recast(value: Any) -> Any:
+    """A float's bits as an integer, or the reverse. Numba's own scalar `view` does not always link."""
+    return np.float64(value).view(np.int64) if isinstance(value, float) else np.int64(value).view(np.float64)
+
+
+@type_callable(recast)
+def _type_recast(context: Any) -> Any:
+    return lambda value: {types.float64: types.int64, types.int64: types.float64}.get(value)
+
+
+@lower_builtin(recast, types.Number)
+def _lower_recast(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+    return builder.bitcast(arguments[0], context.get_value_type(signature.return_type))
 
 
 @inline
@@ -52,9 +70,9 @@ def _ticks(time: float) -> int:
 @inline
 def _log(x: float) -> float:
     """x = 2^k · m with m near 1, and log m = 2 artanh((m - 1) / (m + 1))."""
-    bits = np.float64(x).view(np.int64)
+    bits = recast(x)
     k = (bits - _ROOT_HALF) >> 52
-    m = np.int64(bits - (k << 52)).view(np.float64)
+    m = recast(bits - (k << 52))
     s = (m - 1) / (m + 1)
     q = s * s
     return k * _LN2 + s * ((2 + 2 / 3 * q) + q * q * ((2 / 5 + 2 / 7 * q) + q * q * (2 / 9 + 2 / 11 * q)))
@@ -68,4 +86,4 @@ def _exp(x: float) -> float:
     r = x - (biased - 1023) * _LN2
     q = r * r
     high = (1 / 24 + 1 / 120 * r) + q * ((1 / 720 + 1 / 5040 * r) + 1 / 40320 * q)
-    return ((1 + r) + q * (1 / 2 + 1 / 6 * r) + q * q * high) * np.int64(biased << 52).view(np.float64)
+    return ((1 + r) + q * (1 / 2 + 1 / 6 * r) + q * q * high) * recast(biased << 52)

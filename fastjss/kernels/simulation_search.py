@@ -18,7 +18,7 @@ from fastjss.kernels.simulation import MAINTENANCE, OPERATION, SETUP, SKIPPED, L
 from fastjss.kernels.simulation_moves import move
 from fastjss.kernels.timing import judge
 
-CURRENT, BEST = range(2)
+CURRENT, BEST, LEVEL = range(3)
 
 
 class Goal(NamedTuple):
@@ -37,7 +37,7 @@ class Chain(NamedTuple):
     plan: Plan
     trial: Plan
     best: Plan
-    values: Array  # of the CURRENT and the BEST plan
+    values: Array  # of the CURRENT and the BEST plan, and the LEVEL of the current plan's percentile
     costs: Array  # of the current plan, by history
     trial_costs: Array
     scratch: Array  # by history
@@ -79,13 +79,14 @@ def anneal(
         value = _value(shop, calendar, extras, goal, chain, tolerance)
         if value < chain.values[CURRENT] + tolerance:
             _accept(chain, value)
+            chain.values[LEVEL] = chain.scratch[goal.rank]
 
 
 @inline
 def _value(
     shop: Shop, calendar: Calendar | None, extras: Extras | None, goal: Goal, chain: Chain, tolerance: float
 ) -> float:
-    """The trial plan's value; infinite if it breaks a limit, or as soon as it is plainly worse than the current."""
+    """The trial plan's value; infinite if it breaks a limit, or as soon as it is worse by two standard errors."""
     violation, planned = judge(shop, calendar, extras, chain.graph, chain.trial)
     if violation:
         return np.inf
@@ -103,10 +104,13 @@ def _value(
         )
         for history in range(first, done):
             costs[history] = min(costs[history] + constant, goal.ceiling)
-            change = costs[history] - chain.costs[history]
+            change = costs[history] - tolerance - chain.costs[history]
+            if goal.rank >= 0:  # only which side of the percentile a history falls on counts
+                change = int(costs[history] - tolerance > chain.values[LEVEL]) - int(
+                    chain.costs[history] > chain.values[LEVEL]
+                )
             total, squares = total + change, squares + change * change
-        error = math.sqrt(max(squares - total * total / done, 0)) / done
-        if done < len(costs) and total / done - (2 if goal.rank < 0 else 4) * error > tolerance:
+        if done < len(costs) and total > 2 * math.sqrt(max(squares - total * total / done, 0)):
             return np.inf
     return _statistic(costs, goal.rank, chain.scratch)
 

@@ -193,7 +193,7 @@ class _Annealing:
             plan=copy_plan(plan),
             trial=copy_plan(plan),
             best=copy_plan(plan),
-            values=np.full(2, np.inf),
+            values=np.full(3, np.inf),
             costs=np.full(count, self.goal.ceiling),
             trial_costs=np.zeros(count),
             scratch=np.zeros(count),
