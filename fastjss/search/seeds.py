@@ -16,10 +16,10 @@ from fastjss.kernels.graph import new_graph
 from fastjss.kernels.jit import Array
 from fastjss.kernels.priorities import Priorities
 from fastjss.kernels.shop import Plan
+from fastjss.model.arguments import whole_number
 from fastjss.model.errors import InfeasibleError, InputError, unknown
 from fastjss.model.problem import Problem
 from fastjss.model.schedule import Schedule
-from fastjss.search.arguments import whole_number
 from fastjss.search.budget import Budget
 from fastjss.search.evaluator import Evaluator, check_kind
 from fastjss.search.rows import decode_row, encode_plan
