@@ -10,6 +10,7 @@ import numpy as np
 from fastjss.formats import schema
 from fastjss.formats.dates import spell_date
 from fastjss.formats.numbers import plain, plain_list
+from fastjss.model.machine import Preference
 from fastjss.model.problem import Problem
 
 
@@ -31,6 +32,8 @@ def shop_record(problem: Problem) -> schema.Shop:
 
 def rule_dict(value: Any) -> Any:
     """A machine, or any part of one, as dictionaries and lists."""
+    if isinstance(value, Preference):  # other readers of the format expect all three fields
+        return rule_dict(vars(value))
     if is_dataclass(value):
         pairs = ((field, getattr(value, field.name)) for field in fields(value))
         return {field.name: rule_dict(item) for field, item in pairs if item != field.default and item != {}}
