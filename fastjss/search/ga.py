@@ -17,7 +17,7 @@ from fastjss.search.sizing import PopulationParameters, Sizes
 class GaParameters(PopulationParameters):
     """`crossover` and `mutation` are the shares of children that get them; `tournament` members vie to be a mate."""
 
-    crossover: float = 0.2
+    crossover: float = 0.7
     mutation: float = 0.9
     tournament: int = 2
 
@@ -38,11 +38,10 @@ class _Herd(Island):
         super().__init__(run, parameters, sizes, founders)
         members, children, columns, stream = self.members, self.children, self.evaluator.columns, self.stream
         marks = np.zeros(len(run.arrays.shop.jobs) + run.arrays.shop.machine_count, np.uint8)
-        crossover = 1.0 if parameters.local_search else float(parameters.crossover)
         self._mates = np.zeros(sizes.brood, np.int64)
         self._toolbox = toolbox = Toolbox()
         toolbox.register("select", select, members, parameters.tournament, stream)
-        toolbox.register("mate", cross, members, children, crossover, columns.owners, marks, stream)
+        toolbox.register("mate", cross, members, children, float(parameters.crossover), columns.owners, marks, stream)
         toolbox.register("mutate", mutate, children, float(parameters.mutation), columns.searched, stream)
         toolbox.register("evaluate", self.evaluate)
 

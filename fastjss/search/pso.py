@@ -24,7 +24,7 @@ class PsoParameters(PopulationParameters):
     cognitive: float = 1.5
     social: float = 1.5
     neighbours: int = 2
-    mutation: float = 0.8
+    mutation: float = 0.3
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -46,11 +46,10 @@ class _Swarm(Island):
     def __init__(self, run: Run, parameters: PsoParameters, sizes: Sizes, founders: list[Founder]) -> None:
         super().__init__(run, parameters, sizes, founders)
         shape = sizes.members, run.arrays.size + self.evaluator.columns.count
-        weights = map(float, (parameters.inertia, parameters.cognitive, parameters.social))
-        mutation = 0.0 if parameters.local_search else float(parameters.mutation)
+        inertia, cognitive, social = map(float, (parameters.inertia, parameters.cognitive, parameters.social))
         self.sequences = np.zeros((sizes.brood, run.arrays.size), Index)
         self._flight = Flight(np.zeros(shape), np.zeros(shape), self.generator.random(shape[1] + _SPARE_NOISE))
-        self._pulls = Pulls(*weights, parameters.neighbours, mutation)  # type: ignore[call-arg, arg-type]
+        self._pulls = Pulls(inertia, cognitive, social, parameters.neighbours, float(parameters.mutation))
 
     def order_of(self, sequence: Array) -> Array:
         """Keys that rise along each job, so that a column means the same operation in every particle."""

@@ -23,7 +23,7 @@ class PopulationParameters:
     population: int = 0
     islands: int = 0
     decoder: str = "auto"
-    tolerance: float = 0.02
+    tolerance: float = 0.01
     local_search: bool = False
     local_evaluations: int = 0
 
@@ -62,12 +62,9 @@ def choose_sizes(run: Run, parameters: PopulationParameters, cell_bytes: int) ->
     kind = _suitable_kind(arrays) if parameters.decoder == "auto" else parameters.decoder
     seconds = arrays.size * _seconds_per_operation(arrays, kind)
     budget = run.expected_evaluations(min(seconds, 4e-6) if parameters.local_search else seconds)
-    if parameters.local_search:
-        population = parameters.population or int(min(max(math.sqrt(budget / arrays.size) / 6, 4), 30))
-    else:
-        population = parameters.population or int(min(max(budget / (20 * arrays.size), 16), 1024))
-    population = min(population, max(_MEMORY // (cell_bytes * (arrays.size + columns_of(arrays).count)), 2), 1 << 20)
     islands = parameters.islands or _suitable_islands(run, budget * seconds)
+    population = parameters.population or _suitable_population(arrays, parameters, budget, islands, seconds)
+    population = min(population, max(_MEMORY // (cell_bytes * (arrays.size + columns_of(arrays).count)), 2), 1 << 20)
     islands = max(min(islands, population // 2, max(8_000_000 // arrays.size, 2)), 1)
     members = -(-population // islands)
     if parameters.local_search:
@@ -81,6 +78,16 @@ def choose_sizes(run: Run, parameters: PopulationParameters, cell_bytes: int) ->
 def _suitable_kind(arrays: Arrays) -> str:
     """Filling gaps makes jobs early, which may be the last thing wanted."""
     return "semi-active" if arrays.shop.jobs["early"].any() else "active"
+
+
+def _suitable_population(
+    arrays: Arrays, parameters: PopulationParameters, budget: float, islands: int, seconds: float
+) -> int:
+    if parameters.local_search:
+        return max(int(min(math.sqrt(budget / arrays.size) / 6, 30)), 2 * islands)
+    # Threads take turns in Python, so a brood should keep the kernels busy, if that leaves enough generations.
+    busy = min(islands * _BROOD_SECONDS / 2 / seconds, budget / 500)
+    return int(max(min(budget / (20 * arrays.size), 1024), busy, 16, 2 * islands))
 
 
 def _suitable_islands(run: Run, seconds: float) -> int:
