@@ -19,7 +19,7 @@ OWN = (*OUTPUTS, DATABASE, f"{DATABASE}-journal", LOCK)
 
 
 def file_name(name: str) -> str:
-    """A name that every file system takes. One that lost more than its spaces gets a mark that keeps it apart from others."""
+    """A name that every file system takes. One that lost more than its spaces gets a mark of its own."""
     safe = re.sub(r"[^\w=+,.-]|^\.", "_", name)[:60]
     return safe if safe == name.replace(" ", "_") else f"{safe}-{hashlib.sha256(name.encode()).hexdigest()[:6]}"
 
