@@ -59,6 +59,7 @@ class ShopFloor:
                 hold=np.maximum(floor.hold, np.where(self._limited, 0, hold) if self.has_limits else hold)
             )
         dispatch(*self._parts, priorities, floor)
+        assert floor.tally["placed"][0] == len(floor.order), "timing an incomplete order would never end"
 
     def _prepare(self, extras: Extras) -> None:
         arrays, floor, lanes = self.facts.arrays, self._floor, self._lanes

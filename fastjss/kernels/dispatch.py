@@ -24,6 +24,9 @@ def dispatch(shop: Shop, calendar: Calendar | None, extras: Extras | None, rule:
     for job in range(job_count):
         floor.tickets[job].op, floor.tickets[job].machine = shop.jobs[job].first, 0
         _post(floor, shop.jobs[job].release, job)
+    for machine in range(shop.machine_count):
+        if floor.lanes[machine].free:  # it is switched on later
+            _post(floor, floor.lanes[machine].free, job_count + machine)
     while tally.events:
         now = np.int64(floor.events[0].key)
         while tally.events and floor.events[0].key <= now:
