@@ -30,12 +30,13 @@ _ELAPSED = re.compile(r"(\d{1,9}):([0-5]\d)(?::([0-5]\d))?")
 
 @dataclass
 class Style:
-    """How a file writes numbers and dates, as far as it shows. `unit` is the time unit of the problem."""
+    """How a file writes numbers and dates, as far as it shows. `unit` and `start` are those of the problem."""
 
     point: str | None = None
     delimiter: str = ""
     day_is_first: bool | None = None
     unit: str | None = None
+    start: datetime | None = None
 
     def learn(self, cells: Iterable[Any]) -> None:
         """Take the decimal mark and the day-month order from the cells that prove them, if these agree."""

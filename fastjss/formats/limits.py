@@ -1,5 +1,7 @@
 """The largest inputs that are read. Anything beyond is refused before it can fill the memory."""
 
+import numpy as np
+
 from fastjss.model.errors import InputError
 
 MAX_BYTES = 512 * 2**20  # of a file, and of what a .gz or .xlsx file unpacks to
@@ -21,6 +23,11 @@ def require_at_most(limit: int, count: float, things: str, where: str) -> None:
 def require_few_lines(text: str, where: str) -> None:
     """Refuse text with too many lines, before it is split into them."""
     require_at_most(MAX_LINES, max(text.count("\n"), text.count("\r")), "lines", where)
+
+
+def reserve(size: int) -> None:
+    """Raise MemoryError unless `size` bytes are to be had. Compiled parsers crash when memory runs out under them."""
+    np.empty(size, dtype=np.uint8)  # never touched, so it costs no time
 
 
 def too_large(where: str, state: str = "is") -> InputError:

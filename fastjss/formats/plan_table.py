@@ -30,7 +30,8 @@ def read(source: Source, problem: Problem) -> Schedule:
     notes: list[str] = []
     sheet = Sheet(_grid(source), PLAN, notes, strict=False)
     sheet.style.learn(sheet.distinct(TIMES))
-    sheet.style.unit = problem.clock.unit if problem.clock else None
+    if problem.clock:
+        sheet.style.unit, sheet.style.start = problem.clock.unit, problem.clock.start
     kind = np.array(sheet.parsed("kind", _kind), dtype=object)
     columns: dict[str, Any] = {
         name: denoised(sheet.numbers(name, True, partial(_time, problem.clock))) for name in TIMES
@@ -44,11 +45,9 @@ def read(source: Source, problem: Problem) -> Schedule:
     def rows_of(wanted: str) -> Any:
         return zip(*(columns[name][kind == wanted].tolist() for name in _NEEDS[wanted]))
 
-    columns["index"] = columns["index"].clip(-1, 1e15)
-    services = [(machine, int(index), start, end) for index, machine, start, end in rows_of("maintenance")]
+    services = [(machine, index, start, end) for index, machine, start, end in rows_of("maintenance")]
     lines = np.flatnonzero(kind == "operation")
     rows = {name: column[lines] for name, column in columns.items()}
-    rows["index"] = rows["index"].astype(np.int64)
     switch_on = dict(rows_of("switch_on"))
     return assemble(problem, rows, services, switch_on, {}, source.label, lambda row: sheet.where(lines[row]))
 

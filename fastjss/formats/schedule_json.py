@@ -21,6 +21,7 @@ from fastjss.model.schedule import Schedule, Service
 from fastjss.model.ticks import MAX_TICKS
 
 TIMES = ("start", "end", "setup_start", "setup_end")
+_Task = tuple[str, float, float, float]  # machine, index, start, end
 _PARTS = ("format", "operations", "maintenance", "switch_on")
 
 
@@ -30,7 +31,7 @@ class MismatchError(InputError):
 
 class _Placed(Struct, omit_defaults=True, gc=False):
     job: str
-    index: int
+    index: float
     machine: str
     start: float
     end: float
@@ -42,7 +43,7 @@ class _Placed(Struct, omit_defaults=True, gc=False):
 
 class _Serviced(Struct):
     machine: str
-    index: int
+    index: float
     start: float
     end: float
 
@@ -52,7 +53,7 @@ class _Plan(Struct, omit_defaults=True):
     maintenance: list[_Serviced] | None = None
     switch_on: dict[str, float] | None = None
     objective: float | None = None
-    format: int | None = None
+    format: float | None = None
 
 
 def read(source: Source, problem: Problem) -> Schedule:
@@ -97,7 +98,7 @@ def dump_schedule(schedule: Schedule) -> bytes:
 def assemble(
     problem: Problem,
     rows: Mapping[str, Any],
-    services: Sequence[tuple[str, int, float, float]],
+    services: Sequence[_Task],
     switch_on: Mapping[str, float],
     info: Mapping[str, Any],
     label: str,
@@ -111,7 +112,7 @@ def assemble(
     order = np.empty_like(operation)
     order[operation] = np.arange(len(operation))
     times: dict[str, Any] = {name: np.array(rows[name], dtype=np.float64)[order] for name in TIMES}
-    done = tuple(Service(machines[name], *rest) for name, *rest in services)  # type: ignore[arg-type]
+    done = tuple(Service(machines[name], int(index), start, end) for name, index, start, end in services)
     on = np.array([switch_on.get(name, 0) for name in machines], dtype=np.float64)
     schedule = Schedule(problem, machine[order], maintenance=done, switch_on=on, info=info, **times)
     refuse(label, _time_mistakes(schedule, lambda row: locate(int(order[row]))))
@@ -138,11 +139,8 @@ def _operations(problem: Problem, names: Sequence[str], indices: Sequence[float]
     """The operation that each row speaks of, or -1."""
     first = problem.jobs.first
     job = _numbers(dict(zip(problem.jobs.names, range(len(problem.jobs)))), names)
-    try:
-        index = np.array(indices, dtype=np.float64)
-    except OverflowError:
-        index = np.array([min(abs(value), MAX_TICKS) for value in indices], dtype=np.float64)
-    exists = (job >= 0) & (index >= 0) & (index < np.diff(first)[job])
+    index = np.array(indices, dtype=np.float64)
+    exists = (job >= 0) & (index % 1 == 0) & (index >= 0) & (index < np.diff(first)[job])
     return np.where(exists, first[job] + index, -1).astype(np.int64)
 
 
@@ -150,7 +148,7 @@ def _operation_mismatches(
     problem: Problem, rows: Mapping[str, Any], operation: Ints, machine: Ints, locate: Callable[[int], str]
 ) -> Iterator[str]:
     for row in np.flatnonzero(operation < 0):
-        yield f"{locate(int(row))}: the problem has no operation {rows['job'][row]}[{rows['index'][row]}]"
+        yield f"{locate(int(row))}: the problem has no operation {rows['job'][row]}[{rows['index'][row]:g}]"
     for row in np.flatnonzero((machine < 0) & (operation >= 0)):
         name = quote(rows["machine"][row])
         yield f"{locate(int(row))}: {problem.label(operation[row])} is on {name}, which is no machine of the problem"
@@ -166,13 +164,13 @@ def _with_machine_mismatches(
     others: Iterator[str],
     problem: Problem,
     machines: Mapping[str, int],
-    services: Sequence[tuple[str, int, float, float]],
+    services: Sequence[_Task],
     switch_on: Mapping[str, float],
 ) -> Iterator[str]:
     yield from others
     for name, index, _, _ in services:
-        if name not in machines or not 0 <= index < len(problem.machines[machines[name]].maintenance):
-            yield f"the problem has no maintenance task {index} on {quote(name)}"
+        if name not in machines or index not in range(len(problem.machines[machines[name]].maintenance)):
+            yield f"the problem has no maintenance task {index:g} on {quote(name)}"
     for name in switch_on:
         if name not in machines:
             yield f"switch_on: the problem has no machine {quote(name)}"

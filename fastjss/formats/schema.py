@@ -126,7 +126,7 @@ class Machine(Record):
 
 
 class Shop(Record):
-    format: int | None = None
+    format: float | None = None
     name: str | None = None
     start: str | None = None
     time_unit: str | None = None

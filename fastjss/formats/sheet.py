@@ -13,12 +13,11 @@ from fastjss.formats import cells
 from fastjss.formats.headers import Layout, heading, is_remark
 from fastjss.formats.limits import MAX_COLUMNS, MAX_MISTAKES
 from fastjss.formats.mistakes import quote
-from fastjss.formats.sheet_writing import column_letters
+from fastjss.formats.sheet_writing import DAY_ZERO, column_letters
 from fastjss.model.columns import Floats
 from fastjss.model.errors import InputError, unknown
 
 HEADER_ROWS = 60  # how far down a header may stand
-_SERIALS = 36_526, 73_051  # the days of this century, as a spreadsheet counts them
 _TOTAL = re.compile(r"(?i)(grand |sub)?totals?:?|sum:?")
 
 
@@ -145,10 +144,17 @@ class Sheet:
             return date_to_time(value)
 
         values = np.array(self.parsed(name, parse), dtype=np.float64) if name in self else np.full(len(self), np.nan)
-        for row in np.flatnonzero((values > _SERIALS[0]) & (values < _SERIALS[1])).tolist() if dates else ():
-            if self.column(name)[row] not in dates:
-                self.note(row, name, "this number among dates may be a date that lost its format; write the date")
+        if date_to_time and style.start and name in self:
+            self._note_serials(name, values, dates, (style.start - DAY_ZERO).days)
         return values
+
+    def _note_serials(self, name: str, values: Floats, dates: set[Any], today: int) -> None:
+        """A date that lost its format shows as a count of days. Suspect one among dates, or a whole column of them."""
+        near = (values > today - 366) & (values < today + 3 * 366)
+        if dates or (near | np.isnan(values)).all():
+            for row in np.flatnonzero(near).tolist():
+                if (cell := self.column(name)[row]) not in dates and not cells.text(cell)[-1].isalpha():
+                    self.note(row, name, "this may be a date that lost its format; write the date, or add a unit")
 
     def _positions(self, layout: Layout, strict: bool) -> dict[str, int]:
         """Give each header its column; the least vague ones choose first."""

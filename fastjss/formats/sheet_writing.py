@@ -24,7 +24,7 @@ Rows = Iterable[Sequence[Any]]
 MAX_SHEET_ROWS = 1_048_576
 _FORMULA = re.compile(r"'*\s*[=+\-@]|'*[\t\r]")
 _NOT_XML = re.compile("[\x00-\x08\x0b-\x1f\ud800-\udfff\ufffe\uffff]|_(?=x[0-9A-Fa-f]{4}_)")
-_DAY_ZERO, _DAY = datetime(1899, 12, 30), timedelta(days=1)
+DAY_ZERO, _DAY = datetime(1899, 12, 30), timedelta(days=1)
 _SCHEMAS = "http://schemas.openxmlformats.org"
 _MAIN, _LINKS = f"{_SCHEMAS}/spreadsheetml/2006/main", f"{_SCHEMAS}/officeDocument/2006/relationships"
 _BOLD, _MINUTES, _SECONDS, _DATE = 1, 2, 3, 4  # positions in cellXfs
@@ -157,8 +157,8 @@ def _xml_cell(cell: Any) -> str:
     if isinstance(cell, int | float | Real):
         return f"><v>{plain(float(cell))}</v>" if math.isfinite(cell) else ">"
     if isinstance(cell, datetime) and cell.year > 1900:
-        return f' s="{_SECONDS if cell.second else _MINUTES}"><v>{(cell - _DAY_ZERO) / _DAY!r}</v>'
+        return f' s="{_SECONDS if cell.second else _MINUTES}"><v>{(cell - DAY_ZERO) / _DAY!r}</v>'
     if isinstance(cell, date) and cell.year > 1900:
-        return f' s="{_DATE}"><v>{(cell - _DAY_ZERO.date()).days}</v>'
+        return f' s="{_DATE}"><v>{(cell - DAY_ZERO.date()).days}</v>'
     text = _NOT_XML.sub(lambda found: f"_x{ord(found[0]):04X}_", escape(str(cell), quote=False))
     return f' t="inlineStr"><is><t xml:space="preserve">{text}</t></is>'

@@ -12,7 +12,7 @@ import msgspec
 import numpy as np
 from msgspec import inspect
 
-from fastjss.formats.limits import MAX_NESTING
+from fastjss.formats.limits import MAX_NESTING, reserve
 from fastjss.formats.mistakes import Mistake, Place, quote, refuse, spell, worded
 from fastjss.formats.schema import VERSION
 from fastjss.formats.source import Source
@@ -21,7 +21,6 @@ from fastjss.model.errors import InputError, unknown
 T = TypeVar("T")
 _WORDS: dict[type, str] = {
     inspect.FloatType: "a number",
-    inspect.IntType: "a whole number",
     inspect.StrType: "text",
     inspect.BoolType: "true or false",
     inspect.ListType: "a list",
@@ -54,7 +53,8 @@ def convert(data: Any, shape: type[T], label: str) -> T:
 
 
 def utf8(source: Source) -> bytes:
-    """A file's content in the encoding that msgspec reads."""
+    """A file's content in the encoding that msgspec reads, once there is room to decode it."""
+    reserve(4 * len(source.data) + 250 * source.data.count(b"{"))
     return source.data if source.data.isascii() and b"\0" not in source.data[:4] else source.text.encode()
 
 
@@ -88,7 +88,9 @@ def require_version(version: object, label: str) -> None:
     """Refuse a file of another format version."""
     if isinstance(version, int | float) and version != VERSION:
         advice = "upgrade fastjss to read it" if version > VERSION else f"it must be {VERSION}"
-        raise InputError(f"{label}: format: this is format {version}, and this fastjss reads {VERSION}; {advice}")
+        raise InputError(
+            f"{label}: format: this is format {str(version)[:20].removesuffix('.0')}, and this fastjss reads {VERSION}; {advice}"
+        )
 
 
 def _too_deep(label: str) -> InputError:
@@ -179,8 +181,6 @@ def _fits(value: Any, expected: inspect.Type) -> bool:
     match expected:
         case inspect.FloatType():
             return type(value) in (int, float) and abs(value) < 1e308 and not math.isnan(value)
-        case inspect.IntType():
-            return type(value) is int and abs(value) < 2**63
         case inspect.StrType():
             return isinstance(value, str) and not re.search("[\ud800-\udfff]", value)
         case inspect.BoolType():

@@ -43,6 +43,7 @@ def problem_from_grids(
     routes = Routes(sheets["operations"], sheets.get("jobs"), sheets.get("machines"))
     others = RuleSheets(sheets, routes, notes)
     rules = Rules(others.shop(settings, style))
+    style.start = rules.clock.start if rules.clock else None
     problem = Problem(**routes.columns(rules), **rules.settings(default_name))
 
     def locate(place: Place) -> str:

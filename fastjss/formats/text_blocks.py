@@ -14,7 +14,7 @@ from fastjss.formats.source import Source
 from fastjss.model.columns import Floats, Ints
 from fastjss.model.errors import InputError
 
-NUMBER = re.compile(r"[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?", re.ASCII)
+NUMBER = re.compile(r"[-+]?(?:\d+(?:\.\d*)?|\.\d+)(?:[eE][-+]?\d+)?", re.ASCII)
 _DIGITS = re.compile(r"[0-9 \t]+")
 _TITLE = re.compile(r"instance\s+(\S+)", re.IGNORECASE)
 _BARE_TITLE = re.compile(r"[a-zA-Z][\w.-]{0,40}")

@@ -7,7 +7,6 @@ import zlib
 from posixpath import normpath
 from xml.etree import ElementTree
 
-import numpy as np
 from python_calamine import CalamineError, CalamineWorkbook
 
 from fastjss.formats import limits
@@ -87,7 +86,7 @@ def _inspect(xml: bytes, where: str) -> dict[tuple[int, int], str]:
             rows, columns = max(rows, *map(int, numbers)), max(columns, *(_column(word) + 1 for word in letters))
     limits.require_at_most(limits.MAX_COLUMNS, columns, "columns", where)
     limits.require_at_most(limits.MAX_CELLS, rows * columns, "cells up to the last filled one", where)
-    np.empty(4 * len(xml) + 100 * rows * columns, np.uint8)  # under a memory cap, fail here, where it can be caught
+    limits.reserve(4 * len(xml) + 100 * rows * columns)
     spoiled = {}
     for letter, row, error in _ERROR.findall(xml) if b't="e"' in xml else ():
         spoiled[int(row) - 1, _column(letter)] = f"the cell shows the error {error.decode(errors='replace')}"

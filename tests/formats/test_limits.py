@@ -47,7 +47,10 @@ def test_files_beyond_the_limits_are_refused_under_a_memory_cap(saved):
         saved("[" * 1_000_000, "deep.json"): "nested deeper",
         saved(edited(SHEET, lambda xml: xml.replace(b'"C2"', b'"ZZ1000000"')), "far.xlsx"): "cells up to the last",
         saved(edited(SHEET, lambda xml: xml.replace(b'"C2"', b'"T1000000"')), "wide.xlsx"): "not enough memory",
-        saved("job,machine,duration\n" + "AA,MM,11\n" * 2_000_000, "big.csv"): "not enough memory",
+        saved(
+            '{"jobs": [{"name": "J", "operations": [' + '{"machine": "MM"},' * 10**6, "big.json"
+        ): "not enough memory",
+        saved("job,machine,duration\n" + "AA,MM,11\n" * 1_000_000, "big.csv"): "not enough memory",
     }
     lines = subprocess.check_output([sys.executable, "-c", CAPPED, *files], text=True).splitlines()
     assert [cause for cause, line in zip(files.values(), lines, strict=True) if cause not in line] == []

@@ -45,7 +45,7 @@ def test_the_file_follows_the_contract():
 
 
 def test_a_claimed_objective_is_kept_apart_from_the_true_one(saved):
-    rows = [{**row, "remark": "x"} for row in ROWS[::-1]]
+    rows = [{**row, "remark": "x", "index": 0.0} for row in ROWS[::-1]]
     schedule = fastjss.read_schedule(saved(json.dumps({**PLAN, "objective": 1, "operations": rows}), "a.json"), shop())
     assert (schedule.info["objective"], schedule.objective) == (1, 5.51)
 
@@ -67,6 +67,7 @@ def test_a_plan_saved_again_by_a_spreadsheet(saved):
         ({"operations": ROWS[:1]}, "B[0] is missing"),
         ({"operations": [*ROWS, ROWS[1]]}, "B[0] is listed more than once"),
         ({"operations": [ROWS[0], {**ROWS[1], "index": -1}]}, "no operation B[-1]"),
+        ({"operations": [ROWS[0], {**ROWS[1], "index": 0.5}]}, "no operation B[0.5]"),
         ({"operations": [ROWS[0], {**ROWS[1], "job": "C"}]}, "no operation C[0]"),
         ({"operations": [ROWS[0], {**ROWS[1], "machine": "X"}]}, "no machine of the problem"),
         ({"maintenance": [{"machine": "007", "index": 1, "start": 8, "end": 9}]}, "no maintenance task 1"),

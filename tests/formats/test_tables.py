@@ -104,6 +104,7 @@ def test_times_with_units_are_converted(saved):
         (f"{HEAD},due\nA,M,1,2027-03-01\n", "need the settings start and time_unit"),
         (f"start,2027-03-01\ntime unit,h\n{HEAD},due\nA,M,1,03/04/2027\n", "day first or month first"),
         (f"start,2027-03-01\ntime unit,h\n{HEAD},due\nA,M,1,2027-04-03\nB,M,1,46480\n", "lost its format"),
+        (f"start,2027-03-01\ntime unit,h\n{HEAD},due\nA,M,1,46480.5\nB,M,1,\n", "lost its format"),
         (f"{HEAD}\nGehäuse,Säge,1\nÖse,Fräse,2\n".encode() + b"\xe9,M,1\n", "line 4: a byte does not fit"),
     ],
 )
