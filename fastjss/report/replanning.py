@@ -92,7 +92,7 @@ def simulation_tables(simulations: Simulations) -> list[Table]:
     (first_name, first), *others = simulations.items()
     problem, heads = first.schedule.problem, ("mean", "95% from", "95% to")
     rows = [
-        (name, figure, getattr(played.schedule, figure), *_statistics(getattr(played, figure)))
+        (name, figure, round(getattr(played.schedule, figure), 3), *_statistics(getattr(played, figure)))
         for figure in ("objective", "makespan")
         for name, played in simulations.items()
     ]
@@ -103,7 +103,9 @@ def simulation_tables(simulations: Simulations) -> list[Table]:
     if others:
         changes = [(name, played.objective - first.objective) for name, played in others]
         paired = [(name, *_statistics(c)[:3], _percent((c.samples < 0).mean())) for name, c in changes]
-        tables.append(Table(f"Objective less that of {first_name}", ("schedule", *heads, "lower in %"), paired))
+        tables.append(
+            Table(f"Objective less that of {first_name}", ("schedule", *heads, "% of histories lower"), paired)
+        )
     if len(dated := np.flatnonzero(~np.isnan(first.on_time))):
         jobs = dated[np.argsort(first.on_time[dated], kind="stable")]
         columns = {"job": [problem.jobs.names[job] for job in jobs]}
