@@ -5,6 +5,7 @@ made of many small functions that multiplies the time of a first run. Here such 
 links them in.
 """
 
+import hashlib
 from typing import Any
 
 from numba.core.codegen import JITCodeLibrary
@@ -61,6 +62,9 @@ class PartPipeline(Compiler):
 
     def define_pipelines(self) -> Any:
         name = self.state.func_id.func_qualname
+        # Numba tells symbols apart by counters that start anew in each process, so two variants that were cached by
+        # different processes could share a symbol and run each other's code.
+        self.state.func_id.unique_id = int.from_bytes(hashlib.sha256(repr(self.state.args).encode()).digest()[:6])
         self.state.library = self.library_class(self.state.targetctx.codegen(), name)
         self.state.library.enable_object_caching()
         return super().define_pipelines()
