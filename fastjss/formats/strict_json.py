@@ -88,9 +88,8 @@ def require_version(version: object, label: str) -> None:
     """Refuse a file of another format version."""
     if isinstance(version, int | float) and version != VERSION:
         advice = "upgrade fastjss to read it" if version > VERSION else f"it must be {VERSION}"
-        raise InputError(
-            f"{label}: format: this is format {str(version)[:20].removesuffix('.0')}, and this fastjss reads {VERSION}; {advice}"
-        )
+        number = quote(version).removesuffix(".0")
+        raise InputError(f"{label}: format: this is format {number}, and this fastjss reads {VERSION}; {advice}")
 
 
 def _too_deep(label: str) -> InputError:

@@ -104,6 +104,10 @@ def test_wrong_text_is_refused_with_its_line(refusal, text, message):
     assert message in refusal(text, "shop.txt")
 
 
+def test_an_endless_word_is_refused_without_backtracking(refusal):
+    assert "is not a number" in refusal(f"1 2\n0 1 1 {'9' * 200_000}x\n", "shop.txt")
+
+
 def test_suites():
     counts = [len(bundled.names(suite)) for suite in ("ft", "la", "ta", "ta01-50", "cases", "")]
     assert counts == [3, 40, 80, 50, 29, 152]
