@@ -1,5 +1,7 @@
 """The `fastjss` command. Each subcommand is the click command `command` in the module of its name."""
 
+import atexit
+import gc
 import io
 import sys
 from importlib import import_module
@@ -77,3 +79,4 @@ def main() -> None:
     Exit status: 0 done; 1 `check` found a broken rule; 2 bad input or usage; 3 no feasible schedule found; 4 some runs
     of a campaign failed; 130 interrupted, with the best schedule so far written.
     """
+    atexit.register(gc.freeze)  # collecting Numba's objects on the way out would add a fifth of a second

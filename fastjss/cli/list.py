@@ -59,7 +59,7 @@ def _words(words: Iterable[str], indent: str = "  ") -> None:
 
 
 def _default(field: Field[Any]) -> str:
-    value = field.default if field.default_factory is MISSING else field.default_factory()
+    value: Any = field.default if field.default_factory is MISSING else field.default_factory()
     return "(automatic)" if value is None else cell_text(value).lower()
 
 

@@ -71,9 +71,13 @@ def command(
 
     ensure_outputs(outputs, file)
     problem, waited = options.load_problem_timed(file, format, instance)
-    solve, settings = fastjss.solve, _settings(problem, **given)
+    settings = _settings(problem, **given)
+    read = time.monotonic()
+    solve = fastjss.solve  # imports Numba
     if settings["time_limit"] is not None:
-        settings["time_limit"] = max(settings["time_limit"] - (time.monotonic() - began - waited), 0)
+        left = max(settings["time_limit"] - (read - began - waited), 0)
+        # Importing counts too, but must leave a very short limit some time to search.
+        settings["time_limit"] = max(left - (time.monotonic() - read), left / 2)
     watch = Watch(seconds=settings["time_limit"], evaluations=settings["evaluations"], quiet=quiet)
     with watch.listening():
         result = watch.run(lambda: solve(problem, callback=watch.callback, **settings))
@@ -94,7 +98,7 @@ def _settings(
     if histories and robust is None:
         raise click.UsageError("--histories needs --robust.")
     if robust is not None:
-        settings["robust"] = fastjss.Robust(**robust, **({"histories": histories} if histories else {}))
+        settings["robust"] = fastjss.Robust(**(robust | {"histories": histories} if histories else robust))
     if start is not None:
         settings["start"] = fastjss.read_schedule(start, problem)
     if local_search:

@@ -11,8 +11,9 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch, PathPatch
 from matplotlib.path import Path
 from matplotlib.transforms import Affine2D
+from numpy.typing import ArrayLike
 
-from fastjss.model.columns import Floats, Ints
+from fastjss.model.columns import Floats
 from fastjss.model.errors import InputError, unknown
 from fastjss.model.machine import Downtime
 from fastjss.model.schedule import Schedule
@@ -65,9 +66,11 @@ class _Gantt:
     def __init__(self, schedule: Schedule, by_machine: bool, window: tuple[float, float]) -> None:
         problem = schedule.problem
         self.schedule, self.problem, self.by_machine, self.window = schedule, problem, by_machine, window
-        machines = [machine.name for machine in problem.machines]
-        views = (machines, schedule.machine), (problem.jobs.names, problem.job_of)
-        (self.row_names, self.row), (self.colour_names, self.colour) = views if by_machine else views[::-1]
+        machines: Sequence[str] = [machine.name for machine in problem.machines]
+        self.row_names = machines if by_machine else problem.jobs.names
+        self.colour_names = problem.jobs.names if by_machine else machines
+        self.row = schedule.machine if by_machine else problem.job_of
+        self.colour = problem.job_of if by_machine else schedule.machine
         self.shown = np.flatnonzero(
             (schedule.end > np.maximum(schedule.start, window[0])) & (schedule.start < window[1])
         )
@@ -86,7 +89,7 @@ class _Gantt:
             self.to_axis.scale(problem.clock.unit_seconds / 86400, 1).translate(dates.date2num(problem.clock.start), 0)
         self.transform = self.to_axis + self.axes.transData
 
-    def bars(self, starts: Floats, ends: Floats, rows: Ints | float, height: float = _BAR, **style: Any) -> None:
+    def bars(self, starts: Floats, ends: Floats, rows: ArrayLike, height: float = _BAR, **style: Any) -> None:
         """Rectangles as one compound path, which draws far faster than a shape each."""
         corners = np.empty((len(starts), 5, 2))
         corners[..., 0] = np.column_stack([starts, ends, ends, starts, starts])
@@ -120,13 +123,14 @@ class _Gantt:
 
     def downtime(self) -> None:
         """Drawn over the bars, so that work which pauses for a stop fades there."""
-        style = {"facecolor": DOWNTIME, "alpha": 0.8, "linewidth": 0, "zorder": 2}
+        style: dict[str, Any] = {"facecolor": DOWNTIME, "alpha": 0.8, "linewidth": 0, "zorder": 2}
         count = len(self.row_names)
         shared = _stops(self.problem.downtime, self.window)
         own = [_stops(machine.downtime, self.window) for machine in self.problem.machines]
         if rows := len(np.concatenate([shared, *own])):
-            self.bars(*shared.T, (count - 1) / 2, count, **style)
-            self.bars(*np.concatenate(own).T, np.repeat(np.arange(count), list(map(len, own))), 1, **style)
+            self.bars(shared[:, 0], shared[:, 1], (count - 1) / 2, count, **style)
+            starts, ends = np.concatenate(own).T
+            self.bars(starts, ends, np.repeat(np.arange(count), list(map(len, own))), 1, **style)
             self.legend.append(Patch(facecolor=DOWNTIME, label="downtime"))
             if rows > _MOST_SHAPES:
                 self.axes.set_rasterization_zorder(2.5)
@@ -150,12 +154,12 @@ class _Gantt:
             return
         left, right = (np.clip(times[self.shown], begin, end) for times in (self.schedule.start, self.schedule.end))
         wide = (right - left) * width / (end - begin)
+        style: dict[str, Any] = {"ha": "center", "va": "center", "size": _FONT, "color": INK, "in_layout": False}
         # In a small chart every bar gets its step, even where that overhangs.
         roomy = np.flatnonzero(wide >= (_LETTER if len(wide) > 300 else 0))
         for place in roomy[np.argsort(-wide[roomy], kind="stable")[:_MOST_LABELS]]:
             operation = int(self.shown[place])
             words, angle = _fitting(self._wordings(operation), wide[place], tall)
-            style = {"ha": "center", "va": "center", "size": _FONT, "color": INK, "in_layout": False}
             middle = (left[place] + right[place]) / 2
             self.axes.text(middle, self.row[operation], words, rotation=angle, transform=self.transform, **style)
 

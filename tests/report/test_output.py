@@ -9,6 +9,7 @@ import fastjss
 from fastjss.report.output import ensure_output
 from fastjss.report.page import page
 from fastjss.report.tables import Table
+from fastjss.report.text import cell_text
 from tests.report.plans import AWKWARD, dated, found, rotation, workshop
 
 PLANS = {
@@ -32,6 +33,16 @@ def test_plans_read_back_exactly(tmp_path, name, suffix):
     for column in "machine", "start", "end", "setup_start", "setup_end", "switch_on":
         np.testing.assert_array_equal(getattr(again, column), getattr(schedule, column))
     assert again.maintenance == schedule.maintenance
+
+
+@pytest.mark.parametrize("name", ["priorities-3x5", "controllable", "periodic-6-resumable", "work-centres-outage"])
+def test_solved_cases_can_be_written(tmp_path, name):
+    """The work list reads back with the same costs, and the report gives the objective."""
+    result = fastjss.solve(fastjss.read(name), "spt", evaluations=3000)
+    for suffix in "csv", "html":
+        fastjss.write(result, tmp_path / f"plan.{suffix}")
+    assert fastjss.read_schedule(tmp_path / "plan.csv", result.schedule.problem).verdict == result.schedule.verdict
+    assert f"<dd>{cell_text(result.objective)}</dd>" in (tmp_path / "plan.html").read_text("utf-8")
 
 
 def test_csv_lists_each_machine_in_order(tmp_path):
