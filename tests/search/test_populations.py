@@ -1,5 +1,4 @@
 import random
-from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -8,7 +7,7 @@ import fastjss
 from fastjss import Decoder, InfeasibleError, InputError
 from fastjss.arrays.plans import schedule_of, score_of
 from fastjss.arrays.shop import Arrays
-from fastjss.formats.objective import with_objective
+from fastjss.formats.objective import with_objective, with_tightness
 from fastjss.formats.problem_json import problem_from_dict
 from fastjss.kernels.genetic import Members, cross, mutate
 from fastjss.kernels.rng import new_stream
@@ -34,11 +33,6 @@ def search(method, run, **parameters):
     function(run, kind(**parameters))
     assert run.score == pytest.approx(score_of(run.arrays, run.best))
     return run
-
-
-def with_tightness(problem, factor):
-    work = np.add.reduceat(Arrays(problem).shortest / Arrays(problem).scale, problem.jobs.first[:-1])
-    return replace(problem, jobs=replace(problem.jobs, due=(factor * work).round(6)))
 
 
 @both
@@ -150,14 +144,14 @@ def test_honours_the_whole_model(method):
 
 
 @both
-@pytest.mark.parametrize(("timing", "earliness"), [("free", 0), ("earliest", 42)])
+@pytest.mark.parametrize(("timing", "earliness"), [("free", 0), ("earliest", 41)])
 def test_waits_where_it_may(method, timing, earliness):
     """Early jobs are held until they are due, which the public decoder never does."""
     jobs = [{"name": f"J{due}", "due": due, "operations": [{"machine": "M", "duration": 1}] * 2} for due in (20, 28)]
     data = {"machines": [{"name": "M"}], "jobs": jobs, "objective": {"earliness": 1, "tardiness": 1}, "timing": timing}
     run = new_run(problem_from_dict(data), 200)
     assert score_of(run.arrays, plan_of_row(run.arrays, [0, 0, 1, 1])).cost == 42
-    assert search(method, run).score.cost == (earliness and earliness - 1)
+    assert search(method, run).score.cost == earliness
 
 
 @pytest.mark.parametrize("name", ["work-centres", "work-centres-outage"])
