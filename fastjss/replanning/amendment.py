@@ -26,7 +26,7 @@ class Amendment:
     work: Floats
     started: np.ndarray
     set_up: np.ndarray
-    busy_until: Floats  # per machine: when the maintenance that is under way ends, or `now`
+    busy_until: Floats  # per machine: when what is under way ends, or `now`
 
     @property
     def problem(self) -> Problem:
@@ -44,6 +44,8 @@ def amend(past: Past, cancelled: np.ndarray, rush: Problem | None) -> Amendment:
     held, owner = past.started | _keeps_machine_on(past, stays), old.operation_of
     problem = keep_options(problem, stays[owner] & (~held[owner] | (old.options.machine == plan.machine[owner])))
     problem = add_jobs(problem, rush) if rush else problem
+    busy_until = _busy_until(past)
+    problem = reachable_windows(problem, past.now, busy_until)
 
     def carried(column: np.ndarray, filler: object) -> np.ndarray:
         return np.concatenate([column[stays], np.full(len(problem.operations) - stays.sum(), filler)])
@@ -53,14 +55,19 @@ def amend(past: Past, cancelled: np.ndarray, rush: Problem | None) -> Amendment:
     laid_over = Schedule(
         problem, carried(plan.machine, -1), start, end, setup_start, setup_end, plan.maintenance, plan.switch_on
     )
-    busy_until = np.full(len(old.machines), past.now)
-    for task in past.services:
-        busy_until[task.machine] = max(busy_until[task.machine], task.end)
     masks = carried(past.started, False), carried(past.set_up, False)
     return Amendment(laid_over, past.now, carried(past.work, np.nan), *masks, busy_until)
 
 
-def held_operations(plan: Schedule) -> Ints:
+def _busy_until(past: Past) -> Floats:
+    running, until = past.started & (past.work > 0), np.full(len(past.plan.problem.machines), past.now)
+    np.maximum.at(until, past.plan.machine[running], past.end[running])
+    for task in past.services:
+        until[task.machine] = max(until[task.machine], task.end)
+    return until
+
+
+def _held_operations(plan: Schedule) -> Ints:
     """The operations that the last rescheduling pinned only so that they might wait for its `now`."""
     record, jobs = plan.info.get("rescheduling"), plan.problem.jobs
     held = record.get("held") if isinstance(record, dict) else None
@@ -77,7 +84,7 @@ def _pinned(past: Past, cancelled: np.ndarray) -> Problem:
     """Started work keeps its start and its speed. Cancelled jobs have no dates to meet."""
     plan, problem = past.plan, past.plan.problem
     fixed = np.where(past.restarted, np.nan, problem.operations.fixed_start)
-    fixed[held_operations(plan)] = np.nan
+    fixed[_held_operations(plan)] = np.nan
     operations = replace(problem.operations, fixed_start=np.where(past.started, plan.start, fixed))
 
     options, owner = problem.options, problem.operation_of
@@ -127,7 +134,7 @@ def _machines(past: Past, problem: Problem, stays: np.ndarray) -> tuple[Machine,
 def reachable_windows(problem: Problem, now: float, free: Floats) -> Problem:
     """The problem with each maintenance window that can no longer be met extended to the first start that can.
 
-    `free` says when each machine is through with what it has begun.
+    `free` says when each machine is through with what it has begun; no window opens sooner.
     """
     if not any(machine.maintenance for machine in problem.machines):
         return problem
@@ -140,6 +147,7 @@ def reachable_windows(problem: Problem, now: float, free: Floats) -> Problem:
                 continue
             start, end = hours.first_fit(number, max(ready, task.earliest), task.duration)
             if np.isfinite(end):
-                tasks[index], ready = replace(task, latest=max(task.latest, start)), end
+                earliest = max(task.earliest, float(free[number]))
+                tasks[index], ready = replace(task, earliest=earliest, latest=max(task.latest, start)), end
         machines.append(replace(machine, maintenance=tuple(tasks)))
     return replace(problem, machines=tuple(machines))

@@ -27,6 +27,7 @@ class Past:
     plan: Schedule
     now: float
     work: Floats
+    end: Floats  # with the pauses for repairs
     started: np.ndarray
     resumed: np.ndarray
     restarted: np.ndarray
@@ -44,9 +45,10 @@ def past_of(plan: Schedule, now: float, outages: Sequence[Outage], restart: bool
     tasks = np.array(plan.maintenance, dtype=np.float64).reshape(-1, 4)
     task_hit = damage.hits(tasks[:, 0].astype(np.int64), tasks[:, 2], tasks[:, 3])
 
-    resumed, paused = np.zeros(len(work), dtype=bool), set()
+    resumed, paused, end = np.zeros(len(work), dtype=bool), set(), plan.end.copy()
     for operation in [] if restart else np.flatnonzero(hit).tolist():
-        pauses = _pauses(problem, outages, int(plan.machine[operation]), plan.start[operation], work[operation])
+        running = int(plan.machine[operation]), plan.start[operation], work[operation]
+        pauses, end[operation] = _pauses(problem, outages, *running)
         resumed[operation] = bool(pauses)
         paused |= pauses
     restarted = hit & ~resumed
@@ -58,7 +60,7 @@ def past_of(plan: Schedule, now: float, outages: Sequence[Outage], restart: bool
     downtime += damage.lost(tasks[task_hit, 0].astype(np.int64), tasks[task_hit, 2])
     services = tuple(task for task, lost in zip(plan.maintenance, task_hit) if task.start < now and not lost)
     set_up = ~started & (plan.setup_start < now) & (plan.setup_end > plan.setup_start) & ~setup_hit
-    return Past(plan, now, work, started, resumed, restarted, set_up, services, downtime)
+    return Past(plan, now, work, end, started, resumed, restarted, set_up, services, downtime)
 
 
 def minds_idling(problem: Problem) -> np.ndarray:
@@ -95,9 +97,11 @@ class _Damage:
         return [(machine, Downtime(start, self.now)) for machine, start in spans if minds[machine]]
 
 
-def _pauses(problem: Problem, outages: Sequence[Outage], machine: int, start: float, work: float) -> set[Outage]:
-    """The breakdowns that running work pauses for; none if it cannot resume."""
+def _pauses(
+    problem: Problem, outages: Sequence[Outage], machine: int, start: float, work: float
+) -> tuple[set[Outage], float]:
+    """The breakdowns that running work pauses for, none if it cannot resume; and its end."""
     own = [outage for outage in outages if outage.machine == machine]
     hours = Hours(with_downtime(problem, [(machine, outage.rule(True)) for outage in own]), np.array([start, work]))
     begin, end = hours.first_fit(machine, start, work)
-    return {outage for outage in own if start < outage.start < end} if begin == start else set()
+    return {outage for outage in own if start < outage.start < end} if begin == start else set(), end

@@ -6,7 +6,6 @@ no changeover. An operation whose setup is made comes next on its machine: it is
 
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from itertools import count
 
 import numpy as np
 
@@ -24,7 +23,7 @@ from fastjss.replanning.editing import hold_machines, with_pins, with_times
 from fastjss.replanning.past import minds_idling
 from fastjss.search.retime import retime
 
-_ATTEMPTS = 50
+_ATTEMPTS = 40  # in the first half, windows may also open sooner again
 _READY = "\0set up for "  # no file can spell this family
 
 
@@ -63,49 +62,42 @@ class Stage:
 def stage(amendment: Amendment, anchor: Anchor, set_up: np.ndarray) -> Stage:
     """Stage the amended problem, keeping the setups in `set_up` where their operations can still follow them."""
     hint = _hint(amendment)
-    pushed, set_up = _push_past_setups(amendment, anchor, hint, set_up & (hint.machine == amendment.old.machine))
-    plan, free = pushed or hint, amendment.busy_until.copy()
-    begun = (amendment.started | set_up) & (plan.end > plan.start)
-    np.maximum.at(free, plan.machine[begun], plan.end[begun])
-    amended = reachable_windows(amendment.problem, amendment.now, free)
+    amended, pushed, set_up = _push_past_setups(
+        amendment, anchor, hint, set_up & (hint.machine == amendment.old.machine)
+    )
+    plan = pushed or hint
     problem = with_pins(_staged(amendment, amended, set_up, plan.start), set_up, plan.start)
-    if pushed and pushed.maintenance:  # its windows have changed
-        pushed = _push(problem, hint, anchor)
-    return Stage(amendment, amended, problem, replace(pushed or hint, problem=problem), pushed is not None, set_up)
+    return Stage(amendment, amended, problem, replace(plan, problem=problem), pushed is not None, set_up)
 
 
 def _push_past_setups(
     amendment: Amendment, anchor: Anchor, hint: Schedule, set_up: np.ndarray
-) -> tuple[Schedule | None, np.ndarray]:
-    """The hint pushed right with nothing between a kept setup and its operation, and which setups are kept."""
-    old, problem = amendment.old, amendment.problem
+) -> tuple[Problem, Schedule | None, np.ndarray]:
+    """The amended problem, the hint pushed right in it, and the setups that are kept.
+
+    Maintenance cannot come between a kept setup and its operation, so it waits for the operation's end, which in turn
+    depends on the maintenance of other machines. Both are worked out in turn until they agree.
+    """
+    old, problem, free = amendment.old, amendment.problem, amendment.busy_until
     needs_warmth = np.isfinite(problem.options.idle_setup[hint.option])
-    for attempt in count():
+    has_tasks = np.array([bool(machine.maintenance) for machine in problem.machines])
+    for attempt in range(_ATTEMPTS):
         pushed = _push(_staged(amendment, problem, set_up, old.setup_end), hint, anchor)
         if pushed is None:
-            return None, np.zeros_like(set_up)
+            break
         # An operation with an idle setup cannot wait after its setup: that one has to be made again.
         rows = np.flatnonzero(set_up & needs_warmth)
         cold = rows[open_time(problem, old.machine[rows], old.setup_end[rows], pushed.start[rows]) > 0]
-        deferred = _deferred(problem, pushed, set_up, amendment.now)
-        if not len(cold) and deferred is None:
-            break
-        set_up[cold if attempt < _ATTEMPTS else slice(None)] = False
-        problem = amendment.problem if len(cold) or attempt >= _ATTEMPTS else deferred or problem
-    return pushed, set_up
-
-
-def _deferred(problem: Problem, pushed: Schedule, set_up: np.ndarray, now: float) -> Problem | None:
-    """The problem with maintenance between a kept setup and its operation put after them; None without any."""
-    until = np.zeros(len(problem.machines))
-    until[pushed.machine[set_up]] = pushed.end[set_up]
-    between = [task for task in pushed.maintenance if now <= task.start < until[task.machine]]
-    machines = list(problem.machines)
-    for number, index, _, _ in between:
-        tasks = list(machines[number].maintenance)
-        tasks[index] = replace(tasks[index], earliest=float(until[number]), latest=float(until[number]))
-        machines[number] = replace(machines[number], maintenance=tuple(tasks))
-    return replace(problem, machines=tuple(machines)) if between else None
+        set_up[cold] = False
+        until = amendment.busy_until.copy()
+        np.maximum.at(until, pushed.machine[set_up], pushed.end[set_up])
+        settled = until == free if attempt < _ATTEMPTS // 2 else until <= free
+        if not len(cold) and settled[has_tasks].all():
+            return problem, pushed, set_up
+        free = until if attempt < _ATTEMPTS // 2 else np.maximum(free, until)
+        problem = reachable_windows(amendment.problem, amendment.now, free)
+    set_up[:] = False
+    return amendment.problem, _push(_staged(amendment, amendment.problem, set_up, old.setup_end), hint, anchor), set_up
 
 
 def _staged(amendment: Amendment, problem: Problem, set_up: np.ndarray, blocked_until: Floats) -> Problem:

@@ -224,3 +224,14 @@ def test_chains_of_random_events_never_change_the_past():
             assert schedule.verdict.violations == (), seed
             outcomes["plan"] += 1
     assert outcomes["plan"] > 10 * outcomes["no plan"]
+
+
+def test_maintenance_waits_for_paused_work_and_for_a_kept_setup():
+    """Pushing right stays possible, although the task's window passes meanwhile."""
+    task = {"maintenance": [{"duration": 2, "earliest": 11, "latest": 11}]}
+    problem = shop({"A": task | {"setups": {"J1": {"J2": 4}}}, "B": {}}, {"J1": [("A", 2)], "J2": [("B", 8), ("A", 3)]})
+    setups = {"setup_start": [NAN, NAN, 2], "setup_end": [NAN, NAN, 6]}
+    old = plan(problem, [0, 0, 8], maintenance=(Service(0, 0, 11, 13),), **setups)
+    for now, machine in (7, "B"), (9, "A"):
+        pushed = reschedule(old, now, [(machine, now, now + 5)]).pushed
+        assert (pushed.setup_start[2], pushed.end[2], pushed.maintenance) == (2, 16, (Service(0, 0, 16, 18),))
