@@ -11,6 +11,8 @@ from fastjss.kernels.shop import NEVER, SLOT, Extras, Index, Shop, Time, job_cos
 from fastjss.kernels.timing import time_fully, time_plainly
 
 MAX_EDITS = 64
+_STRIDE = 16  # nodes timed between two looks at how far the changes reach
+_SWEPT_WHOLE = 4096  # in a shop this small, changes that have spread are followed to the end without looking
 
 EDIT = record(duration=Time, hold=Time, op=Index, before=Index, after=Index, option=Index, rest=np.bool_)
 OLD_TIMES = record(start=Time, end=Time, node=Index)
@@ -134,23 +136,29 @@ def retime(
 def _sweep(shop: Shop, calendar: Calendar | None, graph: Graph, journal: Journal, low: int, high: int) -> float:
     """Plain timing is cheaper than asking whether it is needed: redo every node until the changes die out."""
     nodes, count, log = graph.nodes, np.uint64(len(graph.order)), journal.old_times
-    position, logged, finished = np.uint64(low), np.uint64(0), np.uint64(0)
-    for_good, reach, change = False, np.int64(high), 0.0
+    position, reach, logged, violation, change = np.uint64(low), np.int64(high), np.uint64(0), 0, 0.0
     while np.int64(position) <= reach:
-        op = graph.order[position]
-        node = nodes[op]
-        log[logged].node, log[logged].end, journal.carried[finished] = op, node.end, logged
-        for_good |= time_plainly(calendar, graph, op) > 0
-        changed = node.end != log[logged].end
-        logged, finished = logged + np.uint64(changed), finished + np.uint64(changed & (node.job_next >= count))
-        by_job = np.int64(nodes[node.job_next].position) * (node.job_next < count)
-        by_machine = np.int64(nodes[node.after].position) * (node.after < count)
-        reach, position = max(reach, max(by_job, by_machine) * changed), position + np.uint64(1)
+        stop, noted = min(position + np.uint64(_STRIDE), count), logged
+        for op in graph.order[position:stop]:
+            old = nodes[op].end
+            violation |= time_plainly(calendar, graph, op)
+            log[logged].node, log[logged].end = op, old
+            logged += np.uint64(nodes[op].end != old)
+        position = stop
+        for entry in range(noted, logged if reach < np.int64(count) - 1 else noted):
+            node = nodes[log[entry].node]
+            by_job = np.int64(nodes[node.job_next].position) * (node.job_next < count)
+            reach = max(reach, by_job, np.int64(nodes[node.after].position) * (node.after < count))
+            reach = np.int64(count) - 1 if logged > _STRIDE and count < _SWEPT_WHOLE else reach
     journal.trial[0].retimed = logged
+    finished = np.uint64(0)
+    for entry in range(logged):
+        journal.carried[finished] = entry
+        finished += np.uint64(nodes[log[entry].node].job_next >= count)
     for entry in journal.carried[:finished]:
         node = nodes[log[entry].node]
         change += job_cost(shop.jobs[node.job], node.end) - job_cost(shop.jobs[node.job], log[entry].end)
-    return np.inf if for_good else change
+    return np.inf if violation else change
 
 
 @inline

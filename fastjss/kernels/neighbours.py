@@ -22,6 +22,7 @@ _NEARBY = 3  # under downtime any two operations this close may trade places, to
 CHOICE = record(value=Time, ties=Time, mover=Index, before=Index, after=Index, forward=np.bool_, option=Time)
 STATE = record(
     move=Time,
+    makespan=Time,
     best=Time,
     best_work=Time,
     work=Time,  # how much the operations' total time has changed
@@ -142,7 +143,10 @@ def _try_block_end(net: Network, memory: Memory, pivot: int, stop: int, at_back:
 
 @inline
 def _try_block_around_stops(calendar: Calendar, net: Network, memory: Memory, first: int, last: int) -> None:
-    """Under downtime each move is valued by placing its stretch again."""
+    """Under downtime each move is valued by placing its stretch again.
+
+    Waits for stops make a critical path look longer in some places than in others, so what counts is the change.
+    """
     left = first
     while left != last:
         right, distance = left, 0
@@ -150,10 +154,12 @@ def _try_block_around_stops(calendar: Calendar, net: Network, memory: Memory, fi
             right, distance = net.after[right], distance + 1
             if distance > _NEARBY and left != first:
                 right = last
+            rest = max(net.tail[net.after[right]], net.tail[net.job_next[right]])
+            offset, choice = memory.state[0].makespan - net.end[right] - rest, memory.choices[0]
             for forward in range(distance == 1, 2):
                 mover, anchor = (left, right) if forward else (right, left)
-                value = _place_again(calendar, net, left, right, forward > 0, memory.choices[0].value)
-                if value <= memory.choices[0].value:
+                value = offset + _place_again(calendar, net, left, right, forward > 0, choice.value - offset)
+                if value <= choice.value:
                     _consider(net, memory, value, mover, anchor, forward > 0)
         left = net.after[left]
 
@@ -214,10 +220,11 @@ def _try_transfers(
     """Try the operation on its other machines, at each place that neither its job's start nor its rest dominates."""
     state, lanes, count = memory.state[0], alternatives.lanes, len(net.order)
     ready, rest = net.end[net.job_prev[op]], net.tail[net.job_next[op]]
+    offset = 0 if calendar is None else state.makespan - net.end[op] - max(rest, net.tail[net.after[op]])
     settled = alternatives.settled[op] > state.move
     for option in range(alternatives.first[op], alternatives.last[op]):
         machine, length = alternatives.options[option].machine, alternatives.options[option].duration
-        waste = np.int64(state.thrift * (length - net.duration[op]))
+        waste = offset + np.int64(state.thrift * (length - net.duration[op]))
         if machine == net.machine[op] or ready + length + rest + waste > memory.choices[0].value:
             continue
         place, high = np.uint64(alternatives.lane_start[machine]), np.uint64(alternatives.lane_end[machine])
@@ -234,7 +241,7 @@ def _try_transfers(
                 break
             after = net.after[after]
         if shortest + waste <= memory.choices[0].value:
-            banned = settled and shortest >= state.best
+            banned = settled and offset + shortest >= state.best
             _keep(memory, shortest + waste, banned, op, net.before[best_after], best_after, False, np.int64(option))
 
 

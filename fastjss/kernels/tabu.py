@@ -26,9 +26,9 @@ def tabu_search(
         update_times(calendar, net, low, high, state.horizon)
         if state.move % _SORT_EVERY == 0:
             sort_by_time(net)
-        makespan, last = _longest_path(net, memory)
-        if makespan <= state.best:
-            _remember(net, alternatives, memory, makespan)
+        state.makespan, last = _longest_path(net, memory)
+        if state.makespan <= state.best:
+            _remember(net, alternatives, memory, state.makespan)
         if calendar is not None and state.follows_best and state.horizon != min(state.best, NEVER // 2) - 1:
             low, high, state.horizon = count, count - 1, min(state.best, NEVER // 2) - 1
             continue

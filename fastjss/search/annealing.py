@@ -41,12 +41,13 @@ def anneal_plan(
     arrays, began = run.arrays, run.budget.seconds
     graph, score = timed(arrays, plan)
     journal = new_journal(graph)
-    chain = _new_chain(run, plan, score, generator)
+    chain = new_chain(arrays, plan, score, generator)
     state, quenched = chain.state[0], False
     state.goal = max(run.good_enough, cooling.goal)
     per_slice = max(min(int(_SLICE_SECONDS / seconds_per_move(arrays)), moves // 50), 16)
     while state.moves < moves and not run.interrupted and (state.best_violation or state.best_cost > state.goal):
-        share = max(state.moves / moves, (run.budget.seconds - began) / max(cooling.until - began, 1e-9))
+        by_time = (run.budget.seconds - began) / max(cooling.until - began, 1e-9)
+        share = max(state.moves / moves, 2 * by_time - 1 if run.budget.repeatable else by_time)
         if share >= 1:
             break
         if share >= _QUENCH and not quenched:
@@ -81,8 +82,9 @@ def with_natural_timing(arrays: Arrays, plan: Plan) -> Plan:
     return plan
 
 
-def _new_chain(run: Run, plan: Plan, score: Score, generator: np.random.Generator) -> Chain:
-    arrays, states = run.arrays, np.zeros(1, STATE)
+def new_chain(arrays: Arrays, plan: Plan, score: Score, generator: np.random.Generator) -> Chain:
+    """A chain that stands at this plan."""
+    states = np.zeros(1, STATE)
     state, waiters = states[0], _waiters(arrays)
     state.violation, state.cost = state.best_violation, state.best_cost = score
     per_operation = (abs(score.cost) + 1e-3) / arrays.size

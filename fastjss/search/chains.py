@@ -1,7 +1,7 @@
 """The search for everything but the plain makespan: annealing chains from the seeds, on all workers.
 
-A small shop gets many short chains, alternately from fresh seeds and from the best so far. A large one gets one chain
-per worker for the whole budget, and the less budget there is per operation, the cooler it starts.
+A small shop gets many short chains inside a recombining pool. A large one gets one chain per worker for the whole
+budget, and the less budget there is per operation, the cooler it starts.
 """
 
 import numpy as np
@@ -10,14 +10,13 @@ from fastjss.arrays.plans import Score, score_of
 from fastjss.kernels.shop import Plan
 from fastjss.search.annealing import Cooling, anneal_plan, seconds_per_move, with_natural_timing
 from fastjss.search.pipeline import run_pipeline
+from fastjss.search.pool import evolve
 from fastjss.search.run import Run
 from fastjss.search.starts import first_plans
 from fastjss.search.tabu import T
 
-_REPEATABLE_CHAINS = 2  # at least, under an evaluation budget; more only where there are evaluations to spare
+_REPEATABLE_CHAINS = 2  # under an evaluation budget, whatever the workers
 _SEEDS = 200
-
-_Task = tuple[Plan, Cooling, np.random.Generator]
 
 
 def cooling_for(moves: float, size: int) -> Cooling:
@@ -31,29 +30,33 @@ def run_chains(run: Run) -> None:
     arrays, budget = run.arrays, run.budget
     starts = _timed_well(run, first_plans(run, _SEEDS))
     total = run.expected_evaluations(seconds_per_move(arrays))
-    ample = 20_000 + T.get("ample", 200) * arrays.size**2  # a longer chain gains less than another chain would
-    width = int(np.clip(total // ample, _REPEATABLE_CHAINS, 8)) if budget.repeatable else run.workers
-    rounds = max(total // (width * ample), 1)
-    length = max(int(total / (width * rounds)), 1)
-    begun = 0
+    ample = 3_000 + T.get("ample", 6) * arrays.size**2
+    if total < T.get("least", 30) * ample:
+        _long_chains(run, starts[0], total)
+        return
+    length = int(ample * (total / ample / 100) ** 0.4)
+    size, cooling = int(np.clip(T.get("pool", 0.7) * (total / length) ** 0.5, 4, 30)), cooling_for(length, arrays.size)
 
-    def propose(_left: int) -> tuple[_Task, int] | None:
-        nonlocal begun
-        assert run.best
-        cooling, fresh = cooling_for(length, arrays.size), begun < width or begun % 2
-        plan = starts[0 if rounds == 1 else begun % len(starts)] if fresh else run.best
-        if not fresh:
-            cooling = cooling._replace(hot=cooling.hot * run.generator.uniform(0.2, 1))
-        begun += 1
-        if budget.repeatable:
-            return (plan, cooling._replace(until=budget.time_limit if rounds == 1 else np.inf), run.spawn()), length
-        return (plan, cooling._replace(until=budget.time_limit), run.spawn()), length if rounds > 1 else 1 << 60
+    def search(plan: Plan, bred: bool, granted: int, generator: np.random.Generator) -> tuple[Plan, Score, int]:
+        hot = cooling.hot * (generator.uniform(T.get("lo", 0.15), T.get("hi", 0.8)) if bred else 1)
+        until = np.inf if budget.repeatable else budget.time_limit
+        return anneal_plan(run, plan, granted, cooling._replace(hot=hot, until=until), generator)
 
-    def work(task: _Task, granted: int) -> tuple[tuple[Plan, Score], int]:
-        plan, score, used = anneal_plan(run, task[0], granted, task[1], task[2], report=not budget.repeatable)
+    evolve(run, starts[:size], size, search, length)
+
+
+def _long_chains(run: Run, start: Plan, total: float) -> None:
+    """One chain per worker, for the whole budget."""
+    budget = run.budget
+    width = _REPEATABLE_CHAINS if budget.repeatable else run.workers
+    cooling = cooling_for(total / width, run.arrays.size)._replace(until=budget.time_limit)
+    length = -(-budget.left // width)
+
+    def work(generator: np.random.Generator, granted: int) -> tuple[tuple[Plan, Score], int]:
+        plan, score, used = anneal_plan(run, start, granted, cooling, generator, report=not budget.repeatable)
         return (plan, score), used
 
-    run_pipeline(run, propose, work, lambda outcome: run.conclude(*outcome), width)
+    run_pipeline(run, lambda _: (run.spawn(), length), work, lambda outcome: run.conclude(*outcome), width)
 
 
 def repair(run: Run, share: float = 1.0) -> None:

@@ -11,11 +11,8 @@ from fastjss.search.run import Run
 from fastjss.search.starts import first_plans
 from fastjss.search.tabu import (
     TabuParameters,
-    search_stretch,
     seconds_per_move,
-    whole_plan,
-    whole_stretch,
-    working_order,
+    tabu_plan,
 )
 
 _SMALL_SHOP = 3_000  # operations; the pool always wins up to here
@@ -59,7 +56,7 @@ def run_tabu(run: Run, parameters: TabuParameters) -> None:
         return (seeds.pop(0) if seeds else run.best, run.spawn()), max(share, 1)
 
     def work(task: tuple[Plan, np.random.Generator], granted: int) -> tuple[tuple[Plan, Score], int]:
-        plan, score, used = _tabu_plan(run, task[0], granted, parameters, task[1])
+        plan, score, used = tabu_plan(run, task[0], granted, parameters, task[1])
         return (plan, score), used
 
     run_pipeline(run, propose, work, lambda outcome: run.conclude(*outcome), width)
@@ -70,21 +67,11 @@ def improve_plan(run: Run, plan: Plan, evaluations: int, generator: np.random.Ge
     if evaluations < 1:
         return plan, score_of(run.arrays, plan), 0
     if _suits_tabu(run):
-        return _tabu_plan(run, plan, evaluations, TabuParameters(), generator)
+        return tabu_plan(run, plan, evaluations, TabuParameters(), generator)
     from fastjss.search.annealing import anneal_plan
     from fastjss.search.chains import cooling_for
 
     return anneal_plan(run, plan, evaluations, cooling_for(evaluations, run.arrays.size), generator)
-
-
-def _tabu_plan(
-    run: Run, plan: Plan, moves: int, parameters: TabuParameters, generator: np.random.Generator
-) -> tuple[Plan, Score, int]:
-    ops, option = working_order(run.arrays, plan)
-    found = search_stretch(run, whole_stretch(run.arrays, ops), option, moves, parameters, generator)
-    option[found.ops] = found.option
-    improved = whole_plan(run.arrays, found.ops, option)
-    return improved, score_of(run.arrays, improved), found.moves
 
 
 def _suits_tabu(run: Run) -> bool:

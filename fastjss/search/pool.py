@@ -1,34 +1,32 @@
-"""A pool of good schedules that stays spread out for as long as there is time to use the spread."""
+"""A pool of good plans that recombine, and stay spread out for as long as there is time to use the spread."""
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 
+from fastjss.arrays.plans import Score
 from fastjss.arrays.shop import Arrays
 from fastjss.kernels.jit import Array
-from fastjss.search.tabu import Found, T
+from fastjss.kernels.shop import Index, Plan
+from fastjss.search.pipeline import REPEATABLE_WIDTH, run_pipeline
+from fastjss.search.run import Run
+from fastjss.search.tabu import T
 
 _MOVED = 3  # an operation on another machine counts like one that is this many places away
 
+# Takes a plan, whether it was bred, the evaluations granted and a stream; gives a plan, its score and those used.
+LocalSearch = Callable[[Plan, bool, int, np.random.Generator], tuple[Plan, Score, int]]
+
 
 class Member(NamedTuple):
-    """A schedule, in columns by operation."""
+    """A plan with what it takes to compare and to blend it."""
 
-    quality: tuple[int, int]  # makespan, then total work
-    position: Array  # in the overall order
-    rank: Array  # in its machine's order
-    option: Array
-
-
-def member_of(arrays: Arrays, found: Found, option: Array) -> Member:
-    """`option` is complete, skipped steps included."""
-    position, rank = np.zeros((2, arrays.size), np.int32)
-    position[found.ops] = np.arange(len(found.ops))
-    machine = arrays.shop.options["machine"][found.option]
-    by_machine = np.argsort(machine, kind="stable")
-    lanes = machine[by_machine]
-    rank[found.ops[by_machine]] = np.arange(len(lanes)) - np.searchsorted(lanes, lanes)
-    return Member((found.makespan, found.work), position, rank, option)
+    plan: Plan
+    score: Score
+    work: int  # of two equal scores, the one with less work has more room to improve
+    position: Array  # by operation, in the overall order
+    rank: Array  # by operation, in its machine's order
 
 
 class Pool:
@@ -45,22 +43,21 @@ class Pool:
 
     def admit(self, newcomer: Member, progress: float) -> None:
         """Add a member; if that is one too many, drop the worst crowded one, or else the worst."""
-        count = len(self.members)
-        apart = [_distance(newcomer, member) for member in self.members]
-        self._distances[count, :count] = self._distances[:count, count] = apart
-        self._distances[count, count] = 0
-        self.members.append(newcomer)
+        members, count = self.members, len(self.members)
+        members.append(newcomer)
+        apart = [_distance(newcomer, member) for member in members]
+        self._distances[count, : count + 1] = self._distances[: count + 1, count] = apart
         if count < self.size:
             return
         self._first_spread = self._first_spread or T.get("apart", 0.35) * self._distances.sum() / (count * (count + 1))
-        ranking = sorted(range(count + 1), key=lambda i: (self.members[i].quality, -i))
+        ranking = sorted(range(count + 1), key=lambda i: (members[i].score, members[i].work, -i))
         close = self._distances[np.ix_(ranking, ranking)] <= self._first_spread * (1 - progress)
         crowded = np.flatnonzero(np.tril(close, -1).any(axis=1))
         dropped = ranking[crowded[-1] if len(crowded) else -1]
-        self.members[dropped] = newcomer
+        members[dropped] = newcomer
         self._distances[dropped] = self._distances[:, dropped] = self._distances[count].copy()
         self._distances[dropped, dropped] = 0
-        self.members.pop()
+        members.pop()
 
     def parents(self, generator: np.random.Generator) -> tuple[Member, Member]:
         """Two different members at random."""
@@ -68,5 +65,47 @@ class Pool:
         return self.members[first], self.members[second]
 
 
+def evolve(run: Run, seeds: list[Plan], size: int, search: LocalSearch, evaluations_each: int) -> None:
+    """Fill a pool by local search from the seeds, then search from blends of its members until the budget ends."""
+    pool, waiting = Pool(size), seeds[::-1]
+    Task = tuple[Plan | tuple[Member, Member], np.random.Generator]
+
+    def propose(_left: int) -> tuple[Task, int]:
+        if not waiting and len(pool.members) < 2:
+            waiting.append(seeds[0])
+        return (waiting.pop() if waiting else pool.parents(run.generator), run.spawn()), evaluations_each
+
+    def work(task: Task, granted: int) -> tuple[Member, int]:
+        source, generator = task
+        begin = source if isinstance(source, Plan) else _blend(*source, generator)
+        plan, score, used = search(begin, begin is not source, granted, generator)
+        return _member(run.arrays, plan, score), used
+
+    def admit(member: Member) -> None:
+        pool.admit(member, run.budget.progress)
+        run.conclude(member.plan, member.score)
+
+    run_pipeline(run, propose, work, admit, min(size, REPEATABLE_WIDTH))
+
+
+def _member(arrays: Arrays, plan: Plan, score: Score) -> Member:
+    places = np.arange(arrays.size)
+    position, rank = np.zeros((2, arrays.size), np.int32)
+    machine = arrays.shop.options["machine"][plan.option[plan.order]]
+    by_machine = np.argsort(machine, kind="stable")
+    position[plan.order] = places
+    rank[plan.order[by_machine]] = places - np.searchsorted(machine[by_machine], machine[by_machine])
+    return Member(plan, score, int(plan.duration.sum()), position, rank)
+
+
+def _blend(a: Member, b: Member, generator: np.random.Generator) -> Plan:
+    """A point on a path between two plans: a blend of two feasible orders is one too, and keeps all they share."""
+    share, count = generator.uniform(0.3, 0.7), len(a.position)
+    order = np.argsort(share * a.position + (1 - share) * b.position + 1e-3 * generator.random(count))
+    from_a = generator.random(count) < share
+    option, duration, hold, rest = (np.where(from_a, mine, yours) for mine, yours in zip(a.plan[1:5], b.plan[1:5]))
+    return a.plan._replace(order=order.astype(Index), option=option, duration=duration, hold=hold, rest=rest)
+
+
 def _distance(a: Member, b: Member) -> int:
-    return int(np.where(a.option == b.option, np.abs(a.rank - b.rank), _MOVED).sum())
+    return int(np.where(a.plan.option == b.plan.option, np.abs(a.rank - b.rank), _MOVED).sum())

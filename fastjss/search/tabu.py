@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fastjss.arrays.plans import new_plan
+from fastjss.arrays.plans import Score, new_plan, score_of
 from fastjss.arrays.shop import Arrays
 from fastjss.kernels.jit import Array
 from fastjss.kernels.neighbours import BAN_SLOTS, CHOICE, STATE, Alternatives, Memory
@@ -48,7 +48,6 @@ class Found(NamedTuple):
     ops: Array
     option: Array  # by entry of `ops`
     makespan: int
-    work: int
     moves: int
 
 
@@ -84,6 +83,17 @@ def whole_stretch(arrays: Arrays, ops: Array) -> Stretch:
     return Stretch(ops, heads, Frontier(np.zeros(len(ops), np.int64), at_rest))
 
 
+def tabu_plan(
+    run: Run, plan: Plan, moves: int, parameters: TabuParameters, generator: np.random.Generator
+) -> tuple[Plan, Score, int]:
+    """The best plan of one search, its score, and the moves made."""
+    ops, option = working_order(run.arrays, plan)
+    found = search_stretch(run, whole_stretch(run.arrays, ops), option, moves, parameters, generator)
+    option[found.ops] = found.option
+    improved = whole_plan(run.arrays, found.ops, option)
+    return improved, score_of(run.arrays, improved), found.moves
+
+
 def search_stretch(
     run: Run, stretch: Stretch, option: Array, moves: int, parameters: TabuParameters, generator: np.random.Generator
 ) -> Found:
@@ -97,7 +107,9 @@ def search_stretch(
     state.follows_best = stretch.horizon is None
     if stretch.horizon is None and run.good_enough > 0:
         state.goal = min(run.good_enough / arrays.shop.makespan_price, NEVER // 2)
-    state.tenure = parameters.tenure or T.get("base", 4) + min(jobs // arrays.shop.machine_count, 10)
+    state.tenure = parameters.tenure or T.get("base", 4) + min(jobs // arrays.shop.machine_count, 10) + 4 * bool(
+        arrays.calendar
+    )
     state.spread = state.tenure * T.get("spread", 1) + 2
     state.transfer_tenure, state.thrift = T.get("tt", 20), T.get("thrift", 0.5)
     moves, per_slice = min(moves, _MAX_MOVES), int(_SLICE_SECONDS / seconds_per_move(arrays, len(ops))) + 1
@@ -106,8 +118,7 @@ def search_stretch(
         if state.finished or state.move >= moves or run.interrupted:
             break
     chosen = (alternatives.best_option if alternatives else option[ops])[memory.best_order]
-    work = int(arrays.shop.options["duration"][chosen].sum())
-    return Found(ops[memory.best_order], chosen, int(state.best), work, min(max(int(state.move), 1), moves))
+    return Found(ops[memory.best_order], chosen, int(state.best), min(max(int(state.move), 1), moves))
 
 
 def _network(arrays: Arrays, stretch: Stretch, option: Array) -> tuple[Network, int]:

@@ -41,11 +41,11 @@ class _Segment(NamedTuple):
     generator: np.random.Generator
 
 
-def run_windows(run: Run) -> None:
+def run_windows(run: Run, dispatch: bool = True) -> None:
     """Dispatch while that still gains, then sweep until the budget ends."""
     for plan in given_plans(run):
         run.offer(plan, score_of(run.arrays, plan))
-    if run.best is None or not run.over:
+    if run.best is None or (dispatch and not run.over):
         _dispatch(run)
     if not run.over:
         assert run.best
