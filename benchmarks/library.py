@@ -44,7 +44,7 @@ def compare(what: str, names: list[str], trial: Callable[[fastjss.Problem], tupl
 def seeds(options: argparse.Namespace) -> None:
     problem = fastjss.read("ta61")
     decoder, seconds = fastjss.Decoder(problem), []
-    fastjss.seeds(problem, count=50)
+    fastjss.seeds(problem, count=50, seed=options.seed)
     for _ in range(5):
         began = time.perf_counter()
         rows = fastjss.seeds(problem, count=50, seed=options.seed)
@@ -86,28 +86,27 @@ def python_decoder(problem: fastjss.Problem) -> Callable[[list[float]], tuple[fl
     return makespan
 
 
-def stock_ga(toolbox: base.Toolbox, first_rows: Callable[[], np.ndarray]) -> float:
-    """The best objective of `eaSimple` in the given time, which includes making the first rows."""
+def stock_ga(toolbox: base.Toolbox, first_rows: Callable[[], np.ndarray]) -> list[float]:
+    """The best individual of `eaSimple` in the given time, which includes making the first rows."""
     deadline, best = time.perf_counter() + GA_SECONDS, tools.HallOfFame(1)
     toolbox.register("mate", tools.cxTwoPoint)
     toolbox.register("mutate", tools.mutGaussian, mu=0, sigma=0.1, indpb=0.02)
     toolbox.register("select", tools.selTournament, tournsize=3)
     population = individuals(first_rows())
-    while time.perf_counter() < deadline:
+    while not best or time.perf_counter() < deadline:
         algorithms.eaSimple(population, toolbox, cxpb=0.8, mutpb=0.3, ngen=1, halloffame=best, verbose=False)
-    return best[0].fitness.values[0]
+    return best[0]
 
 
 def deap(options: argparse.Namespace) -> None:
     def trial(problem: fastjss.Problem) -> tuple[float, float]:
         ours, plain, decoder = base.Toolbox(), base.Toolbox(), fastjss.Decoder(problem)
-        decoder.evaluate(fastjss.seeds(problem, count=2))  # compiles off the clock
+        decoder.evaluate(fastjss.seeds(problem, count=POPULATION, seed=options.seed))  # compiles off the clock
         register(ours, decoder)
         plain.register("evaluate", python_decoder(problem))
-        return (
-            stock_ga(ours, lambda: fastjss.seeds(problem, count=POPULATION, seed=options.seed)),
-            stock_ga(plain, lambda: np.random.default_rng(options.seed).random((POPULATION, decoder.width))),
-        )
+        seeded = stock_ga(ours, lambda: fastjss.seeds(problem, count=POPULATION, seed=options.seed))
+        unseeded = stock_ga(plain, lambda: np.random.default_rng(options.seed).random((POPULATION, decoder.width)))
+        return decoder.schedule(seeded).objective, plain.evaluate(unseeded)[0]
 
     random.seed(options.seed)
     compare(

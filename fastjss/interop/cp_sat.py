@@ -10,6 +10,7 @@ from time import perf_counter
 from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from fastjss.interop.pyjobshop_export import MAX_VALUE, ensure_expressible, export, is_listable, safe_horizon
 from fastjss.interop.pyjobshop_solutions import from_solution, to_solution
@@ -103,7 +104,7 @@ def _horizon(problem: Problem, start: Schedule | None) -> tuple[int, bool]:
 def _latest_end(problem: Problem, objective: float) -> float:
     """The time past which any one job's completion alone costs more than `objective`."""
     jobs, weight = problem.jobs, defaultdict(float, problem.objective)
-    slopes = [
+    slopes: list[tuple[ArrayLike, ArrayLike]] = [
         (0, weight["makespan"]),
         (jobs.release, weight["flow_time"] * jobs.weight),
         (jobs.due, weight["tardiness"] * jobs.tardiness_cost + weight["max_tardiness"]),
@@ -111,7 +112,7 @@ def _latest_end(problem: Problem, objective: float) -> float:
     latest = np.where(np.isnan(jobs.deadline), inf, jobs.deadline)
     with np.errstate(divide="ignore", invalid="ignore"):
         for origin, slope in slopes:
-            latest = np.fmin(latest, origin + np.divide(objective + 10**-MAX_DECIMALS, slope))
+            latest = np.fmin(latest, np.add(origin, np.divide(objective + 10**-MAX_DECIMALS, slope)))
     return float(latest.max())
 
 

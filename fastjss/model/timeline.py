@@ -130,7 +130,7 @@ class Timeline:
         columns = [(*part[:3], np.full(len(part[0]), part[3], dtype=np.int8), part[4]) for part in parts]
         lanes = Lanes._make(np.concatenate(column) for column in zip(*columns))
         order = _order(lanes.machine, lanes.start, len(self.problem.machines))
-        return Lanes(*(column[order] for column in lanes))
+        return Lanes._make(column[order] for column in lanes)
 
     @cached_property
     def edges(self) -> Ints:

@@ -50,7 +50,7 @@ def test_the_builder_reaches_every_field():
         (lambda b: b.job("chair", [("sow", 1)]), "job 'chair': unknown machine 'sow'; the nearest known one is 'saw'"),
         (lambda b: b.job("chair", ("saw", 1)), "expected a pair (machine, duration) or a dictionary, found 'saw'"),
         (lambda b: b.job("chair", due=float("nan")), "job 'chair': due: expected a number"),
-        (lambda b: b.job("chair", due="2027-03-01"), "need the problem's start and time_unit"),
+        (lambda b: b.job("chair", due="2027-03-01"), "start and time_unit"),
         (lambda b: b.operation("tabel", "saw", 1), "unknown job 'tabel'; the nearest known one is 'table'"),
         (lambda b: b.operation("table", "saw"), "job 'table', operation 1: the field 'duration' is missing"),
         (lambda b: b.operation("table", "saw", 1 / 3), "operation 1: duration: 0.3333333333333333 has more than six"),

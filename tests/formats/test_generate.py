@@ -43,7 +43,7 @@ def test_the_problem_keeps_no_tie_to_the_arrays():
         ({"durations": [[1, 2]], "machines": [[0, 0.5]]}, "machines[0][1]: expected a whole number"),
         ({"durations": [[1, 2]], "machines": [[0, -1]]}, "machines[0][1]: this step has a duration, but no machine"),
         ({"durations": [[1, 2]], "machines": [[0]]}, "durations has the shape (1, 2), but machines (1, 1)"),
-        ({"durations": [[1], []], "machines": [[0], []]}, "durations[1]: the job has no operations"),
+        ({"durations": [[1], []], "machines": [[0], []]}, "durations[1]: job 'J1' has no operations"),
         ({"durations": [], "machines": []}, "no jobs"),
         ({"durations": [["1"]], "machines": [[0]]}, "durations: expected an array of numbers"),
         ({"durations": [[1, 2]]}, "expected three axes"),
