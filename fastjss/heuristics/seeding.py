@@ -84,7 +84,7 @@ def stream_seeds(arrays: Arrays, generator: np.random.Generator) -> Iterator[See
     for recipe in _recipes(arrays):
         yield from seeder.follow(recipe)
     for name in CONSTRUCTIONS if effort_of(arrays) <= _CONSTRUCTION_EFFORT else ():
-        plan, score = build(name, seeder.dispatcher, 0.0, generator, waits=arrays.shop.jobs["early"].any())
+        plan, score = build(name, seeder.dispatcher, 0.0, generator, waits=bool(arrays.shop.jobs["early"].any()))
         yield plan, score, mark_of(seeder.dispatcher.graph, plan)
     while True:
         yield from seeder.follow(

@@ -28,7 +28,7 @@ class Bench(NamedTuple):
 def generate_active(
     routes: Routes, calendar: Calendar | None, direction: int, origin: Array, priority: Array, bench: Bench
 ) -> None:
-    """Fill the bench's `start`. Jobs set out from their `origin`: a release, or with direction -1 a negated due date."""
+    """Fill the bench's `start`. Jobs set out from their `origin`: a release, or going backwards a negated due date."""
     events = np.int64(0)
     for state in bench.machines:
         state.size, state.free, state.soonest = 0, -NEVER, NEVER

@@ -8,7 +8,7 @@ import numpy as np
 from fastjss.kernels.calendar import Calendar
 from fastjss.kernels.heap import push, remove
 from fastjss.kernels.jit import inline, kernel
-from fastjss.kernels.priorities import Floor, Priorities, best_option, expense, key_of, setup_of, work_of
+from fastjss.kernels.priorities import Floor, Priorities, best_option, expense, fallback_of, key_of, setup_of, work_of
 from fastjss.kernels.shop import NEVER, Extras, Shop, changeover
 from fastjss.kernels.timing import force
 
@@ -75,19 +75,20 @@ def _move_on(
             return
         ticket.since, ticket.option = now, best_option(shop, calendar, extras, rule, floor, ticket.op, now)
         if shop.options[ticket.option].duration:
-            _enqueue(shop, extras, rule, floor, ticket.op, ticket.option, now)
+            ticket.fallback = fallback_of(shop, calendar, extras, ticket.op, ticket.option)
+            _enqueue(shop, extras, rule, floor, ticket, now)
             return
         _place(floor, job, ticket.option, now)
 
 
 @inline
-def _enqueue(shop: Shop, extras: Extras | None, rule: Priorities, floor: Floor, op: int, booked: int, now: int) -> None:
+def _enqueue(shop: Shop, extras: Extras | None, rule: Priorities, floor: Floor, ticket: np.record, now: int) -> None:
     """Queue an operation for the booked option, and for any that is no dearer: the first machine to pick it wins."""
-    chosen = shop.options[booked]
+    op, booked, chosen = ticket.op, ticket.option, shop.options[ticket.option]
     floor.lanes[chosen.machine].backlog += chosen.duration
     floor.lanes[chosen.machine].booked += chosen.duration
     for option in range(np.int64(shop.operations[op].first_option), np.int64(shop.operations[op].end_option)):
-        if option == booked or _as_good(shop, extras, rule, floor, option, booked):
+        if option in (booked, ticket.fallback) or _as_good(shop, extras, rule, floor, option, booked):
             machine = np.int64(shop.options[option].machine)
             lane = floor.lanes[machine]
             push(floor.queues, lane.begin, lane.size, key_of(shop, extras, rule, floor, option, now), option)
@@ -181,8 +182,8 @@ def _fit(
     machine, work = np.int64(shop.options[option].machine), work_of(shop, calendar, extras, option)
     if extras is None:
         start, end, missed = force(calendar, machine, now, work)
-        if missed and floor.tickets[shop.operations[floor.owner[option]].job].option != option:
-            return NEVER, NEVER, True  # shut for good: leave it to the machine it was booked on
+        if missed and floor.tickets[shop.operations[floor.owner[option]].job].fallback != option:
+            return NEVER, NEVER, True  # shut for good: leave it to the fallback
         return start, end, start > now
     if extras.operations[floor.owner[option]].fixed_start >= 0:
         start, end, _ = force(calendar, machine, now, work)
@@ -195,7 +196,7 @@ def _fit(
             break
         task = extras.tasks[floor.slots[slot].task]
         free, slot = force(calendar, machine, max(free, task.earliest), task.duration)[1], slot + 1
-    if missed and floor.tickets[shop.operations[floor.owner[option]].job].option != option:
+    if missed and floor.tickets[shop.operations[floor.owner[option]].job].fallback != option:
         return NEVER, NEVER, True
     pin = _pin_in_the_way(extras, floor, machine, option, now, end)
     return (pin + 1, end, True) if pin >= 0 else (start, end, start > max(now, lane.free + setup))

@@ -51,8 +51,9 @@ LANE = record(
     end_pin=np.int64,
 )
 
-# A job: its next operation, since when that waits, the option it was booked on, and the machine it was last on.
-TICKET = record(op=np.int64, since=Time, option=np.int64, machine=np.int64)
+# A job: its next operation, since when that waits, the option it was booked on, the one that must take it if no other
+# does, and the machine it was last on.
+TICKET = record(op=np.int64, since=Time, option=np.int64, fallback=np.int64, machine=np.int64)
 TALLY = record(events=np.int64, calls=np.int64, placed=np.int64)
 
 # To keep a deadline or a later pin an operation must start by `latest`; from `alarm` on it goes before all others.
@@ -158,6 +159,27 @@ def best_option(
         if score < least:
             best, least = option, score
     return best
+
+
+@inline
+def fallback_of(shop: Shop, calendar: Calendar | None, extras: Extras | None, op: int, booked: int) -> int:
+    """The booked option; or, if its machine may shut before the operation's turn, the one that stays open longest."""
+    if calendar is None:
+        return booked
+    if extras is not None:  # noqa: SIM102
+        if extras.operations[op].fixed_start >= 0:
+            return booked
+    best, latest = booked, _open_until(shop, calendar, extras, booked)
+    for option in range(np.int64(shop.operations[op].first_option), np.int64(shop.operations[op].end_option)):
+        if latest < NEVER and shop.options[option].duration and _open_until(shop, calendar, extras, option) > latest:
+            best, latest = option, _open_until(shop, calendar, extras, option)
+    return best
+
+
+@inline
+def _open_until(shop: Shop, calendar: Calendar, extras: Extras | None, option: int) -> int:
+    hours = calendar.hours[shop.options[option].machine]
+    return NEVER if work_of(shop, calendar, extras, option) <= hours.longest else hours.steady
 
 
 @inline

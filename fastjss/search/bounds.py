@@ -5,13 +5,17 @@ from collections.abc import Iterator
 import numpy as np
 
 from fastjss.arrays.shop import Arrays
+from fastjss.heuristics.bare import BareShop
 from fastjss.kernels.bounds import preemptive_bound, walk_jobs
 from fastjss.kernels.heap import ENTRY
 from fastjss.kernels.jit import Array
+from fastjss.kernels.refutation import ITEM, Proof, refute
 from fastjss.kernels.shop import NEVER, Extras, Shop
 
 _MOST_SETS = 100  # machine sets to try
 _SET_EFFORT = 10_000_000  # options to look at for all of them together
+_SMALL_SHOP = 500  # operations, at most, for refuting makespans
+_PROOF_EFFORT = 600_000  # pairs of operations to look at in doing so: a few milliseconds
 
 
 def lower_bound(arrays: Arrays) -> float:
@@ -23,7 +27,10 @@ def lower_bound(arrays: Arrays) -> float:
     tails = done[shop.jobs["last"]][job] - done
     bound = _job_sums(shop, ends) + (_option_prices(shop, extras) if extras else 0.0)
     if shop.makespan_price:
-        bound += shop.makespan_price * max(ends.max(), _peak(arrays, heads, tails, arrays.shortest > 0))
+        span = max(int(ends.max()), _peak(arrays, heads, tails, arrays.shortest > 0))
+        if arrays.only_makespan and not arrays.flexible and arrays.size <= _SMALL_SHOP and arrays.shortest.any():
+            span = _least_unrefuted(arrays, heads, tails, span)
+        bound += shop.makespan_price * span
     if shop.max_tardiness_price:
         due = shop.jobs["due"]
         lateness = _peak(arrays, heads, tails - due[job], (arrays.shortest > 0) & (due[job] < NEVER))
@@ -95,7 +102,7 @@ def _machine_sets(shop: Shop) -> Iterator[tuple[int, Array]]:
     """For the whole shop and the commonest sets of alternatives: its size, and which operations cannot leave it."""
     first, end = (shop.operations[name].astype(np.intp) for name in ("first_option", "end_option"))
     machine = shop.options["machine"].astype(np.intp)
-    yield np.count_nonzero(np.bincount(machine)), np.ones(len(first), bool)
+    yield int(np.count_nonzero(np.bincount(machine))), np.ones(len(first), bool)
     labels = np.random.default_rng(0).integers(1 << 62, size=shop.machine_count)  # their sum tells sets apart
     choosers = np.flatnonzero(end - first > 1)
     _, examples, counts = np.unique(np.add.reduceat(labels[machine], first)[choosers], True, return_counts=True)
@@ -111,6 +118,29 @@ def _shared_peak(heads: Array, works: Array, tails: Array, size: int, grain: int
     ends = sum(np.sort(np.partition(times, size - 1)[:size]) for times in (heads, tails))
     totals = np.cumsum(ends) + works.sum()
     return int(-(-totals // (np.arange(1, size + 1) * grain)).max()) * grain
+
+
+def _least_unrefuted(arrays: Arrays, heads: Array, tails: Array, span: int) -> int:
+    """Raise a bound on the makespan past all values that can be shown too short, in strides that grow and shrink."""
+    bare, grain = BareShop(arrays, arrays.shop.operations["first_option"]), _grain(arrays, tails)
+    routes, margins = bare.routes, np.array([heads[bare.ops], tails[bare.ops]])
+    proof = Proof(
+        margins.copy(),
+        margins.copy(),
+        job=np.repeat(np.arange(len(bare.counts)), bare.counts),
+        by_machine=np.argsort(routes.machine),
+        changed=np.zeros(arrays.shop.machine_count, bool),
+        items=np.zeros(len(bare.ops), ITEM),
+        effort=np.array([_PROOF_EFFORT]),
+    )
+    for shave in (False, True):
+        stride, growing = 1, True
+        while stride:
+            proof.margins[:] = margins
+            refuted = refute(routes, proof, span + (stride - 1) * grain, shave)
+            span, growing = span + refuted * stride * grain, growing and refuted
+            stride = 2 * stride if growing else stride // 2
+    return span
 
 
 def _grain(arrays: Arrays, tails: Array) -> int:

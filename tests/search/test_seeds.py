@@ -1,0 +1,94 @@
+import numpy as np
+import pytest
+
+import fastjss
+from tests.heuristics.shops import on, shop
+
+
+@pytest.mark.parametrize("encoding", ["keys", "sequence"])
+def test_seeds_differ_and_each_beats_the_best_of_as_many_random_rows(encoding):
+    problem = fastjss.read("ta61")
+    decoder, rows = fastjss.Decoder(problem), fastjss.seeds(problem, 50, encoding)
+    values = decoder.evaluate(rows)
+    assert len({decoder.schedule(row).start.tobytes() for row in rows}) == 50
+    assert values.tolist() == sorted(values)
+    assert values.max() < decoder.evaluate(np.random.default_rng(0).random(rows.shape)).min()
+
+
+def test_the_seed_decides():
+    problem = fastjss.read("la16")
+    assert (fastjss.seeds(problem, seed=3) == fastjss.seeds(problem, seed=3)).all()
+    assert (fastjss.seeds(problem, seed=3) != fastjss.seeds(problem, seed=4)).any()
+
+
+@pytest.mark.parametrize("name", ["ft06", "work-centres", "priorities-3x5"])
+def test_schedules_are_feasible_and_different_beyond_what_rules_reach(name):
+    schedules = fastjss.seeds(fastjss.read(name), 10, "schedule")
+    assert all(schedule.verdict.feasible for schedule in schedules)
+    assert len({schedule.start.tobytes() + schedule.machine.tobytes() for schedule in schedules}) == 10
+
+
+def test_full_rows_have_the_decoder_s_width():
+    problem = fastjss.read("priorities-3x5")
+    decoder, rows = fastjss.Decoder(problem), fastjss.seeds(problem, 5, "full")
+    assert rows.shape == (5, decoder.width)
+    assert np.isfinite(decoder.evaluate(rows)).all()
+
+
+def test_a_tiny_shop_gives_all_it_has_and_then_repeats():
+    problem = shop([(0, 1)], [(1, 2)], [(2, 3)])
+    sequences, keys = fastjss.seeds(problem, 10, "sequence"), fastjss.seeds(problem, 10)
+    assert (len(sequences), len(np.unique(sequences, axis=0)), len(np.unique(keys, axis=0))) == (10, 6, 10)
+    assert [schedule.makespan for schedule in fastjss.seeds(problem, 3, "schedule")] == [3, 3, 3]
+
+
+def test_local_search_sharpens():
+    problem = fastjss.read("ft10")
+    evaluate = fastjss.Decoder(problem).evaluate
+    assert evaluate(fastjss.seeds(problem, 8, evaluations=8000)).max() < evaluate(fastjss.seeds(problem, 8)).min()
+
+
+@pytest.mark.parametrize(
+    ("given", "message"),
+    [
+        ({"count": 0}, "count"),
+        ({"count": 2.5}, "count"),
+        ({"encoding": "key"}, "nearest known one is 'keys'"),
+        ({"kind": "lazy"}, "kind of decoder"),
+        ({"evaluations": -1}, "evaluations"),
+        ({"problem": "ft06"}, "expected a Problem"),
+    ],
+)
+def test_bad_arguments_are_named(given, message):
+    with pytest.raises(fastjss.InputError, match=message):
+        fastjss.seeds(**{"problem": fastjss.read("ft06"), **given})
+
+
+@pytest.mark.parametrize("priorities", [[1, 2], [0, 0, np.inf, 0], [[0, 0], [1, 0]], {"J0": -1, "J1": 0.5}])
+def test_the_higher_priority_goes_first(priorities):
+    problem = shop([(0, 2), (1, 2)], [(0, 3), (1, 1)])
+    assert fastjss.dispatch(problem, priorities).start.tolist() == [3, 5, 0, 3]
+
+
+@pytest.mark.parametrize(
+    ("priorities", "message"),
+    [
+        ("mwrk", "nearest known one is 'mwkr'"),
+        ([1, 2, 3], "4 numbers, one per operation, or 2"),
+        ([1, np.nan], "entry 1"),
+        (["high", "low"], "numbers"),
+        ({"J0": 1}, "'J1' has none"),
+        ({"J0": 1, "J1": 1, "J7": 1}, "unknown job 'J7'"),
+    ],
+)
+def test_bad_priorities_are_named(priorities, message):
+    with pytest.raises(fastjss.InputError, match=message):
+        fastjss.dispatch(shop([(0, 2), (1, 2)], [(0, 3), (1, 1)]), priorities)
+
+
+def test_a_limit_that_cannot_be_kept_is_named():
+    job = {"operations": [{"options": [on(0, 5), on(1, 5)]}], "deadline": 5}
+    with pytest.raises(fastjss.InfeasibleError, match="deadline"):
+        fastjss.dispatch(shop(job, job, job), "edd")
+    with pytest.raises(fastjss.InfeasibleError, match="deadline"):
+        fastjss.seeds(shop(job, job, job), 2, "schedule")
