@@ -16,6 +16,7 @@ def command(quiet: bool) -> None:
     """
     from fastjss.kernels.cache import cache_folder, compile_clock
     from fastjss.model.errors import InputError
+    from fastjss.replanning.precompile import compile_replanning
     from fastjss.search.precompile import compile_all
 
     folder = cache_folder()
@@ -25,6 +26,8 @@ def command(quiet: bool) -> None:
         note(f"Compiling into {folder}. The first time, this takes some minutes.")
     watch = Watch(quiet=True)
     watch.run(compile_all)
+    if not watch.interrupted:
+        watch.run(compile_replanning)
     if not quiet:
         say(f"Compiled in {compile_clock.seconds:.0f} s." if compile_clock.seconds else "All is compiled already.")
     if watch.interrupted:

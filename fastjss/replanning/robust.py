@@ -102,7 +102,7 @@ def solve_robustly(
                 _slowed(problem), method, workers=workers, seed=seed, callback=lambda _: not proceed(), **limits
             )
             budget.spent += slowed.evaluations
-            starts.append(slowed.schedule)
+            starts.append(_in_places(slowed.schedule, problem.decimals))
     search = _Annealing(arrays, robust, world, plain.schedule)
     found = search.run(starts, np.random.default_rng(moves), budget, threads, proceed)
     schedule = search.winner([plain.schedule, *found], world_of(arrays, fresh, robust.policy), threads)
@@ -119,6 +119,12 @@ def _slowed(problem: Problem) -> Problem:
     times = problem.options.duration * (1 + np.minimum(loss, 10)[problem.options.machine])
     places = min(problem.decimals + 1, 6)
     return with_times(problem, np.round(times, places))
+
+
+def _in_places(schedule: Schedule, decimals: int) -> Schedule:
+    """The schedule's starts in the user's own decimals, as waits are taken over from it."""
+    tasks = tuple(task._replace(start=round(task.start, decimals)) for task in schedule.maintenance)
+    return replace(schedule, start=schedule.start.round(decimals), maintenance=tasks)
 
 
 class _Annealing:

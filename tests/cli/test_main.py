@@ -70,5 +70,6 @@ def test_compile_reports_back(monkeypatch):
     """The command hands the work to `compile_all`, which has its own tests."""
     calls = []
     monkeypatch.setattr("fastjss.search.precompile.compile_all", lambda: calls.append(1))
+    monkeypatch.setattr("fastjss.replanning.precompile.compile_replanning", lambda: calls.append(2))
     assert "ompiled" in run("compile").stdout
-    assert calls == [1]
+    assert calls == [1, 2]
