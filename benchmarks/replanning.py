@@ -94,7 +94,7 @@ def rescheduling() -> None:
     problem = fastjss.read("windows-100x20")
     schedule = fastjss.solve(problem, time_limit=3).schedule
     now, load = schedule.makespan // 2, np.bincount(schedule.machine, schedule.end - schedule.start)
-    fastjss.reschedule(problem, schedule, now, evaluations=5000)
+    fastjss.reschedule(problem, schedule, now, [("M1", now, now + 1)], time_limit=1)  # loads the kernels
     for label, machine in ("busiest", load.argmax()), ("median", np.argsort(load)[len(load) // 2]):
         down = [(problem.machines[machine].name, now, now + 300)]
         seconds, result = timed(lambda down=down: fastjss.reschedule(problem, schedule, now, down, time_limit=2))

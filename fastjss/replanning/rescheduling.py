@@ -100,7 +100,7 @@ def reschedule(
     anchor = Anchor(now, amendment.old.start, amendment.old.machine, *prices)
 
     def search(staged: Stage, share: float) -> Result:
-        limits = share_of(budget, share) | {"workers": workers, "seed": seed}
+        limits: dict[str, Any] = share_of(budget, share) | {"workers": workers, "seed": seed}
         return solve(
             staged.problem,
             method,
