@@ -29,19 +29,26 @@ def decode_rows(
     choices: Array,
     violations: Array,
     costs: Array,
+    begin: int,
+    end: int,
 ) -> None:
-    """Score valid sequences, each with its row of `choices` or all with the only one. The last stays on the board."""
+    """Score valid sequences, each with its row of `choices` or all with the only one. The last stays on the board.
+
+    Only positions from `begin` to `end` are decoded, so that a single long row can be taken in several calls.
+    """
     for row in range(len(sequences)):
         sequence, chosen = sequences[row], choices[min(row, len(choices) - 1)]
-        literal, in_order, violation = False, not active, 0
-        clear(shop, board)
+        literal, in_order, violation = False, not active, violations[row] if begin else 0
         if extras is not None:
-            lay_out_machines(shop, calendar, extras, layout, board, chosen, drafting.plan)  # type: ignore[arg-type, union-attr]
             literal = chosen[-1] >= 1
             in_order = literal or (in_order and not len(layout.pins))  # type: ignore[union-attr]
-        if queues is not None:
-            open_queues(shop, board, queues, sequence)
-        for position in range(len(sequence)):
+        if not begin:
+            clear(shop, board)
+            if extras is not None:
+                lay_out_machines(shop, calendar, extras, layout, board, chosen, drafting.plan)  # type: ignore[arg-type, union-attr]
+            if queues is not None:
+                open_queues(shop, board, queues, sequence)
+        for position in range(np.uint64(begin), np.uint64(end)):
             job, option = sequence[position], -1
             if queues is not None:  # noqa: SIM102  (Numba only drops a branch on a bare test for None)
                 if not literal:
@@ -52,6 +59,9 @@ def decode_rows(
             if queues is not None:  # noqa: SIM102
                 if not literal:
                     move_on(shop, board, queues, job)
+        if end < len(sequence):
+            violations[row] = violation
+            continue
         if drafting is not None:
             violations[row], costs[row] = settle(shop, calendar, extras, board, drafting, in_order)
         if drafting is None:

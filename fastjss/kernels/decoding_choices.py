@@ -112,8 +112,8 @@ def lay_out_machines(
     for machine in range(shop.machine_count):
         rules, line, column = extras.machines[machine], board.machines[machine], layout.switch_on[machine]
         which = pick(choices[column], rules.end_switch_on - rules.first_switch_on) if column >= 0 else 0
-        board.gaps[line.base].start = plan.switch_on[machine] = extras.switch_on_times[rules.first_switch_on + which]
-        board.gaps[line.base].before = line.family = rules.initial_family
+        board.gaps[line.begin].start = plan.switch_on[machine] = extras.switch_on_times[rules.first_switch_on + which]
+        board.gaps[line.begin].before = line.family = rules.initial_family
         _read_slots(extras, choices[layout.first_task :], plan.slots, rules.first_task, rules.end_task)
     for op in range(len(plan.rest)):
         plan.rest[op] = layout.operations[op].rest >= 0 and choices[layout.operations[op].rest] >= 0.5

@@ -17,8 +17,8 @@ _AFTER_TASK = -1  # in place of a family: maintenance leaves the machine set up 
 
 GAP = record(start=Time, end=Time, before=np.int32, after=np.int32)  # with the families on both sides
 
-# A machine owns the rows of `gaps` from `base` on, and those from `first` to `last` are open.
-TIMELINE = record(base=np.int64, first=np.int64, last=np.int64, shortest=Time, load=Time, family=np.int32)
+# A machine owns the rows of `gaps` from `begin` on, and those from `first` to `last` are open.
+TIMELINE = record(begin=np.int64, first=np.int64, last=np.int64, shortest=Time, load=Time, family=np.int32)
 PROGRESS = record(free=Time, next=Index)
 PLACED = record(start=Time, duration=Time, option=Index)
 
@@ -42,7 +42,7 @@ def new_board(shop: Shop, extras: Extras | None) -> Board:
     shortest = np.full(shop.machine_count, NEVER)
     np.minimum.at(shortest, machine[work > 0], work[work > 0])
     machines = np.zeros(shop.machine_count, TIMELINE)
-    machines["base"], machines["shortest"] = np.cumsum(room) - room, shortest
+    machines["begin"], machines["shortest"] = np.cumsum(room) - room, shortest
     count = len(shop.operations)
     jobs, gaps = np.zeros(len(shop.jobs), PROGRESS), np.zeros(room.sum(), GAP)
     return Board(jobs, machines, gaps, np.zeros(count, PLACED), np.zeros(count, Index))
@@ -54,9 +54,9 @@ def clear(shop: Shop, board: Board) -> None:
     for job in range(len(shop.jobs)):
         board.jobs[job].free, board.jobs[job].next = shop.jobs[job].release, shop.jobs[job].first
     for line in board.machines:
-        line.first = line.last = line.base
+        line.first = line.last = line.begin
         line.load = 0
-        gap = board.gaps[line.base]
+        gap = board.gaps[line.begin]
         gap.start, gap.end, gap.after = 0, FOREVER, 0
 
 

@@ -12,7 +12,7 @@ from fastjss.kernels.jit import Array, inline, record, subroutine
 from fastjss.kernels.shop import NEVER, Extras, Shop, Time
 from fastjss.kernels.timing import force
 
-HEAP = record(begin=np.int64, size=np.int64, backlog=Time, called=np.bool_)
+HEAP = record(begin=np.int64, count=np.int64, backlog=Time, called=np.bool_)
 WISH = record(option=np.int64, work=Time)  # a job's next operation; `option` is -1 until its machine is chosen
 
 
@@ -39,7 +39,7 @@ def new_queues(shop: Shop) -> Queues:
 def open_queues(shop: Shop, board: Board, queues: Queues, sequence: Array) -> None:
     """Rank the operations, and let every job's first one arrive."""
     for heap in queues.heaps:
-        heap.size, heap.backlog, heap.called = 0, 0, False
+        heap.count, heap.backlog, heap.called = 0, 0, False
     for rank in range(len(sequence)):
         progress = board.jobs[sequence[rank]]
         queues.rank[progress.next] = rank
@@ -96,7 +96,7 @@ def _take_first(calendar: Calendar | None, board: Board, queues: Queues, machine
     """The first waiting job that can start now, or -1. Those that downtime holds up arrive again after it."""
     heap = queues.heaps[machine]
     heap.called = False
-    while heap.size:
+    while heap.count:
         job = _pop(heap, queues.entries)[1]
         start = force(calendar, machine, time, queues.wishes[job].work)[0]
         if start == time:
@@ -134,7 +134,7 @@ def _choose_machine(
 def _call(board: Board, queues: Queues, machine: int, time: int) -> None:
     """Have a machine choose once it is free; half a tick later, so that all jobs of that moment have arrived."""
     heap = queues.heaps[machine]
-    if heap.size and not heap.called:
+    if heap.count and not heap.called:
         heap.called = True
         _add(queues.heaps[-1], queues.entries, max(_free_from(board, machine), time) + 0.5, ~np.int64(machine))
 
@@ -146,13 +146,13 @@ def _free_from(board: Board, machine: int) -> int:
 
 @subroutine
 def _add(heap: np.record, entries: Array, key: float, item: int) -> None:
-    push(entries, heap.begin, heap.size, key, item)
-    heap.size += 1
+    push(entries, heap.begin, heap.count, key, item)
+    heap.count += 1
 
 
 @inline
 def _pop(heap: np.record, entries: Array) -> tuple[int, int]:
     key, item = np.int64(entries[heap.begin].key), entries[heap.begin].item
-    remove(entries, heap.begin, heap.size, 0)
-    heap.size -= 1
+    remove(entries, heap.begin, heap.count, 0)
+    heap.count -= 1
     return key, item

@@ -13,7 +13,7 @@ from fastjss.kernels.lanes_vectors import fill_gap, later, stay_apart
 from fastjss.kernels.shop import Shop, job_cost
 
 LANES = 4
-_WIDTHS = 16, 32, 64, 128  # gaps per machine that a vector may hold
+WIDTHS = 16, 32, 64, 128  # gaps per machine that a vector may hold
 _ROOM = 8192 + 40  # jobs or machines per lane: fixed, so that addresses need no registers, and askew in the cache
 _HALF, _LOW = np.uint64(32), np.uint64(0xFFFF_FFFF)
 STATES = record(jobs=(np.uint64, _ROOM), machines=(np.uint32, _ROOM))
@@ -51,15 +51,14 @@ def link_routes(shop: Shop, has_sums: bool) -> Routes | None:
     following[jobs["last"]] = done
     steps = np.full(size, done << 32, np.uint64)
     steps[code] = _words(following, work // unit)
+    gaps_needed = int(visits[: shop.machine_count].max()) + 1  # skipped steps all fit in their first gap
     first = _words(code[jobs["first"]], jobs["release"] // unit)
-    return Routes(steps, first, np.uint64(done), unit, has_sums, len(visits), int(visits.max()) + 1, horizon)
+    return Routes(steps, first, np.uint64(done), unit, has_sums, len(visits), gaps_needed, horizon)
 
 
-def new_gaps(routes: Routes) -> Array | None:
-    """Every lane's machines, and a blank one last, in the narrowest integers that will do. None if none will."""
-    if routes.gaps_needed > _WIDTHS[-1]:
-        return None
-    vector = np.uint16 if routes.horizon < 1 << 16 else np.uint32, min(w for w in _WIDTHS if w >= routes.gaps_needed)
+def new_gaps(routes: Routes) -> Array:
+    """Every lane's machines, and a blank one last, in the narrowest vectors that will do."""
+    vector = np.uint16 if routes.horizon < 1 << 16 else np.uint32, min(w for w in WIDTHS if w >= routes.gaps_needed)
     kind, count = record(starts=vector, ends=vector), LANES * (int(routes.done) + 1) + 1
     memory = np.full(count * kind.itemsize + 64, 255, np.uint8)
     gaps = memory[-memory.ctypes.data % 64 :][: count * kind.itemsize].view(kind)  # on cache lines

@@ -1,7 +1,9 @@
 """Decoding many rows at a time, in one thread's own memory."""
 
 import math
+from collections.abc import Callable
 from functools import cached_property
+from itertools import product
 from typing import Any
 
 import numpy as np
@@ -15,12 +17,17 @@ from fastjss.kernels.decoding_queue import new_queues
 from fastjss.kernels.graph import new_graph
 from fastjss.kernels.jit import Array
 from fastjss.kernels.keys import pack, unpack
-from fastjss.kernels.lanes import LANES, STATES, Routes, decode_lanes, link_routes, new_gaps
+from fastjss.kernels.lanes import LANES, STATES, WIDTHS, Routes, decode_lanes, link_routes, new_gaps
 from fastjss.kernels.shop import Index, Plan, Shop
 from fastjss.model.errors import InputError, unknown
 from fastjss.search.layout import columns_of
 
 KINDS = ("semi-active", "active", "non-delay")
+_SLICE = 100_000  # operations of one row between two looks at the clock
+
+
+class Interrupted(Exception):
+    """A long row was given up halfway."""
 
 
 def check_kind(kind: object) -> None:
@@ -30,9 +37,15 @@ def check_kind(kind: object) -> None:
 
 
 class Evaluator:
-    """Scores rows that are known to be valid. With `waits`, early jobs are held back where that costs less."""
+    """Scores rows that are known to be valid. With `waits`, early jobs are held back where that costs less.
 
-    def __init__(self, arrays: Arrays, kind: str, waits: bool = False) -> None:
+    Within a very long row it asks `stop()` now and then, and raises Interrupted if told to.
+    """
+
+    def __init__(
+        self, arrays: Arrays, kind: str, waits: bool = False, stop: Callable[[], bool] = lambda: False
+    ) -> None:
+        self._stop = stop
         self.arrays, self.kind, self.columns = arrays, kind, columns_of(arrays)
         self._waits = waits and arrays.waiting_pays and bool(arrays.shop.jobs["early"].any())
         self._bits = max(arrays.size - 1, 1).bit_length()
@@ -70,7 +83,15 @@ class Evaluator:
 
     def _decode(self, sequences: Array, choices: Array | None, violations: Array, costs: Array) -> None:
         choices = self.columns.defaults if choices is None else choices
-        decode_rows(*self._arguments, self.kind == "active", np.asarray(sequences, Index), choices, violations, costs)  # type: ignore[call-arg]
+        sequences, size = np.asarray(sequences, Index), self.arrays.size
+        if size <= _SLICE:
+            decode_rows(*self._arguments, sequences, choices, violations, costs, 0, size)  # type: ignore[call-arg]
+            return
+        for row, begin in product(range(len(sequences)), range(0, size, _SLICE)):
+            if self._stop():
+                raise Interrupted
+            own = sequences[row : row + 1], choices[min(row, len(choices) - 1) :], violations[row:], costs[row:]
+            decode_rows(*self._arguments, *own, begin, min(begin + _SLICE, size))  # type: ignore[call-arg]
 
     @cached_property
     def lanes(self) -> tuple[Shop, Routes, Array, Array | None] | None:
@@ -78,11 +99,12 @@ class Evaluator:
         arrays = self.arrays
         if arrays.calendar is not None or arrays.flexible or self._waits or self.kind == "non-delay":
             return None
-        routes = link_routes(arrays.shop, not arrays.only_makespan)
-        gaps = new_gaps(routes) if routes and self.kind == "active" else None
-        if routes is None or (self.kind == "active" and gaps is None):
+        if self.kind == "active" and arrays.options_per_machine.max() >= WIDTHS[-1]:
             return None
-        return arrays.shop, routes, np.zeros(LANES, STATES), gaps
+        routes = link_routes(arrays.shop, not arrays.only_makespan)
+        if routes is None:
+            return None
+        return arrays.shop, routes, np.zeros(LANES, STATES), new_gaps(routes) if self.kind == "active" else None
 
     @cached_property
     def job_of(self) -> Array:
@@ -104,4 +126,4 @@ class Evaluator:
     @cached_property
     def _arguments(self) -> tuple[Any, ...]:
         queues = new_queues(self.arrays.shop) if self.kind == "non-delay" else None
-        return *self.arrays.parts, self.columns.layout, self._board, queues, self._drafting
+        return *self.arrays.parts, self.columns.layout, self._board, queues, self._drafting, self.kind == "active"

@@ -3,6 +3,7 @@
 import math
 from collections import deque
 from collections.abc import Callable
+from contextlib import suppress
 from typing import NamedTuple
 
 import numpy as np
@@ -12,12 +13,13 @@ from fastjss.kernels.genetic import Members, best_of, survive
 from fastjss.kernels.jit import Array
 from fastjss.kernels.rng import new_stream
 from fastjss.kernels.shop import Index, Plan
-from fastjss.search.evaluator import Evaluator
+from fastjss.search.evaluator import Evaluator, Interrupted
 from fastjss.search.founders import Founder, founder_of, gather_founders
 from fastjss.search.pipeline import run_pipeline
 from fastjss.search.run import Run
 from fastjss.search.sizing import PopulationParameters, Sizes, choose_sizes
 
+_TRIP = 0.02  # the share of the budget between two migrants from an island
 _COOLING = 0.02  # the share of `tolerance` that is left at the end
 
 
@@ -28,13 +30,14 @@ class Island:
 
     def __init__(self, run: Run, parameters: PopulationParameters, sizes: Sizes, founders: list[Founder]) -> None:
         self.run, self.sizes, self.tolerance = run, sizes, parameters.tolerance
-        self.evaluator = Evaluator(run.arrays, sizes.kind, waits=True)
+        self.evaluator = Evaluator(run.arrays, sizes.kind, waits=True, stop=lambda: run.interrupted)
         self.generator = run.spawn()
         self.stream = new_stream(self.generator)
         self.members, self.children = self._new_members(sizes.members), self._new_members(sizes.brood)
         self.sequences = self.children.orders  # the children's, once they are evaluated
         self._founders, self._first, self._born = founders, 0, 0
         self._temperature, self._best = 0.0, Score(1 << 62, math.inf)
+        self._news: Founder | Plan | None = None  # what scored `_best`, until the run has heard of it
 
     def order_of(self, sequence: Array) -> Array:
         """A job sequence as members hold it."""
@@ -55,37 +58,43 @@ class Island:
     def live(self, evaluations: int, progress: float, migrant: Members | None) -> tuple[tuple[Plan, Score] | None, int]:
         """Breed for a while. Returns the best plan if it may be news to the run, and the evaluations used."""
         self._take_in(migrant)
-        used, found = 0, None
-        while used < evaluations and not (used and (self.run.interrupted or self._is_good_enough())):
-            first, founding = self._first, self._born < self.sizes.members
-            count = min(self.sizes.brood, self.sizes.members - first, evaluations - used)
-            if founding:
-                self._found(first, count)
-            else:
-                self.breed(first, count)
-            found, used = self._best_child(count) or found, used + count
-            if self.sizes.local_effort:
-                improved, spent = self._improve_child(min(self.sizes.local_effort, evaluations - used))
-                found, used = improved or found, used + spent
-            self._cool(*survive(self.members, first, self.children, count, self._temperature, self.stream), progress)
-            if founding:
-                self.settle_in(first, count)
-            self._first, self._born = (first + count) % self.sizes.members, self._born + count
-        if isinstance(found, Founder):
-            found = (self.evaluator.plan(*found), self._best) if self._best < self.run.score else None
-        return found, used
+        used = 0
+        with suppress(Interrupted):
+            while used < evaluations and not (used and (self.run.interrupted or self._is_good_enough())):
+                used += self._turn(evaluations - used, progress)
+            if isinstance(self._news, Founder) and self._best < self.run.score:
+                self._news = self.evaluator.plan(*self._news)
+        news, self._news = self._news, None
+        return (news, self._best) if isinstance(news, Plan) else None, used
 
     def champion(self) -> Members:
         """A copy of the best member."""
         best = best_of(self.members.violations, self.members.costs, self.sizes.members)
         return Members(*(column[best].copy() for column in self.members))
 
+    def _turn(self, evaluations: int, progress: float) -> int:
+        """Let the next members have their children. Returns the evaluations used."""
+        first, founding = self._first, self._born < self.sizes.members
+        used = count = min(self.sizes.brood, self.sizes.members - first, evaluations)
+        if founding:
+            self._found(count)
+        else:
+            self.breed(first, count)
+        self._note_best_child(count)
+        if self.sizes.local_effort and used < evaluations and not self.run.interrupted:
+            used += self._improve_child(min(self.sizes.local_effort, evaluations - used))
+        self._cool(*survive(self.members, first, self.children, count, self._temperature, self.stream), progress)
+        if founding:
+            self.settle_in(first, count)
+        self._first, self._born = (first + count) % self.sizes.members, self._born + count
+        return used
+
     def _new_members(self, count: int) -> Members:
         orders = np.zeros((count, self.run.arrays.size), self.order_type)
         choices = np.zeros((count, self.evaluator.columns.count))
         return Members(orders, choices, np.full(count, 1 << 62), np.full(count, math.inf))
 
-    def _found(self, first: int, count: int) -> None:
+    def _found(self, count: int) -> None:
         """Evaluate first rows: the founders', and then random ones."""
         for child in range(count):
             sequence, choices = self._founders.pop(0) if self._founders else self._stranger()
@@ -98,31 +107,25 @@ class Island:
         choices = np.where(redrawn, self.generator.random(columns.count), columns.defaults[0])
         return Founder(self.generator.permutation(self.evaluator.job_of), choices)
 
-    def _best_child(self, count: int) -> Founder | None:
-        """The best child's row, if it is the best that this island has seen."""
+    def _note_best_child(self, count: int) -> None:
         children = self.children
         best = best_of(children.violations, children.costs, count)
         score = Score(int(children.violations[best]), float(children.costs[best]))
-        if score >= self._best:
-            return None
-        self._best = score
-        return Founder(self.sequences[best].copy(), children.choices[best].copy())
+        if score < self._best:
+            self._best, self._news = score, Founder(self.sequences[best].copy(), children.choices[best].copy())
 
-    def _improve_child(self, evaluations: int) -> tuple[tuple[Plan, Score] | None, int]:
-        """Run local search from the only child, and write the result back into its row."""
+    def _improve_child(self, evaluations: int) -> int:
+        """Run local search from the only child, and write the result back into its row. Returns the moves made."""
         from fastjss.search.local import improve_plan
 
-        if not evaluations or self.run.interrupted:
-            return None, 0
         children = self.children
         plan = self.evaluator.plan(self.sequences[0], children.choices[0])
         plan, score, used = improve_plan(self.run, plan, evaluations, self.generator)
         sequence, children.choices[0] = founder_of(self.run.arrays, plan)
         children.orders[0], (children.violations[0], children.costs[0]) = self.order_of(sequence), score
-        if score >= self._best:
-            return None, used
-        self._best = score
-        return (plan, score), used
+        if score < self._best:
+            self._best, self._news = score, plan
+        return used
 
     def _is_good_enough(self) -> bool:
         return not self._best.violation and self._best.cost <= self.run.good_enough
@@ -158,10 +161,13 @@ def run_islands(
     if run.over:
         return
     islands = [new_island(sizes, founders[number :: sizes.islands]) for number in range(sizes.islands)]
-    idle, migrants = deque(range(sizes.islands)), {}
+    idle = deque(range(sizes.islands))
+    migrants: dict[int, Members] = {}
     next_trip = [0.0] * sizes.islands
 
-    def propose(_left: int) -> tuple[_Task, int]:
+    def propose(_left: int) -> tuple[_Task, int] | None:
+        if not idle:
+            return None
         number = idle.popleft()
         return _Task(number, run.budget.progress, migrants.pop(number, None)), sizes.epoch
 
@@ -174,7 +180,7 @@ def run_islands(
         if found:
             run.offer(*found)
         if sizes.islands > 1 and progress >= next_trip[number]:
-            migrants[(number + 1) % sizes.islands], next_trip[number] = islands[number].champion(), progress + 0.02
+            migrants[(number + 1) % sizes.islands], next_trip[number] = islands[number].champion(), progress + _TRIP
         idle.append(number)
 
-    run_pipeline(run, lambda left: propose(left) if idle else None, work, admit, sizes.islands)
+    run_pipeline(run, propose, work, admit, sizes.islands)

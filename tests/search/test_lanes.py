@@ -1,11 +1,12 @@
 import numpy as np
 import pytest
 
+import fastjss
 from fastjss.arrays.plans import score_of
 from fastjss.arrays.shop import Arrays
 from fastjss.formats.problem_json import problem_from_dict
 from fastjss.kernels.shop import Index
-from fastjss.search.evaluator import Evaluator
+from fastjss.search.evaluator import KINDS, Evaluator, Interrupted
 
 
 def classic_shop(jobs, times, objective):
@@ -56,3 +57,19 @@ def test_the_last_tick_of_narrow_lanes(total):
     )
     evaluator.score(np.array([[0, 1], [1, 0]], Index), None, np.zeros(2, np.int64), costs)
     assert list(costs) == [total, total]
+
+
+@pytest.mark.parametrize("kind", KINDS)
+@pytest.mark.parametrize("name", ["periodic-2", "priorities-6x10"])
+def test_long_rows_are_decoded_in_slices(monkeypatch, name, kind):
+    """The scores stay the same, and the work can be given up between two slices."""
+    arrays = Arrays(fastjss.read(name))
+    evaluator = Evaluator(arrays, kind)
+    rows = np.random.default_rng(0).permuted(np.tile(evaluator.job_of, (3, 1)), axis=1)
+    whole, sliced = ((np.ones(3, np.int64), np.zeros(3)) for _ in range(2))
+    evaluator.score(rows, None, *whole)
+    monkeypatch.setattr("fastjss.search.evaluator._SLICE", 5)
+    evaluator.score(rows, None, *sliced)
+    assert np.array_equal(whole, sliced)
+    with pytest.raises(Interrupted):
+        Evaluator(arrays, kind, stop=lambda: True).score(rows, None, *sliced)
