@@ -1,5 +1,6 @@
 """Compilation in a worker: once, and outside the runs."""
 
+import zlib
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 from functools import lru_cache
@@ -20,7 +21,7 @@ def compile_for(problem: Problem, variant: Variant) -> None:
 
     key = variant.method, repr(variant.parameters), _kind(problem)
     if key not in _ready:
-        with _taking_turns():
+        with _taking_turns(f"compile-{zlib.crc32(repr(key).encode()) % 256}.lock"):  # other kinds need not wait
             precompile(problem, variant.method, variant.own_parameters)
         _ready.add(key)
 
@@ -44,7 +45,7 @@ def on_compile(listener: Callable[[], None]) -> Iterator[None]:
 
 
 @contextmanager
-def _taking_turns() -> Iterator[None]:
+def _taking_turns(lock: str) -> Iterator[None]:
     """The first worker to miss a kernel compiles all; the others wait, then load them. A warm cache needs no lock."""
     from fastjss.kernels.cache import cache_folder
 
@@ -54,8 +55,8 @@ def _taking_turns() -> Iterator[None]:
         nonlocal asked
         if folder and not asked:
             asked = True
-            if not held.enter_context(exclusive(folder / "compile.lock", patience=0)):
-                with exclusive(folder / "compile.lock", COMPILE_SECONDS):
+            if not held.enter_context(exclusive(folder / lock, patience=0)):
+                with exclusive(folder / lock, COMPILE_SECONDS):
                     pass
 
     with ExitStack() as held, on_compile(take_turn):
