@@ -16,7 +16,11 @@ _I32 = ir.IntType(32)
 
 def _compiled_as(typer: Callable[..., Any]) -> Callable[[Function], Function]:
     """Replace a function by an intrinsic, unless kernels run uncompiled."""
-    return lambda plain: plain if numba.config.DISABLE_JIT else cast(Function, intrinsic(typer))
+
+    def choose(plain: Function) -> Function:
+        return plain if numba.config.DISABLE_JIT else cast(Function, intrinsic(typer))  # type: ignore[attr-defined]
+
+    return choose
 
 
 def _greater(builder: ir.IRBuilder, a: ir.Value, b: ir.Value) -> ir.Value:

@@ -84,6 +84,9 @@ class Decoder:
         """
         if not isinstance(schedule, Schedule):
             raise InputError(f"only a Schedule can be encoded, not {type(schedule).__name__}")
+        ours, theirs = self.problem, schedule.problem
+        if len(theirs.machines) != len(ours.machines) or not np.array_equal(theirs.jobs.first, ours.jobs.first):
+            raise InputError(f"the schedule is for another shop ({theirs!r}, not {ours!r})")
         return encode_plan(self._arrays, plan_of(self._arrays, schedule), encoding)
 
     def _evaluator(self) -> Evaluator:

@@ -90,7 +90,7 @@ class Island:
         return used
 
     def _new_members(self, count: int) -> Members:
-        orders = np.zeros((count, self.run.arrays.size), self.order_type)
+        orders: Array = np.zeros((count, self.run.arrays.size), self.order_type)
         choices = np.zeros((count, self.evaluator.columns.count))
         return Members(orders, choices, np.full(count, 1 << 62), np.full(count, math.inf))
 

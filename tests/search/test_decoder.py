@@ -258,6 +258,8 @@ def test_bad_arguments_are_named():
         decoder.encode(decoder.schedule(np.zeros(36)), "key")
     with pytest.raises(InputError, match="only a Schedule"):
         decoder.encode(np.zeros(36))
+    with pytest.raises(InputError, match="another shop"):
+        Decoder(fastjss.read("la01")).encode(decoder.schedule(np.zeros(36)))
 
 
 def test_any_integer_matrix_will_do():
