@@ -109,6 +109,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("--write", action="store_true", help="rewrite the table in docs/studies.md")
     write, lines = parser.parse_args().write, []
+    fastjss.solve(read("periodic-1"), evaluations=2000)  # so that no timed search pays for loading the libraries
     for line in table_lines():
         print(line, flush=True)
         lines.append(line)

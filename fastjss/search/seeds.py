@@ -58,7 +58,9 @@ def seeds(
     count, evaluations = whole_number(count, "count", 1), whole_number(evaluations, "evaluations", 0)
     generator = np.random.default_rng(whole_number(seed, "seed", 0))
     pool = _Pool(_arrays_of(problem), encoding, kind, generator)
-    pool.gather((plan for plan, _, _ in stream_seeds(pool.arrays, generator)), count + count // 2 + 10, _PATIENCE)
+    # Plain rows lose the choice of machines, and only some survive that well: those need more candidates.
+    spare = 4 * count if pool.arrays.flexible and encoding in ("keys", "sequence") else count // 2
+    pool.gather((plan for plan, _, _ in stream_seeds(pool.arrays, generator)), count + spare + 10, _PATIENCE)
     if not pool.feasible:
         pool.sharpen(1, _REPAIR_MOVES)
     pool.gather(pool.shaken(), count, 10 * _PATIENCE + count)
