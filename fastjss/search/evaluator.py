@@ -75,11 +75,17 @@ class Evaluator:
         packed, crowded = self._packed[: len(keys)], np.arange(len(keys))
         levels = 2.0 ** min(8 * packed.itemsize - (packed.itemsize == 8) - self._bits, 52) - 2
         if high > low and 0 < (factor := levels / (high - low)) < math.inf:
+            self._listen()
             pack(keys, low, factor, self._bits, packed)
             packed.sort(axis=1)
+            self._listen()
             crowded = crowded[: unpack(keys, packed, self._bits, self.job_of, sequences, crowded)]
         if len(crowded):
             sequences[crowded] = self.job_of[np.argsort(keys[crowded, : self.arrays.size], axis=1, kind="stable")]
+
+    def _listen(self) -> None:
+        if self.arrays.size > _SLICE and self._stop():
+            raise Interrupted
 
     def _decode(self, sequences: Array, choices: Array | None, violations: Array, costs: Array) -> None:
         choices = self.columns.defaults if choices is None else choices
@@ -88,8 +94,7 @@ class Evaluator:
             decode_rows(*self._arguments, sequences, choices, violations, costs, 0, size)  # type: ignore[call-arg]
             return
         for row, begin in product(range(len(sequences)), range(0, size, _SLICE)):
-            if self._stop():
-                raise Interrupted
+            self._listen()
             own = sequences[row : row + 1], choices[min(row, len(choices) - 1) :], violations[row:], costs[row:]
             decode_rows(*self._arguments, *own, begin, min(begin + _SLICE, size))  # type: ignore[call-arg]
 
