@@ -32,9 +32,17 @@ class Arrays:
         self.usable = usable_options(problem, self.calendar, scale)  # each kernel option's row in problem.options
         self.shop = _build_shop(problem, scale, self.usable)
         self.extras = None
+        # Tabu search copes with work that may no longer fit; annealing grades that only with `Extras`.
+        rich |= self.may_not_fit and {term for term, weight in problem.objective.items() if weight} != {"makespan"}
         if rich and self.calendar is not None:
             refuse_impossible_limits(problem, self.calendar, scale, self.usable)
             self.extras = build_extras(problem, scale, self.usable, anchor)
+
+    @property
+    def may_not_fit(self) -> bool:
+        """Whether some work fits its machine only if it comes early enough."""
+        options = self.shop.options
+        return bool(self.calendar and (options["duration"] > self.calendar.hours["longest"][options["machine"]]).any())
 
     @property
     def parts(self) -> tuple[Shop, Calendar | None, Extras | None]:

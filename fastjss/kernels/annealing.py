@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fastjss.kernels.calendar import Calendar
-from fastjss.kernels.edits import Journal, begin, retime, undo
+from fastjss.kernels.edits import Journal, begin, undo
 from fastjss.kernels.graph import Graph, save
 from fastjss.kernels.jit import Array, inline, kernel, record
 from fastjss.kernels.moves import (
@@ -23,12 +23,14 @@ from fastjss.kernels.moves import (
     change_speed,
     move_service,
     move_switch_on,
-    natural_hold,
+    refit_waits,
     shift,
     trade_runs,
     transfer,
     wait,
 )
+from fastjss.kernels.pressure import measure_pressure
+from fastjss.kernels.retiming import HOPELESS, retime
 from fastjss.kernels.rng import below, draw, uniform
 from fastjss.kernels.shop import Extras, Index, Plan, Price, Shop, Time
 from fastjss.kernels.timing import peak_cost
@@ -48,6 +50,7 @@ STATE = record(
     usual_penalty=Price,
     focus=np.float64,  # the share of moves that start from a costly path
     path_length=Time,
+    gives_up=np.bool_,  # whether pressure is a fair guide to this shop's costs
 )
 
 _PENALTY_DRIFT = 2e-4
@@ -76,25 +79,33 @@ def anneal(
 ) -> None:
     """Try up to `moves` moves on a timed graph, and keep the best plan seen."""
     state, peak, tries_per_path = chain.state[0], peak_cost(shop, graph), 8 + len(shop.jobs) // 8
+    measured = False
     for attempt in range(moves):
         if not state.best_violation and state.best_cost <= state.goal:
             break
         if attempt % 1024 == 0:
             _sort_by_time(graph)
+            measured = False
         if attempt % tries_per_path == 0:
             _find_costly_path(shop, extras, graph, chain)
+        gives_up = state.gives_up and not state.violation
+        if gives_up and not measured:
+            measure_pressure(shop, extras, graph, journal.strains)
+            measured = True
         state.moves += 1
         begin(journal)
         kind, accepted = chain.menu[below(chain.stream, len(chain.menu))], False
         if _propose(shop, calendar, extras, graph, journal, chain, kind):
-            violation, cost = retime(shop, calendar, extras, graph, journal)
-            new_peak = peak_cost(shop, graph)
+            allowance = _allowance(chain)
+            violation, cost = retime(shop, calendar, extras, graph, journal, allowance if gives_up else np.inf)
+            new_peak = peak_cost(shop, graph) if cost < HOPELESS else peak
             cost += new_peak - peak
-            accepted = _accept(chain, cost + state.penalty * violation, kind)
+            accepted = _accept(chain, cost + state.penalty * violation, allowance, kind)
         # The best is copied only when the search is about to leave it; that move is given up for the copy.
         leaves_best = accepted and state.unsaved and (violation > 0 or (violation == 0 and cost > 0))
         if accepted and not leaves_best:
             state.violation, state.cost, peak = state.violation + violation, state.cost + cost, new_peak
+            measured = measured and not (cost or violation or _under_pressure(graph, journal))
             if (state.violation, state.cost + 1e-12 * abs(state.cost)) < (state.best_violation, state.best_cost):
                 state.best_violation, state.best_cost, state.unsaved = state.violation, state.cost, True
         else:
@@ -115,15 +126,26 @@ def _save_best(extras: Extras | None, graph: Graph, chain: Chain) -> None:
 
 
 @inline
-def _accept(chain: Chain, worsening: float, kind: int) -> bool:
+def _under_pressure(graph: Graph, journal: Journal) -> bool:
+    """Whether the trial has edited a critical path."""
+    pressure = 0.0
+    for node in journal.touched[: journal.touched[-1]]:
+        pressure += journal.strains[node].pressure * (node < len(graph.order))
+    return pressure > 0
+
+
+@inline
+def _allowance(chain: Chain) -> float:
+    """By how much the next move may worsen the cost."""
     state = chain.state[0]
-    if worsening <= 1e-13 * abs(state.cost):
-        return True
-    if not state.acceptance:
-        return False
-    accepted = worsening < 20 * state.temperature and worsening < -state.temperature * math.log(uniform(chain.stream))
-    if kind < WAIT and worsening < np.inf:
-        state.temperature *= 1 + state.agility * (state.acceptance - accepted)
+    return 1e-13 * abs(state.cost) - (state.temperature * math.log(uniform(chain.stream)) if state.acceptance else 0)
+
+
+@inline
+def _accept(chain: Chain, worsening: float, allowance: float, kind: int) -> bool:
+    state, accepted = chain.state[0], worsening <= allowance
+    if state.acceptance and kind < WAIT and worsening > 1e-13 * abs(state.cost):
+        state.temperature = min(state.temperature * (1 + state.agility * (state.acceptance - accepted)), 1e100)
     return accepted
 
 
@@ -151,9 +173,8 @@ def _propose(
             possible = trade_runs(shop, extras, graph, journal, op, stream)
         else:
             possible = transfer(shop, extras, graph, journal, op, kind == EXCHANGE, stream)
-        if possible and len(chain.waiters) and draw(stream) & 1:  # a wait that suited the old place may not suit this
-            for edit in journal.edits[: journal.trial[0].edits]:
-                graph.nodes[edit.op].hold = natural_hold(shop, calendar, extras, graph, edit.op)
+        if possible and len(chain.waiters) and draw(stream) & 3:
+            refit_waits(shop, calendar, extras, graph, journal, draw(stream) & 1)
         return possible
     if extras is None:
         return False

@@ -44,15 +44,15 @@ def preemptive_bound(
             to_come += 1
         while to_come or waiting:
             if not waiting:
-                now = max(now, heads[table[coming].item])
+                now = max(now, heads[table[coming].member])
             while to_come and table[coming].key <= now:
-                push(table, here, waiting, -np.float64(tails[table[coming].item]), table[coming].item)
+                push(table, here, waiting, -np.float64(tails[table[coming].member]), table[coming].member)
                 remove(table, coming, to_come, np.int64(0))
                 to_come, waiting = to_come - 1, waiting + 1
-            row = table[here].item
+            row = table[here].member
             end = _worked_off(calendar, machine, now, works[row])
             if to_come and table[coming].key < end:
-                end = heads[table[coming].item]
+                end = heads[table[coming].member]
                 works[row] -= open_time(calendar, machine, now, end)
             else:
                 bound = max(bound, end + tails[row])

@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from fastjss.kernels.intrinsics import later
 from fastjss.kernels.jit import Array, inline, kernel, record, subroutine
 from fastjss.kernels.shop import NEVER, Index, Time
 
@@ -48,7 +49,7 @@ def earliest(calendar: Calendar | None, machine: int, ready: int, work: int) -> 
         return _walk(calendar, machine, ready, work, 1)
     # Push the work past the last stop that begins before its end, if that stop is not over yet.
     stop = ready + work - 1 - _remainder(ready + work - 1 - hours.start, hours.period)
-    start = max(ready, stop + hours.length)
+    start = later(np.int64(ready), stop + hours.length)
     return start, start + work
 
 

@@ -11,7 +11,7 @@ from fastjss.kernels.routes import Routes
 from fastjss.kernels.shop import NEVER, Time
 from fastjss.kernels.timing import force
 
-MACHINE = record(size=np.int64, free=Time, soonest=Time)  # `soonest` is the first end among its ready steps
+MACHINE = record(queued=np.int64, free=Time, soonest=Time)  # `soonest` is the first end among its ready steps
 READY = record(job=np.int64, step=np.int64, since=Time)
 
 
@@ -31,26 +31,26 @@ def generate_active(
     """Fill the bench's `start`. Jobs set out from their `origin`: a release, or going backwards a negated due date."""
     events = np.int64(0)
     for state in bench.machines:
-        state.size, state.free, state.soonest = 0, -NEVER, NEVER
+        state.queued, state.free, state.soonest = 0, -NEVER, NEVER
     for job in range(len(origin)):
         step = routes.first[job] if direction > 0 else routes.first[job + 1] - 1
         events = _admit(routes, calendar, direction, bench, job, step, origin[job], events)
     while events:
-        end, machine = bench.events[0].key, bench.events[0].item
+        end, machine = bench.events[0].key, bench.events[0].member
         remove(bench.events, np.int64(0), events, np.int64(0))
         events -= 1
         state = bench.machines[machine]
         if end != state.soonest:
             continue
-        queue = bench.ready[routes.machine_first[machine] : routes.machine_first[machine] + state.size]
+        queue = bench.ready[routes.machine_first[machine] : routes.machine_first[machine] + state.queued]
         place = _most_urgent(routes, calendar, direction, priority, queue, machine, state)
         job, step = queue[place].job, queue[place].step
         bench.start[step], state.free = _span(routes, calendar, direction, machine, state, queue[place])
         queue[place] = queue[len(queue) - 1]
-        state.size, state.soonest = state.size - 1, NEVER
-        for other in queue[: state.size]:
+        state.queued, state.soonest = state.queued - 1, NEVER
+        for other in queue[: state.queued]:
             state.soonest = min(state.soonest, _span(routes, calendar, direction, machine, state, other)[1])
-        if state.size:
+        if state.queued:
             push(bench.events, np.int64(0), events, np.float64(state.soonest), machine)
             events += 1
         if routes.first[job] <= step + direction < routes.first[job + 1]:
@@ -71,9 +71,9 @@ def _admit(
     """Make a step ready. Returns the new number of events."""
     machine = routes.machine[step]
     state = bench.machines[machine]
-    entry = bench.ready[routes.machine_first[machine] + state.size]
+    entry = bench.ready[routes.machine_first[machine] + state.queued]
     entry.job, entry.step, entry.since = job, step, since
-    state.size += 1
+    state.queued += 1
     _, end = _span(routes, calendar, direction, machine, state, entry)
     if end >= state.soonest:
         return events

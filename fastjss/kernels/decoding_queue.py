@@ -152,7 +152,7 @@ def _add(heap: np.record, entries: Array, key: float, item: int) -> None:
 
 @inline
 def _pop(heap: np.record, entries: Array) -> tuple[int, int]:
-    key, item = np.int64(entries[heap.begin].key), entries[heap.begin].item
+    key, item = np.int64(entries[heap.begin].key), entries[heap.begin].member
     remove(entries, heap.begin, heap.count, 0)
     heap.count -= 1
     return key, item

@@ -30,7 +30,7 @@ def dispatch(shop: Shop, calendar: Calendar | None, extras: Extras | None, rule:
     while tally.events:
         now = np.int64(floor.events[0].key)
         while tally.events and floor.events[0].key <= now:
-            item = floor.events[0].item
+            item = floor.events[0].member
             remove(floor.events, np.int64(0), tally.events, np.int64(0))
             tally.events -= 1
             _call(floor, floor.tickets[item].machine if item < job_count else item - job_count)
@@ -91,8 +91,8 @@ def _enqueue(shop: Shop, extras: Extras | None, rule: Priorities, floor: Floor, 
         if option in (booked, ticket.fallback) or _as_good(shop, extras, rule, floor, option, booked):
             machine = np.int64(shop.options[option].machine)
             lane = floor.lanes[machine]
-            push(floor.queues, lane.begin, lane.size, key_of(shop, extras, rule, floor, option, now), option)
-            lane.size += 1
+            push(floor.queues, lane.begin, lane.queued, key_of(shop, extras, rule, floor, option, now), option)
+            lane.queued += 1
             _call(floor, machine)
 
 
@@ -119,18 +119,18 @@ def _serve(
     lane.called = False
     if lane.free > now:
         return
-    if lane.stale * REACH >= lane.size and (len(rule.slope) or rule.crowding or extras is not None):
+    if lane.stale * REACH >= lane.queued and (len(rule.slope) or rule.crowding or extras is not None):
         _rank_afresh(shop, extras, rule, floor, machine, now)
-    while lane.size and floor.start[floor.owner[floor.queues[lane.begin].item]] >= 0:
-        remove(floor.queues, lane.begin, lane.size, np.int64(0))
-        lane.size -= 1
-    if not lane.size:
+    while lane.queued and floor.start[floor.owner[floor.queues[lane.begin].member]] >= 0:
+        remove(floor.queues, lane.begin, lane.queued, np.int64(0))
+        lane.queued -= 1
+    if not lane.queued:
         return
     place, start, end = _pick(shop, calendar, extras, floor, machine, now)
     if place >= 0:
-        option = floor.queues[lane.begin + place].item
-        remove(floor.queues, lane.begin, lane.size, place)
-        lane.size, lane.stale = lane.size - 1, lane.stale + 1
+        option = floor.queues[lane.begin + place].member
+        remove(floor.queues, lane.begin, lane.queued, place)
+        lane.queued, lane.stale = lane.queued - 1, lane.stale + 1
         _start(shop, extras, floor, option, start, end)
     elif start < NEVER and not now < lane.wake <= start:
         lane.wake = start
@@ -140,12 +140,12 @@ def _serve(
 @inline
 def _rank_afresh(shop: Shop, extras: Extras | None, rule: Priorities, floor: Floor, machine: int, now: int) -> None:
     lane, kept = floor.lanes[machine], np.int64(0)
-    for place in range(lane.size):
-        option = floor.queues[lane.begin + place].item
+    for place in range(lane.queued):
+        option = floor.queues[lane.begin + place].member
         if floor.start[floor.owner[option]] < 0:
             push(floor.queues, lane.begin, kept, key_of(shop, extras, rule, floor, option, now), option)
             kept += 1
-    lane.size, lane.stale = kept, 0
+    lane.queued, lane.stale = kept, 0
 
 
 @inline
@@ -155,16 +155,16 @@ def _pick(
     """(Place in the queue, start, end) of the best work that nothing holds up; or -1 and when to look again."""
     lane = floor.lanes[machine]
     if calendar is None:
-        return 0, now, now + shop.options[floor.queues[lane.begin].item].duration
+        return 0, now, now + shop.options[floor.queues[lane.begin].member].duration
     best, best_start, best_end = -1, NEVER, NEVER
-    for place in range(lane.size):
+    for place in range(lane.queued):
         if place >= REACH and best_start < NEVER:
             break
         entry = floor.queues[lane.begin + place]
         beaten = best >= 0 and entry.key >= floor.queues[lane.begin + best].key
-        if beaten or floor.start[floor.owner[entry.item]] >= 0:
+        if beaten or floor.start[floor.owner[entry.member]] >= 0:
             continue
-        start, end, held_up = _fit(shop, calendar, extras, floor, entry.item, now)
+        start, end, held_up = _fit(shop, calendar, extras, floor, entry.member, now)
         if not held_up:
             best, best_start, best_end = place, start, end
             if place == 0:

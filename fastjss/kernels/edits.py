@@ -1,18 +1,15 @@
-"""Trying a change on a timed graph: edit it, time only what the edit reaches, and take it back if it is no good."""
+"""Editing a timed graph so that the edit can be taken back."""
 
 from typing import NamedTuple
 
 import numpy as np
 
-from fastjss.kernels.calendar import Calendar
 from fastjss.kernels.graph import DETAIL, Graph, assign, link, ring_of, unlink
 from fastjss.kernels.jit import Array, inline, record, subroutine
-from fastjss.kernels.shop import NEVER, SLOT, Extras, Index, Shop, Time, job_cost
-from fastjss.kernels.timing import time_fully, time_plainly
+from fastjss.kernels.pressure import STRAIN
+from fastjss.kernels.shop import SLOT, Extras, Index, Shop, Time
 
 MAX_EDITS = 64
-_STRIDE = 16  # nodes timed between two looks at how far the changes reach
-_SWEPT_WHOLE = 4096  # in a shop this small, changes that have spread are followed to the end without looking
 
 EDIT = record(duration=Time, hold=Time, op=Index, before=Index, after=Index, option=Index, rest=np.bool_)
 OLD_TIMES = record(start=Time, end=Time, node=Index)
@@ -31,6 +28,7 @@ class Journal(NamedTuple):
     stale: Array  # by node: the stamp of the last trial that has to time it again
     marks: Array
     carried: Array
+    strains: Array
 
 
 def new_journal(graph: Graph) -> Journal:
@@ -38,7 +36,7 @@ def new_journal(graph: Graph) -> Journal:
     size = len(graph.nodes)
     logs = np.zeros(MAX_EDITS, EDIT), np.zeros(size, OLD_TIMES), np.zeros(len(graph.details), DETAIL), np.zeros(2, SLOT)
     scratch = np.zeros(size + 4 * MAX_EDITS, Index), np.zeros(size, Time), np.zeros(size, Time), np.zeros(size, Index)
-    return Journal(np.zeros(1, TRIAL), *logs, *scratch)
+    return Journal(np.zeros(1, TRIAL), *logs, *scratch, np.zeros(size, STRAIN))
 
 
 @inline
@@ -108,92 +106,6 @@ def _relocate(
         order[np.uint64(write)], nodes[other].position = other, write
         write += step
     return True
-
-
-@inline
-def retime(
-    shop: Shop, calendar: Calendar | None, extras: Extras | None, graph: Graph, journal: Journal
-) -> tuple[int, float]:
-    """Time what the trial reaches. Returns the change in violation, and in cost apart from `peak_cost`."""
-    nodes, count, trial = graph.nodes, len(graph.order), journal.trial[0]
-    for edit in journal.edits[: trial.edits]:
-        touch(journal, edit.op)
-        touch(journal, edit.after)
-        touch(journal, nodes[edit.op].after)
-        if extras is not None:
-            touch(journal, ring_of(shop, shop.options[edit.option].machine, edit.duration))
-    low, high = count, np.int64(-1)
-    for node in journal.touched[: journal.touched[-1]]:
-        journal.stale[node] = trial.stamp
-        if node < count:
-            low, high = min(low, np.int64(nodes[node].position)), max(high, np.int64(nodes[node].position))
-    if extras is not None:
-        return _follow(shop, calendar, extras, graph, journal, low, high)
-    return 0, _sweep(shop, calendar, graph, journal, low, high)
-
-
-@inline
-def _sweep(shop: Shop, calendar: Calendar | None, graph: Graph, journal: Journal, low: int, high: int) -> float:
-    """Plain timing is cheaper than asking whether it is needed: redo every node until the changes die out."""
-    nodes, count, log = graph.nodes, np.uint64(len(graph.order)), journal.old_times
-    position, reach, logged, violation, change = np.uint64(low), np.int64(high), np.uint64(0), 0, 0.0
-    while np.int64(position) <= reach:
-        stop, noted = min(position + np.uint64(_STRIDE), count), logged
-        for op in graph.order[position:stop]:
-            old = nodes[op].end
-            violation |= time_plainly(calendar, graph, op)
-            log[logged].node, log[logged].end = op, old
-            logged += np.uint64(nodes[op].end != old)
-        position = stop
-        for entry in range(noted, logged if reach < np.int64(count) - 1 else noted):
-            node = nodes[log[entry].node]
-            by_job = np.int64(nodes[node.job_next].position) * (node.job_next < count)
-            reach = max(reach, by_job, np.int64(nodes[node.after].position) * (node.after < count))
-            reach = np.int64(count) - 1 if logged > _STRIDE and count < _SWEPT_WHOLE else reach
-    journal.trial[0].retimed = logged
-    finished = np.uint64(0)
-    for entry in range(logged):
-        journal.carried[finished] = entry
-        finished += np.uint64(nodes[log[entry].node].job_next >= count)
-    for entry in journal.carried[:finished]:
-        node = nodes[log[entry].node]
-        change += job_cost(shop.jobs[node.job], node.end) - job_cost(shop.jobs[node.job], log[entry].end)
-    return np.inf if violation else change
-
-
-@inline
-def _follow(
-    shop: Shop, calendar: Calendar, extras: Extras, graph: Graph, journal: Journal, low: int, high: int
-) -> tuple[int, float]:
-    """Time the stale nodes in order, then the stale machines; a node that changes makes the next ones stale."""
-    nodes, count, trial, stale = graph.nodes, len(graph.order), journal.trial[0], journal.stale
-    violation, cost, position, stamp = 0, 0.0, low - 1, trial.stamp
-    while True:
-        position = position + 1 if position < high or position >= count else count
-        if position == count + shop.machine_count:
-            return violation, cost
-        at = graph.order[np.uint64(position)] if position < count else Index(position)
-        if stale[at] != stamp:
-            continue
-        node, detail = nodes[at], graph.details[at]
-        journal.old_details[trial.retimed] = detail
-        old, old_detail = journal.old_times[trial.retimed], journal.old_details[trial.retimed]
-        old.node, old.start, old.end, trial.retimed = at, node.start, node.end, trial.retimed + 1
-        time_fully(shop, calendar, extras, graph, np.int64(at))
-        violation, cost = violation + detail.violation - old_detail.violation, cost + detail.cost - old_detail.cost
-        if position >= count:
-            continue
-        rules = extras.machines[node.machine]
-        if rules.economics or rules.capacity < NEVER:
-            stale[count + np.int64(node.machine)] = stamp
-        if node.end != old.end or detail.next_slot != old_detail.next_slot:
-            stale[node.job_next] = stale[node.after] = stamp
-            if node.after < count:
-                high = max(high, np.int64(nodes[node.after].position))
-            if node.job_next < count:
-                high = max(high, np.int64(nodes[node.job_next].position))
-            else:
-                cost += job_cost(shop.jobs[node.job], node.end) - job_cost(shop.jobs[node.job], old.end)
 
 
 @inline

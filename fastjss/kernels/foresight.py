@@ -17,7 +17,7 @@ from fastjss.kernels.shop import Time
 SIGHT = 8  # jobs that a machine considers, from the top of its queue
 _GAP_AVERSION = 2.5  # in following up, idle time counts so many times as much as work
 
-STATION = record(size=np.int64, free=Time, wake=Time)
+STATION = record(queued=np.int64, free=Time, wake=Time)
 TRAVELLER = record(step=np.int64, ready=Time)
 CANDIDATE = record(weight=np.float64, ready=np.float64, work=np.float64, onward=np.float64, used=np.bool_)
 
@@ -47,30 +47,30 @@ def dispatch_ahead(routes: Routes, outlook: Outlook, scene: Scene) -> None:
     """Fill the scene's `start`."""
     events, steps_left = np.int64(0), len(routes.work)
     for station in scene.stations:
-        station.size, station.free, station.wake = 0, 0, -1
+        station.queued, station.free, station.wake = 0, 0, -1
     for job in range(len(routes.release)):
         scene.travellers[job].step, scene.travellers[job].ready = routes.first[job], routes.release[job]
         events = _announce(routes, scene, job, events)
     while events:
-        now, machine = np.int64(scene.events[0].key), scene.events[0].item
+        now, machine = np.int64(scene.events[0].key), scene.events[0].member
         remove(scene.events, np.int64(0), events, np.int64(0))
         events -= 1
         station, queue = scene.stations[machine], routes.machine_first[machine]
         if station.wake != now:
             continue
         station.wake = -1
-        if not station.size:
+        if not station.queued:
             continue
         place = _choose(routes, outlook, scene, machine, now, steps_left / len(routes.work))
-        job = scene.queues[queue + place].item
+        job = scene.queues[queue + place].member
         traveller = scene.travellers[job]
         if traveller.ready > now:
-            events = _wake(scene, machine, _next_arrival(scene, queue, station.size, now), events)
+            events = _wake(scene, machine, _next_arrival(scene, queue, station.queued, now), events)
             continue
-        remove(scene.queues, queue, station.size, place)
+        remove(scene.queues, queue, station.queued, place)
         scene.start[traveller.step] = max(traveller.ready, station.free)
         station.free = traveller.ready = scene.start[traveller.step] + routes.work[traveller.step]
-        station.size, traveller.step, steps_left = station.size - 1, traveller.step + 1, steps_left - 1
+        station.queued, traveller.step, steps_left = station.queued - 1, traveller.step + 1, steps_left - 1
         events = _wake(scene, machine, max(station.free, now), events)
         if traveller.step < routes.first[job + 1]:
             events = _announce(routes, scene, job, events)
@@ -82,8 +82,8 @@ def _announce(routes: Routes, scene: Scene, job: int, events: int) -> int:
     traveller = scene.travellers[job]
     machine = routes.machine[traveller.step]
     station = scene.stations[machine]
-    push(scene.queues, routes.machine_first[machine], station.size, -np.float64(routes.left[traveller.step]), job)
-    station.size += 1
+    push(scene.queues, routes.machine_first[machine], station.queued, -np.float64(routes.left[traveller.step]), job)
+    station.queued += 1
     return _wake(scene, machine, max(traveller.ready, station.free), events)
 
 
@@ -100,7 +100,7 @@ def _wake(scene: Scene, machine: int, time: int, events: int) -> int:
 def _next_arrival(scene: Scene, queue: int, size: int, now: int) -> int:
     soonest = np.int64(-1)
     for place in range(min(size, SIGHT)):
-        ready = scene.travellers[scene.queues[queue + place].item].ready
+        ready = scene.travellers[scene.queues[queue + place].member].ready
         if ready > now and not 0 <= soonest <= ready:
             soonest = ready
     return soonest
@@ -109,7 +109,7 @@ def _next_arrival(scene: Scene, queue: int, size: int, now: int) -> int:
 @inline
 def _choose(routes: Routes, outlook: Outlook, scene: Scene, machine: int, now: int, share_left: float) -> int:
     """The place in the queue of the job that should go next."""
-    count, best, least = min(scene.stations[machine].size, SIGHT), np.int64(0), np.inf
+    count, best, least = min(scene.stations[machine].queued, SIGHT), np.int64(0), np.inf
     if count == 1:
         return best
     mean_weight = _size_up(routes, outlook, scene, machine, now, count, share_left)
@@ -130,11 +130,11 @@ def _size_up(
     temperature = outlook.temperature * math.sqrt(share_left + 0.01)
     for place in range(count):
         entry, candidate = scene.queues[queue + place], scene.candidates[place]
-        step, ready = scene.travellers[entry.item].step, max(scene.travellers[entry.item].ready, now)
+        step, ready = scene.travellers[entry.member].step, max(scene.travellers[entry.member].ready, now)
         urgency = scene.queues[queue].key - entry.key + outlook.lateness * (ready - now)
         candidate.weight = math.exp(min(max(urgency / temperature, -20.0), 20.0))
         candidate.ready, candidate.work, candidate.onward = ready - now, routes.work[step], 0.0
-        if step + 1 < routes.first[entry.item + 1] and routes.machine[step + 1] != machine:
+        if step + 1 < routes.first[entry.member + 1] and routes.machine[step + 1] != machine:
             candidate.onward = _free_for(routes, scene, routes.machine[step + 1], now, ready + routes.work[step]) - now
         total += candidate.weight
     return total / count
@@ -144,8 +144,8 @@ def _size_up(
 def _free_for(routes: Routes, scene: Scene, machine: int, now: int, arrival: int) -> float:
     """When a machine may take a job that comes at `arrival`, if half of those that come sooner go first."""
     free = np.float64(max(scene.stations[machine].free, now))
-    for place in range(min(scene.stations[machine].size, SIGHT)):
-        other = scene.travellers[scene.queues[routes.machine_first[machine] + place].item]
+    for place in range(min(scene.stations[machine].queued, SIGHT)):
+        other = scene.travellers[scene.queues[routes.machine_first[machine] + place].member]
         if other.ready < arrival:
             free = max(free, other.ready) + 0.5 * routes.work[other.step]
     return free

@@ -8,8 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from fastjss.kernels.intrinsics import later
 from fastjss.kernels.jit import Array, inline, kernel, record, subroutine
-from fastjss.kernels.lanes_vectors import fill_gap, later, stay_apart
+from fastjss.kernels.lanes_vectors import fill_gap, stay_apart
 from fastjss.kernels.shop import Shop, job_cost
 
 LANES = 4

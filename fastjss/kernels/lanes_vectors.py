@@ -1,46 +1,15 @@
 """The steps of `lanes.py` that Numba cannot express, in portable LLVM IR, each beside its plain twin."""
 
-from collections.abc import Callable
-from typing import Any, cast
+from typing import Any
 
 import numba
 import numpy as np
 from llvmlite import ir
 from numba.core import cgutils
-from numba.extending import intrinsic
 
-from fastjss.kernels.jit import Function
+from fastjss.kernels.intrinsics import compiled_as, greater
 
 _I32 = ir.IntType(32)
-
-
-def _compiled_as(typer: Callable[..., Any]) -> Callable[[Function], Function]:
-    """Replace a function by an intrinsic, unless kernels run uncompiled."""
-
-    def choose(plain: Function) -> Function:
-        return plain if numba.config.DISABLE_JIT else cast(Function, intrinsic(typer))  # type: ignore[attr-defined]
-
-    return choose
-
-
-def _greater(builder: ir.IRBuilder, a: ir.Value, b: ir.Value) -> ir.Value:
-    # An empty assembly hides the pattern, or LLVM would make a maximum of it and forget the hint.
-    same = builder.asm(ir.FunctionType(a.type, [a.type]), "", "=r,0", [a], False)
-    chosen = builder.select(builder.icmp_unsigned("<", a, b), b, same)
-    chosen.set_metadata("unpredictable", builder.module.add_metadata([]))
-    return chosen
-
-
-def _later(_typing: Any, a: Any, b: Any) -> Any:
-    return numba.uint32(numba.uint32, numba.uint32), lambda _context, builder, _types, values: _greater(
-        builder, *values
-    )
-
-
-@_compiled_as(_later)
-def later(a: Any, b: Any) -> Any:
-    """The greater of two unsigned numbers. LLVM turns `max` in a loop into a branch, which here fails half the time."""
-    return max(a, b)
 
 
 def _stay_apart(_typing: Any) -> Any:
@@ -51,7 +20,7 @@ def _stay_apart(_typing: Any) -> Any:
     return numba.void(), emit
 
 
-@_compiled_as(_stay_apart)
+@compiled_as(_stay_apart)
 def stay_apart() -> None:
     """Keep the calling function from being inlined, so that its loop has all registers to itself."""
 
@@ -65,7 +34,7 @@ def _fill_gap(_typing: Any, gaps: Any, ready: Any, work: Any) -> Any:
         starts, ends = builder.load(starts_at, align=2), builder.load(ends_at, align=2)
         begins = vectors.extreme(">", starts, vectors.splat(values[1]))
         fits = builder.icmp_unsigned("<=", builder.add(begins, vectors.splat(values[2])), ends)
-        start = _greater(builder, vectors.lane(starts_at, vectors.first_true(fits)), values[1])
+        start = greater(builder, vectors.lane(starts_at, vectors.first_true(fits)), values[1])
         builder.store(vectors.insert(ends, start), ends_at, align=2)
         builder.store(vectors.insert(starts, builder.add(start, values[2])), starts_at, align=2)
         return start
@@ -73,7 +42,7 @@ def _fill_gap(_typing: Any, gaps: Any, ready: Any, work: Any) -> Any:
     return numba.uint32(gaps, numba.uint32, numba.uint32), emit
 
 
-@_compiled_as(_fill_gap)
+@compiled_as(_fill_gap)
 def fill_gap(gaps: Any, ready: Any, work: Any) -> Any:
     """Cut `work` out of the first of a machine's gaps with room for it from `ready` on, and return its start.
 

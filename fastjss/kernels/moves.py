@@ -147,6 +147,26 @@ def natural_hold(shop: Shop, calendar: Calendar | None, extras: Extras | None, g
 
 
 @inline
+def refit_waits(
+    shop: Shop, calendar: Calendar | None, extras: Extras | None, graph: Graph, journal: Journal, yielding: int
+) -> None:
+    """Give the moved operations and the ones before them their natural waits, or as much as holds nothing else up."""
+    nodes, count = graph.nodes, len(graph.order)
+    for entry in range(journal.trial[0].edits):
+        moved = journal.edits[entry].op
+        for op in (moved, nodes[moved].before):
+            if op >= count:
+                break
+            node, hold = nodes[op], natural_hold(shop, calendar, extras, graph, op)
+            if yielding and node.after < count:
+                following = nodes[node.after]
+                hold = min(hold, max(max(nodes[following.job_prev].end, following.hold) - node.duration, 0))
+            if hold != node.hold and (op == moved or hold):
+                note(extras, graph, journal, op)
+                node.hold = hold
+
+
+@inline
 def wait(
     shop: Shop, calendar: Calendar | None, extras: Extras | None, graph: Graph, journal: Journal, op: int, stream: Array
 ) -> bool:
@@ -200,12 +220,13 @@ def move_service(extras: Extras, graph: Graph, journal: Journal, stream: Array) 
     task, journal.trial[0].slot = extras.tasks[slot.task], number
     for offset in range(min(2, len(graph.slots) - number)):
         journal.old_slots[offset] = graph.slots[number + offset]
-    window = task.latest - task.earliest
+    window, soonest = task.latest - task.earliest, task.earliest
     anywhere = task.earliest + np.int64(uniform(stream) * (window + 1))
     if kind == 0 and number + 1 < extras.machines[task.machine].end_task:
         if extras.tasks[graph.slots[number + 1].task].earliest > task.latest:
             return False
         graph.slots[number], graph.slots[number + 1] = journal.old_slots[1], journal.old_slots[0]
+        soonest = 0
     elif kind <= 3:
         slot.trigger = anywhere if kind > 1 else task.latest
     elif kind == 4:
@@ -219,7 +240,7 @@ def move_service(extras: Extras, graph: Graph, journal: Journal, stream: Array) 
     ring = Index(count + np.int64(task.machine))
     op = graph.nodes[ring].after
     while op != ring and graph.details[graph.nodes[op].before].next_slot <= number + 1:
-        if graph.details[op].next_slot >= number and graph.nodes[op].end > min(task.earliest, task.preferred):
+        if graph.details[op].next_slot >= number and graph.nodes[op].end >= soonest:
             touch(journal, op)
         op = graph.nodes[op].after
     touch(journal, ring)

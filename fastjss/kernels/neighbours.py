@@ -31,6 +31,7 @@ STATE = record(
     goal=Time,
     horizon=Time,  # tails are counted back from here, which matters under downtime
     follows_best=np.bool_,  # whether the horizon stays just under the best makespan
+    relative=np.bool_,
     tenure=Time,
     spread=Time,
     transfer_tenure=Time,
@@ -155,7 +156,7 @@ def _try_block_around_stops(calendar: Calendar, net: Network, memory: Memory, fi
             if distance > _NEARBY and left != first:
                 right = last
             rest = max(net.tail[net.after[right]], net.tail[net.job_next[right]])
-            offset, choice = memory.state[0].makespan - net.end[right] - rest, memory.choices[0]
+            offset, choice = (memory.state[0].makespan - net.end[right] - rest) * memory.state[0].relative, memory.choices[0]
             for forward in range(distance == 1, 2):
                 mover, anchor = (left, right) if forward else (right, left)
                 value = offset + _place_again(calendar, net, left, right, forward > 0, choice.value - offset)

@@ -38,7 +38,7 @@ class Priorities(NamedTuple):
 # A machine. `booked` counts all work sent to it, `backlog` what still waits, `stale` the picks since keys were fresh.
 LANE = record(
     begin=np.int64,
-    size=np.int64,
+    queued=np.int64,
     free=Time,
     backlog=Time,
     stale=np.int64,

@@ -71,7 +71,7 @@ def _visit(routes: Routes, calendar: Calendar | None, work_after: Array, desk: D
     for row in range(count):
         push(desk.heap, np.int64(0), row, table[row, _PLACE], desk.visitors[row].job * count + row)
     for size in range(count, 0, -1):
-        _book(routes, calendar, desk, machine, desk.visitors[desk.heap[0].item % count])
+        _book(routes, calendar, desk, machine, desk.visitors[desk.heap[0].member % count])
         remove(desk.heap, np.int64(0), size, np.int64(0))
     return count
 
@@ -84,7 +84,7 @@ def _add_ranks(desk: Desk, count: int, source: int, target: int) -> None:
     rank, last = 0, desk.heap[0].key
     for size in range(count, 0, -1):
         rank, last = rank + (desk.heap[0].key > last), desk.heap[0].key
-        desk.table[desk.heap[0].item, target] += rank
+        desk.table[desk.heap[0].member, target] += rank
         remove(desk.heap, np.int64(0), size, np.int64(0))
 
 

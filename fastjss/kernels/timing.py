@@ -7,6 +7,7 @@ import numpy as np
 
 from fastjss.kernels.calendar import Calendar, earliest, latest, open_time
 from fastjss.kernels.graph import Graph, load
+from fastjss.kernels.intrinsics import later
 from fastjss.kernels.jit import inline, kernel, subroutine
 from fastjss.kernels.shop import NEVER, Extras, Plan, Shop, changeover, job_cost
 
@@ -54,7 +55,7 @@ def peak_cost(shop: Shop, graph: Graph) -> float:
 def time_plainly(calendar: Calendar | None, graph: Graph, op: int) -> int:
     """Time an operation of a shop without `Extras`. Returns its violation."""
     node = graph.nodes[op]
-    ready = max(graph.nodes[node.job_prev].end, graph.nodes[node.before].end, node.hold)
+    ready = later(later(graph.nodes[node.job_prev].end, node.hold), graph.nodes[node.before].end)
     node.start, node.end, violation = force(calendar, node.machine, ready, node.duration)
     return violation
 
@@ -115,7 +116,7 @@ def _occupy(calendar: Calendar, extras: Extras, graph: Graph, op: int, ready: in
     while True:
         setup = change
         setup_start, setup_end, missed = force(calendar, machine, max(free, now), setup)
-        start, end, overrun = force(calendar, machine, max(setup_end, ready), node.duration)
+        start, end, overrun = force(calendar, machine, later(setup_end, ready), node.duration)
         if idle_setup >= 0:
             waits = open_time(calendar, machine, free, setup_start) or open_time(calendar, machine, setup_end, start)
             if idled or waits or detail.rest:
@@ -175,9 +176,9 @@ def _maintain(
     start, end, missed = force(calendar, task.machine, max(free, chosen.hold, task.earliest), task.duration)
     wish = min(task.preferred, chosen.trigger, spare_until - task.duration)
     if task.early and wish > start and not rules.economics:  # time that nothing else needs
-        later, later_end, lost = force(calendar, task.machine, wish, task.duration)
-        if later == wish and not lost:
-            start, end = later, later_end
+        delayed, delayed_end, lost = force(calendar, task.machine, wish, task.duration)
+        if delayed == wish and not lost:
+            start, end = delayed, delayed_end
     graph.task_times[chosen.task, 0], graph.task_times[chosen.task, 1] = start, end
     shift = start - task.preferred
     detail.cost += rules.maintenance_price * task.duration + (task.late * shift if shift > 0 else -task.early * shift)

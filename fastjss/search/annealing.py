@@ -31,7 +31,7 @@ class Cooling(NamedTuple):
 
 def seconds_per_move(arrays: Arrays) -> float:
     """A rough figure from the size alone, so that plans for the budget do not depend on the clock."""
-    return 1.5e-7 + arrays.size * (2.5e-9 if arrays.extras else 2e-9 if arrays.calendar else 1e-9)
+    return 4e-7 + arrays.size**0.8 * (2e-8 if arrays.extras else 1e-8 if arrays.calendar else 6e-9)
 
 
 def anneal_plan(
@@ -44,7 +44,7 @@ def anneal_plan(
     chain = new_chain(arrays, plan, score, generator)
     state, quenched = chain.state[0], False
     state.goal = max(run.good_enough, cooling.goal)
-    per_slice = max(min(int(_SLICE_SECONDS / seconds_per_move(arrays)), moves // 50), 16)
+    per_slice = max(min(int(_SLICE_SECONDS / seconds_per_move(arrays)), moves // 25), 16)
     while state.moves < moves and not run.interrupted and (state.best_violation or state.best_cost > state.goal):
         by_time = (run.budget.seconds - began) / max(cooling.until - began, 1e-9)
         share = max(state.moves / moves, 2 * by_time - 1 if run.budget.repeatable else by_time)
@@ -52,16 +52,27 @@ def anneal_plan(
             break
         if share >= _QUENCH and not quenched:
             quenched, (state.violation, state.cost) = True, timed(arrays, chain.best, graph)[1]
-        state.acceptance = 0 if quenched else cooling.hot * (cooling.cold / cooling.hot) ** share
-        state.agility = max(0.1 * 0.5 ** (state.moves / 4000), T.get("ag", 0.003))
+        _steer(state, 0 if quenched else cooling.hot * (cooling.cold / cooling.hot) ** share)
         before = state.best_violation, state.best_cost
-        anneal(*arrays.parts, graph, journal, chain, min(per_slice, moves - int(state.moves)))
+        anneal(*arrays.parts, graph, journal, chain, min(per_slice, moves - int(state.moves), 2000 + int(state.moves)))
         if T.get("log") and int(state.moves / per_slice) % T["log"] == 0:
             print(round(share, 2), state.moves, state.temperature, state.violation, state.cost, state.best_cost)
         if report and (state.best_violation, state.best_cost) < min(before, run.score):
             best = copy_plan(chain.best)
             run.offer(best, timed(arrays, best)[1])
     return chain.best, timed(arrays, chain.best, graph)[1], max(int(state.moves), 1)
+
+
+def _steer(state: np.record, acceptance: float) -> None:
+    """Lower the temperature with the wanted share, and correct it ever more slowly.
+
+    Quick corrections would heat a chain out of the deep valleys that it should stay in.
+    """
+    if state.acceptance and acceptance:
+        state.temperature *= (acceptance / state.acceptance) ** 0.6
+    slowest = 0.003 if state.violation else 0
+    state.acceptance = acceptance
+    state.agility = min(max(T.get("k", 4) / (acceptance * state.moves + 1), slowest), 0.1)
 
 
 def with_natural_timing(arrays: Arrays, plan: Plan) -> Plan:
@@ -84,12 +95,14 @@ def with_natural_timing(arrays: Arrays, plan: Plan) -> Plan:
 
 def new_chain(arrays: Arrays, plan: Plan, score: Score, generator: np.random.Generator) -> Chain:
     """A chain that stands at this plan."""
-    states = np.zeros(1, STATE)
+    states, extras = np.zeros(1, STATE), arrays.extras
     state, waiters = states[0], _waiters(arrays)
     state.violation, state.cost = state.best_violation, state.best_cost = score
     per_operation = (abs(score.cost) + 1e-3) / arrays.size
     state.temperature, state.focus = 0.1 * per_operation, T.get("focus", 0.7)
     state.penalty = state.usual_penalty = T.get("pen", 10) * per_operation / max(arrays.shortest.mean(), 1)
+    odd_costs = extras and (extras.shift_price or extras.machines["economics"].any())
+    state.gives_up = not (odd_costs or arrays.shop.jobs["tardy"].any()) and T.get("gu", 1)
     path = np.zeros(arrays.size + 1, Index)
     return Chain(states, _menu(arrays, len(waiters)), waiters, path, copy_plan(plan), new_stream(generator))
 

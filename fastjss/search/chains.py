@@ -13,7 +13,7 @@ from fastjss.search.pipeline import run_pipeline
 from fastjss.search.pool import evolve
 from fastjss.search.run import Run
 from fastjss.search.starts import first_plans
-from fastjss.search.tabu import T
+from fastjss.search.tabu import T, TabuParameters, tabu_plan
 
 _REPEATABLE_CHAINS = 2  # under an evaluation budget, whatever the workers
 _SEEDS = 200
@@ -21,8 +21,8 @@ _SEEDS = 200
 
 def cooling_for(moves: float, size: int) -> Cooling:
     """Heat that there is no time to recover from would only spoil the starting plan."""
-    hot = float(np.clip(T.get("hot", 0.1) * (moves / size / 3000) ** 0.3, 0.01, 0.2))
-    return Cooling(hot, hot / T.get("range", 20))
+    hot = float(np.clip(T.get("hot", 0.055) * (moves / size / 3000) ** 0.2, 0.01, 0.1))
+    return Cooling(hot, hot / T.get("range", 8))
 
 
 def run_chains(run: Run) -> None:
@@ -38,7 +38,7 @@ def run_chains(run: Run) -> None:
     size, cooling = int(np.clip(T.get("pool", 0.7) * (total / length) ** 0.5, 4, 30)), cooling_for(length, arrays.size)
 
     def search(plan: Plan, bred: bool, granted: int, generator: np.random.Generator) -> tuple[Plan, Score, int]:
-        hot = cooling.hot * (generator.uniform(T.get("lo", 0.15), T.get("hi", 0.8)) if bred else 1)
+        hot = cooling.hot * (generator.uniform(T.get("lo", 0.3), T.get("hi", 1)) if bred else 1)
         until = np.inf if budget.repeatable else budget.time_limit
         return anneal_plan(run, plan, granted, cooling._replace(hot=hot, until=until), generator)
 
@@ -60,13 +60,16 @@ def _long_chains(run: Run, start: Plan, total: float) -> None:
 
 
 def repair(run: Run, share: float = 1.0) -> None:
-    """Anneal from the best plan until it keeps every hard limit, or until this share of the budget is gone."""
+    """Search from the best plan until it keeps every hard limit, or until this share of the budget is gone."""
     arrays, budget = run.arrays, run.budget
     length = 2_000 + 100 * arrays.size
     while run.best and run.score.violation and not run.over and budget.progress < share:
         moves = min(length, max(int(budget.left * share), 1))
         cooling = cooling_for(length, arrays.size)._replace(until=budget.time_limit * share, goal=np.inf)
-        plan, score, used = anneal_plan(run, run.best, moves, cooling, run.spawn())
+        if arrays.only_makespan:
+            plan, score, used = tabu_plan(run, run.best, moves, TabuParameters(), run.spawn())
+        else:
+            plan, score, used = anneal_plan(run, run.best, moves, cooling, run.spawn())
         run.spend(used)
         run.offer(plan, score)
         length *= 2

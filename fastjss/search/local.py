@@ -10,6 +10,7 @@ from fastjss.search.pipeline import run_pipeline
 from fastjss.search.run import Run
 from fastjss.search.starts import first_plans
 from fastjss.search.tabu import (
+    T,
     TabuParameters,
     seconds_per_move,
     tabu_plan,
@@ -26,7 +27,7 @@ class AutoParameters:
 
 def run_auto(run: Run, _parameters: AutoParameters) -> None:
     """Pick the strategy from the objective, the features, the size and the budget."""
-    if not _suits_tabu(run):
+    if not _suits_tabu(run) or T.get('sa'):
         from fastjss.search.chains import run_chains
 
         run_chains(run)

@@ -77,7 +77,7 @@ def evolve(run: Run, seeds: list[Plan], size: int, search: LocalSearch, evaluati
 
     def work(task: Task, granted: int) -> tuple[Member, int]:
         source, generator = task
-        begin = source if isinstance(source, Plan) else _blend(*source, generator)
+        begin = source if isinstance(source, Plan) else _blend(run.arrays, *source, generator)
         plan, score, used = search(begin, begin is not source, granted, generator)
         return _member(run.arrays, plan, score), used
 
@@ -98,10 +98,21 @@ def _member(arrays: Arrays, plan: Plan, score: Score) -> Member:
     return Member(plan, score, int(plan.duration.sum()), position, rank)
 
 
-def _blend(a: Member, b: Member, generator: np.random.Generator) -> Plan:
-    """A point on a path between two plans: a blend of two feasible orders is one too, and keeps all they share."""
-    share, count = generator.uniform(0.3, 0.7), len(a.position)
-    order = np.argsort(share * a.position + (1 - share) * b.position + 1e-3 * generator.random(count))
+def _blend(arrays: Arrays, a: Member, b: Member, generator: np.random.Generator) -> Plan:
+    """A point on a path between two plans: a blend of two feasible orders is one too, and keeps all they share.
+
+    Where jobs have costs of their own, a child may instead take whole jobs from each parent, or have one job moved.
+    """
+    count, jobs, job_of = arrays.size, len(arrays.shop.jobs), arrays.problem.job_of
+    share, lead = np.full(jobs, generator.uniform(0.3, 0.7)), np.zeros(jobs)
+    if not arrays.only_makespan:
+        kind = generator.random()
+        if kind < T.get("jox", 0.3):
+            share = generator.random(jobs) < 0.75
+        elif kind < T.get("jox", 0.3) + T.get("mut", 0.3):
+            share[:], lead[generator.integers(jobs, size=2)] = 1, generator.normal(0, count / 4, 2)
+    share = share[job_of].astype(float)
+    order = np.argsort(share * a.position + (1 - share) * b.position + lead[job_of] + 1e-3 * generator.random(count))
     from_a = generator.random(count) < share
     option, duration, hold, rest = (np.where(from_a, mine, yours) for mine, yours in zip(a.plan[1:5], b.plan[1:5]))
     return a.plan._replace(order=order.astype(Index), option=option, duration=duration, hold=hold, rest=rest)

@@ -115,7 +115,7 @@ def _search(run: Run, method: Method, settings: Any) -> None:
     """Rules and populations do not search through hard limits by themselves, so annealing lends them a hand."""
     if run.best and run.over:
         return
-    if hasattr(settings, "local_search") and run.arrays.extras and run.budget.left > 100:
+    if hasattr(settings, "local_search") and (run.arrays.extras or run.arrays.may_not_fit) and run.budget.left > 100:
         first_plans(run, 8)
         if run.score.violation:
             _repair(run, share=0.8)

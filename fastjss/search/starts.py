@@ -1,6 +1,6 @@
 """The plans that a local search begins from."""
 
-from fastjss.arrays.plans import score_of
+from fastjss.arrays.plans import copy_plan, score_of
 from fastjss.heuristics.seeding import seed_plans
 from fastjss.kernels.shop import Plan
 from fastjss.search.run import Run
@@ -27,6 +27,8 @@ def given_plans(run: Run) -> list[Plan]:
     """The user's starting schedule and population."""
     if run.population is None:
         return run.starts
-    from fastjss.search.rows import plan_of_row
+    from fastjss.search.evaluator import Evaluator
+    from fastjss.search.rows import decode_row
 
-    return [*run.starts, *(plan_of_row(run.arrays, row) for row in run.population)]
+    evaluator = Evaluator(run.arrays, "active")
+    return [*run.starts, *(copy_plan(decode_row(evaluator, row)) for row in run.population)]

@@ -104,6 +104,7 @@ def search_stretch(
     memory = _memory(arrays, net, jobs, generator)
     state = memory.state[0]
     state.best, state.stall, state.goal, state.horizon = 2 * NEVER, parameters.stall, -1, stretch.horizon or 0
+    state.relative = generator.random() < T.get('rel', 1)
     state.follows_best = stretch.horizon is None
     if stretch.horizon is None and run.good_enough > 0:
         state.goal = min(run.good_enough / arrays.shop.makespan_price, NEVER // 2)

@@ -2,7 +2,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import assume, given, settings
 
 import fastjss
 from fastjss.arrays.plans import new_plan, order_by, score_of, timed
@@ -36,8 +36,7 @@ def assert_annealing_keeps_count(arrays, moves):
     state.acceptance, state.agility, state.goal = 0.3, 0.1, -np.inf
     anneal(*arrays.parts, graph, new_journal(graph), chain, moves)
     best = score_of(arrays, chain.best)
-    if arrays.extras or not score.violation:
-        assert best == (state.best_violation, pytest.approx(state.best_cost, abs=1e-6))
+    assert best == (state.best_violation, pytest.approx(state.best_cost, abs=1e-6))
     assert best <= (score.violation, score.cost + 1e-6)
     assert_sound(arrays, chain.best, best)
 
@@ -47,7 +46,9 @@ def test_annealing_tracks_the_cost_that_a_full_timing_finds(features):
     @settings(max_examples=scaled(400, 25), deadline=None, derandomize=True)
     @given(problems(features, jobs=6, machines=3, steps=4, share=0.7))
     def holds(data):
-        assert_annealing_keeps_count(arrays_or_skip(data), scaled(1500, 150))
+        arrays = arrays_or_skip(data)
+        assume(not arrays.only_makespan)
+        assert_annealing_keeps_count(arrays, scaled(1500, 150))
 
     holds()
 

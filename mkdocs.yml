@@ -1,0 +1,22 @@
+site_name: fastjss
+theme: readthedocs
+nav:
+  - Home: index.md
+  - Guides:
+      - Planners: planners.md
+      - Campaigns: campaigns.md
+      - Library users: library.md
+      - Breakdowns: replanning.md
+  - Reference:
+      - Model and formats: formats.md
+      - Methods: methods.md
+      - Decoders, PSO and GA: decoders.md
+      - Rules, seeds and bounds: rules.md
+      - Commands: commands.md
+      - Python API: api.md
+      - Limits: limits.md
+      - What stays compatible: compatibility.md
+  - Background:
+      - Results: results.md
+      - The five studies: studies.md
+      - Architecture and contributing: architecture.md
