@@ -4,7 +4,10 @@ from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from numbers import Real
 
+import numpy as np
+
 from fastjss.formats.mistakes import Mistake, quote, refuse
+from fastjss.model.arguments import amount
 from fastjss.model.errors import InputError, unknown
 from fastjss.model.problem import TERMS, Problem
 from fastjss.model.ticks import MAX_TIME
@@ -56,10 +59,6 @@ def _checked(weights: Mapping[str, float]) -> dict[str, float]:
 
 def with_tightness(problem: Problem, factor: float) -> Problem:
     """The problem with each job due `factor` times its least work after its release."""
-    import numpy as np
-
-    from fastjss.model.arguments import amount
-
     least = np.minimum.reduceat(problem.options.duration, problem.operations.first[:-1])
     due = problem.jobs.release + amount(factor, "tightness", 1000) * np.add.reduceat(least, problem.jobs.first[:-1])
     return replace(problem, jobs=replace(problem.jobs, due=due.round(6)))

@@ -31,9 +31,8 @@ STATE = record(
     goal=Time,
     horizon=Time,  # tails are counted back from here, which matters under downtime
     follows_best=np.bool_,  # whether the horizon stays just under the best makespan
-    relative=np.bool_,
+    relative=np.bool_,  # under downtime: value moves by their change, not by how late they leave the stretch
     tenure=Time,
-    spread=Time,
     transfer_tenure=Time,
     thrift=np.float64,  # how much a longer processing time counts against a change of machine
     finished=np.bool_,
@@ -146,7 +145,8 @@ def _try_block_end(net: Network, memory: Memory, pivot: int, stop: int, at_back:
 def _try_block_around_stops(calendar: Calendar, net: Network, memory: Memory, first: int, last: int) -> None:
     """Under downtime each move is valued by placing its stretch again.
 
-    Waits for stops make a critical path look longer in some places than in others, so what counts is the change.
+    Waits for stops make a critical path look longer in some places than in others, so what usually counts is the
+    change. Close to the best, lateness against the horizon is the better guide.
     """
     left = first
     while left != last:
@@ -156,7 +156,10 @@ def _try_block_around_stops(calendar: Calendar, net: Network, memory: Memory, fi
             if distance > _NEARBY and left != first:
                 right = last
             rest = max(net.tail[net.after[right]], net.tail[net.job_next[right]])
-            offset, choice = (memory.state[0].makespan - net.end[right] - rest) * memory.state[0].relative, memory.choices[0]
+            offset, choice = (
+                (memory.state[0].makespan - net.end[right] - rest) * memory.state[0].relative,
+                memory.choices[0],
+            )
             for forward in range(distance == 1, 2):
                 mover, anchor = (left, right) if forward else (right, left)
                 value = offset + _place_again(calendar, net, left, right, forward > 0, choice.value - offset)
@@ -191,10 +194,8 @@ def _consider(net: Network, memory: Memory, value: int, mover: int, anchor: int,
     )
     if (may_lead_there & (neighbour < len(net.order))) | (neighbour == anchor):
         return
-    state, passed, banned = memory.state[0], mover, False
-    while passed != anchor and not banned:
-        passed = onward[passed]
-        banned = memory.banned[ban_slot(passed, mover) if forward else ban_slot(mover, passed)] > state.move
+    state = memory.state[0]
+    banned = memory.banned[ban_slot(anchor, mover) if forward else ban_slot(mover, anchor)] > state.move
     before, after = (anchor, onward[anchor]) if forward else (onward[anchor], anchor)
     _keep(memory, value, banned & (value >= state.best), mover, before, after, forward, -1)
 

@@ -77,7 +77,7 @@ def _make_move(net: Network, alternatives: Alternatives | None, memory: Memory, 
     """Make the move and ban its undoing. Returns the stretch of the order that it touched."""
     state, mover, left = memory.state[0], choice.mover, net.machine[choice.mover]
     if choice.option < 0:
-        until = state.move + state.tenure + below(memory.stream, state.spread)
+        until = state.move + state.tenure + below(memory.stream, state.tenure + 2)
         passed, anchor = mover, choice.before if choice.forward else choice.after
         while passed != anchor:
             passed = net.after[passed] if choice.forward else net.before[passed]

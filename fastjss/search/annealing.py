@@ -14,7 +14,6 @@ from fastjss.kernels.jit import Array
 from fastjss.kernels.rng import new_stream
 from fastjss.kernels.shop import Index, Plan
 from fastjss.search.run import Run
-from fastjss.search.tabu import T
 
 _SLICE_SECONDS = 0.02
 _QUENCH = 0.97  # from this share of a chain on, it goes back to its best and accepts nothing worse
@@ -55,8 +54,6 @@ def anneal_plan(
         _steer(state, 0 if quenched else cooling.hot * (cooling.cold / cooling.hot) ** share)
         before = state.best_violation, state.best_cost
         anneal(*arrays.parts, graph, journal, chain, min(per_slice, moves - int(state.moves), 2000 + int(state.moves)))
-        if T.get("log") and int(state.moves / per_slice) % T["log"] == 0:
-            print(round(share, 2), state.moves, state.temperature, state.violation, state.cost, state.best_cost)
         if report and (state.best_violation, state.best_cost) < min(before, run.score):
             best = copy_plan(chain.best)
             run.offer(best, timed(arrays, best)[1])
@@ -72,7 +69,7 @@ def _steer(state: np.record, acceptance: float) -> None:
         state.temperature *= (acceptance / state.acceptance) ** 0.6
     slowest = 0.003 if state.violation else 0
     state.acceptance = acceptance
-    state.agility = min(max(T.get("k", 4) / (acceptance * state.moves + 1), slowest), 0.1)
+    state.agility = min(max(4 / (acceptance * state.moves + 1), slowest), 0.1)
 
 
 def with_natural_timing(arrays: Arrays, plan: Plan) -> Plan:
@@ -99,10 +96,11 @@ def new_chain(arrays: Arrays, plan: Plan, score: Score, generator: np.random.Gen
     state, waiters = states[0], _waiters(arrays)
     state.violation, state.cost = state.best_violation, state.best_cost = score
     per_operation = (abs(score.cost) + 1e-3) / arrays.size
-    state.temperature, state.focus = 0.1 * per_operation, T.get("focus", 0.7)
-    state.penalty = state.usual_penalty = T.get("pen", 10) * per_operation / max(arrays.shortest.mean(), 1)
+    state.temperature = 0.1 * per_operation
+    state.penalty = state.usual_penalty = 10 * per_operation / max(arrays.shortest.mean(), 1)
     odd_costs = extras and (extras.shift_price or extras.machines["economics"].any())
-    state.gives_up = not (odd_costs or arrays.shop.jobs["tardy"].any()) and T.get("gu", 1)
+    state.gives_up = not (odd_costs or arrays.shop.jobs["tardy"].any())
+    state.focus = 0.3 if odd_costs else 0.7
     path = np.zeros(arrays.size + 1, Index)
     return Chain(states, _menu(arrays, len(waiters)), waiters, path, copy_plan(plan), new_stream(generator))
 
@@ -120,14 +118,14 @@ def _menu(arrays: Arrays, waiters: int) -> Array:
     """Each kind of move that the shop has a use for, in proportion to how much there is to decide."""
     extras, flexible = arrays.extras, arrays.flexible
     weights = {
-        kinds.SHIFT: T.get("sh", 40),
-        kinds.TRANSFER: T.get("tr", 30) if flexible else T.get("tr", 4),
-        kinds.EXCHANGE: T.get("ex", 15) if flexible else T.get("ex", 1),
-        kinds.TRADE_RUNS: T.get("ru", 5) * flexible,
-        kinds.WAIT: waiters and T.get("wa", 4) + 8 * waiters // arrays.size,
+        kinds.SHIFT: 40,
+        kinds.TRANSFER: 30 if flexible else 4,
+        kinds.EXCHANGE: 15 if flexible else 1,
+        kinds.TRADE_RUNS: 5 * flexible,
+        kinds.WAIT: waiters and 4 + 8 * waiters // arrays.size,
     }
     if extras:
         weights[kinds.SPEED] = 20 * bool((extras.options["shortest"] < arrays.shop.options["duration"]).any())
-        weights[kinds.SERVICE] = len(extras.tasks) and 2 + min(20 * len(extras.tasks) // arrays.size, T.get("se", 8))
+        weights[kinds.SERVICE] = len(extras.tasks) and 2 + min(20 * len(extras.tasks) // arrays.size, 8)
         weights[kinds.SWITCH_ON] = 4 * (len(extras.switch_on_times) > len(extras.machines))
     return np.repeat(np.array(list(weights), np.uint8), list(weights.values()))

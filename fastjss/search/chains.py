@@ -7,22 +7,25 @@ budget, and the less budget there is per operation, the cooler it starts.
 import numpy as np
 
 from fastjss.arrays.plans import Score, score_of
+from fastjss.arrays.shop import Arrays
 from fastjss.kernels.shop import Plan
 from fastjss.search.annealing import Cooling, anneal_plan, seconds_per_move, with_natural_timing
 from fastjss.search.pipeline import run_pipeline
-from fastjss.search.pool import evolve
+from fastjss.search.pool import evolve, scrambled
 from fastjss.search.run import Run
 from fastjss.search.starts import first_plans
-from fastjss.search.tabu import T, TabuParameters, tabu_plan
+from fastjss.search.tabu import TabuParameters, tabu_plan
 
 _REPEATABLE_CHAINS = 2  # under an evaluation budget, whatever the workers
 _SEEDS = 200
 
 
-def cooling_for(moves: float, size: int) -> Cooling:
+def cooling_for(arrays: Arrays, moves: float) -> Cooling:
     """Heat that there is no time to recover from would only spoil the starting plan."""
-    hot = float(np.clip(T.get("hot", 0.055) * (moves / size / 3000) ** 0.2, 0.01, 0.1))
-    return Cooling(hot, hot / T.get("range", 8))
+    hot = float(np.clip(0.055 * (moves / arrays.size / 3000) ** 0.2, 0.01, 0.1))
+    if arrays.extras and arrays.extras.machines["economics"].any():
+        return Cooling(hot / 3, hot / 60)  # most moves break an idle limit, so few can be accepted at any heat
+    return Cooling(hot, hot / 8)
 
 
 def run_chains(run: Run) -> None:
@@ -30,26 +33,30 @@ def run_chains(run: Run) -> None:
     arrays, budget = run.arrays, run.budget
     starts = _timed_well(run, first_plans(run, _SEEDS))
     total = run.expected_evaluations(seconds_per_move(arrays))
-    ample = 3_000 + T.get("ample", 6) * arrays.size**2
-    if total < T.get("least", 30) * ample:
+    ample = 3_000 + 30 * arrays.size**2  # moves for a chain that ends well more often than not
+    if total < 10 * ample:
         _long_chains(run, starts[0], total)
         return
     length = int(ample * (total / ample / 100) ** 0.4)
-    size, cooling = int(np.clip(T.get("pool", 0.7) * (total / length) ** 0.5, 4, 30)), cooling_for(length, arrays.size)
+    size, cooling = int(np.clip(0.7 * (total / length) ** 0.5, 4, 30)), cooling_for(arrays, length)
+    cooling = cooling._replace(until=np.inf if budget.repeatable else budget.time_limit)
 
     def search(plan: Plan, bred: bool, granted: int, generator: np.random.Generator) -> tuple[Plan, Score, int]:
-        hot = cooling.hot * (generator.uniform(T.get("lo", 0.3), T.get("hi", 1)) if bred else 1)
-        until = np.inf if budget.repeatable else budget.time_limit
-        return anneal_plan(run, plan, granted, cooling._replace(hot=hot, until=until), generator)
+        kept = granted // 3 if arrays.only_makespan else 0
+        hot = cooling.hot * (generator.uniform(0.3, 1) if bred else 2)
+        plan, score, used = anneal_plan(run, plan, granted - kept, cooling._replace(hot=hot), generator)
+        if kept:  # a makespan that waits for a stop is a plateau to annealing, but not to tabu search
+            plan, score, kept = tabu_plan(run, plan, kept, TabuParameters(), generator, finishing=True)
+        return plan, score, used + kept
 
-    evolve(run, starts[:size], size, search, length)
+    evolve(run, scrambled(run, starts, size), size, search, length)
 
 
 def _long_chains(run: Run, start: Plan, total: float) -> None:
     """One chain per worker, for the whole budget."""
     budget = run.budget
     width = _REPEATABLE_CHAINS if budget.repeatable else run.workers
-    cooling = cooling_for(total / width, run.arrays.size)._replace(until=budget.time_limit)
+    cooling = cooling_for(run.arrays, total / width)._replace(until=budget.time_limit)
     length = -(-budget.left // width)
 
     def work(generator: np.random.Generator, granted: int) -> tuple[tuple[Plan, Score], int]:
@@ -65,7 +72,7 @@ def repair(run: Run, share: float = 1.0) -> None:
     length = 2_000 + 100 * arrays.size
     while run.best and run.score.violation and not run.over and budget.progress < share:
         moves = min(length, max(int(budget.left * share), 1))
-        cooling = cooling_for(length, arrays.size)._replace(until=budget.time_limit * share, goal=np.inf)
+        cooling = cooling_for(arrays, length)._replace(until=budget.time_limit * share, goal=np.inf)
         if arrays.only_makespan:
             plan, score, used = tabu_plan(run, run.best, moves, TabuParameters(), run.spawn())
         else:

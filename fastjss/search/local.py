@@ -10,7 +10,6 @@ from fastjss.search.pipeline import run_pipeline
 from fastjss.search.run import Run
 from fastjss.search.starts import first_plans
 from fastjss.search.tabu import (
-    T,
     TabuParameters,
     seconds_per_move,
     tabu_plan,
@@ -18,6 +17,7 @@ from fastjss.search.tabu import (
 
 _SMALL_SHOP = 3_000  # operations; the pool always wins up to here
 _POOL_EFFORT = 1_000  # and beyond, given this many moves per operation
+_ANNEALING_EFFORT = 4_000
 
 
 @dataclass(frozen=True)
@@ -27,7 +27,7 @@ class AutoParameters:
 
 def run_auto(run: Run, _parameters: AutoParameters) -> None:
     """Pick the strategy from the objective, the features, the size and the budget."""
-    if not _suits_tabu(run) or T.get('sa'):
+    if not _suits_tabu(run) or _anneals_better(run):
         from fastjss.search.chains import run_chains
 
         run_chains(run)
@@ -72,11 +72,21 @@ def improve_plan(run: Run, plan: Plan, evaluations: int, generator: np.random.Ge
     from fastjss.search.annealing import anneal_plan
     from fastjss.search.chains import cooling_for
 
-    return anneal_plan(run, plan, evaluations, cooling_for(evaluations, run.arrays.size), generator)
+    return anneal_plan(run, plan, evaluations, cooling_for(run.arrays, evaluations), generator)
 
 
 def _suits_tabu(run: Run) -> bool:
     return run.arrays.only_makespan and bool(run.arrays.shortest.any())
+
+
+def _anneals_better(run: Run) -> bool:
+    """Downtime blurs the estimates of tabu search. Annealing has none, and wins where it has the time."""
+    arrays = run.arrays
+    if arrays.calendar is None or arrays.may_not_fit:
+        return False
+    from fastjss.search import annealing
+
+    return run.expected_evaluations(annealing.seconds_per_move(arrays)) > _ANNEALING_EFFORT * arrays.size
 
 
 def _is_large(run: Run) -> bool:

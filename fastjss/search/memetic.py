@@ -2,10 +2,12 @@
 
 import numpy as np
 
-from fastjss.search.pool import evolve
+from fastjss.search.pool import evolve, scrambled
 from fastjss.search.run import Run
 from fastjss.search.starts import first_plans
-from fastjss.search.tabu import T, TabuParameters, seconds_per_move, tabu_plan
+from fastjss.search.tabu import TabuParameters, seconds_per_move, tabu_plan
+
+_AFFORDS_RANDOM_STARTS = 0.04  # effort
 
 
 def run_memetic(run: Run) -> None:
@@ -13,13 +15,11 @@ def run_memetic(run: Run) -> None:
     arrays = run.arrays
     moves = run.expected_evaluations(seconds_per_move(arrays, arrays.size))
     effort = moves / (arrays.size * 30_000)  # about 1 for ten seconds on two cores at 30 jobs and 15 machines
-    size = int(np.clip(T.get("pool", 10) * effort**0.35, 4, 40))
-    stall = int(np.clip(min(T.get("stall", 15_000) * effort**0.3, moves / 50), 100, 300_000))
-    parameters = TabuParameters(stall=stall)
+    size = int(np.clip(13 * effort**0.35, 4, 40))
+    stall = int(np.clip(min(11_000 * effort**0.3, moves / 50), 100, 300_000))
+    parameters, seeds = TabuParameters(stall=stall), first_plans(run, size)
+    if effort > _AFFORDS_RANDOM_STARTS:
+        seeds = scrambled(run, seeds, size)
     evolve(
-        run,
-        first_plans(run, size),
-        size,
-        lambda plan, _bred, granted, generator: tabu_plan(run, plan, granted, parameters, generator),
-        25 * stall,
+        run, seeds, size, lambda plan, _, granted, stream: tabu_plan(run, plan, granted, parameters, stream), 25 * stall
     )

@@ -5,14 +5,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fastjss.arrays.plans import Score
+from fastjss.arrays.plans import Score, order_by
 from fastjss.arrays.shop import Arrays
 from fastjss.kernels.jit import Array
 from fastjss.kernels.shop import Index, Plan
 from fastjss.search.pipeline import REPEATABLE_WIDTH, run_pipeline
 from fastjss.search.run import Run
-from fastjss.search.tabu import T
 
+_SPREAD = 0.45  # of the first members' mean distance: how far apart members should be at the start
+_KEPT_SEEDS = 2
 _MOVED = 3  # an operation on another machine counts like one that is this many places away
 
 # Takes a plan, whether it was bred, the evaluations granted and a stream; gives a plan, its score and those used.
@@ -49,7 +50,7 @@ class Pool:
         self._distances[count, : count + 1] = self._distances[: count + 1, count] = apart
         if count < self.size:
             return
-        self._first_spread = self._first_spread or T.get("apart", 0.35) * self._distances.sum() / (count * (count + 1))
+        self._first_spread = self._first_spread or _SPREAD * self._distances.sum() / (count * (count + 1))
         ranking = sorted(range(count + 1), key=lambda i: (members[i].score, members[i].work, -i))
         close = self._distances[np.ix_(ranking, ranking)] <= self._first_spread * (1 - progress)
         crowded = np.flatnonzero(np.tril(close, -1).any(axis=1))
@@ -63,6 +64,13 @@ class Pool:
         """Two different members at random."""
         first, second = generator.choice(len(self.members), 2, replace=False)
         return self.members[first], self.members[second]
+
+
+def scrambled(run: Run, seeds: list[Plan], size: int) -> list[Plan]:
+    """The best seeds, then random orders. Seeds are too much alike: a pool of them alone ends clearly worse."""
+    kept = seeds[: max(_KEPT_SEEDS, len(run.starts) + (0 if run.population is None else len(run.population)))]
+    orders = (order_by(run.arrays, run.generator.random(run.arrays.size)) for _ in range(size - len(kept)))
+    return [*kept, *(seeds[i % len(seeds)]._replace(order=order) for i, order in enumerate(orders))]
 
 
 def evolve(run: Run, seeds: list[Plan], size: int, search: LocalSearch, evaluations_each: int) -> None:
@@ -107,9 +115,9 @@ def _blend(arrays: Arrays, a: Member, b: Member, generator: np.random.Generator)
     share, lead = np.full(jobs, generator.uniform(0.3, 0.7)), np.zeros(jobs)
     if not arrays.only_makespan:
         kind = generator.random()
-        if kind < T.get("jox", 0.3):
+        if kind < 0.3:
             share = generator.random(jobs) < 0.75
-        elif kind < T.get("jox", 0.3) + T.get("mut", 0.3):
+        elif kind < 0.6:
             share[:], lead[generator.integers(jobs, size=2)] = 1, generator.normal(0, count / 4, 2)
     share = share[job_of].astype(float)
     order = np.argsort(share * a.position + (1 - share) * b.position + lead[job_of] + 1e-3 * generator.random(count))

@@ -22,7 +22,7 @@ def precompile(problem: Problem, method: str, parameters: Mapping[str, Any] | No
         solve(problem, method, time_limit=0.5, evaluations=400, workers=1, parameters=parameters)
 
 
-def compile_search() -> None:
+def compile_all() -> None:
     """Compile every method and decoder for every kind of shop."""
     from fastjss.search.decoder import Decoder
 
@@ -68,6 +68,3 @@ def sample_shops() -> Iterator[Problem]:
         if longest < 100:
             yield from (stopping, replace(stopping, objective={"tardiness": 1, "earliness": 1}))
             yield replace(stopping, machines=tuple(replace(m, setups={"J0": {"J1": 5}}) for m in plain.machines))
-
-
-compile_all = compile_search

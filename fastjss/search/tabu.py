@@ -18,7 +18,6 @@ from fastjss.search.run import Run
 
 _SLICE_SECONDS = 0.02
 _MAX_MOVES = 1 << 30  # move numbers are 32 bits wide
-T = {}
 
 
 @dataclass(frozen=True)
@@ -84,18 +83,29 @@ def whole_stretch(arrays: Arrays, ops: Array) -> Stretch:
 
 
 def tabu_plan(
-    run: Run, plan: Plan, moves: int, parameters: TabuParameters, generator: np.random.Generator
+    run: Run,
+    plan: Plan,
+    moves: int,
+    parameters: TabuParameters,
+    generator: np.random.Generator,
+    finishing: bool = False,
 ) -> tuple[Plan, Score, int]:
-    """The best plan of one search, its score, and the moves made."""
+    """The best plan of one search, its score, and the moves made. `finishing` suits a plan that is already good."""
     ops, option = working_order(run.arrays, plan)
-    found = search_stretch(run, whole_stretch(run.arrays, ops), option, moves, parameters, generator)
+    found = search_stretch(run, whole_stretch(run.arrays, ops), option, moves, parameters, generator, finishing)
     option[found.ops] = found.option
     improved = whole_plan(run.arrays, found.ops, option)
     return improved, score_of(run.arrays, improved), found.moves
 
 
 def search_stretch(
-    run: Run, stretch: Stretch, option: Array, moves: int, parameters: TabuParameters, generator: np.random.Generator
+    run: Run,
+    stretch: Stretch,
+    option: Array,
+    moves: int,
+    parameters: TabuParameters,
+    generator: np.random.Generator,
+    finishing: bool = False,
 ) -> Found:
     """Search until `moves` are made, the search stalls or the run is interrupted. `option` goes by operation."""
     arrays, ops = run.arrays, stretch.ops
@@ -104,15 +114,12 @@ def search_stretch(
     memory = _memory(arrays, net, jobs, generator)
     state = memory.state[0]
     state.best, state.stall, state.goal, state.horizon = 2 * NEVER, parameters.stall, -1, stretch.horizon or 0
-    state.relative = generator.random() < T.get('rel', 1)
+    state.relative = not finishing
     state.follows_best = stretch.horizon is None
     if stretch.horizon is None and run.good_enough > 0:
         state.goal = min(run.good_enough / arrays.shop.makespan_price, NEVER // 2)
-    state.tenure = parameters.tenure or T.get("base", 4) + min(jobs // arrays.shop.machine_count, 10) + 4 * bool(
-        arrays.calendar
-    )
-    state.spread = state.tenure * T.get("spread", 1) + 2
-    state.transfer_tenure, state.thrift = T.get("tt", 20), T.get("thrift", 0.5)
+    usual_tenure = 2 + min(jobs // arrays.shop.machine_count, 10) + (0 if arrays.calendar is None or finishing else 4)
+    state.tenure, state.transfer_tenure, state.thrift = parameters.tenure or usual_tenure, 20, 0.5
     moves, per_slice = min(moves, _MAX_MOVES), int(_SLICE_SECONDS / seconds_per_move(arrays, len(ops))) + 1
     while True:
         tabu_search(arrays.calendar, net, alternatives, memory, min(per_slice, moves - int(state.move)))

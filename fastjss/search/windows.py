@@ -21,7 +21,6 @@ from fastjss.search.run import Run
 from fastjss.search.starts import given_plans
 from fastjss.search.tabu import (
     Stretch,
-    T,
     TabuParameters,
     search_stretch,
     seconds_per_move,
@@ -30,7 +29,9 @@ from fastjss.search.tabu import (
 )
 
 _REPEATABLE_SEGMENTS = 4
-_SMALLEST_WINDOW = 400
+_SMALLEST_WINDOW, _OPERATIONS_PER_MACHINE = 400, 12  # in a window
+_SWEEPS = 30  # at least, in the whole budget
+_MOVES_PER_OPERATION = 20  # at most, in one sweep
 _PASS_SHARE = 0.5  # of the budget, at most, for dispatching passes
 
 
@@ -61,15 +62,15 @@ def _dispatch(run: Run) -> None:
     Stream = Iterator[tuple[Plan, Score]]
     count = 2 if run.budget.repeatable else run.workers
     # Told how much of its time is gone, a stream fits its slowest and best construction into what is left.
-    progress = None if run.budget.repeatable else lambda: run.budget.progress / T.get("ps", _PASS_SHARE)
+    progress = None if run.budget.repeatable else lambda: run.budget.progress / _PASS_SHARE
     streams = [construct(run.arrays, run.spawn(), lambda: run.interrupted, i, progress) for i in range(count)]
     run.offer(*next(streams[0]))
     run.spend(1)
     passes, last_gain = 0, 0
 
     def propose(_left: int) -> tuple[Stream, int] | None:
-        stalled = passes > T.get("patience", 40) + 2 * last_gain
-        return None if stalled or not streams or run.budget.progress > T.get("ps", _PASS_SHARE) else (streams.pop(0), 1)
+        stalled = passes > 40 + 2 * last_gain
+        return None if stalled or not streams or run.budget.progress > _PASS_SHARE else (streams.pop(0), 1)
 
     def admit(outcome: tuple[Stream, tuple[Plan, Score] | None]) -> None:
         nonlocal passes, last_gain
@@ -139,14 +140,16 @@ class _Sweeper:
     def _cut(self, left: int) -> None:
         run, arrays, count = self.run, self.arrays, len(self.ops)
         lanes = _REPEATABLE_SEGMENTS if run.budget.repeatable else run.workers
-        size = int(max(T.get("w", 10) * arrays.shop.machine_count, _SMALLEST_WINDOW) * run.generator.uniform(0.6, 1.6))
+        size = int(
+            max(_OPERATIONS_PER_MACHINE * arrays.shop.machine_count, _SMALLEST_WINDOW) * run.generator.uniform(0.6, 1.6)
+        )
         offset = int(run.generator.integers(size // 3, size)) + 1
         windows = np.split(self.ops, range(offset, count - size // 3, size))
         groups = [
             windows[a:b] for a, b in pairwise(np.linspace(0, len(windows), lanes + 1).round().astype(int)) if a < b
         ]
         total = run.expected_evaluations(seconds_per_move(arrays, size))
-        self.moves = max(int(min(left, total / T.get("sweeps", 30), T.get("mv", 20) * count)) // len(groups), 1)
+        self.moves = max(int(min(left, total / _SWEEPS, _MOVES_PER_OPERATION * count)) // len(groups), 1)
 
         heads, tails = [_opening(arrays)], [_closing(arrays)]
         for forward, backward in zip(groups[:-1], groups[:0:-1]):
