@@ -36,7 +36,7 @@ def cp_sat(problem: fastjss.Problem, time_limit: float, seed: int, workers: int)
 
 @dataclass(frozen=True)
 class Yardstick:
-    """A 200-line tabu search with recombination, from `yardstick.py` in a folder of tools. It always takes two cores."""
+    """A 200-line tabu search with recombination, from `yardstick.py` in a folder of tools. It takes two cores."""
 
     folder: Path
 

@@ -76,7 +76,7 @@ def _refuse_impossible_dates(problem: Problem, scale: int, usable: Array) -> Non
     before = np.cumsum(work) - work
     before -= before[jobs.first[:-1]][job_of]
     begin = to_ticks(jobs.release, scale)  # the latest "start of the job" that its release and pins so far imply
-    for op in np.flatnonzero(pin >= 0):
+    for op in np.flatnonzero(pin >= 0).tolist():
         if (ready := begin[job_of[op]] + before[op]) > pin[op]:
             raise InfeasibleError(
                 f"operation {problem.label(op)} has the fixed_start {show(pin[op] / scale)}, "
@@ -84,7 +84,7 @@ def _refuse_impossible_dates(problem: Problem, scale: int, usable: Array) -> Non
             )
         begin[job_of[op]] = pin[op] - before[op]
     end = begin + before[jobs.last] + work[jobs.last]
-    for job in np.flatnonzero(end > to_ticks(jobs.deadline, scale, NEVER)):
+    for job in np.flatnonzero(end > to_ticks(jobs.deadline, scale, NEVER)).tolist():
         raise InfeasibleError(
             f"job {jobs.names[job]} misses its deadline {show(jobs.deadline[job])}: "
             f"it cannot end before {show(end[job] / scale)}"

@@ -78,6 +78,10 @@ def command(
         left = max(settings["time_limit"] - (read - began - waited), 0)
         # Importing counts too, but must leave a very short limit some time to search.
         settings["time_limit"] = max(left - (time.monotonic() - read), left / 2)
+        if given["time_limit"] is None:
+            from fastjss.search.budget import AtMost
+
+            settings["time_limit"] = AtMost(settings["time_limit"])
     watch = Watch(seconds=settings["time_limit"], evaluations=settings["evaluations"], quiet=quiet)
     with watch.listening():
         result = watch.run(lambda: solve(problem, callback=watch.callback, **settings))

@@ -1,7 +1,8 @@
 """Simulated annealing for every objective and every feature of the model, in slices that Python can stop between.
 
 The temperature is not given but steered: it rises or falls until a wanted share of the worsening reorderings is
-accepted. So it needs no knowledge of the costs' scale. Broken hard limits are priced, and the price rises while they last.
+accepted. So it needs no knowledge of the costs' scale. Broken hard limits are priced, and the price rises
+while they last.
 """
 
 import math

@@ -17,8 +17,8 @@ from fastjss.kernels.pipeline import KernelPipeline, PartPipeline
 Function = TypeVar("Function", bound=Callable[..., Any])
 Array = NDArray[Any]
 
-_OPTIONS = {"nogil": True, "error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
-_PART_OPTIONS = {**_OPTIONS, "no_cpython_wrapper": True, "pipeline_class": PartPipeline}
+_OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
+_PART_OPTIONS: dict[str, Any] = {**_OPTIONS, "no_cpython_wrapper": True, "pipeline_class": PartPipeline}
 
 
 def kernel(function: Function) -> Function:

@@ -52,7 +52,7 @@ def transfer(
     if not exchange or not node.duration:
         return _put(shop, extras, graph, journal, op, option, before)
     other = nodes[before].after if before >= count or draw(stream) & 1 else before
-    if other >= count or other == op or other == left or not chosen.duration:
+    if other >= count or other in (op, left) or not chosen.duration:
         return False
     back = _option_on(shop, other, old_machine)
     return (

@@ -132,7 +132,7 @@ def relocate(net: Network, mover: int, before: int, after: int, marks: Array, st
 def _push(
     net: Network, job_link: Array, machine_link: Array, here: int, there: int, step: int, marks: Array, stamp: int
 ) -> None:
-    """Carry the operation at `here`, and all that depends on it, just past `there`. Branch-free: it cannot be guessed."""
+    """Carry the operation at `here`, and all that depends on it, just past `there`. Free of branches."""
     order, carried = net.order, np.uint64(len(marks) // 2)
     marks[order[here]], marks[carried] = stamp, order[here]
     write, held = here, carried + ONE

@@ -16,6 +16,7 @@ _ENDINGS = {
     "target": "stopped at the target",
     "time": "stopped at the time limit",
     "evaluations": "stopped at the evaluation limit",
+    "settled": "stopped early, as every new attempt found the same best",
     "callback": "interrupted",
 }
 

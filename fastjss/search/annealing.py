@@ -36,12 +36,12 @@ def seconds_per_move(arrays: Arrays) -> float:
 def anneal_plan(
     run: Run, plan: Plan, moves: int, cooling: Cooling, generator: np.random.Generator, report: bool = False
 ) -> tuple[Plan, Score, int]:
-    """The best plan seen in one chain, its score, and the moves tried. With `report`, gains are offered as they come."""
+    """The best plan seen in one chain, its score, and the moves tried. With `report`, gains are offered at once."""
     arrays, began = run.arrays, run.budget.seconds
     graph, score = timed(arrays, plan)
     journal = new_journal(graph)
     chain = new_chain(arrays, plan, score, generator)
-    state, quenched = chain.state[0], False
+    state, quenched, next_report = chain.state[0], False, 0.0
     state.goal = max(run.good_enough, cooling.goal)
     per_slice = max(min(int(_SLICE_SECONDS / seconds_per_move(arrays)), moves // 25), 16)
     while state.moves < moves and not run.interrupted and (state.best_violation or state.best_cost > state.goal):
@@ -52,10 +52,9 @@ def anneal_plan(
         if share >= _QUENCH and not quenched:
             quenched, (state.violation, state.cost) = True, timed(arrays, chain.best, graph)[1]
         _steer(state, 0 if quenched else cooling.hot * (cooling.cold / cooling.hot) ** share)
-        before = state.best_violation, state.best_cost
         anneal(*arrays.parts, graph, journal, chain, min(per_slice, moves - int(state.moves), 2000 + int(state.moves)))
-        if report and (state.best_violation, state.best_cost) < min(before, run.score):
-            best = copy_plan(chain.best)
+        if report and run.budget.seconds > next_report and (state.best_violation, state.best_cost) < run.score:
+            best, next_report = copy_plan(chain.best), run.budget.seconds + 0.05 + 4e-6 * arrays.size
             run.offer(best, timed(arrays, best)[1])
     return chain.best, timed(arrays, chain.best, graph)[1], max(int(state.moves), 1)
 

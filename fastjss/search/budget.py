@@ -10,6 +10,10 @@ DEFAULT_SECONDS = 10.0
 _MAX_WORKERS = 1024
 
 
+class AtMost(float):
+    """A time limit that the user did not ask for, so that a search which has settled may end sooner."""
+
+
 class Budget:
     """A time limit and a count of evaluations, either of which may be absent. Compilation is off the clock."""
 
@@ -17,7 +21,7 @@ class Budget:
         self.time_limit = math.inf if time_limit is None else time_limit
         self.evaluations = evaluations
         self.spent = 0
-        self.is_default = False  # the user gave no limit, so a search that has settled may end
+        self.may_settle = isinstance(time_limit, AtMost)
         self._began = time.monotonic() - compile_clock.seconds
 
     @property
@@ -47,9 +51,9 @@ class Budget:
 def new_budget(time_limit: float | None, evaluations: int | None) -> Budget:
     """A budget from a user's limits. Its clock starts now."""
     if time_limit is None and evaluations is None:
-        budget = Budget(DEFAULT_SECONDS, None)
-        budget.is_default = True
-        return budget
+        time_limit = AtMost(DEFAULT_SECONDS)
+    if isinstance(time_limit, AtMost):
+        return Budget(time_limit, None)
     seconds = None if time_limit is None else amount(time_limit, "time_limit")
     return Budget(seconds, None if evaluations is None else whole_number(evaluations, "evaluations", 1))
 

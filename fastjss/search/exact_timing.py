@@ -8,6 +8,7 @@ import math
 from importlib import import_module
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from fastjss.arrays.plans import copy_plan, score_of, timed
 from fastjss.arrays.shop import Arrays
@@ -66,7 +67,7 @@ class _Model:
         nodes, details = graph.nodes[:count], graph.details[:count]
         self.set_up = np.flatnonzero(details["setup_end"] > details["setup_start"])
         self.tasks = np.flatnonzero(graph.task_times[:, 0] >= 0)
-        task_machines = arrays.extras.tasks["machine"][self.tasks] if arrays.extras else []
+        task_machines: ArrayLike = arrays.extras.tasks["machine"][self.tasks] if arrays.extras else []
         self.machine = np.concatenate([nodes["machine"], nodes["machine"][self.set_up], task_machines]).astype(int)
         self.was_start = np.concatenate(
             [nodes["start"], details["setup_start"][self.set_up], graph.task_times[self.tasks, 0]]
@@ -188,7 +189,7 @@ class _Model:
         down = self.was_start[lane] - was_free - idle
 
         ops = lane[lane < count]
-        leads_to = np.cumsum(lane < count) - (lane < count)  # the index in `ops` of the operation after each gap
+        leads_to: Array = np.cumsum(lane < count) - (lane < count)  # the index in `ops` of the operation after each gap
         touchy = np.append(extras.options["idle_setup"][self.plan.option[ops]] >= 0, False)[leads_to]
         is_setup = (lane >= count) & (lane < count + len(self.set_up))
         limited = rules.max_idle_count < len(lane) + 1 or rules.max_idle_length < NEVER

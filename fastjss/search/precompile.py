@@ -55,7 +55,8 @@ def sample_shops() -> Iterator[Problem]:
     routes = generator.permuted(np.tile(np.arange(machines), (jobs, 1)), axis=1).reshape(-1, 1)
     for choices, longest in product((1, 2), (99, 99_999, 999_999_999)):
         options = Options(
-            ((routes + np.arange(choices)) % machines).ravel(), generator.integers(1, longest, len(routes) * choices)
+            ((routes + np.arange(choices)) % machines).ravel(),
+            generator.integers(1, longest, len(routes) * choices) * 1.0,
         )
         plain = Problem(
             tuple(Machine(f"M{number}") for number in range(machines)),

@@ -97,7 +97,7 @@ class Run:
         """Offer the result of a whole local search, and notice when they all end at the same best."""
         same = not self.offer(plan, score) and score <= (self.score.violation, self.score.cost + _tolerance(score.cost))
         self._repeats = self._repeats + 1 if same else 0
-        if self.budget.is_default and self._repeats >= _SETTLED and not self.stopped and not score.violation:
+        if self.budget.may_settle and self._repeats >= _SETTLED and not self.stopped and not score.violation:
             self.stopped = "settled"
 
     def _progress(self) -> Progress:

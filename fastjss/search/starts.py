@@ -6,13 +6,14 @@ from fastjss.kernels.shop import Plan
 from fastjss.search.run import Run
 
 _SEEDING_SHARE = 0.1  # of the budget, at most
+_SEEDED_OPERATIONS = 8_000_000  # in all seeds together, at most, which bounds their memory
 
 
 def first_plans(run: Run, count: int) -> list[Plan]:
     """The user's own plans and up to `count` seeds, best first. All are offered to the run."""
     scored = [(plan, score_of(run.arrays, plan)) for plan in given_plans(run)]
     if run.best is None or not run.over:
-        count = max(min(count, int(run.budget.left * _SEEDING_SHARE)), 1)
+        count = max(min(count, int(run.budget.left * _SEEDING_SHARE), _SEEDED_OPERATIONS // run.arrays.size), 1)
         seeds = seed_plans(
             run.arrays, count, run.spawn(), lambda: run.interrupted or run.budget.progress > _SEEDING_SHARE
         )

@@ -26,7 +26,8 @@ def test_no_waits_beat_the_program_for_the_same_order(data):
     arrays, plan = feasible_plan(data | {"objective": {"earliness": 2, "tardiness": 1, "makespan": 0.5}})
     exact, graph = score_of(arrays, best_timing(arrays, plan, 60)), None
     scores = []
-    for plan.hold[arrays.shop.jobs["last"]] in itertools.product(range(45), repeat=len(arrays.shop.jobs)):
+    for holds in itertools.product(range(45), repeat=len(arrays.shop.jobs)):
+        plan.hold[arrays.shop.jobs["last"]] = holds
         graph, score = timed(arrays, plan, graph)
         scores.append(score)
     assert exact <= (0, min(scores).cost + 1e-9)
