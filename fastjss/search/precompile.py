@@ -56,7 +56,7 @@ def sample_shops() -> Iterator[Problem]:
     for choices, longest in product((1, 2), (99, 99_999, 999_999_999)):
         options = Options(
             ((routes + np.arange(choices)) % machines).ravel(),
-            generator.integers(1, longest, len(routes) * choices) * 1.0,
+            generator.integers(1, longest, len(routes) * choices).astype(np.float64),
         )
         plain = Problem(
             tuple(Machine(f"M{number}") for number in range(machines)),
