@@ -122,7 +122,8 @@ def _try_block_end(net: Network, memory: Memory, pivot: int, stop: int, at_back:
         end, tail, job_prev, job_next, inward = net.tail, net.end, net.job_next, net.job_prev, net.after
     choice, beyond = memory.choices[0], tail[net.after[pivot] if at_back else net.before[pivot]]
     pivot_ready, pivot_work, pivot_rest = end[job_prev[pivot]], net.duration[pivot], tail[job_next[pivot]]
-    work, finish, way_out, through = 0, -NEVER, -NEVER, -NEVER  # of the operations between `op` and the pivot
+    work = Time(0)  # this and the next three are of the operations between `op` and the pivot
+    finish = way_out = through = Time(-NEVER)
     op = inward[pivot]
     while op != stop:
         entry, ready, length, rest = end[inward[op]], end[job_prev[op]], net.duration[op], tail[job_next[op]]

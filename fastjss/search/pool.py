@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fastjss.arrays.plans import Score, order_by
+from fastjss.arrays.plans import Score, new_plan, order_by
 from fastjss.arrays.shop import Arrays
 from fastjss.kernels.jit import Array
 from fastjss.kernels.shop import Index, Plan
@@ -14,6 +14,7 @@ from fastjss.search.run import Run
 
 _SPREAD = 0.45  # of the first members' mean distance: how far apart members should be at the start
 _KEPT_SEEDS = 2
+_TINY = 20  # operations
 _MOVED = 3  # an operation on another machine counts like one that is this many places away
 
 # Takes a plan, whether it was bred, the evaluations granted and a stream; gives a plan, its score and those used.
@@ -69,8 +70,16 @@ class Pool:
 def scrambled(run: Run, seeds: list[Plan], size: int) -> list[Plan]:
     """The best seeds, then random orders. Seeds are too much alike: a pool of them alone ends clearly worse."""
     kept = seeds[: max(_KEPT_SEEDS, len(run.starts) + (0 if run.population is None else len(run.population)))]
-    orders = (order_by(run.arrays, run.generator.random(run.arrays.size)) for _ in range(size - len(kept)))
-    return [*kept, *(seeds[i % len(seeds)]._replace(order=order) for i, order in enumerate(orders))]
+    return [*kept, *(_at_random(run, seeds[i % len(seeds)]) for i in range(size - len(kept)))]
+
+
+def _at_random(run: Run, seed: Plan) -> Plan:
+    """A seed's machines in a random order. A tiny shop can afford random machines too."""
+    arrays, rows = run.arrays, run.arrays.shop.operations
+    order = order_by(arrays, run.generator.random(arrays.size))
+    if arrays.size > _TINY:
+        return seed._replace(order=order)
+    return new_plan(arrays, order, run.generator.integers(rows["first_option"], rows["end_option"]))
 
 
 def evolve(run: Run, seeds: list[Plan], size: int, search: LocalSearch, evaluations_each: int) -> None:
