@@ -33,7 +33,7 @@ def run_chains(run: Run) -> None:
     arrays, budget = run.arrays, run.budget
     starts = _timed_well(run, first_plans(run, _SEEDS))
     total = run.expected_evaluations(seconds_per_move(arrays))
-    ample = 3_000 + 30 * arrays.size**2  # moves for a chain that ends well more often than not
+    ample = 300 + 30 * arrays.size**2  # moves for a chain that ends well more often than not
     if total < 10 * ample:
         _long_chains(run, starts[0], total)
         return

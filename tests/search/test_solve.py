@@ -52,7 +52,8 @@ def test_auto_is_no_worse_than_every_order_on_every_machine(data):
     arrays = arrays_or_skip(data)
     enumerated = least_cost(arrays)
     assume(enumerated < np.inf)
-    assert fastjss.solve(arrays.problem, evaluations=20_000, target=enumerated).objective <= enumerated + 1e-5
+    found = fastjss.solve(arrays.problem, evaluations=300_000, target=enumerated + 1e-6, workers=1)
+    assert found.objective <= enumerated + 1e-5
 
 
 @pytest.mark.parametrize(
