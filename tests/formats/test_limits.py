@@ -87,6 +87,7 @@ def test_a_flood_of_mistakes_is_cut_short(refusal):
         (b"\xd0\xcf\x11\xe0" + bytes(100), "old .xls"),
         (b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR", "NUL byte"),
     ],
+    ids=["cut gzip", "cut workbook", "cut XML", "xls", "picture"],  # archives hold the time, so bytes make bad ids
 )
 def test_damaged_and_foreign_files(refusal, data, message):
     assert message in refusal(data, "shop")

@@ -1,0 +1,6 @@
+from hypothesis.internal.conjecture import providers
+
+# Hypothesis also draws numbers that it finds in the modules imported so far. Seeded tests would then see other examples
+# depending on which tests ran before them in the same worker.
+if hasattr(providers, "_local_constants"):
+    providers._get_local_constants = lambda: providers._local_constants
