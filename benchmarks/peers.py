@@ -9,8 +9,8 @@ from types import ModuleType
 from typing import Any
 
 import fastjss
-from fastjss.formats.problem_json import problem_to_dict
-from fastjss.formats.schedule_json import schedule_from_dict, schedule_to_dict
+from fastjss.formats.json.problem_json import problem_to_dict
+from fastjss.formats.json.schedule_json import schedule_from_dict, schedule_to_dict
 
 
 def _tool(folder: Path, name: str) -> ModuleType:

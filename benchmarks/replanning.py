@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 import fastjss
-from fastjss.formats.problem_json import problem_from_dict
+from fastjss.formats.json.problem_json import problem_from_dict
 from fastjss.model.machine import Breakdowns
 
 

@@ -8,16 +8,18 @@
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+from fastjss.version import __version__ as __version__
+
 if TYPE_CHECKING:
     from fastjss.api import improve, solve
     from fastjss.campaign.comparison import run_campaign
     from fastjss.campaign.results import Campaign
-    from fastjss.campaign.sweep import run_sweep
-    from fastjss.formats.builder import Builder
-    from fastjss.formats.frames import from_table
-    from fastjss.formats.generate import from_matrices, taillard
+    from fastjss.campaign.sweeps.sweep import run_sweep
     from fastjss.formats.reading import read, read_schedule
-    from fastjss.model.check import Verdict, check
+    from fastjss.formats.spec.builder import Builder
+    from fastjss.formats.spec.generate import from_matrices, taillard
+    from fastjss.formats.tables.frames import from_table
+    from fastjss.model.checking.check import Verdict, check
     from fastjss.model.errors import FastjssError, InfeasibleError, InputError
     from fastjss.model.problem import Problem
     from fastjss.model.schedule import Schedule
@@ -27,11 +29,10 @@ if TYPE_CHECKING:
     from fastjss.replanning.simulation import simulate
     from fastjss.report.gantt import gantt
     from fastjss.report.output import write
-    from fastjss.search.decoder import Decoder
+    from fastjss.search.decoding.decoder import Decoder
     from fastjss.search.result import Progress, Result
-    from fastjss.search.seeds import dispatch, seeds
+    from fastjss.search.seeding.seeds import dispatch, seeds
 
-__version__ = "0.1.0"
 
 __all__ = [
     "Builder",
@@ -67,9 +68,9 @@ __all__ = [
 
 # Names load on first use, so that importing the package does not import Numba.
 _HOMES = {
-    "Builder": "formats.builder",
+    "Builder": "formats.spec.builder",
     "Campaign": "campaign.results",
-    "Decoder": "search.decoder",
+    "Decoder": "search.decoding.decoder",
     "FastjssError": "model.errors",
     "InfeasibleError": "model.errors",
     "InputError": "model.errors",
@@ -78,23 +79,23 @@ _HOMES = {
     "Result": "search.result",
     "Robust": "replanning.robust",
     "Schedule": "model.schedule",
-    "Verdict": "model.check",
-    "check": "model.check",
-    "dispatch": "search.seeds",
-    "from_matrices": "formats.generate",
-    "from_table": "formats.frames",
+    "Verdict": "model.checking.check",
+    "check": "model.checking.check",
+    "dispatch": "search.seeding.seeds",
+    "from_matrices": "formats.spec.generate",
+    "from_table": "formats.tables.frames",
     "gantt": "report.gantt",
     "predict": "replanning.prediction",
     "read": "formats.reading",
     "read_schedule": "formats.reading",
     "reschedule": "replanning.rescheduling",
     "run_campaign": "campaign.comparison",
-    "run_sweep": "campaign.sweep",
-    "seeds": "search.seeds",
+    "run_sweep": "campaign.sweeps.sweep",
+    "seeds": "search.seeding.seeds",
     "simulate": "replanning.simulation",
     "improve": "api",
     "solve": "api",
-    "taillard": "formats.generate",
+    "taillard": "formats.spec.generate",
     "write": "report.output",
 }
 

@@ -86,7 +86,7 @@ def improve(problem: Problem, solution: Any, evaluations: int = 10_000, *, seed:
     >>> float(fastjss.Decoder(problem).evaluate([row])[0])
     55.0
     """
-    from fastjss.search.improve import improve_row, improve_schedule
+    from fastjss.search.local.improve import improve_row, improve_schedule
 
     sharpen = improve_schedule if isinstance(solution, Schedule) else improve_row
     return sharpen(_restated(problem), solution, evaluations, seed)
@@ -99,7 +99,7 @@ def _restated(
         raise InputError(f"expected a Problem, found {type(problem).__name__}; fastjss.read opens a file")
     if objective is None and tightness is None:
         return problem
-    from fastjss.formats.objective import with_objective, with_tightness
+    from fastjss.formats.spec.objective import with_objective, with_tightness
 
     problem = problem if objective is None else with_objective(problem, objective)
     return problem if tightness is None else with_tightness(problem, tightness)

@@ -1,4 +1,4 @@
-"""Write the FT, Lawrence and Taillard instances from job-shop-lib to instances/jobshop, and the table of bounds.
+"""Write the FT, Lawrence and Taillard instances from job-shop-lib to fastjss/instances, with their bounds.
 
     python scripts/import_instances.py [--bounds FILE]
 
@@ -18,7 +18,7 @@ from job_shop_lib.benchmarking import load_benchmark_json
 import fastjss
 from fastjss.formats.bundled import fingerprint
 
-INSTANCES = Path(__file__).resolve().parent.parent / "instances"
+INSTANCES = Path(__file__).resolve().parent.parent / "fastjss" / "instances"
 COLUMNS = ["name", "lower_bound", "best_known", "operations", "fingerprint"]
 
 

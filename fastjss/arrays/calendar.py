@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fastjss.kernels.calendar import ALWAYS_OPEN, ANY_RULES, HOURS, ONE_PERIOD, STOP, Calendar
-from fastjss.kernels.jit import Array
-from fastjss.kernels.shop import NEVER
+from fastjss.kernels.core.calendar import ALWAYS_OPEN, ANY_RULES, HOURS, ONE_PERIOD, STOP, Calendar
+from fastjss.kernels.core.shop import NEVER
+from fastjss.kernels.runtime.jit import Array
 from fastjss.model.machine import Downtime
 from fastjss.model.problem import Problem
 

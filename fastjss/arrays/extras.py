@@ -5,8 +5,8 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from fastjss.kernels.jit import Array
-from fastjss.kernels.shop import MACHINE_EXTRA, NEVER, OPERATION_EXTRA, OPTION_EXTRA, TASK, Extras
+from fastjss.kernels.core.shop import MACHINE_EXTRA, NEVER, OPERATION_EXTRA, OPTION_EXTRA, TASK, Extras
+from fastjss.kernels.runtime.jit import Array
 from fastjss.model.anchor import Anchor
 from fastjss.model.errors import InputError
 from fastjss.model.machine import Economics, Machine, Preference

@@ -3,9 +3,9 @@
 import numpy as np
 
 from fastjss.arrays.calendar import longest_stretch, rules_in_ticks
-from fastjss.kernels.calendar import Calendar, place_all
-from fastjss.kernels.jit import Array
-from fastjss.kernels.shop import NEVER
+from fastjss.kernels.core.calendar import Calendar, place_all
+from fastjss.kernels.core.shop import NEVER
+from fastjss.kernels.runtime.jit import Array
 from fastjss.model.errors import InfeasibleError
 from fastjss.model.problem import Problem
 from fastjss.model.ticks import show, to_ticks

@@ -6,10 +6,10 @@ import numpy as np
 
 from fastjss.arrays.obstacles import place
 from fastjss.arrays.shop import Arrays
-from fastjss.kernels.graph import Graph, new_graph
-from fastjss.kernels.jit import Array
-from fastjss.kernels.shop import NEVER, SLOT, Index, Plan
-from fastjss.kernels.timing import judge
+from fastjss.kernels.core.graph import Graph, new_graph
+from fastjss.kernels.core.shop import NEVER, SLOT, Index, Plan
+from fastjss.kernels.core.timing import time_plan
+from fastjss.kernels.runtime.jit import Array
 from fastjss.model.errors import InputError
 from fastjss.model.schedule import Schedule, Service
 from fastjss.model.ticks import to_ticks
@@ -44,7 +44,7 @@ def copy_plan(plan: Plan) -> Plan:
 def timed(arrays: Arrays, plan: Plan, graph: Graph | None = None) -> tuple[Graph, Score]:
     """The plan as a timed graph, and its score. Pass a graph to reuse its memory."""
     graph = graph or new_graph(arrays.shop, arrays.extras)
-    return graph, Score(*judge(*arrays.parts, graph, plan))
+    return graph, Score(*time_plan(*arrays.parts, graph, plan))
 
 
 def score_of(arrays: Arrays, plan: Plan) -> Score:

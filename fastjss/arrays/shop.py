@@ -8,9 +8,9 @@ import numpy as np
 from fastjss.arrays.calendar import build_calendar
 from fastjss.arrays.extras import build_extras, needs_extras
 from fastjss.arrays.obstacles import refuse_impossible_limits, usable_options
-from fastjss.kernels.calendar import Calendar
-from fastjss.kernels.jit import Array
-from fastjss.kernels.shop import JOB, NEVER, OPERATION, OPTION, Extras, Shop
+from fastjss.kernels.core.calendar import Calendar
+from fastjss.kernels.core.shop import JOB, NEVER, OPERATION, OPTION, Extras, Shop
+from fastjss.kernels.runtime.jit import Array
 from fastjss.model.anchor import Anchor
 from fastjss.model.problem import Problem
 from fastjss.model.ticks import MAX_DECIMALS, MAX_TICKS, compact, decimals_of, to_ticks

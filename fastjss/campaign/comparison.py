@@ -12,7 +12,7 @@ from fastjss.campaign.results import Campaign
 from fastjss.campaign.runner import Plan, carry_out
 from fastjss.campaign.store import writing
 from fastjss.campaign.variants import Methods, Parameters
-from fastjss.formats.objective import parse_objective
+from fastjss.formats.spec.objective import parse_objective
 
 
 def run_campaign(

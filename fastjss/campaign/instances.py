@@ -13,11 +13,12 @@ from typing import Any
 import msgspec
 
 from fastjss.campaign import layout
-from fastjss.formats import bundled, problem_json
-from fastjss.formats.objective import with_objective
+from fastjss.formats import bundled
+from fastjss.formats.io.source import Source as File
+from fastjss.formats.json import problem_json
 from fastjss.formats.reading import read_all
-from fastjss.formats.records import shop_record
-from fastjss.formats.source import Source as File
+from fastjss.formats.spec.objective import with_objective
+from fastjss.formats.spec.records import shop_record
 from fastjss.model.errors import FastjssError, InputError
 from fastjss.model.problem import Problem
 from fastjss.report.text import printable

@@ -15,7 +15,7 @@ import numpy as np
 
 from fastjss.campaign.instances import unpack
 from fastjss.campaign.store import reading
-from fastjss.formats.schedule_json import schedule_from_dict
+from fastjss.formats.json.schedule_json import schedule_from_dict
 from fastjss.model.errors import InfeasibleError, InputError, unknown
 from fastjss.model.schedule import Schedule
 from fastjss.report.tables import Table
@@ -91,7 +91,7 @@ class Campaign:
     @cached_property
     def notes(self) -> list[str]:
         """What a reader of the tables should know, such as a new best known value."""
-        from fastjss.campaign.outputs import notes
+        from fastjss.campaign.output.outputs import notes
 
         with reading(self.folder) as store:
             return notes(store)
@@ -109,7 +109,7 @@ class Campaign:
 
     def tables(self) -> list[Table]:
         """The report's tables, each with a `title`, `columns` and `rows`."""
-        from fastjss.campaign.outputs import summary
+        from fastjss.campaign.output.outputs import summary
 
         with reading(self.folder) as store:
             return summary(store).tables()

@@ -8,16 +8,17 @@ from dataclasses import asdict, dataclass
 from itertools import islice
 from typing import Any
 
-from fastjss.campaign import executors, layout
+from fastjss.campaign import layout
 from fastjss.campaign.budget import Budget, seed_list
-from fastjss.campaign.executors import Executor
+from fastjss.campaign.execution import executors
+from fastjss.campaign.execution.executors import Executor
+from fastjss.campaign.execution.worker import Key, Outcome, Task
 from fastjss.campaign.instances import Instance
-from fastjss.campaign.outputs import write_reports, write_schedules
+from fastjss.campaign.output.outputs import write_reports, write_schedules
+from fastjss.campaign.output.sheets import LiveSheets, write_sheets
 from fastjss.campaign.progress import Display, Tally, display
-from fastjss.campaign.sheets import LiveSheets, write_sheets
 from fastjss.campaign.store import Store
 from fastjss.campaign.variants import Methods, Parameters, Variant, expand
-from fastjss.campaign.worker import Key, Outcome, Task
 from fastjss.model.arguments import whole_number
 from fastjss.model.errors import InputError
 

@@ -11,15 +11,15 @@ from contextlib import closing, contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal
 
-from fastjss import __version__
 from fastjss.campaign import layout
 from fastjss.campaign.instances import Instance, suite_of
 from fastjss.campaign.locks import exclusive
 from fastjss.model.errors import FastjssError, InputError
 from fastjss.report.text import printable
+from fastjss.version import __version__
 
 if TYPE_CHECKING:
-    from fastjss.campaign.worker import Key, Outcome
+    from fastjss.campaign.execution.worker import Key, Outcome
 
 FORMAT = 1
 

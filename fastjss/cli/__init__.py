@@ -9,10 +9,10 @@ from typing import Any, NoReturn
 
 import click
 
-from fastjss import __version__
 from fastjss.cli.console import INTERRUPTED, note
 from fastjss.cli.signals import on_stop_signals, raise_interrupt
 from fastjss.model.errors import FastjssError, unknown
+from fastjss.version import __version__
 
 # The summaries stand here so that --help imports no command.
 COMMANDS = {
@@ -34,11 +34,11 @@ class Commands(click.Group):
     """Loads a command when it is called, and turns every expected failure into a message and an exit status."""
 
     def list_commands(self, ctx: click.Context) -> list[str]:
-        return [*COMMANDS]  # the submodule `list` hides the built-in here
+        return list(COMMANDS)
 
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
         if cmd_name in COMMANDS:
-            return import_module(f"fastjss.cli.{cmd_name}").command
+            return import_module(f"fastjss.cli.commands.{cmd_name}").command
         if not ctx.resilient_parsing and not cmd_name.startswith("-"):
             ctx.fail(unknown("command", cmd_name, COMMANDS))
         return None

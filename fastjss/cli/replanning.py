@@ -7,9 +7,9 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from fastjss.cli.console import print_table, say
-from fastjss.formats.atomic import write_atomically
-from fastjss.formats.objective import with_objective, with_tightness
+from fastjss.formats.io.atomic import write_atomically
 from fastjss.formats.reading import read_schedule
+from fastjss.formats.spec.objective import with_objective, with_tightness
 from fastjss.model.errors import InputError
 from fastjss.model.problem import Problem
 from fastjss.model.schedule import Schedule

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from fastjss.cli.console import print_facts, print_table, say
-from fastjss.formats.objective import spell_objective
+from fastjss.formats.spec.objective import spell_objective
 from fastjss.model.errors import InputError
 from fastjss.model.schedule import Schedule
 from fastjss.report import summary, tables

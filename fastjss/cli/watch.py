@@ -55,7 +55,7 @@ class Watch:
 
     def run(self, search: Callable[[], T]) -> T:
         """What `search` returns. It runs in a thread, because no signal handler runs in a thread that is compiling."""
-        from fastjss.kernels.cache import compile_clock
+        from fastjss.kernels.runtime.cache import compile_clock
 
         outcome: Future[T] = Future()
         compile_clock.listeners.append(self._note_compiling)

@@ -12,8 +12,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fastjss.formats.features import fields_used
-from fastjss.formats.source import Source
+from fastjss.formats.io.source import Source
+from fastjss.formats.spec.features import fields_used
 from fastjss.model.errors import InputError
 from fastjss.model.problem import Problem
 
@@ -79,7 +79,7 @@ def _is_same(problem: Problem, name: str) -> bool:
     source = content(name)
     if source is None or source.suffix != ".json":
         return _HARMLESS.issuperset(fields_used(problem))
-    from fastjss.formats.problem_json import problem_to_dict, read
+    from fastjss.formats.json.problem_json import problem_to_dict, read
 
     return problem_to_dict(replace(problem, name=name)) == problem_to_dict(replace(read(source)[0], name=name))
 

@@ -4,8 +4,8 @@ import os
 from pathlib import Path
 
 from fastjss.formats import bundled, registry
-from fastjss.formats.mistakes import quote
-from fastjss.formats.source import PathLike, Source, load, within_memory
+from fastjss.formats.io.source import PathLike, Source, load, within_memory
+from fastjss.formats.spec.mistakes import quote
 from fastjss.model.errors import InputError
 from fastjss.model.problem import Problem
 from fastjss.model.schedule import Schedule
@@ -42,9 +42,9 @@ def read_schedule(path: PathLike, problem: Problem) -> Schedule:
     with within_memory(_path(path)):
         source = load(path)
         if registry.recognise(source).module == "problem_json":
-            from fastjss.formats.schedule_json import read as read_plan
+            from fastjss.formats.json.schedule_json import read as read_plan
         else:
-            from fastjss.formats.plan_table import read as read_plan
+            from fastjss.formats.tables.plan_table import read as read_plan
         return read_plan(source, problem)
 
 

@@ -5,10 +5,10 @@ from collections.abc import Callable, Mapping
 from importlib import import_module
 from typing import Any, NamedTuple
 
-from fastjss.formats.headers import LAYOUTS
-from fastjss.formats.limits import MAX_COLUMNS
-from fastjss.formats.source import Source
-from fastjss.formats.text_blocks import is_numeric
+from fastjss.formats.io.limits import MAX_COLUMNS
+from fastjss.formats.io.source import Source
+from fastjss.formats.tables.headers import LAYOUTS
+from fastjss.formats.text.text_blocks import is_numeric
 from fastjss.model.errors import InputError, unknown
 from fastjss.model.problem import Problem
 
@@ -60,14 +60,14 @@ def _is_benchmark_text(source: Source) -> bool:
 
 # In the order in which they are tried on a file's content.
 FORMATS = {
-    "xlsx": Format("workbook", (".xlsx",), lambda source: source.is_workbook),
-    "json": Format("problem_json", (".json",), _is_json),
-    "text": Format("benchmark_text", (), _is_benchmark_text, _TEXT_FIELDS),
-    "standard": Format("benchmark_text", (".txt", ".jss"), None, _TEXT_FIELDS, {"layout": "standard"}),
-    "taillard": Format("benchmark_text", (".tai",), None, _TEXT_FIELDS, {"layout": "taillard"}),
-    "flexible": Format("benchmark_text", (".fjs",), None, _TEXT_FIELDS, {"layout": "flexible"}),
-    "csv": Format("delimited", (".csv",), lambda source: source.suffix != ".json", _TABLE_FIELDS),
-    "tsv": Format("delimited", (".tsv",), None, _TABLE_FIELDS, {"delimiter": "\t"}),
+    "xlsx": Format("tables.workbook", (".xlsx",), lambda source: source.is_workbook),
+    "json": Format("json.problem_json", (".json",), _is_json),
+    "text": Format("text.benchmark_text", (), _is_benchmark_text, _TEXT_FIELDS),
+    "standard": Format("text.benchmark_text", (".txt", ".jss"), None, _TEXT_FIELDS, {"layout": "standard"}),
+    "taillard": Format("text.benchmark_text", (".tai",), None, _TEXT_FIELDS, {"layout": "taillard"}),
+    "flexible": Format("text.benchmark_text", (".fjs",), None, _TEXT_FIELDS, {"layout": "flexible"}),
+    "csv": Format("tables.delimited", (".csv",), lambda source: source.suffix != ".json", _TABLE_FIELDS),
+    "tsv": Format("tables.delimited", (".tsv",), None, _TABLE_FIELDS, {"delimiter": "\t"}),
 }
 
 

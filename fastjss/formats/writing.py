@@ -4,9 +4,9 @@ import gzip
 from pathlib import Path
 
 from fastjss.formats import registry
-from fastjss.formats.atomic import write_atomically
-from fastjss.formats.features import fields_used
-from fastjss.formats.source import PathLike, Source
+from fastjss.formats.io.atomic import write_atomically
+from fastjss.formats.io.source import PathLike, Source
+from fastjss.formats.spec.features import fields_used
 from fastjss.model.errors import InputError
 from fastjss.model.problem import Problem
 

@@ -4,12 +4,12 @@ import numpy as np
 
 from fastjss.arrays.plans import new_plan, order_by
 from fastjss.arrays.shop import Arrays
-from fastjss.kernels.consensus import BEAD, BLOCK, Talks, negotiate
-from fastjss.kernels.foresight import CANDIDATE, SIGHT, STATION, TRAVELLER, Outlook, Scene, dispatch_ahead
-from fastjss.kernels.heap import ENTRY
-from fastjss.kernels.jit import Array
-from fastjss.kernels.routes import Routes
-from fastjss.kernels.shop import Plan
+from fastjss.kernels.construct.admm import BEAD, BLOCK, Talks, negotiate
+from fastjss.kernels.construct.lookahead import CANDIDATE, SIGHT, STATION, TRAVELLER, Outlook, Scene, dispatch_ahead
+from fastjss.kernels.core.routes import Routes
+from fastjss.kernels.core.shop import Plan
+from fastjss.kernels.runtime.heap import ENTRY
+from fastjss.kernels.runtime.jit import Array
 
 
 class BareShop:

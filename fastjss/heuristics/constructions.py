@@ -15,12 +15,12 @@ from fastjss.arrays.shop import Arrays
 from fastjss.heuristics import rules
 from fastjss.heuristics.bare import BareShop
 from fastjss.heuristics.dispatcher import Dispatcher
-from fastjss.kernels.constructions import MACHINE, READY, Bench, generate_active
-from fastjss.kernels.heap import ENTRY
-from fastjss.kernels.jit import Array
-from fastjss.kernels.ranked import BOOKING, COLUMNS, COUNTS, WAITER, Desk, build_ranked
-from fastjss.kernels.routes import Routes
-from fastjss.kernels.shop import NEVER, Plan
+from fastjss.kernels.construct.giffler_thompson import MACHINE, READY, Bench, generate_active
+from fastjss.kernels.construct.ranked import BOOKING, COLUMNS, COUNTS, WAITER, Desk, build_ranked
+from fastjss.kernels.core.routes import Routes
+from fastjss.kernels.core.shop import NEVER, Plan
+from fastjss.kernels.runtime.heap import ENTRY
+from fastjss.kernels.runtime.jit import Array
 from fastjss.model.errors import InputError
 
 _MOST_EFFORT = 10**10  # operations times the longest possible queue

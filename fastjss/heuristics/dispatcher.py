@@ -5,13 +5,13 @@ import numpy as np
 from fastjss.arrays.plans import Score, new_plan, timed
 from fastjss.arrays.shop import Arrays
 from fastjss.heuristics.facts import Facts
-from fastjss.kernels.calendar import Calendar
-from fastjss.kernels.dispatch import dispatch
-from fastjss.kernels.graph import new_graph
-from fastjss.kernels.heap import ENTRY
-from fastjss.kernels.jit import Array
-from fastjss.kernels.priorities import LANE, LIMIT, TALLY, TICKET, Floor, Priorities
-from fastjss.kernels.shop import NEVER, SLOT, Extras, Index, Plan
+from fastjss.kernels.construct.dispatch import dispatch
+from fastjss.kernels.construct.priorities import LANE, LIMIT, TALLY, TICKET, Floor, Priorities
+from fastjss.kernels.core.calendar import Calendar
+from fastjss.kernels.core.graph import new_graph
+from fastjss.kernels.core.shop import NEVER, SLOT, Extras, Index, Plan
+from fastjss.kernels.runtime.heap import ENTRY
+from fastjss.kernels.runtime.jit import Array
 
 # Work with a hard limit jumps the queue once its slack is under so many times the work before that limit.
 CAUTIONS = (0.0, 1.0, 3.0, np.inf)

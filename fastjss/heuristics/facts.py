@@ -5,8 +5,8 @@ from functools import cached_property
 import numpy as np
 
 from fastjss.arrays.shop import Arrays
-from fastjss.kernels.jit import Array
-from fastjss.kernels.shop import NEVER, Shop
+from fastjss.kernels.core.shop import NEVER, Shop
+from fastjss.kernels.runtime.jit import Array
 
 
 class Facts:

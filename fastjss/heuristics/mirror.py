@@ -7,9 +7,9 @@ import numpy as np
 from fastjss.arrays.plans import Score, new_plan
 from fastjss.heuristics.dispatcher import Dispatcher, ShopFloor
 from fastjss.heuristics.facts import Facts
-from fastjss.kernels.jit import Array
-from fastjss.kernels.priorities import Priorities
-from fastjss.kernels.shop import Plan, Shop
+from fastjss.kernels.construct.priorities import Priorities
+from fastjss.kernels.core.shop import Plan, Shop
+from fastjss.kernels.runtime.jit import Array
 
 
 class Mirror:

@@ -16,8 +16,8 @@ from fastjss.heuristics import rules
 from fastjss.heuristics.bare import BareShop, Consensus
 from fastjss.heuristics.dispatcher import Dispatcher
 from fastjss.heuristics.mirror import Mirror
-from fastjss.kernels.foresight import Outlook
-from fastjss.kernels.shop import Plan
+from fastjss.kernels.construct.lookahead import Outlook
+from fastjss.kernels.core.shop import Plan
 
 Stream = Iterator[tuple[Plan, Score]]
 

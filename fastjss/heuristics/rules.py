@@ -8,7 +8,7 @@ from collections.abc import Callable
 import numpy as np
 
 from fastjss.heuristics.facts import Facts
-from fastjss.kernels.priorities import Priorities
+from fastjss.kernels.construct.priorities import Priorities
 
 Rule = Callable[..., Priorities]
 RULES: dict[str, Rule] = {}

@@ -12,10 +12,10 @@ from fastjss.heuristics.constructions import CONSTRUCTIONS, build, effort_of
 from fastjss.heuristics.dispatcher import CAUTIONS, Dispatcher
 from fastjss.heuristics.facts import Facts
 from fastjss.heuristics.mirror import Mirror
-from fastjss.kernels.graph import Graph
-from fastjss.kernels.jit import Array
-from fastjss.kernels.priorities import Priorities
-from fastjss.kernels.shop import Plan
+from fastjss.kernels.construct.priorities import Priorities
+from fastjss.kernels.core.graph import Graph
+from fastjss.kernels.core.shop import Plan
+from fastjss.kernels.runtime.jit import Array
 
 _PARENTS = 4  # variations start from one of this many best recipes
 _CONSTRUCTION_EFFORT = 1_000_000  # the studies' constructions join in up to here

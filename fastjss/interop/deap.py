@@ -25,7 +25,7 @@ from numpy.typing import ArrayLike
 from fastjss.model.errors import InputError
 
 if TYPE_CHECKING:
-    from fastjss.search.decoder import Decoder
+    from fastjss.search.decoding.decoder import Decoder
 
 __all__ = ["Evaluator", "Fitness", "Individual", "individuals", "register"]
 

@@ -15,7 +15,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from fastjss.formats.problem_json import problem_from_dict
+from fastjss.formats.json.problem_json import problem_from_dict
 from fastjss.interop.support import at_job, at_option, machine_fields, refuse, require, speed_and_idle_setups
 from fastjss.model.errors import InputError
 from fastjss.model.problem import Problem

@@ -7,7 +7,7 @@ from graphlib import CycleError, TopologicalSorter
 from itertools import pairwise
 from typing import Any
 
-from fastjss.formats.problem_json import problem_from_dict
+from fastjss.formats.json.problem_json import problem_from_dict
 from fastjss.interop.pyjobshop_export import MAX_VALUE
 from fastjss.interop.pyjobshop_weights import FIELDS
 from fastjss.interop.support import refuse, unique_names

@@ -7,12 +7,12 @@ import numpy as np
 
 from fastjss.interop.pyjobshop_import import routes_of
 from fastjss.interop.support import refuse, require
+from fastjss.model.checking.setup_rules import changeovers
+from fastjss.model.checking.timeline import Timeline
 from fastjss.model.errors import InputError
 from fastjss.model.problem import Problem
 from fastjss.model.schedule import Schedule
-from fastjss.model.setup_rules import changeovers
 from fastjss.model.ticks import decimals_of, to_ticks
-from fastjss.model.timeline import Timeline
 
 if TYPE_CHECKING:
     import pyjobshop

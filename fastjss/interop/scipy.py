@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 from fastjss.model.columns import Floats
 
 if TYPE_CHECKING:
-    from fastjss.search.decoder import Decoder
+    from fastjss.search.decoding.decoder import Decoder
 
 __all__ = ["Objective"]
 

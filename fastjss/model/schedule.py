@@ -12,7 +12,7 @@ from fastjss.model.columns import _DEFAULT, Floats, Ints, _Pickled, _settle, _se
 from fastjss.model.problem import Problem
 
 if TYPE_CHECKING:
-    from fastjss.model.check import Verdict
+    from fastjss.model.checking.check import Verdict
 
 
 class Service(NamedTuple):
@@ -57,7 +57,7 @@ class Schedule(_Pickled):
     @cached_property
     def verdict(self) -> "Verdict":
         """What the feasibility check says of this schedule."""
-        from fastjss.model.check import check
+        from fastjss.model.checking.check import check
 
         return check(self.problem, self)
 

@@ -9,7 +9,7 @@ import numpy as np
 
 from fastjss.arrays.calendar import build_calendar, longest_stretch, rules_in_ticks
 from fastjss.arrays.obstacles import place
-from fastjss.kernels.shop import NEVER
+from fastjss.kernels.core.shop import NEVER
 from fastjss.model.columns import Floats
 from fastjss.model.machine import Downtime
 from fastjss.model.problem import Problem

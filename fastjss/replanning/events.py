@@ -47,7 +47,7 @@ def valid_plan(problem: Problem, schedule: Schedule, name: str = "the schedule")
 def moment(problem: Problem, value: Time, name: str) -> float:
     """A time given as a number or, if the problem has a clock, as a date."""
     if isinstance(value, str | datetime):
-        from fastjss.formats.dates import parse_time
+        from fastjss.formats.spec.dates import parse_time
 
         try:
             value = parse_time(problem, value if isinstance(value, str) else value.isoformat())
@@ -110,7 +110,7 @@ def rush_jobs(problem: Problem, rush: RushJobs | None, now: float) -> Problem | 
 
 def _from_entries(problem: Problem, entries: Sequence[Mapping[str, Any]]) -> Problem:
     """Jobs written as in a problem file, read with the problem's machines and clock."""
-    from fastjss.formats.problem_json import problem_from_dict, problem_to_dict
+    from fastjss.formats.json.problem_json import problem_from_dict, problem_to_dict
     from fastjss.replanning.editing import keep_options
 
     shell = problem_to_dict(keep_options(problem, problem.job_of[problem.operation_of] == 0))

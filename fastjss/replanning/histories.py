@@ -6,10 +6,20 @@ from typing import NamedTuple
 import numpy as np
 
 from fastjss.arrays.shop import Arrays
-from fastjss.kernels.jit import Array
-from fastjss.kernels.shop import NEVER
-from fastjss.kernels.simulation import MAINTENANCE, OPERATION, SETUP, SKIPPED, STEP, Lanes, World, new_lanes, play
-from fastjss.kernels.simulation_draws import LAW
+from fastjss.kernels.core.shop import NEVER
+from fastjss.kernels.runtime.jit import Array
+from fastjss.kernels.simulation.draws import LAW
+from fastjss.kernels.simulation.replay import (
+    MAINTENANCE,
+    OPERATION,
+    SETUP,
+    SKIPPED,
+    STEP,
+    Lanes,
+    World,
+    new_lanes,
+    play,
+)
 from fastjss.model.columns import Floats
 from fastjss.model.errors import InputError, unknown
 from fastjss.model.problem import Problem

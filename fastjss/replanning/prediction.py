@@ -19,8 +19,8 @@ from fastjss.replanning.editing import keep_options, with_times, work_of
 from fastjss.replanning.reliability import downtime_probability, expected_downtime
 from fastjss.replanning.speeds import Curves, fit_loads, writable
 from fastjss.search.result import Result
-from fastjss.search.retime import retime
 from fastjss.search.solve import solve
+from fastjss.search.timing.retime import retime
 
 
 class Costs(NamedTuple):

@@ -11,11 +11,11 @@ import numpy as np
 
 from fastjss.arrays.plans import copy_plan, plan_of, schedule_of
 from fastjss.arrays.shop import Arrays
-from fastjss.kernels.graph import new_graph
-from fastjss.kernels.rng import new_stream
-from fastjss.kernels.shop import Plan
-from fastjss.kernels.simulation import STEP, World
-from fastjss.kernels.simulation_search import BEST, Chain, Goal, anneal
+from fastjss.kernels.core.graph import new_graph
+from fastjss.kernels.core.shop import Plan
+from fastjss.kernels.runtime.rng import new_stream
+from fastjss.kernels.simulation.replay import STEP, World
+from fastjss.kernels.simulation.search import BEST, Chain, Goal, anneal
 from fastjss.model.arguments import amount, whole_number
 from fastjss.model.columns import Floats
 from fastjss.model.errors import InfeasibleError, InputError

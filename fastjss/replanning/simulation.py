@@ -8,7 +8,7 @@ from typing import NamedTuple, overload
 
 import numpy as np
 
-from fastjss.kernels.simulation import World
+from fastjss.kernels.simulation.replay import World
 from fastjss.model.arguments import whole_number
 from fastjss.model.columns import Floats
 from fastjss.model.errors import InputError

@@ -21,7 +21,7 @@ from fastjss.replanning.amendment import Amendment, reachable_windows
 from fastjss.replanning.downtime import closing_time, with_downtime
 from fastjss.replanning.editing import hold_machines, with_pins, with_times
 from fastjss.replanning.past import minds_idling
-from fastjss.search.retime import retime
+from fastjss.search.timing.retime import retime
 
 _ATTEMPTS = 40  # in the first half, windows may also open sooner again
 _READY = "\0set up for "  # no file can spell this family

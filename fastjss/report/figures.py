@@ -15,7 +15,7 @@ from matplotlib.figure import Figure
 from matplotlib.font_manager import fontManager
 from matplotlib.text import Text
 
-from fastjss.formats.atomic import write_atomically
+from fastjss.formats.io.atomic import write_atomically
 from fastjss.model.errors import InputError
 from fastjss.report.style import GRID, INK, MUTED, PALETTE
 from fastjss.report.text import printable

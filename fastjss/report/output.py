@@ -3,7 +3,7 @@
 from os import PathLike
 from pathlib import Path
 
-from fastjss.formats.atomic import ensure_writable, write_atomically
+from fastjss.formats.io.atomic import ensure_writable, write_atomically
 from fastjss.model.errors import InputError
 from fastjss.model.problem import Problem
 from fastjss.model.schedule import Schedule
@@ -44,7 +44,7 @@ def _content(plan: Result | Schedule, suffix: str) -> bytes:
     schedule = plan.schedule if isinstance(plan, Result) else plan
     match suffix:
         case ".json":
-            from fastjss.formats.schedule_json import dump_schedule
+            from fastjss.formats.json.schedule_json import dump_schedule
 
             return dump_schedule(schedule)
         case ".csv" | ".tsv" | ".xlsx":

@@ -6,10 +6,10 @@ from html import escape
 from importlib.resources import files
 from typing import TYPE_CHECKING, TypeAlias
 
-from fastjss import __version__
 from fastjss.model.schedule import Schedule
 from fastjss.report.tables import Table
 from fastjss.report.text import cell_text, printable
+from fastjss.version import __version__
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

@@ -6,8 +6,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from fastjss.formats.objective import spell_objective
-from fastjss.model.accounts import machine_accounts
+from fastjss.formats.spec.objective import spell_objective
+from fastjss.model.checking.accounts import machine_accounts
 from fastjss.model.schedule import Schedule
 from fastjss.model.stops import open_time
 from fastjss.report import summary, tables

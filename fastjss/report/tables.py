@@ -7,8 +7,8 @@ from numbers import Real
 
 import numpy as np
 
-from fastjss.formats.dates import to_dates
-from fastjss.model.accounts import machine_accounts
+from fastjss.formats.spec.dates import to_dates
+from fastjss.model.checking.accounts import machine_accounts
 from fastjss.model.columns import Floats, Ints
 from fastjss.model.errors import InputError
 from fastjss.model.problem import TERMS, Problem

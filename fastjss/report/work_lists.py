@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from fastjss.formats.objective import spell_objective
-from fastjss.formats.sheet_writing import csv_bytes, xlsx_bytes
+from fastjss.formats.spec.objective import spell_objective
+from fastjss.formats.tables.sheet_writing import csv_bytes, xlsx_bytes
 from fastjss.model.columns import Floats
 from fastjss.model.schedule import Schedule
 from fastjss.model.stops import open_time

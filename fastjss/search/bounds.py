@@ -6,11 +6,11 @@ import numpy as np
 
 from fastjss.arrays.shop import Arrays
 from fastjss.heuristics.bare import BareShop
-from fastjss.kernels.bounds import preemptive_bound, walk_jobs
-from fastjss.kernels.heap import ENTRY
-from fastjss.kernels.jit import Array
-from fastjss.kernels.refutation import ITEM, Proof, refute
-from fastjss.kernels.shop import NEVER, Extras, Shop
+from fastjss.kernels.bounds.edge_finding import ITEM, Proof, refute
+from fastjss.kernels.bounds.relaxations import preemptive_bound, walk_jobs
+from fastjss.kernels.core.shop import NEVER, Extras, Shop
+from fastjss.kernels.runtime.heap import ENTRY
+from fastjss.kernels.runtime.jit import Array
 
 _MOST_SETS = 100  # machine sets to try
 _SET_EFFORT = 10_000_000  # options to look at for all of them together

@@ -3,7 +3,7 @@
 import math
 import time
 
-from fastjss.kernels.cache import compile_clock
+from fastjss.kernels.runtime.cache import compile_clock
 from fastjss.model.arguments import amount, whole_number
 
 DEFAULT_SECONDS = 10.0

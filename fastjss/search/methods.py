@@ -23,10 +23,10 @@ class Method(NamedTuple):
 
 
 _SEARCHES = {
-    "auto": ("local", "AutoParameters", "The best search for the shop and the budget."),
-    "pso": ("pso", "PsoParameters", "Particle swarm on random keys, read by smallest position value."),
-    "ga": ("ga", "GaParameters", "Genetic algorithm on job permutations."),
-    "tabu": ("local", "TabuParameters", "Local search on critical paths, without a population."),
+    "auto": ("local.strategy", "AutoParameters", "The best search for the shop and the budget."),
+    "pso": ("population.pso", "PsoParameters", "Particle swarm on random keys, read by smallest position value."),
+    "ga": ("population.ga", "GaParameters", "Genetic algorithm on job permutations."),
+    "tabu": ("local.strategy", "TabuParameters", "Local search on critical paths, without a population."),
 }
 
 
@@ -38,12 +38,12 @@ class _Methods(Mapping[str, Method]):
             home, parameters, summary = _SEARCHES[name]
             module = import_module(f"fastjss.search.{home}")
             return Method(summary, getattr(module, parameters), getattr(module, f"run_{name}"))
-        from fastjss.search.rules import ONE_SHOT, RuleParameters
+        from fastjss.search.seeding.rules import ONE_SHOT, RuleParameters
 
         return Method(ONE_SHOT[name][0], RuleParameters, ONE_SHOT[name][1], builds=True)
 
     def __iter__(self) -> Iterator[str]:
-        from fastjss.search.rules import ONE_SHOT
+        from fastjss.search.seeding.rules import ONE_SHOT
 
         return iter([*_SEARCHES, *ONE_SHOT])
 

@@ -24,7 +24,7 @@ def precompile(problem: Problem, method: str, parameters: Mapping[str, Any] | No
 
 def compile_all() -> None:
     """Compile every method and decoder for every kind of shop."""
-    from fastjss.search.decoder import Decoder
+    from fastjss.search.decoding.decoder import Decoder
 
     for problem in sample_shops():
         for method in METHODS:
@@ -41,8 +41,8 @@ def compile_all() -> None:
 def _compile_windows() -> None:
     from fastjss.arrays.shop import Arrays
     from fastjss.search.budget import Budget
+    from fastjss.search.local.windows import run_windows
     from fastjss.search.run import Run
-    from fastjss.search.windows import run_windows
 
     for arrays in map(Arrays, sample_shops()):
         if arrays.only_makespan:

@@ -9,8 +9,8 @@ import numpy as np
 
 from fastjss.arrays.plans import Score
 from fastjss.arrays.shop import Arrays
-from fastjss.kernels.jit import Array
-from fastjss.kernels.shop import Plan
+from fastjss.kernels.core.shop import Plan
+from fastjss.kernels.runtime.jit import Array
 from fastjss.search.budget import Budget
 from fastjss.search.result import Progress
 

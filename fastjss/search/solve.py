@@ -6,7 +6,6 @@ from typing import Any
 
 from numpy.typing import ArrayLike
 
-from fastjss import __version__
 from fastjss.arrays.plans import plan_of, schedule_of, score_of
 from fastjss.arrays.shop import Arrays
 from fastjss.model.anchor import Anchor
@@ -17,11 +16,12 @@ from fastjss.model.schedule import Schedule
 from fastjss.model.ticks import decimals_of
 from fastjss.search.bounds import lower_bound
 from fastjss.search.budget import Budget, new_budget, worker_count
-from fastjss.search.exact_timing import finish_timing, seconds_for_timing
 from fastjss.search.methods import Method, method_named, parse_parameters
 from fastjss.search.result import Progress, Result
 from fastjss.search.run import Callback, Run
-from fastjss.search.starts import first_plans
+from fastjss.search.seeding.starts import first_plans
+from fastjss.search.timing.exact import finish_timing, seconds_for_timing
+from fastjss.version import __version__
 
 
 def solve(
@@ -101,7 +101,7 @@ def _adopted(problem: Problem, start: Schedule | None) -> Schedule | None:
 def _take_starts(run: Run, start: Schedule | None, population: ArrayLike | None) -> None:
     arrays = run.arrays
     if population is not None:
-        from fastjss.search.rows import as_matrix
+        from fastjss.search.decoding.rows import as_matrix
 
         run.population = as_matrix(arrays, population)
     if start:
@@ -127,7 +127,7 @@ def _search(run: Run, method: Method, settings: Any) -> None:
 
 
 def _repair(run: Run, share: float) -> None:
-    from fastjss.search.chains import repair
+    from fastjss.search.local.chains import repair
 
     repair(run, share)
 

@@ -3,8 +3,9 @@ from contextlib import nullcontext
 
 import pytest
 
-from fastjss.campaign import executors, runner
-from fastjss.campaign.worker import perform
+from fastjss.campaign import runner
+from fastjss.campaign.execution import executors
+from fastjss.campaign.execution.worker import perform
 
 
 @pytest.fixture

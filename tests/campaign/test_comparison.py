@@ -6,7 +6,7 @@ import fastjss
 from fastjss import InputError, run_campaign
 from fastjss.campaign.instances import Instance, find, unpack
 from fastjss.formats import bundled
-from fastjss.formats.problem_json import problem_to_dict
+from fastjss.formats.json.problem_json import problem_to_dict
 from tests.campaign.helpers import rows, write_shop
 from tests.campaign.methods import all_at_once, in_a_row
 

@@ -6,8 +6,8 @@ from contextlib import contextmanager, suppress
 
 import pytest
 
+from tests.cli.commands.test_solve import TWO_INSTANCES
 from tests.cli.running import posix_only, run, started
-from tests.cli.test_solve import TWO_INSTANCES
 
 pytestmark = posix_only
 

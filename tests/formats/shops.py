@@ -1,6 +1,6 @@
 """Helpers for comparing problems."""
 
-from fastjss.formats.problem_json import problem_to_dict
+from fastjss.formats.json.problem_json import problem_to_dict
 
 
 def content(problem):

@@ -5,7 +5,7 @@ from hypothesis import strategies as st
 
 from fastjss.arrays.plans import schedule_of
 from fastjss.arrays.shop import Arrays
-from fastjss.formats.problem_json import problem_from_dict
+from fastjss.formats.json.problem_json import problem_from_dict
 from fastjss.model.errors import InfeasibleError
 from tests.strategies import random_problem
 

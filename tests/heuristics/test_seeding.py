@@ -4,7 +4,7 @@ from hypothesis import given, settings
 
 import fastjss
 from fastjss.arrays.shop import Arrays
-from fastjss.formats.objective import with_objective
+from fastjss.formats.spec.objective import with_objective
 from fastjss.heuristics.seeding import seed_plans
 from tests.heuristics.shops import arrays_or_skip, assert_sound, drawn
 

@@ -6,7 +6,7 @@ from job_shop_lib.benchmarking import load_benchmark_instance
 from job_shop_lib.dispatching.rules import DispatchingRuleSolver
 
 import fastjss
-from fastjss.formats.problem_json import problem_from_dict, problem_to_dict
+from fastjss.formats.json.problem_json import problem_from_dict, problem_to_dict
 from fastjss.interop import job_shop_lib as bridge
 from tests.model.naive import naive_schedule
 from tests.strategies import FEATURES, random_problem

@@ -7,7 +7,7 @@ import pyjobshop
 import pytest
 
 import fastjss
-from fastjss.formats.problem_json import problem_from_dict
+from fastjss.formats.json.problem_json import problem_from_dict
 from fastjss.interop import pyjobshop as bridge
 from tests.model.naive import naive_schedule
 from tests.strategies import BASIC, random_problem

@@ -7,15 +7,15 @@ from hypothesis import assume, given, settings
 import fastjss
 from fastjss.arrays.plans import new_plan, order_by, score_of, timed
 from fastjss.arrays.shop import Arrays
-from fastjss.kernels.annealing import anneal
-from fastjss.kernels.edits import new_journal
-from fastjss.kernels.shop import NEVER
+from fastjss.kernels.anneal.journal import new_journal
+from fastjss.kernels.anneal.search import anneal
+from fastjss.kernels.core.shop import NEVER
 from fastjss.model.anchor import Anchor
-from fastjss.search.annealing import new_chain
 from fastjss.search.budget import Budget
+from fastjss.search.local.annealing import new_chain
+from fastjss.search.local.tabu import TabuParameters, search_stretch, whole_plan, whole_stretch, working_order
+from fastjss.search.local.windows import run_windows
 from fastjss.search.run import Run
-from fastjss.search.tabu import TabuParameters, search_stretch, whole_plan, whole_stretch, working_order
-from fastjss.search.windows import run_windows
 from tests.effort import scaled
 from tests.heuristics.shops import arrays_or_skip, assert_sound
 from tests.strategies import BASIC, FEATURES, problems

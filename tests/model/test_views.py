@@ -6,8 +6,8 @@ import pandas as pd
 import pytest
 
 import fastjss
-from fastjss.formats.problem_json import problem_from_dict, problem_to_dict
-from fastjss.formats.schedule_json import schedule_to_dict
+from fastjss.formats.json.problem_json import problem_from_dict, problem_to_dict
+from fastjss.formats.json.schedule_json import schedule_to_dict
 from tests.model.naive import naive_schedule
 from tests.strategies import random_problem
 

@@ -5,7 +5,7 @@ from contextlib import suppress
 import numpy as np
 
 import fastjss
-from fastjss.formats.problem_json import problem_from_dict
+from fastjss.formats.json.problem_json import problem_from_dict
 from tests.strategies import random_problem
 
 

@@ -5,8 +5,8 @@ import numpy as np
 import pytest
 
 import fastjss
-from fastjss.formats.problem_json import problem_from_dict, problem_to_dict
-from fastjss.formats.schedule_json import schedule_from_dict, schedule_to_dict
+from fastjss.formats.json.problem_json import problem_from_dict, problem_to_dict
+from fastjss.formats.json.schedule_json import schedule_from_dict, schedule_to_dict
 from fastjss.model.schedule import Service
 from tests.replanning.shops import plan, shop, solved_shops, speed
 

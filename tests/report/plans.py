@@ -3,7 +3,7 @@
 import numpy as np
 
 from fastjss import Problem, Progress, Result, Schedule
-from fastjss.formats.problem_json import problem_from_dict
+from fastjss.formats.json.problem_json import problem_from_dict
 from fastjss.model.columns import Jobs, Operations, Options
 from fastjss.model.machine import Machine
 from fastjss.model.schedule import Service

@@ -1,5 +1,5 @@
 from fastjss import Schedule
-from fastjss.formats.problem_json import problem_from_dict
+from fastjss.formats.json.problem_json import problem_from_dict
 from fastjss.report.critical import held_by
 from tests.report.plans import workshop
 

@@ -9,7 +9,7 @@ import pytest
 from hypothesis import assume, given, settings
 
 import fastjss
-from fastjss.formats.problem_json import problem_from_dict
+from fastjss.formats.json.problem_json import problem_from_dict
 from fastjss.search.methods import METHODS
 from tests.heuristics.shops import arrays_or_skip, on, shop
 from tests.model.naive import naive_schedule

@@ -1,0 +1,1 @@
+"""Where and how one run is done: processes, Dask, supervision and compilation."""

@@ -1,0 +1,144 @@
+"""A supervised worker process.
+
+joblib's pool fails every run in flight when one worker dies, and cannot kill one alone. So each of its processes is
+supervised singly here: a crash or an overrun costs one run, and the next run gets a new process.
+"""
+
+import ctypes
+import math
+import multiprocessing
+import os
+import signal
+import sys
+import threading
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from multiprocessing.connection import Connection, wait
+from typing import Any
+
+from fastjss.campaign.execution.worker import Outcome, Task, perform
+
+_IDLE_SECONDS = 60.0  # on a cluster nobody tells a process that its campaign is over
+_THREAD_LIMITS = ("OMP", "OPENBLAS", "MKL", "BLIS", "NUMBA", "NUMEXPR")
+_starting = threading.Lock()
+
+
+class Slot:
+    """Runs tasks one after another in a child process. One thread calls `run`; any may call `close`."""
+
+    def __init__(self, cores: int) -> None:
+        self.cores = cores
+        self._process: Any = None
+        self._last_used = -math.inf
+        self._closed = False
+        self._guard = threading.Lock()
+
+    def run(self, task: Task) -> Outcome:
+        with self._guard:
+            if self._closed:
+                return Outcome("the campaign was stopped")
+            if time.monotonic() - self._last_used > _IDLE_SECONDS / 2 or not self._process.is_alive():
+                self._kill()
+                self._start()
+        try:
+            self._pipe.send(task)
+            outcome = self._supervise()
+        except TimeoutError:
+            return self._give_up(f"the run was past its time, and was killed after {task.timeout:g} s")
+        except (EOFError, OSError):
+            self._process.join(5)
+            return self._give_up(f"the worker process died: {_cause(self._process.exitcode)}")
+        self._last_used = time.monotonic()
+        return outcome
+
+    def close(self) -> None:
+        with self._guard:
+            self._closed = True
+            self._kill()
+
+    def _start(self) -> None:
+        from joblib.externals.loky.backend.context import get_context
+
+        limits = {f"{library}_NUM_THREADS": str(self.cores) for library in _THREAD_LIMITS}
+        limits["LOKY_MAX_CPU_COUNT"] = str(self.cores)
+        with _starting, _interrupts_held():
+            self._pipe, theirs = multiprocessing.Pipe()
+            process = get_context("loky").Process(target=_serve, args=(theirs, os.getpid()), env=limits, daemon=True)
+            multiprocessing.current_process().daemon = False  # Dask's workers are daemons, which may have no children
+            process.start()
+            theirs.close()
+        self._process = process
+
+    def _supervise(self) -> Outcome:
+        deadline = math.inf
+        while True:
+            if wait([self._pipe], timeout=0.2):
+                message = self._pipe.recv()
+                if isinstance(message, Outcome):
+                    return message
+                deadline = time.monotonic() + message
+            elif not self._process.is_alive():
+                raise EOFError  # a child of its own may keep the pipe open
+            elif time.monotonic() > deadline:
+                raise TimeoutError
+
+    def _give_up(self, reason: str) -> Outcome:
+        with self._guard:
+            self._kill()
+        return Outcome(reason)
+
+    def _kill(self) -> None:
+        from joblib.externals.loky.backend.utils import kill_process_tree
+
+        self._last_used = -math.inf
+        if self._process is not None and self._process.is_alive():
+            kill_process_tree(self._process)
+
+
+def _cause(status: int | None) -> str:
+    if status is not None and -status in signal.valid_signals():
+        hint = ", perhaps for lack of memory" if status == -9 else ""
+        return f"{signal.strsignal(-status)}{hint}"
+    return f"exit status {status}"
+
+
+@contextmanager
+def _interrupts_held() -> Iterator[None]:
+    """A child inherits the mask, so that a Ctrl-C while it starts prints no traceback."""
+    if sys.platform == "win32":
+        yield
+        return
+    from multiprocessing import resource_tracker
+
+    from joblib.externals.loky.backend import resource_tracker as loky_tracker
+
+    for tracker in resource_tracker, loky_tracker:
+        tracker.ensure_running()  # starting one clears the mask
+    before = signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])
+    try:
+        yield
+    finally:
+        signal.pthread_sigmask(signal.SIG_SETMASK, before)
+
+
+def _serve(pipe: Connection, parent: int) -> None:
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent decides what Ctrl-C ends
+    multiprocessing.current_process().daemon = False  # a user's method may start processes
+    _die_with(parent)
+    with suppress(EOFError, OSError):
+        while pipe.poll(_IDLE_SECONDS):
+            pipe.send(perform(pipe.recv(), pipe.send))
+
+
+def _die_with(parent: int) -> None:
+    """Even a parent that gets SIGKILL leaves no worker behind."""
+
+    def watch() -> None:
+        while os.getppid() == parent:
+            time.sleep(0.5)
+        os._exit(1)
+
+    if sys.platform == "linux":
+        ctypes.CDLL(None).prctl(1, signal.SIGKILL)  # PR_SET_PDEATHSIG: works also while a method holds the GIL
+    threading.Thread(target=watch, daemon=True).start()

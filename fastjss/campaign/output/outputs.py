@@ -1,0 +1,84 @@
+"""The files that are made from the store when a campaign ends."""
+
+import zlib
+from typing import Any
+
+from fastjss.campaign import layout
+from fastjss.campaign.output import markup
+from fastjss.campaign.output.summary import Summary
+from fastjss.campaign.output.sweep_summary import SweepSummary
+from fastjss.campaign.store import Store
+from fastjss.formats.io.atomic import write_atomically
+from fastjss.report.tables import Table
+from fastjss.report.text import cell_text, count
+
+_PAGE_ROWS = 5000
+
+
+def summary(store: Store) -> Summary | SweepSummary:
+    return SweepSummary(store) if store.settings().get("kind") == "sweep" else Summary(store)
+
+
+def write_schedules(store: Store) -> None:
+    """Each instance's best schedule; in a sweep also its problem, which exists as no other file."""
+    folder, taken = store.folder / layout.BEST, set()
+    folder.mkdir(exist_ok=True)
+    for instance in store.instances():
+        if (run := store.best(instance["name"])) and (schedule := store.schedule(run["id"])):
+            name = layout.file_name(instance["name"])
+            if name.casefold() in taken:  # some file systems ignore case
+                name += f"-{instance['position']}"
+            taken.add(name.casefold())
+            write_atomically(folder / f"{name}.json", zlib.decompress(schedule))
+            if instance["point"]:
+                write_atomically(folder / f"{name}.problem.json", zlib.decompress(store.problem(instance["hash"])))
+
+
+def write_reports(store: Store) -> None:
+    from fastjss.report.figures import save_figure
+    from fastjss.report.page import page
+
+    results, settings = summary(store), store.settings()
+    tables, figures = results.tables(), results.figures()
+    write_atomically(store.folder / layout.MARKDOWN, "\n".join(map(markup.markdown, tables)).encode())
+    latex = ["% Needs \\usepackage{booktabs,longtable}", *map(markup.latex, tables)]
+    write_atomically(store.folder / layout.LATEX, "\n".join(latex).encode())
+    (store.folder / layout.PLOTS).mkdir(exist_ok=True)
+    for name, figure in figures.items():
+        save_figure(figure, store.folder / layout.PLOTS / f"{layout.file_name(name)}.pdf")
+    first, rest = tables[:1], tables[1:]
+    sections: list[Any] = [_description(store), *notes(store), *_failures(store), *first, *figures.values(), *rest]
+    title = f"Sweep of {settings['problem']}" if "problem" in settings else f"Campaign {store.folder.resolve().name}"
+    html = page(title, (part.head(_PAGE_ROWS) if isinstance(part, Table) else part for part in sections))
+    write_atomically(store.folder / layout.PAGE, html.encode())
+
+
+def notes(store: Store) -> list[str]:
+    found = []
+    for instance in store.instances():
+        known = instance["best_known"]
+        if known is not None and (run := store.best(instance["name"])) and run["objective"] < known - 1e-6:
+            found.append(
+                f"New best known value for {run['instance']}: {cell_text(run['objective'])}, was {cell_text(known)} "
+                f"({run['method']}, seed {run['seed']})."
+            )
+    if superseded := store.superseded():
+        found.append(f"Kept in the store but left out: {count(superseded, 'run')} with other instances or settings.")
+    if len(versions := store.versions()) > 1:
+        found.append(f"The runs come from several versions of fastjss: {', '.join(versions)}.")
+    return found
+
+
+def _description(store: Store) -> str:
+    settings = store.settings()
+    limits = [f"{cell_text(settings['time_limit'])} s"] if settings["time_limit"] is not None else []
+    limits += [count(settings["evaluations"], "evaluation")] if settings["evaluations"] else []
+    instances = count(len(store.instances()), "point" if settings["kind"] == "sweep" else "instance")
+    runs = count(sum(1 for _ in store.finished()), "run")
+    budget = f"at most {' or '.join(limits)} on {count(settings['cores'], 'core')}"
+    return f"{runs} of {', '.join(store.methods())} on {instances}, each of {budget}."
+
+
+def _failures(store: Store) -> list[Table]:
+    rows = [(run["instance"], run["method"], run["seed"], run["failure"]) for run in store.failed()]
+    return [Table("Failed runs", ("instance", "method", "seed", "reason"), rows).head(100)] if rows else []

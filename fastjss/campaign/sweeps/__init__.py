@@ -1,0 +1,1 @@
+"""What-if sweeps: one problem, changed along axes."""

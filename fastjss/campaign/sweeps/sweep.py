@@ -1,0 +1,108 @@
+"""What-if sweeps: a campaign whose instances are one problem, changed."""
+
+import itertools
+import math
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import replace
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+import msgspec
+
+from fastjss.campaign.budget import Budget
+from fastjss.campaign.comparison import objective_weights
+from fastjss.campaign.instances import Instance, Source
+from fastjss.campaign.results import Campaign
+from fastjss.campaign.runner import Plan, carry_out
+from fastjss.campaign.store import writing
+from fastjss.campaign.sweeps.axes import MOST_POINTS, Axis, parse_axes
+from fastjss.campaign.sweeps.paths import spell_out
+from fastjss.campaign.variants import Methods, Parameters
+from fastjss.formats.json.problem_json import problem_from_dict, problem_to_dict
+from fastjss.formats.reading import read
+from fastjss.formats.spec.objective import with_objective
+from fastjss.model.errors import InputError
+from fastjss.model.problem import Problem
+from fastjss.report.text import cell_text
+
+Point = Sequence[tuple[Axis, Any]]
+
+
+def run_sweep(
+    problem: Source,
+    vary: Mapping[str, Any],
+    methods: Methods = "auto",
+    *,
+    out: str | PathLike[str],
+    one_at_a_time: bool = False,
+    seeds: int | Iterable[int] = 1,
+    time_limit: float | None = None,
+    evaluations: int | None = None,
+    parameters: Parameters | None = None,
+    objective: str | Mapping[str, float] | None = None,
+    workers: int | None = None,
+    cores: int = 1,
+    scheduler: Any = None,
+    timeout: float | None = None,
+    progress: bool = False,
+) -> Campaign:
+    """Solve a problem at every point of a grid, and tabulate and plot each objective term in the folder `out`.
+
+    Args:
+        problem: A problem, its file or its bundled name.
+        vary: The axes by name, as in `{"costs": {"path": "machines.*.economics.on_cost", "scale": [0.5, 1, 2]}}`. An
+            axis has one of set, scale, shift and move, with a path; or one of tightness, time_range and outage.
+        methods: As for `run_campaign`. The method "predict" tabulates the costs of `predict`.
+        one_at_a_time: Vary each axis alone, with the others as the problem has them, and not the whole grid.
+
+    The other arguments are those of `run_campaign`.
+    """
+    axes, weights = parse_axes(vary), objective_weights(objective)
+    plan = Plan.of(methods, parameters, seeds, Budget.of(time_limit, evaluations, cores), timeout, workers, scheduler)
+    base = problem if isinstance(problem, Problem) else read(problem)
+    base = with_objective(base, weights) if weights else base
+    content = msgspec.json.encode(spell_out(problem_to_dict(base)))
+    points = _points(axes, one_at_a_time)
+    instances = _usable(_instance(content, axes, point) for point in points)
+    about = {"kind": "sweep", "problem": base.name or "a problem", "axes": [axis.name for axis in axes]}
+    with writing(Path(out)) as store:
+        carry_out(store, plan, instances, about, progress)
+    return Campaign(out)
+
+
+def _points(axes: Sequence[Axis], one_at_a_time: bool) -> Iterable[Point]:
+    choices = [[(axis, value) for value in axis.values] for axis in axes]
+    if one_at_a_time:
+        return [[], *([choice] for values in choices for choice in values)]
+    if (size := math.prod(map(len, choices))) > MOST_POINTS:
+        raise InputError(f"the grid has {size:,} points, and a sweep at most {MOST_POINTS:,}")
+    return itertools.product(*choices)
+
+
+def _instance(content: bytes, axes: Sequence[Axis], point: Point) -> Instance:
+    data = msgspec.json.decode(content)
+    for axis, value in point:
+        axis.apply(data, value)
+    labels = {axis.name: axis.label(value) for axis, value in point}
+    name = " ".join(f"{key}={_exact(label)}" for key, label in labels.items()) or "as given"
+    blank = Instance(name, point=dict.fromkeys(axis.name for axis in axes) | labels)
+    try:
+        return Instance.of(name, problem_from_dict(data, name), point=blank.point)
+    except InputError as error:
+        return replace(blank, error=str(error))
+
+
+def _exact(label: float | str) -> str:
+    """Points must not share a name, so no digit is dropped."""
+    return cell_text(label) if isinstance(label, str) else f"{label:.15g}"
+
+
+def _usable(instances: Iterator[Instance]) -> Iterator[Instance]:
+    """A value that breaks the problem fails its own runs. If all do, the sweep itself is wrong."""
+    seen = []
+    for instance in instances:
+        seen.append(instance)
+        if instance.error is None:
+            return itertools.chain(seen, instances)
+    raise InputError(seen[0].error)

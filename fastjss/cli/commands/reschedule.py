@@ -1,0 +1,143 @@
+"""`fastjss reschedule`."""
+
+import re
+import time
+from contextlib import suppress
+from functools import partial
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from fastjss.cli import options
+from fastjss.cli.console import INTERRUPTED, print_facts
+from fastjss.cli.watch import Watch
+from fastjss.model.errors import InputError, unknown
+
+if TYPE_CHECKING:
+    from fastjss.model.problem import Problem
+    from fastjss.replanning.events import RushJobs
+
+_DEFAULT_SECONDS = 10
+_PRICE: dict[str, Any] = {"type": options.Number(min=0), "default": 0, "metavar": "PRICE"}
+
+
+@click.command("reschedule")
+@click.argument("problem_file", metavar="PROBLEM")
+@click.argument("schedule_file", metavar="SCHEDULE")
+@click.option("--now", required=True, metavar="TIME", help="A number, or a date if the problem has a clock.")
+@click.option(
+    "--down", multiple=True, metavar="MACHINE:FROM-TO", help="A breakdown; without TO, for good. May be repeated."
+)
+@click.option("--restart", is_flag=True, help="Interrupted operations start again, instead of resuming.")
+@click.option("--rush", metavar="FILE", help="New jobs: a JSON list of jobs, or any problem file or table.")
+@click.option("--cancel", multiple=True, metavar="JOB", help="Give up this job. May be repeated.")
+@click.option("--shift-price", **_PRICE, help="Per time unit that an operation's start moves.")
+@click.option("--machine-price", **_PRICE, help="Per operation that changes machine.")
+@options.outputs
+@click.option(
+    "--problem-out",
+    type=click.Path(path_type=Path, readable=False),
+    metavar="PATH",
+    help="Write the amended problem (.json), to check the new plan against and to reschedule it again.",
+)
+@options.search_options
+@options.objective
+@options.parameters
+@options.problem_options
+@options.tables
+@options.quiet
+def command(
+    problem_file: str,
+    schedule_file: str,
+    down: tuple[str, ...],
+    rush: str | None,
+    outputs: tuple[Path, ...],
+    problem_out: Path | None,
+    objective: str | None,
+    format: str | None,
+    instance: str | None,
+    tables: bool,
+    quiet: bool,
+    **settings: Any,
+) -> None:
+    """Plan again at time --now, from the running plan SCHEDULE.
+
+    Finished work stays, running work carries on unless its machine breaks down, and nothing new starts in the past.
+    """
+    began = time.monotonic()
+    from fastjss.cli.replanning import print_tables, read_plan, write_all
+    from fastjss.replanning.events import valid_plan
+    from fastjss.replanning.rescheduling import reschedule
+    from fastjss.report import replanning as report
+    from fastjss.report.output import write
+
+    _ensure_outputs(outputs, problem_out, problem_file, schedule_file)
+    given, waited = options.load_problem_timed(problem_file, format, instance)
+    plan = read_plan(schedule_file, given, objective)
+    problem, plan = plan.problem, valid_plan(plan.problem, plan, schedule_file)
+    settings |= {"down": [_outage(problem, text) for text in down], "rush": _rush_jobs(rush) if rush else None}
+    if settings["time_limit"] is not None or settings["evaluations"] is None:
+        limit = _DEFAULT_SECONDS if settings["time_limit"] is None else settings["time_limit"]
+        settings["time_limit"] = max(limit - (time.monotonic() - began - waited), 0)
+    watch = Watch(seconds=settings["time_limit"], evaluations=settings["evaluations"], quiet=quiet)
+    with watch.listening():
+        result = watch.run(lambda: reschedule(problem, plan, callback=watch.callback, **settings))
+        if problem_out:
+            write(result.problem, problem_out)
+        page, figure = partial(report.rescheduling_page, result), partial(report.rescheduling_figure, result)
+        write_all(outputs, partial(write, result.schedule), page, figure)
+    if not quiet:
+        print_facts(report.rescheduling_facts(result).items())
+        print_tables(report.rescheduling_tables(result), tables, [*outputs, *filter(None, [problem_out])])
+    if watch.interrupted:
+        raise click.exceptions.Exit(INTERRUPTED)
+
+
+def _ensure_outputs(outputs: tuple[Path, ...], problem_out: Path | None, problem_file: str, schedule_file: str) -> None:
+    """The new plan may replace the old one, and the amended problem the problem; but neither the other."""
+    from fastjss.cli.replanning import refuse_clashes
+    from fastjss.cli.results import ensure_outputs
+    from fastjss.formats.io.atomic import ensure_writable
+
+    ensure_outputs(outputs, problem_file)
+    if problem_out:
+        if not problem_out.name.lower().endswith((".json", ".json.gz", ".xlsx")):
+            raise InputError(f"{problem_out}: only .json and .xlsx can hold the amended problem")
+        refuse_clashes([problem_out], [schedule_file, *outputs])
+        ensure_writable(problem_out)
+
+
+def _outage(problem: "Problem", text: str) -> tuple[str, float, float | None]:
+    """Read MACHINE:FROM-TO. Names may hold colons, and dates hold both colons and hyphens, so every cut is tried."""
+    from fastjss.formats.spec.dates import parse_time
+
+    names = [machine.name for machine in problem.machines]
+    cuts = [
+        (name, text[len(name) + 1 :]) for name in sorted(names, key=len, reverse=True) if text.startswith(f"{name}:")
+    ]
+    if not cuts and ":" in text:
+        raise InputError(f"--down {text}: " + unknown("machine", text.partition(":")[0], names))
+    for name, span in cuts:
+        for dash in re.finditer("-", span):
+            since, until = span[: dash.start()].strip(), span[dash.end() :].strip()
+            with suppress(InputError):
+                return name, parse_time(problem, since), parse_time(problem, until) if until else None
+    times = "numbers or dates" if problem.clock else "numbers"
+    raise InputError(f"--down {text}: write MACHINE:FROM-TO with two {times}, as in {names[0]}:40-55")
+
+
+def _rush_jobs(file: str) -> "RushJobs":
+    """The jobs of a JSON file that lists no machines; any other file is read as a problem."""
+    from fastjss.formats.io.source import load
+    from fastjss.formats.json.strict_json import parse
+    from fastjss.formats.reading import read
+
+    source = load(file)
+    if not source.data.startswith(b"PK") and source.text.lstrip().startswith(("[", "{")):
+        data = parse(source)
+        if isinstance(data, list):
+            return data
+        if "machines" not in data:
+            return data["jobs"] if set(data) == {"jobs"} else [data]
+    return read(file)

@@ -1,0 +1,1 @@
+"""Files as bytes and text: sources, encodings, atomic writes and limits."""

@@ -1,0 +1,232 @@
+"""The schedule file: JSON, or the same as dictionaries and lists."""
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from itertools import repeat
+from typing import Any
+
+import msgspec
+import numpy as np
+from msgspec import Struct
+
+from fastjss.formats.io.source import Source
+from fastjss.formats.json import strict_json
+from fastjss.formats.spec.dates import spell_date, to_dates
+from fastjss.formats.spec.mistakes import quote, refuse
+from fastjss.formats.spec.numbers import plain, plain_list
+from fastjss.formats.spec.schema import VERSION
+from fastjss.model.columns import Floats, Ints
+from fastjss.model.errors import InputError
+from fastjss.model.problem import Problem
+from fastjss.model.schedule import Schedule, Service
+from fastjss.model.ticks import MAX_TICKS
+
+TIMES = ("start", "end", "setup_start", "setup_end")
+_Task = tuple[str, float, float, float]  # machine, index, start, end
+_PARTS = ("format", "operations", "maintenance", "switch_on")
+
+
+class MismatchError(InputError):
+    """A schedule is well formed, but does not list the problem's operations once each, on machines that exist."""
+
+
+class _Placed(Struct, omit_defaults=True, gc=False):
+    job: str
+    index: float
+    machine: str
+    start: float
+    end: float
+    setup_start: float | None = None
+    setup_end: float | None = None
+    start_date: str | None = None
+    end_date: str | None = None
+
+
+class _Serviced(Struct):
+    machine: str
+    index: float
+    start: float
+    end: float
+
+
+class _Plan(Struct, omit_defaults=True):
+    operations: list[_Placed]
+    maintenance: list[_Serviced] | None = None
+    switch_on: dict[str, float] | None = None
+    objective: float | None = None
+    format: float | None = None
+
+
+def read(source: Source, problem: Problem) -> Schedule:
+    """The schedule in a JSON file."""
+    data = strict_json.utf8(source)
+    strict_json.require_shallow(data, source.label)
+    try:
+        parts = msgspec.json.decode(data, type=dict[str, msgspec.Raw])
+        info = {key: msgspec.json.decode(part) for key, part in parts.items() if key not in _PARTS}
+        plan = msgspec.json.decode(data, type=_Plan)
+        if strict_json.has_same_keys(data, {**info, **_given(plan)}):
+            return _schedule(plan, info, problem, source.label)
+    except (msgspec.DecodeError, UnicodeError):
+        pass
+    return schedule_from_dict(strict_json.parse(source), problem, source.label)
+
+
+def schedule_from_dict(data: Mapping[str, Any], problem: Problem, source: str = "schedule") -> Schedule:
+    """The schedule in the content of a file. Further fields, and the claimed objective, go to its `info`."""
+    if isinstance(data, Mapping) and "jobs" in data and "operations" not in data:
+        raise InputError(f"{source}: this is a problem file, where a schedule is expected")
+    plan = strict_json.convert(data, _Plan, source)
+    return _schedule(plan, {key: value for key, value in data.items() if key not in _PARTS}, problem, source)
+
+
+def schedule_to_dict(schedule: Schedule) -> dict[str, Any]:
+    """The content of a schedule's file, with its true objective and terms."""
+    return msgspec.to_builtins(_content(schedule), enc_hook=_builtin)
+
+
+def dump_schedule(schedule: Schedule) -> bytes:
+    """A schedule as JSON, with a line for each operation."""
+    encode, lines = msgspec.json.Encoder(enc_hook=_builtin).encode, []
+    for key, value in _content(schedule).items():
+        text = encode(value)
+        if key == "operations":
+            text = b"[\n  %s\n ]" % text[1:-1].replace(b'},{"job":', b'},\n  {"job":')
+        lines.append(b" %s: %s" % (encode(key), text))
+    return b"{\n%s\n}\n" % b",\n".join(lines)
+
+
+def assemble(
+    problem: Problem,
+    rows: Mapping[str, Any],
+    services: Sequence[_Task],
+    switch_on: Mapping[str, float],
+    info: Mapping[str, Any],
+    label: str,
+    locate: Callable[[int], str],
+) -> Schedule:
+    """Match a plan with its problem. `rows` has a column per field of an operation, in any order of rows."""
+    machines = {machine.name: number for number, machine in enumerate(problem.machines)}
+    operation, machine = _operations(problem, rows["job"], rows["index"]), _numbers(machines, rows["machine"])
+    mismatches = _operation_mismatches(problem, rows, operation, machine, locate)
+    refuse(label, _with_machine_mismatches(mismatches, problem, machines, services, switch_on), MismatchError)
+    order = np.empty_like(operation)
+    order[operation] = np.arange(len(operation))
+    times: dict[str, Any] = {name: np.array(rows[name], dtype=np.float64)[order] for name in TIMES}
+    done = tuple(Service(machines[name], int(index), start, end) for name, index, start, end in services)
+    on = np.array([switch_on.get(name, 0) for name in machines], dtype=np.float64)
+    schedule = Schedule(problem, machine[order], maintenance=done, switch_on=on, info=info, **times)
+    refuse(label, _time_mistakes(schedule, lambda row: locate(int(order[row]))))
+    return schedule
+
+
+def _given(plan: _Plan) -> dict[str, Any]:
+    return {key: value for key, value in msgspec.structs.asdict(plan).items() if value is not None}
+
+
+def _schedule(plan: _Plan, info: dict[str, Any], problem: Problem, label: str) -> Schedule:
+    strict_json.require_version(plan.format, label)
+    rows = {name: list(map(getattr, plan.operations, repeat(name))) for name in ("job", "index", "machine", *TIMES)}
+    services = [msgspec.structs.astuple(service) for service in plan.maintenance or ()]
+    info = {key: value for key, value in info.items() if value is not None}
+    return assemble(problem, rows, services, plan.switch_on or {}, info, label, "operations[{}]".format)
+
+
+def _numbers(known: Mapping[str, int], names: Sequence[str]) -> Ints:
+    return np.fromiter(map(known.get, names, repeat(-1)), np.int64, len(names))
+
+
+def _operations(problem: Problem, names: Sequence[str], indices: Sequence[float]) -> Ints:
+    """The operation that each row speaks of, or -1."""
+    first = problem.jobs.first
+    job = _numbers(dict(zip(problem.jobs.names, range(len(problem.jobs)))), names)
+    index = np.array(indices, dtype=np.float64)
+    exists = (job >= 0) & (index % 1 == 0) & (index >= 0) & (index < np.diff(first)[job])
+    return np.where(exists, first[job] + index, -1).astype(np.int64)
+
+
+def _operation_mismatches(
+    problem: Problem, rows: Mapping[str, Any], operation: Ints, machine: Ints, locate: Callable[[int], str]
+) -> Iterator[str]:
+    for row in np.flatnonzero(operation < 0):
+        yield f"{locate(int(row))}: the problem has no operation {rows['job'][row]}[{rows['index'][row]:g}]"
+    for row in np.flatnonzero((machine < 0) & (operation >= 0)):
+        name = quote(rows["machine"][row])
+        yield f"{locate(int(row))}: {problem.label(operation[row])} is on {name}, which is no machine of the problem"
+    counts = np.bincount(operation[operation >= 0], minlength=len(problem.operations))
+    for twice in np.flatnonzero(counts > 1):
+        places = " and ".join(locate(int(row)) for row in np.flatnonzero(operation == twice)[:2])
+        yield f"{problem.label(int(twice))} is listed more than once: {places}"
+    for absent in np.flatnonzero(counts == 0):
+        yield f"{problem.label(int(absent))} is missing"
+
+
+def _with_machine_mismatches(
+    others: Iterator[str],
+    problem: Problem,
+    machines: Mapping[str, int],
+    services: Sequence[_Task],
+    switch_on: Mapping[str, float],
+) -> Iterator[str]:
+    yield from others
+    for name, index, _, _ in services:
+        if name not in machines or index not in range(len(problem.machines[machines[name]].maintenance)):
+            yield f"the problem has no maintenance task {index:g} on {quote(name)}"
+    for name in switch_on:
+        if name not in machines:
+            yield f"switch_on: the problem has no machine {quote(name)}"
+
+
+def _time_mistakes(schedule: Schedule, locate: Callable[[int], str]) -> Iterator[str]:
+    for name in TIMES:
+        for row in np.flatnonzero(np.abs(getattr(schedule, name)) > MAX_TICKS):
+            yield f"{locate(int(row))}: {name} is beyond the limit of 10^15"
+    for row in np.flatnonzero(np.isnan(schedule.setup_start) != np.isnan(schedule.setup_end)):
+        yield f"{locate(int(row))}: a setup needs both setup_start and setup_end"
+    others = [time for service in schedule.maintenance for time in (service.start, service.end)]
+    if np.abs([*others, *schedule.switch_on]).max() > MAX_TICKS:
+        yield "a maintenance or switch-on time is beyond the limit of 10^15"
+
+
+def _content(schedule: Schedule) -> dict[str, Any]:
+    problem = schedule.problem
+    content: dict[str, Any] = {"format": VERSION, "objective": plain(schedule.objective)}
+    content["terms"] = {term: plain(value) for term, value in schedule.terms.items()}
+    if problem.clock:
+        content |= {"start": spell_date(problem.clock.start), "time_unit": problem.clock.unit}
+    content |= {key: value for key, value in schedule.info.items() if key not in content and key not in _PARTS}
+    content["operations"] = _placed(schedule)
+    if schedule.maintenance:
+        content["maintenance"] = [
+            _Serviced(problem.machines[s.machine].name, int(s.task), plain(s.start), plain(s.end))
+            for s in schedule.maintenance
+        ]
+    used = np.bincount(schedule.machine[schedule.end > schedule.start], minlength=len(problem.machines)) > 0
+    machines = zip(problem.machines, schedule.switch_on, used)
+    if switch_on := {m.name: plain(time) for m, time, works in machines if time > 0 or (m.economics and works)}:
+        content["switch_on"] = switch_on
+    return content
+
+
+def _placed(schedule: Schedule) -> list[_Placed]:
+    problem = schedule.problem
+    jobs = np.array(problem.jobs.names, dtype=object)[problem.job_of].tolist()
+    index = (np.arange(len(jobs)) - problem.jobs.first[problem.job_of]).tolist()
+    machines = np.array([machine.name for machine in problem.machines], dtype=object)[schedule.machine].tolist()
+    columns = [plain_list(getattr(schedule, name)) for name in TIMES]
+    if problem.clock:
+        columns += [_date_texts(problem, schedule.start), _date_texts(problem, schedule.end)]
+    return list(map(_Placed, jobs, index, machines, *columns))
+
+
+def _date_texts(problem: Problem, times: Floats) -> list[Any]:
+    assert problem.clock
+    try:
+        return np.datetime_as_string(to_dates(problem.clock, times), unit="s").tolist()
+    except InputError:  # past the year 9999: the times are still worth keeping
+        return [None] * len(times)
+
+
+def _builtin(value: Any) -> Any:
+    if isinstance(value, np.generic | np.ndarray):
+        return value.tolist()
+    return dict(value) if isinstance(value, Mapping) else str(value)

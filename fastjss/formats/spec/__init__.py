@@ -1,0 +1,1 @@
+"""What a problem may hold: its schema, its validation and its builder."""

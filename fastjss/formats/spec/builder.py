@@ -1,0 +1,249 @@
+"""Builds a problem call by call. Each piece is checked at once, by the rules of the problem file."""
+
+import re
+from collections.abc import Iterable, Mapping, Sequence
+from datetime import date
+from typing import Any
+
+import msgspec
+
+from fastjss.formats.json import strict_json
+from fastjss.formats.json.problem_json import problem_from_dict
+from fastjss.formats.spec import schema
+from fastjss.formats.spec.mistakes import quote
+from fastjss.formats.spec.objective import parse_objective
+from fastjss.model.errors import InputError, unknown
+from fastjss.model.problem import Problem
+from fastjss.model.ticks import MAX_DECIMALS, MAX_TIME
+
+Record = Mapping[str, Any]
+Moment = float | str | date  # a time; or a date, where the builder has a start and a time unit
+Step = tuple[str, float] | Record
+
+_ANY_MACHINE = {"name": "M"}
+_PLACE = re.compile(r"(?:jobs|machines)\[0\]\.?(\S*) \((?:job|machine) .*?\): ")
+_PLAIN_NUMBERS = {"duration", "release", "due", "deadline", "weight", "earliness_cost", "tardiness_cost", "cost"}
+
+
+class Builder:
+    """Describes a shop in Python. Arguments are the fields of the problem file, and a wrong one raises at its call.
+
+    >>> import fastjss
+    >>> shop = fastjss.Builder(machines=["saw", "drill"], objective="tardiness")
+    >>> shop.downtime(8, 10, every=10, machine="saw")
+    >>> shop.job("table", [("saw", 3), ("drill", 2)], due=6)
+    >>> shop.job("chair", due=9)
+    >>> shop.operation("chair", options=[("saw", 4), ("drill", 6)])
+    >>> fastjss.solve(shop.build()).objective
+    0.0
+    """
+
+    def __init__(
+        self,
+        name: str = "",
+        *,
+        machines: Iterable[str] = (),
+        objective: Mapping[str, float] | str = "makespan",
+        timing: str = "free",
+        start: str | date | None = None,
+        time_unit: str | None = None,
+        shifts: Sequence[Record] | None = None,
+        holidays: Sequence[str | date | Record] | None = None,
+    ) -> None:
+        weights = parse_objective(objective) if isinstance(objective, str) else objective
+        given = {"name": name, "objective": weights, "timing": timing, "start": start, "time_unit": time_unit}
+        self._shop = _copied(given | {"shifts": shifts, "holidays": holidays}, schema.Shop, "Builder")
+        self._clock = {key: self._shop[key] for key in ("start", "time_unit") if key in self._shop}
+        self._try("Builder", **self._shop)
+        self._machines: dict[str, dict[str, Any]] = {}
+        self._jobs: dict[str, dict[str, Any]] = {}
+        for machine in _listed(machines, "machines"):
+            self.machine(machine)
+
+    def machine(
+        self,
+        name: str,
+        *,
+        setups: Mapping[str, Mapping[str, float]] | None = None,
+        initial_family: str | None = None,
+        capacity: float | None = None,
+        economics: Record | None = None,
+        breakdowns: Record | None = None,
+        shifts: Sequence[Record] | None = None,
+        holidays: Sequence[str | date | Record] | None = None,
+    ) -> None:
+        """Add a machine, before anything that uses it."""
+        given = {"name": name, "setups": setups, "initial_family": initial_family, "capacity": capacity}
+        rules = {"economics": economics, "breakdowns": breakdowns, "shifts": shifts, "holidays": holidays}
+        label = f"machine {quote(name)}"
+        machine = _copied(given | rules, schema.Machine, label)
+        _require_new(machine["name"], self._machines, label)
+        if len(machine) > 1:
+            self._try(label, machines=[machine])
+        self._machines[machine["name"]] = machine
+
+    def downtime(
+        self,
+        start: Moment,
+        end: Moment | None = None,
+        *,
+        every: float | None = None,
+        resumable: bool = False,
+        machine: str | None = None,
+    ) -> None:
+        """Stop one machine, or all, in [start, end): for good without `end`, again and again with `every`."""
+        owner = self._shop if machine is None else _find("machine", machine, self._machines, "downtime")
+        label = "downtime" if machine is None else f"downtime of {quote(machine)}"
+        rule = _copied({"start": start, "end": end, "every": every, "resumable": resumable}, schema.Downtime, label)
+        self._try(label, "downtime[0]", downtime=[rule])
+        owner.setdefault("downtime", []).append(rule)
+
+    def maintenance(
+        self,
+        machine: str,
+        duration: float,
+        earliest: Moment,
+        latest: Moment,
+        *,
+        preferred: Moment | None = None,
+        early_cost: float = 0,
+        late_cost: float = 0,
+        skip_if_finished: bool = False,
+    ) -> None:
+        """Give a machine a task that starts somewhere in [earliest, latest]."""
+        owner, label = _find("machine", machine, self._machines, "maintenance"), f"maintenance of {quote(machine)}"
+        times = {"duration": duration, "earliest": earliest, "latest": latest, "preferred": preferred}
+        terms = {"early_cost": early_cost, "late_cost": late_cost, "skip_if_finished": skip_if_finished}
+        task = _copied(times | terms, schema.Maintenance, label)
+        self._try(label, "maintenance[0]", machines=[_ANY_MACHINE | {"maintenance": [task]}])
+        owner.setdefault("maintenance", []).append(task)
+
+    def job(
+        self,
+        name: str,
+        operations: Iterable[Step] = (),
+        *,
+        release: Moment | None = None,
+        due: Moment | None = None,
+        deadline: Moment | None = None,
+        weight: float | None = None,
+        earliness_cost: float | None = None,
+        tardiness_cost: float | None = None,
+        family: str | None = None,
+    ) -> None:
+        """Add a job. Each operation is a pair (machine, duration), or a dictionary of an operation's fields."""
+        label = f"job {quote(name)}"
+        given = {"name": name, "family": family, "release": release, "due": due, "deadline": deadline}
+        prices = {"weight": weight, "earliness_cost": earliness_cost, "tardiness_cost": tardiness_cost}
+        job = _copied(given | prices | {"operations": _steps(operations, f"{label}: operations")}, schema.Job, label)
+        _require_new(job["name"], self._jobs, label)
+        self._try_job(job, label)
+        self._jobs[job["name"]] = job
+
+    def operation(
+        self,
+        job: str,
+        machine: str | None = None,
+        duration: float | None = None,
+        *,
+        options: Iterable[Step] | None = None,
+        name: str | None = None,
+        family: str | None = None,
+        fixed_start: Moment | None = None,
+        cost: float | None = None,
+        penalty: float | None = None,
+        idle_setup: float | None = None,
+        compression: Record | None = None,
+    ) -> None:
+        """Append an operation to a job: on one machine, or with `options`, each a pair or a dictionary."""
+        route = _find("job", job, self._jobs, "operation")["operations"]
+        label = f"job {quote(job)}, operation {len(route)}"
+        own = {"name": name, "family": family, "fixed_start": fixed_start, "options": options}
+        option = {"machine": machine, "duration": duration, "cost": cost, "penalty": penalty}
+        given = own | option | {"idle_setup": idle_setup, "compression": compression}
+        operation = _copied(_step(given, label), schema.Operation, label)
+        self._try_job({"name": job, "operations": [operation]}, label, "operations[0]")
+        route.append(operation)
+
+    def build(self) -> Problem:
+        """The problem so far. The builder can go on, and leaves that problem as it is."""
+        parts = {"machines": list(self._machines.values()), "jobs": list(self._jobs.values())}
+        return problem_from_dict(self._shop | parts, "Builder")
+
+    def _try_job(self, job: dict[str, Any], label: str, inner: str = "") -> None:
+        options = [option for step in job["operations"] for option in step.get("options", (step,))]
+        used = {option["machine"] for option in options if "machine" in option}
+        for machine in used:
+            _find("machine", machine, self._machines, label)
+        if not (_is_plain(job) and all(map(_is_plain_step, job["operations"]))):
+            machines = [{"name": name} for name in used] or [_ANY_MACHINE]
+            route = job["operations"] or [{"machine": machines[0]["name"], "duration": 0}]
+            self._try(label, inner, machines=machines, jobs=[job | {"operations": route}])
+
+    def _try(self, label: str, inner: str = "", /, **parts: Any) -> None:
+        """Read the smallest problem that holds these parts. Messages lose the place that the parts have in it."""
+        machines = parts.setdefault("machines", [_ANY_MACHINE])
+        parts.setdefault("jobs", [{"name": "J", "operations": [{"machine": machines[0]["name"], "duration": 0}]}])
+        try:
+            problem_from_dict(self._clock | parts, label)
+        except InputError as error:
+            message = _PLACE.sub(lambda found: f"{found[1]}: " if found[1] else "", str(error))
+            raise InputError(re.sub(re.escape(inner) + r"(\.|: )", "", message) if inner else message) from None
+
+
+def _copied(given: Record, shape: type, label: str) -> dict[str, Any]:
+    """The fields that are given, of the right types, and sharing nothing with the caller's objects."""
+    present = {key: value for key, value in given.items() if value is not None}
+    return msgspec.to_builtins(strict_json.convert(present, shape, label))
+
+
+def _listed(items: Any, label: str) -> list[Any]:
+    if isinstance(items, str | Mapping) or not isinstance(items, Iterable):
+        raise InputError(f"{label}: expected a list, found {quote(items)}")
+    return list(items)
+
+
+def _steps(items: Iterable[Step], label: str) -> list[Record]:
+    return [_step(item, label) for item in _listed(items, label)]
+
+
+def _step(item: Step, label: str) -> Record:
+    if isinstance(item, tuple | list) and len(item) == 2:
+        return {"machine": item[0], "duration": item[1]}
+    if not isinstance(item, Mapping):
+        raise InputError(f"{label}: expected a pair (machine, duration) or a dictionary, found {quote(item)}")
+    return item if item.get("options") is None else {**item, "options": _steps(item["options"], f"{label}: options")}
+
+
+def _find(kind: str, name: object, known: dict[str, dict[str, Any]], label: str) -> dict[str, Any]:
+    if not isinstance(name, str) or name not in known:
+        raise InputError(f"{label}: {unknown(kind, name, known)}" + ("" if known else f"; add the {kind} first"))
+    return known[name]
+
+
+def _require_new(name: str, known: Mapping[str, Any], label: str) -> None:
+    if not name or name in known:
+        raise InputError(f"{label}: the name is {'taken' if name else 'empty'}")
+
+
+def _is_plain(record: Record) -> bool:
+    """Whether a record is right at a glance. This spares large shops a trial problem for every call."""
+    return all(
+        key in ("name", "family", "machine", "operations", "options")
+        or (key in _PLAIN_NUMBERS and _is_plain_number(value))
+        for key, value in record.items()
+    )
+
+
+def _is_plain_number(value: object) -> bool:
+    return (
+        isinstance(value, float) and 0 <= value <= MAX_TIME and (value % 1 == 0 or round(value, MAX_DECIMALS) == value)
+    )
+
+
+def _is_plain_step(step: Record) -> bool:
+    if "options" not in step:
+        return "machine" in step and "duration" in step and _is_plain(step)
+    options = step["options"]
+    distinct = 0 < len({option["machine"] for option in options}) == len(options)
+    return distinct and step.keys() <= {"name", "family", "options"} and all(map(_is_plain, options))

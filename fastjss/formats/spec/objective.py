@@ -1,0 +1,64 @@
+"""Objectives as users give them: a mapping, or text such as "tardiness=2,makespan"."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
+from numbers import Real
+
+import numpy as np
+
+from fastjss.formats.spec.mistakes import Mistake, quote, refuse
+from fastjss.model.arguments import amount
+from fastjss.model.errors import InputError, unknown
+from fastjss.model.problem import TERMS, Problem
+from fastjss.model.ticks import MAX_TIME
+
+
+def parse_objective(text: str) -> dict[str, float]:
+    """The weights in TERM[=WEIGHT],… A term without a weight has weight 1."""
+    weights: dict[str, float] = {}
+    for part in filter(str.strip, text.split(",")):
+        name, equals, weight = part.partition("=")
+        term = "_".join(name.lower().replace("-", " ").split())
+        if term in weights:
+            raise InputError(f"objective: {term} is given twice")
+        try:
+            weights[term] = float(weight) if equals else 1.0
+        except ValueError:
+            raise InputError(f"objective: the weight of {term} must be a number, not {quote(weight)}") from None
+    return _checked(weights)
+
+
+def spell_objective(weights: Mapping[str, float]) -> str:
+    """The text that `parse_objective` reads back."""
+    return ", ".join(term if w == 1 else f"{term}={float(w)!r}".removesuffix(".0") for term, w in weights.items())
+
+
+def with_objective(problem: Problem, objective: Mapping[str, float] | str) -> Problem:
+    """The same shop with another objective."""
+    if not isinstance(objective, str | Mapping):
+        raise InputError(f"objective: expected text or a mapping from term to weight, not {quote(objective)}")
+    return replace(problem, objective=parse_objective(objective) if isinstance(objective, str) else _checked(objective))
+
+
+def objective_mistakes(weights: Mapping[str, float]) -> Iterator[Mistake]:
+    """What is wrong with a mapping from term to weight."""
+    if not weights:
+        yield Mistake(("objective",), "no terms; name at least one, such as makespan")
+    for term, weight in weights.items():
+        if term not in TERMS:
+            yield Mistake(("objective",), unknown("objective term", term, TERMS))
+        elif isinstance(weight, bool) or not isinstance(weight, Real) or not 0 <= weight <= MAX_TIME:
+            cause = f"the weight of {term} must be a number from 0 to 10^12, not {quote(weight)}"
+            yield Mistake(("objective",), cause)
+
+
+def _checked(weights: Mapping[str, float]) -> dict[str, float]:
+    refuse("objective", (mistake.cause for mistake in objective_mistakes(weights)))
+    return {term: float(weight) for term, weight in weights.items()}
+
+
+def with_tightness(problem: Problem, factor: float) -> Problem:
+    """The problem with each job due `factor` times its least work after its release."""
+    least = np.minimum.reduceat(problem.options.duration, problem.operations.first[:-1])
+    due = problem.jobs.release + amount(factor, "tightness", 1000) * np.add.reduceat(least, problem.jobs.first[:-1])
+    return replace(problem, jobs=replace(problem.jobs, due=due.round(6)))

@@ -1,0 +1,1 @@
+"""Problems and plans as CSV files, workbooks and data frames."""

@@ -1,0 +1,84 @@
+"""Problems from tables that are already in memory."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from datetime import date, time, timedelta
+from typing import Any
+
+import numpy as np
+
+from fastjss.formats.spec.mistakes import quote
+from fastjss.formats.spec.objective import with_objective
+from fastjss.formats.tables.sheet import Grid
+from fastjss.formats.tables.table_problem import problem_from_grids
+from fastjss.model.errors import InputError
+from fastjss.model.problem import Problem
+
+
+def from_table(
+    table: Any,
+    *,
+    name: str = "",
+    objective: Mapping[str, float] | str | None = None,
+    start: date | str | None = None,
+    time_unit: str | None = None,
+    **sheets: Any,
+) -> Problem:
+    """Build a problem from a table with a row per operation and the columns of a CSV file.
+
+    A table is a data frame, a list of records, a mapping from column name to values, or rows under a header row.
+    Further tables go by the names of a workbook's sheets: `jobs=`, `shifts=`, `downtime=`, `setups=` and so on.
+    """
+    tables = {"operations": table, **sheets}
+    grids = [Grid(_rows(rows), title, is_file=False) for title, rows in tables.items()]
+    problem = problem_from_grids(grids, "table", name, {"start": start, "time_unit": time_unit})
+    return problem if objective is None else with_objective(problem, objective)
+
+
+def _rows(table: Any) -> list[Sequence[Any]]:
+    headers, columns = _columns(table)
+    if len(set(map(len, columns))) > 1:
+        raise InputError("table: the columns differ in length")
+    return [[str(header) for header in headers], *zip(*map(_cells, columns))]
+
+
+def _columns(table: Any) -> tuple[list[Any], list[list[Any]]]:
+    if isinstance(table, Mapping):
+        return list(table), [_listed(column) for column in table.values()]
+    if hasattr(table, "iloc") and hasattr(table, "columns"):  # pandas: a named index is a column too
+        table = table.reset_index() if any(n and n not in table.columns for n in table.index.names) else table
+        return list(table.columns), [column.tolist() for _, column in table.items()]
+    if hasattr(table, "to_pydict"):  # Arrow
+        return _columns(table.to_pydict())
+    if hasattr(table, "to_dicts"):  # Polars
+        return _columns(table.to_dict(as_series=False))
+    if getattr(getattr(table, "dtype", None), "names", None):
+        return _columns({name: table[name] for name in table.dtype.names})
+    rows = [row._asdict() if hasattr(row, "_asdict") else row for row in _listed(table)]
+    if all(isinstance(row, Mapping) for row in rows):
+        headers = list(dict.fromkeys(key for row in rows for key in row))
+        return headers, [[row.get(key) for row in rows] for key in headers]
+    headers, *rows = map(_listed, rows)
+    if any(len(row) != len(headers) for row in rows):
+        raise InputError("table: the rows differ in length")
+    return headers, [[row[at] for row in rows] for at in range(len(headers))]
+
+
+def _listed(values: Any) -> list[Any]:
+    if isinstance(values, str | bytes) or not isinstance(values, Iterable):
+        raise InputError(f"table: expected a data frame, records, or columns of values, found {quote(values)}")
+    return values.tolist() if isinstance(values, np.ndarray) and values.dtype.kind not in "mM" else list(values)
+
+
+def _cells(column: list[Any]) -> list[Any]:
+    return column if set(map(type, column)) <= {str, int} else list(map(_cell, column))
+
+
+def _cell(value: Any) -> Any:
+    """A value as a workbook would hold it; every kind of "missing" is an empty cell."""
+    if isinstance(value, np.datetime64 | np.timedelta64):
+        value = value.astype(f"{value.dtype.kind}8[us]")
+    if isinstance(value, np.generic):
+        value = float(str(value)) if isinstance(value, np.floating) else value.item()
+    if isinstance(value, str | int | float | date | time | timedelta):
+        return value if value == value else ""
+    return "" if value is None or type(value).__name__ == "NAType" else str(value)

@@ -1,0 +1,111 @@
+"""The example that `fastjss template` writes: a small workshop that uses every sheet."""
+
+from datetime import date, datetime, timedelta
+from typing import Any
+
+from fastjss.formats.io.source import Source
+from fastjss.formats.json import problem_json
+from fastjss.formats.tables import workbook
+from fastjss.formats.tables.sheet_writing import csv_bytes, xlsx_bytes
+from fastjss.model.errors import InputError
+
+Sheets = dict[str, list[tuple[Any, ...]]]
+
+_OPERATIONS: list[tuple[Any, ...]] = [
+    ("job", "step", "operation_name", "machine", "duration"),
+    ("Bracket", 1, "cut", "Saw", 90),
+    ("Bracket", 2, "mill", "Mill 1", 240),
+    ("Bracket", 2, "mill", "Mill 2", 300),
+    ("Bracket", 3, "paint", "Paint booth", 120),
+    ("Shaft", 1, "cut", "Saw", 60),
+    ("Shaft", 2, "turn", "Lathe", 330),
+    ("Shaft", 3, "mill keyway", "Mill 2", 90),
+    ("Housing", 1, "rough", "Mill 1", 360),
+    ("Housing", 1, "rough", "Mill 2", 420),
+    ("Housing", 2, "bore", "Lathe", 150),
+    ("Housing", 3, "finish", "Mill 1", 180),
+    ("Housing", 4, "paint", "Paint booth", 150),
+    ("Flange", 1, "cut", "Saw", 120),
+    ("Flange", 2, "turn", "Lathe", 210),
+    ("Flange", 3, "paint", "Paint booth", 90),
+    ("Cover", 1, "cut", "Saw", 150),
+    ("Cover", 2, "mill", "Mill 1", 200),
+    ("Cover", 2, "mill", "Mill 2", 180),
+    ("Cover", 3, "paint", "Paint booth", 100),
+]
+_HELP = [
+    ("Sheet", "How to fill it in"),
+    ("Operations", "One row per operation. Only this sheet is needed, and of its columns job, machine and duration."),
+    ("", "Rows with the same job and step are alternatives: one of their machines does the work."),
+    ("Jobs", "Release is the earliest start, due a target, deadline a hard limit. A higher weight counts more."),
+    ("", "A date without a time of day means 00:00. The family decides the setups."),
+    ("Settings", "Time 0 is the start. Durations are in the time unit: seconds, minutes, hours, days or weeks."),
+    ("", "The objective adds up terms such as makespan, tardiness, flow_time and setup_time, each with =weight."),
+    ("Shifts", "Weekly working hours. Rows that name a machine replace, for that machine, the rows that name none."),
+    ("", "Resumable: work may pause over the break that follows the shift. If not, it must fit in before the break."),
+    ("Holidays", "Whole days off, from date to until. No machine means all machines."),
+    ("Downtime", "Stops at a fixed time. No machine means all; no end means for good; every repeats the stop."),
+    ("Maintenance", "Stops that may move: each starts between earliest and latest."),
+    ("Setups", "The time to change a machine from one family to another; 0 where there is no row."),
+    ("Machines", "Sets the order of the machines in charts, and what each is set up for at the start."),
+    ("Any sheet", "Delete the sheets and rows that you do not need. A column whose name starts with # is ignored."),
+    ("Then run", "fastjss solve THIS-FILE.xlsx --out plan.html --out plan.xlsx"),
+]
+
+
+def example_sheets(today: date) -> Sheets:
+    """The sheets of the example, planned for the week after `today`."""
+    monday = today + timedelta(days=7 - today.weekday())
+
+    def at(day: int, hour: int) -> datetime:
+        return datetime(monday.year, monday.month, monday.day, hour) + timedelta(days=day)
+
+    return {
+        "Operations": _OPERATIONS,
+        "Jobs": [
+            ("job", "release", "due", "deadline", "weight", "family"),
+            ("Bracket", None, at(1, 12), None, 2, "blue"),
+            ("Shaft", None, at(1, 16), None, 1, None),
+            ("Housing", None, at(2, 12), None, 3, "grey"),
+            ("Flange", at(0, 12), at(2, 16), None, 1, "blue"),
+            ("Cover", at(1, 7), at(2, 16), None, 1, "grey"),
+        ],
+        "Settings": [
+            ("setting", "value"),
+            ("start", at(0, 7)),
+            ("time_unit", "minutes"),
+            ("objective", "tardiness=10, makespan"),
+        ],
+        "Shifts": [
+            ("machine", "days", "start", "end", "resumable"),
+            (None, "Mon-Fri", "07:00", "12:00", "yes"),
+            (None, "Mon-Fri", "12:30", "16:00", "yes"),
+            ("Paint booth", "Mon-Fri", "08:00", "16:00", "no"),
+        ],
+        "Holidays": [("machine", "date", "until"), (None, monday + timedelta(days=4), None)],
+        "Downtime": [("machine", "start", "end", "every", "resumable"), ("Mill 2", at(1, 7), at(1, 10), None, "no")],
+        "Maintenance": [("machine", "duration", "earliest", "latest"), ("Lathe", 60, at(0, 13), at(1, 14))],
+        "Setups": [
+            ("machine", "from", "to", "time"),
+            ("Paint booth", "blue", "grey", 45),
+            ("Paint booth", "grey", "blue", 30),
+        ],
+        "Machines": [
+            ("machine", "initial_family"),
+            *((name, None) for name in ("Saw", "Lathe", "Mill 1", "Mill 2")),
+            ("Paint booth", "grey"),
+        ],
+        "Help": list(_HELP),
+    }
+
+
+def example(suffix: str, today: date) -> bytes:
+    """The example as the content of a file with this suffix."""
+    sheets = example_sheets(today)
+    if suffix == ".xlsx":
+        return xlsx_bytes(sheets)
+    if suffix in (".csv", ".tsv"):
+        return csv_bytes(sheets["Operations"], "," if suffix == ".csv" else "\t")
+    if suffix == ".json":
+        return problem_json.dump(workbook.read(Source("shop.xlsx", xlsx_bytes(sheets)))[0])
+    raise InputError(f"a template is an .xlsx, .csv, .tsv or .json file, not {suffix or 'one without a suffix'}")

@@ -1,0 +1,108 @@
+"""Timing only what a trial's edits reach, and giving up as soon as it is sure to cost too much."""
+
+import numpy as np
+
+from fastjss.kernels.anneal.delay_cost import strain_of
+from fastjss.kernels.anneal.journal import Journal, touch
+from fastjss.kernels.core.calendar import Calendar
+from fastjss.kernels.core.graph import Graph, ring_of
+from fastjss.kernels.core.shop import NEVER, Extras, Index, Shop, job_cost
+from fastjss.kernels.core.timing import time_fully, time_plainly
+from fastjss.kernels.runtime.jit import inline
+
+HOPELESS = 1e300
+_STRIDE = 16  # nodes timed between two looks at the cost and at how far the changes reach
+
+
+@inline
+def retime(
+    shop: Shop, calendar: Calendar | None, extras: Extras | None, graph: Graph, journal: Journal, limit: float
+) -> tuple[int, float]:
+    """The change in violation, and in cost apart from `peak_cost`; HOPELESS once pressure shows it to pass `limit`."""
+    nodes, count, trial = graph.nodes, len(graph.order), journal.trial[0]
+    for edit in journal.edits[: trial.edits]:
+        touch(journal, edit.op)
+        touch(journal, edit.after)
+        touch(journal, nodes[edit.op].after)
+        if extras is not None:
+            touch(journal, ring_of(shop, shop.options[edit.option].machine, edit.duration))
+    low, high = count, np.int64(-1)
+    for node in journal.touched[: journal.touched[-1]]:
+        journal.stale[node] = trial.stamp
+        if node < count:
+            low, high = min(low, np.int64(nodes[node].position)), max(high, np.int64(nodes[node].position))
+    if extras is not None:
+        return _follow(shop, calendar, extras, graph, journal, low, high, limit)
+    return 0, _sweep(shop, calendar, graph, journal, low, high, limit)
+
+
+@inline
+def _sweep(
+    shop: Shop, calendar: Calendar | None, graph: Graph, journal: Journal, low: int, high: int, limit: float
+) -> float:
+    """Plain timing is cheaper than asking whether it is needed: redo every node until the changes die out."""
+    nodes, count, log = graph.nodes, len(graph.order), journal.old_times
+    position, stop, reach, logged, strain = low, high + 1, high, np.uint64(0), 0.0
+    while position <= reach:
+        noted = logged
+        for op in graph.order[position:stop]:
+            old = nodes[op].end
+            time_plainly(calendar, graph, op)
+            log[logged].node, log[logged].end = op, old
+            logged += np.uint64(nodes[op].end != old)
+        journal.trial[0].retimed = logged
+        for op in graph.order[position:stop]:
+            strain += strain_of(graph, journal.strains, op)
+        if strain > limit:
+            return HOPELESS
+        for entry in range(noted, logged):
+            node = nodes[log[entry].node]
+            by_job = np.int64(nodes[node.job_next].position) * (node.job_next < count)
+            reach = max(reach, by_job, np.int64(nodes[node.after].position) * (node.after < count))
+        position, stop = stop, stop + _STRIDE
+    change = 0.0
+    for entry in range(logged):
+        node = nodes[log[entry].node]
+        if node.job_next >= count:
+            change += job_cost(shop.jobs[node.job], node.end) - job_cost(shop.jobs[node.job], log[entry].end)
+    return change
+
+
+@inline
+def _follow(
+    shop: Shop, calendar: Calendar, extras: Extras, graph: Graph, journal: Journal, low: int, high: int, limit: float
+) -> tuple[int, float]:
+    """Time the stale nodes in order, then the stale machines; a node that changes makes the next ones stale."""
+    nodes, count, trial, stale = graph.nodes, len(graph.order), journal.trial[0], journal.stale
+    violation, cost, jobs_cost, strain, position, reach, weighed = 0, 0.0, 0.0, 0.0, low - 1, high, 0
+    while True:
+        position = position + 1 if position < reach or position >= count else count
+        if position == count + shop.machine_count:
+            return violation, cost + jobs_cost
+        at = graph.order[np.uint64(position)] if position < count else Index(position)
+        if stale[at] != trial.stamp:
+            continue
+        node, detail, entry = nodes[at], graph.details[at], np.uint64(trial.retimed)
+        journal.old_details[entry] = detail
+        old, old_detail = journal.old_times[entry], journal.old_details[entry]
+        old.node, old.start, old.end, trial.retimed = at, node.start, node.end, trial.retimed + 1
+        violation, cost = violation - detail.violation, cost - detail.cost
+        time_fully(shop, calendar, extras, graph, np.int64(at))
+        violation, cost = violation + detail.violation, cost + detail.cost
+        if position >= count:
+            continue
+        while position >= high and weighed < trial.retimed:
+            strain, weighed = strain + strain_of(graph, journal.strains, journal.old_times[weighed].node), weighed + 1
+        if weighed and strain + cost > limit:
+            return 0, HOPELESS
+        rules = extras.machines[node.machine]
+        if rules.economics or rules.capacity < NEVER:
+            stale[count + np.int64(node.machine)] = trial.stamp
+        if node.end != old.end or detail.next_slot != old_detail.next_slot:
+            stale[node.job_next] = stale[node.after] = trial.stamp
+            if node.after < count:
+                reach = max(reach, np.int64(nodes[node.after].position))
+            if node.job_next < count:
+                reach = max(reach, np.int64(nodes[node.job_next].position))
+            else:
+                jobs_cost += job_cost(shop.jobs[node.job], node.end) - job_cost(shop.jobs[node.job], old.end)

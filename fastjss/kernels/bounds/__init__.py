@@ -1,0 +1,1 @@
+"""Lower bounds: relaxations and edge finding."""

@@ -1,0 +1,1 @@
+"""Plans built from nothing: dispatching, the studies' constructions and relaxations."""

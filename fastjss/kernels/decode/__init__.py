@@ -1,0 +1,1 @@
+"""From rows of keys or job numbers to plans."""

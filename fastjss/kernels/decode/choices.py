@@ -1,0 +1,157 @@
+"""The columns of a row beyond its keys, and how they steer the placing of each operation. All run from 0 to 1."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from fastjss.kernels.core.calendar import Calendar
+from fastjss.kernels.core.shop import NEVER, Extras, Plan, Shop
+from fastjss.kernels.decode.gaps import FOREVER, Board, find, reserve_task, take
+from fastjss.kernels.runtime.jit import Array, inline, record, subroutine
+
+COLUMNS = record(machine=np.int32, speed=np.int32, rest=np.int32)  # -1 where the operation has no such choice
+OWN_CHOICE = 0.5  # a machine column names an option from here up; below, the operation goes where it ends first
+
+
+class Layout(NamedTuple):
+    """Which column holds which choice. With `Extras`, the last one says whether to take the order literally."""
+
+    operations: Array
+    switch_on: Array  # by machine, or -1
+    first_task: int
+    pins: Array  # the pinned operations, by start
+
+
+@inline
+def pick(value: float, count: int) -> int:
+    """Which of `count` equal parts of [0, 1) a value lies in; the nearest, if it lies outside."""
+    return np.int64(min(max(value * count, 0.0), count - 1.0))
+
+
+@inline
+def stretch(value: float, span: int) -> int:
+    """The share `value` of a span of ticks."""
+    return np.int64(min(max(value, 0.0), 1.0) * span + 0.5)
+
+
+@inline
+def allowed_options(shop: Shop, layout: Layout | None, choices: Array, op: int) -> tuple[int, int]:
+    """The range of options that the row leaves to an operation."""
+    if layout is None:
+        return np.int64(op), np.int64(op) + 1
+    first, end = np.int64(shop.operations[op].first_option), np.int64(shop.operations[op].end_option)
+    if end - first > 1 and choices[layout.operations[op].machine] >= OWN_CHOICE:
+        first += pick((choices[layout.operations[op].machine] - OWN_CHOICE) / (1 - OWN_CHOICE), end - first)
+        end = first + 1
+    return first, end
+
+
+@inline
+def try_option(
+    shop: Shop,
+    calendar: Calendar | None,
+    extras: Extras | None,
+    layout: Layout | None,
+    board: Board,
+    choices: Array,
+    op: int,
+    option: int,
+    ready: int,
+) -> tuple[int, int, int, int, int]:
+    """Where an option would go. Returns (gap, start, end, work, violation)."""
+    machine, work = shop.options[np.uint64(option)].machine, shop.options[np.uint64(option)].duration
+    if not work:
+        return 0, ready, ready, 0, 0
+    if extras is not None:
+        return _try_speeds(calendar, extras, board, machine, option, ready, work, _speed(layout, choices, op))
+    at, start, end, violation = find(calendar, extras, board, machine, option, ready, work)
+    return at, start, end, work, violation
+
+
+@inline
+def place(
+    shop: Shop,
+    calendar: Calendar | None,
+    extras: Extras | None,
+    layout: Layout | None,
+    board: Board,
+    choices: Array,
+    op: int,
+    options: tuple[int, int],
+    ready: int,
+    keep_gaps: bool,
+) -> tuple[int, int]:
+    """Put an operation on the one of its `options` where it ends first, limits kept. Returns (end, violation)."""
+    best, option, chosen = 2 * FOREVER, options[0], (0, 0, 0, 0, 0)
+    for candidate in range(options[0], options[1]):
+        tried = try_option(shop, calendar, extras, layout, board, choices, op, candidate, ready)
+        rank = tried[2] + (NEVER if tried[4] else 0)
+        if extras is not None:  # noqa: SIM102  (Numba only drops a branch on a bare test for None)
+            if extras.operations[op].fixed_start >= 0 and tried[1] > ready:
+                rank += NEVER
+        if rank < best:
+            best, option, chosen = rank, candidate, tried
+    at, start, end, work, violation = chosen
+    placed, machine, family = board.placed[op], shop.options[np.uint64(option)].machine, 0
+    placed.start, placed.duration, placed.option = start, work, option
+    if work:
+        if extras is not None:
+            family = board.machines[machine].family = extras.options[option].family
+            board.machines[machine].load += work
+            if start - extras.options[option].idle_setup > board.gaps[at].start:
+                start -= max(extras.options[option].idle_setup, 0)
+        take(board, machine, at, start, end, family, keep_gaps)
+    return end, violation
+
+
+@subroutine
+def lay_out_machines(
+    shop: Shop, calendar: Calendar, extras: Extras, layout: Layout, board: Board, choices: Array, plan: Plan
+) -> None:
+    """Read the choices that need no decoding into the plan; then set aside room for pins and maintenance."""
+    for machine in range(shop.machine_count):
+        rules, line, column = extras.machines[machine], board.machines[machine], layout.switch_on[machine]
+        which = pick(choices[column], rules.end_switch_on - rules.first_switch_on) if column >= 0 else 0
+        board.gaps[line.begin].start = plan.switch_on[machine] = extras.switch_on_times[rules.first_switch_on + which]
+        board.gaps[line.begin].before = line.family = rules.initial_family
+        _read_slots(extras, choices[layout.first_task :], plan.slots, rules.first_task, rules.end_task)
+    for op in range(len(plan.rest)):
+        plan.rest[op] = layout.operations[op].rest >= 0 and choices[layout.operations[op].rest] >= 0.5
+    for op in layout.pins:
+        options, start = allowed_options(shop, layout, choices, op), extras.operations[op].fixed_start
+        place(shop, calendar, extras, layout, board, choices, op, options, start, True)
+    for slot in plan.slots:
+        reserve_task(calendar, board, extras.tasks[slot.task], slot.trigger)
+
+
+@inline
+def _read_slots(extras: Extras, values: Array, slots: Array, first: int, end: int) -> None:
+    """One machine's tasks, sorted by their triggers."""
+    for number in range(np.int64(first), np.int64(end)):
+        task, at = extras.tasks[number], number
+        trigger = task.earliest + stretch(values[number], task.latest - task.earliest)
+        while at > first and slots[at - 1].trigger > trigger:
+            slots[at] = slots[at - 1]
+            at -= 1
+        slots[at].task, slots[at].trigger = number, trigger
+        slots[at].hold = min(trigger, task.preferred) if task.early else 0
+
+
+@inline
+def _speed(layout: Layout, choices: Array, op: int) -> float:
+    column = layout.operations[op].speed
+    return choices[column] if column >= 0 else 0.0
+
+
+@subroutine
+def _try_speeds(
+    calendar: Calendar, extras: Extras, board: Board, machine: int, option: int, ready: int, work: int, speed: float
+) -> tuple[int, int, int, int, int]:
+    """Like `try_option`, compressing further where the capacity or the downtime leaves no other way."""
+    shortest, spare = extras.options[option].shortest, extras.machines[machine].capacity - board.machines[machine].load
+    work = max(min(work - stretch(speed, work - shortest), spare), shortest)
+    while True:
+        at, start, end, violation = find(calendar, extras, board, machine, option, ready, work)
+        if not violation or work == shortest:
+            return at, start, end, work, violation + max(work - spare, 0)
+        work = shortest

@@ -1,0 +1,141 @@
+"""Semi-active and active decoding of classic job shops, a few rows in step and without a branch.
+
+One row is a single chain of dependent loads; several keep the processor busy. A job's whole state is one word: the time
+in the low half, and in the high half the code of its next operation, whose lowest bits are that operation's machine.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from fastjss.kernels.core.shop import Shop, job_cost
+from fastjss.kernels.decode.gap_vectors import fill_gap, stay_apart
+from fastjss.kernels.runtime.intrinsics import later
+from fastjss.kernels.runtime.jit import Array, inline, kernel, record, subroutine
+
+LANES = 4
+WIDTHS = 16, 32, 64, 128  # gaps per machine that a vector may hold
+_ROOM = 8192 + 40  # jobs or machines per lane: fixed, so that addresses need no registers, and askew in the cache
+_HALF, _LOW = np.uint64(32), np.uint64(0xFFFF_FFFF)
+STATES = record(jobs=(np.uint64, _ROOM), machines=(np.uint32, _ROOM))
+
+
+class Routes(NamedTuple):
+    """A shop's routes as linked words, with times in multiples of `unit` ticks."""
+
+    steps: Array  # by code: the operation's duration in the low half, and the code of the next in the high
+    first: Array  # by job: its state at the start
+    done: np.uint64  # the code after a job's last operation; also the mask of the machine, and a machine of no use
+    unit: int
+    has_sums: bool  # whether the objective is more than the makespan
+    machine_count: int
+    gaps_needed: int
+    horizon: int
+
+
+def link_routes(shop: Shop, has_sums: bool) -> Routes | None:
+    """For a shop with one option per operation. None if its times or its codes do not fit."""
+    jobs, work, machine = shop.jobs, shop.options["duration"], shop.options["machine"].astype(np.int64)
+    if not work.all():  # a skipped step queues on no machine: give each job one of its own
+        skipping = np.unique(shop.operations["job"][work == 0], return_inverse=True)[1]
+        machine[work == 0] = shop.machine_count + skipping
+    unit = max(int(np.gcd.reduce(work, initial=np.gcd.reduce(jobs["release"]))), 1)
+    horizon, visits = int(jobs["release"].max() + work.sum()) // unit, np.bincount(machine)
+    bits = len(visits).bit_length()
+    size = int(visits.max()) << bits
+    if horizon >= 1 << 32 or max(len(jobs), 1 << bits) > _ROOM or size > max(8 * len(work), 1 << 16):
+        return None
+    done, by_machine = (1 << bits) - 1, np.argsort(machine.astype(np.min_scalar_type(len(visits))), kind="stable")
+    code = machine.copy()
+    code[by_machine] += (np.arange(len(work)) - np.repeat(np.cumsum(visits) - visits, visits)) << bits
+    following = np.roll(code, -1)
+    following[jobs["last"]] = done
+    steps = np.full(size, done << 32, np.uint64)
+    steps[code] = _words(following, work // unit)
+    gaps_needed = int(visits[: shop.machine_count].max()) + 1  # skipped steps all fit in their first gap
+    first = _words(code[jobs["first"]], jobs["release"] // unit)
+    return Routes(steps, first, np.uint64(done), unit, has_sums, len(visits), gaps_needed, horizon)
+
+
+def new_gaps(routes: Routes) -> Array:
+    """Every lane's machines, and a blank one last, in the narrowest vectors that will do."""
+    vector = np.uint16 if routes.horizon < 1 << 16 else np.uint32, min(w for w in WIDTHS if w >= routes.gaps_needed)
+    kind, count = record(starts=vector, ends=vector), LANES * (int(routes.done) + 1) + 1
+    memory = np.full(count * kind.itemsize + 64, 255, np.uint8)
+    gaps = memory[-memory.ctypes.data % 64 :][: count * kind.itemsize].view(kind)  # on cache lines
+    gaps["starts"][:, 0] = 0
+    return gaps
+
+
+@kernel
+def decode_lanes(shop: Shop, routes: Routes, states: Array, gaps: Array | None, sequences: Array, costs: Array) -> bool:
+    """Score sequences: actively if there are `gaps`. Stops and returns False if it meets a malformed one.
+
+    `states` has a row of STATES per lane.
+    """
+    last = len(sequences) - 1
+    for row in range(0, len(sequences), LANES):
+        _reset(routes, states, gaps)
+        rows = (
+            sequences[row],
+            sequences[min(row + 1, last)],
+            sequences[min(row + 2, last)],
+            sequences[min(row + 3, last)],
+        )
+        if not _run(routes, states, gaps, rows):
+            return False
+        for lane in range(LANES):
+            costs[min(row + lane, last)], complete = _cost(shop, routes, states[lane].jobs)
+            if not complete:  # a job that came too often left another short
+                return False
+    return True
+
+
+@inline
+def _reset(routes: Routes, states: Array, gaps: Array | None) -> None:
+    for lane in range(LANES):
+        jobs, machines = states[lane].jobs, states[lane].machines
+        for job in range(len(routes.first)):
+            jobs[job] = routes.first[job]
+        for machine in range(np.int64(routes.done)):
+            machines[machine] = 0
+    if gaps is not None:
+        for machine in range(LANES * routes.machine_count):
+            gaps[machine] = gaps[-1]
+
+
+@subroutine
+def _run(routes: Routes, states: Array, gaps: Array | None, rows: tuple[Array, ...]) -> bool:
+    stay_apart()
+    for position in range(len(rows[0])):
+        for lane in range(LANES):
+            job, state = np.uint64(rows[lane][position]), states[lane]
+            if job >= np.uint64(len(routes.first)):
+                return False
+            code, ready = state.jobs[job] >> _HALF, np.uint32(state.jobs[job] & _LOW)
+            machine, step = code & routes.done, routes.steps[code]
+            if gaps is None:
+                state.jobs[job] = after = later(ready, state.machines[machine]) + step
+                state.machines[machine] = after & _LOW
+            if gaps is not None:
+                own = gaps[machine * np.uint64(LANES) + np.uint64(lane)]
+                state.jobs[job] = fill_gap(own, ready, np.uint32(step & _LOW)) + step
+    return True
+
+
+@inline
+def _cost(shop: Shop, routes: Routes, jobs: Array) -> tuple[float, bool]:
+    """A lane's cost, and whether all its jobs are done."""
+    cost, tardiness, latest, astray, done = 0.0, 0, np.uint64(0), np.uint64(0), routes.done << _HALF
+    for job in range(len(routes.first)):
+        latest, astray = max(jobs[job], latest), astray | (jobs[job] ^ done)
+    if routes.has_sums:
+        for job in range(len(routes.first)):
+            end = np.int64(jobs[job] & _LOW) * routes.unit
+            cost, tardiness = cost + job_cost(shop.jobs[job], end), max(tardiness, end - shop.jobs[job].due)
+    makespan = np.int64(latest & _LOW) * routes.unit
+    return cost + (shop.makespan_price * makespan + shop.max_tardiness_price * tardiness), astray <= _LOW
+
+
+def _words(high: Array, low: Array) -> Array:
+    return high.astype(np.uint64) << _HALF | low.astype(np.uint64)

@@ -1,0 +1,107 @@
+"""From a decoded board to a plan with true times, and waiting for due dates where that pays."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from fastjss.kernels.core.calendar import Calendar, latest
+from fastjss.kernels.core.graph import Graph
+from fastjss.kernels.core.shop import NEVER, Extras, Plan, Shop
+from fastjss.kernels.core.timing import time_plan
+from fastjss.kernels.decode.gaps import Board
+from fastjss.kernels.runtime.jit import Array, inline, subroutine
+
+_DIGIT = 8  # bits per pass of the radix sort
+BUCKETS = 1 << _DIGIT
+
+
+class Drafting(NamedTuple):
+    """Room for turning boards into plans."""
+
+    plan: Plan
+    graph: Graph
+    times: Array  # one per operation
+    counts: Array  # BUCKETS
+    waits: bool
+
+
+@subroutine
+def settle(
+    shop: Shop, calendar: Calendar | None, extras: Extras | None, board: Board, drafting: Drafting, in_order: bool
+) -> tuple[int, float]:
+    """Write the board into the plan and return its (violation, cost). `in_order`: as placed, rather than by start."""
+    plan = drafting.plan
+    for op in range(len(plan.order)):
+        placed = board.placed[op]
+        plan.order[op], plan.option[op], plan.duration[op] = board.order[op], placed.option, placed.duration
+        plan.hold[op] = 0
+    if not in_order:
+        _sort_by_start(shop, board, drafting)
+    violation, cost = time_plan(shop, calendar, extras, drafting.graph, plan)
+    if drafting.waits and _hold_early_jobs(shop, calendar, extras, drafting):
+        held_violation, held_cost = time_plan(shop, calendar, extras, drafting.graph, plan)
+        if held_violation < violation or (held_violation == violation and held_cost < cost):
+            return held_violation, held_cost
+        for job in shop.jobs:
+            plan.hold[job.last] = 0
+    return violation, cost
+
+
+@inline
+def _sort_by_start(shop: Shop, board: Board, drafting: Drafting) -> None:
+    """A stable radix sort. A pin that its job reaches too late still comes after the steps before it."""
+    times, counts, order, spare = drafting.times, drafting.counts, drafting.plan.order, board.order
+    bits = 0
+    for job in shop.jobs:
+        time = 0
+        for op in range(np.int64(job.first), np.int64(job.last) + 1):
+            time = times[op] = max(time, board.placed[op].start)
+            order[op], bits = op, bits | time
+    shift = 0
+    while bits >> shift:
+        for bucket in range(BUCKETS):
+            counts[bucket] = 0
+        for at in range(len(order)):
+            spare[at] = order[at]
+            counts[(times[at] >> shift) & (BUCKETS - 1)] += 1
+        total = 0
+        for bucket in range(BUCKETS):
+            counts[bucket], total = total, total + counts[bucket]
+        for op in spare:
+            bucket = (times[op] >> shift) & (BUCKETS - 1)
+            order[counts[bucket]] = op
+            counts[bucket] += 1
+        shift += _DIGIT
+
+
+@inline
+def _hold_early_jobs(shop: Shop, calendar: Calendar | None, extras: Extras | None, drafting: Drafting) -> bool:
+    """Push all work as late as it goes without making a job later than due; hold last operations there."""
+    nodes, starts, count = drafting.graph.nodes, drafting.times, len(drafting.times)
+    makespan, held = 0 if shop.makespan_price else NEVER, False
+    for job in shop.jobs:
+        makespan = max(makespan, nodes[job.last].end)
+    for position in range(count - 1, -1, -1):
+        op = drafting.graph.order[position]
+        node = nodes[op]
+        job, is_last = shop.jobs[node.job], node.job_next >= count
+        limit = starts[node.job_next] if not is_last else min(job.due, job.deadline, makespan) * (job.early > job.flow)
+        if node.duration and node.after < count:
+            limit = min(limit, starts[node.after] - _room_before(extras, drafting.graph, op, node.after))
+        if extras is not None:
+            limit *= extras.operations[op].fixed_start < 0
+        starts[op] = node.start
+        if limit > node.end:
+            starts[op] = latest(calendar, node.machine, limit, node.duration)[0] if node.duration else limit
+            if is_last:
+                drafting.plan.hold[op], held = max(starts[op], 0), True
+    return held
+
+
+@inline
+def _room_before(extras: Extras | None, graph: Graph, op: int, after: int) -> int:
+    """The time that must stay free between two neighbours on a machine. Maintenance is not pushed."""
+    if extras is None:
+        return 0
+    detail = graph.details[after]
+    return NEVER if detail.next_slot != graph.details[op].next_slot else detail.setup_end - detail.setup_start

@@ -1,0 +1,1 @@
+"""The operators of the genetic algorithm and of the particle swarm."""

@@ -1,0 +1,1 @@
+"""The Numba decorators and their cache, intrinsics, random streams and heaps."""

@@ -1,0 +1,1 @@
+"""Plans replayed through random breakdowns, and the search for robust ones."""

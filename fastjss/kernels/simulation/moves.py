@@ -1,0 +1,125 @@
+"""The moves of robust search: another place, machine, speed or planned start for work on a critical path."""
+
+from typing import Any
+
+import numpy as np
+
+from fastjss.kernels.core.shop import Extras, Plan, Shop
+from fastjss.kernels.runtime.jit import Array, inline, subroutine
+from fastjss.kernels.runtime.rng import below, uniform
+from fastjss.kernels.simulation.replay import OPERATION, SKIPPED, Lanes
+
+
+@inline
+def move(
+    shop: Shop, extras: Extras | None, plan: Plan, steps: Array, lanes: Lanes, marks: Array, grain: int, stream: Array
+) -> bool:
+    """Change a plan whose `steps` were just played in the first lane. False if the move drawn is not possible."""
+    critical, queued = _critical_positions(steps, _costly_job(shop, lanes, stream), len(plan.order), stream)
+    if uniform(stream) < 0.15 or queued < 0:
+        critical = queued = below(stream, len(plan.order))
+    op, kind = plan.order[critical], uniform(stream)
+    first, end = _signed(shop.operations[op].first_option), _signed(shop.operations[op].end_option)
+    if kind < 0.3 and end - first > 1:
+        plan.option[op] = first + (_signed(plan.option[op]) - first + 1 + below(stream, end - first - 1)) % (
+            end - first
+        )
+        plan.duration[op] = shop.options[plan.option[op]].duration
+        if uniform(stream) < 0.5:
+            _overtake(shop, plan, marks, critical)
+        return True
+    if extras is not None:
+        least, most = extras.options[plan.option[op]].shortest, shop.options[plan.option[op]].duration
+        if 0.3 <= kind < 0.5 and least < most:
+            change = int((uniform(stream) - 0.5) * (most - least))
+            plan.duration[op] = min(max(plan.duration[op] + change, least), most)
+            return True
+    if kind > 0.7 and grain:
+        _shift_job(shop, plan, steps, grain, stream)
+        return True
+    position = _overtake(shop, plan, marks, queued)
+    moved = position >= 0
+    while position >= 0 and uniform(stream) < 0.3:
+        position = _overtake(shop, plan, marks, position)
+    return moved
+
+
+@inline
+def _signed(index: Any) -> Any:
+    return np.int64(index)
+
+
+@inline
+def _costly_job(shop: Shop, lanes: Lanes, stream: Array) -> int:
+    """A job drawn by what it would save to end sooner in the history just played."""
+    chosen, total = 0, 0.0
+    for number in range(len(shop.jobs)):
+        job, end = shop.jobs[number], lanes.ready[number, 0]
+        weight = 1e-30 + job.flow + shop.makespan_price * (end == lanes.makespan[0])
+        if end > job.due:
+            weight += job.late + job.tardy / (end - job.due)
+            weight += shop.max_tardiness_price * (end - job.due == lanes.tardiness[0])
+        total += weight
+        if uniform(stream) * total < weight:
+            chosen = number
+    return chosen
+
+
+@subroutine
+def _critical_positions(steps: Array, last_job: int, operations: int, stream: Array) -> tuple[int, int]:
+    """Places in the order of two random operations on a job's critical path: any, and one that queued (or -1)."""
+    job, machine, position = last_job, -1, operations
+    chosen, queued, seen, queues = 0, -1, 0, 0
+    for index in range(len(steps) - 1, -1, -1):
+        step = steps[index]
+        is_operation = step.kind in (OPERATION, SKIPPED)
+        position -= is_operation
+        if (is_operation and step.job == job) or (step.kind != SKIPPED and step.machine == machine):
+            job, machine = (-1, _signed(step.machine)) if step.queued else (_signed(step.job), -1)
+            if is_operation:
+                seen, queues = seen + 1, queues + step.queued
+                chosen = position if below(stream, seen) == 0 else chosen
+                queued = position if step.queued and below(stream, queues) == 0 else queued
+    return chosen, queued
+
+
+@subroutine
+def _overtake(shop: Shop, plan: Plan, marks: Array, position: int) -> int:
+    """Put an operation before the previous one on its machine. Returns its new place, or -1 if that makes a cycle.
+
+    The operations in between that it waits for, through jobs or machines, go along.
+    """
+    order, jobs = plan.order, len(shop.jobs)
+    op, stamp = order[position], marks[-1] + 1
+    machine, marks[-1], marks[shop.operations[op].job] = shop.options[plan.option[op]].machine, stamp, stamp
+    block = 1  # the operation and those that go along, which sink through the order together
+    for index in range(position - 1, -1, -1):
+        other = order[index]
+        job, on = shop.operations[other].job, shop.options[plan.option[other]].machine
+        needed = marks[job] == stamp or marks[jobs + on] == stamp
+        if needed and on == machine:
+            return -1
+        if needed:
+            marks[job], marks[jobs + on], block = stamp, stamp, block + 1
+            continue
+        for place in range(index, index + block):
+            order[place] = order[place + 1]
+        order[index + block] = other
+        if on == machine:
+            plan.hold[op] = min(plan.hold[op], plan.hold[other])
+            return index + block - 1
+    return -1
+
+
+@subroutine
+def _shift_job(shop: Shop, plan: Plan, steps: Array, grain: int, stream: Array) -> None:
+    """Plan some consecutive operations of a job earlier or later, by up to about an operation's length."""
+    op = below(stream, len(plan.order))
+    job, change = shop.operations[op].job, int((uniform(stream) - 0.6) * 2 * (plan.duration[op] / grain + 2)) * grain
+    first, last = (_signed(shop.jobs[job].first), op) if uniform(stream) < 0.5 else (op, _signed(shop.jobs[job].last))
+    op = _signed(shop.jobs[job].first)
+    for step in steps:
+        if step.kind in (OPERATION, SKIPPED) and step.job == job:
+            if first <= op <= last:
+                plan.hold[op] = max(step.start + change, 0)
+            op += 1

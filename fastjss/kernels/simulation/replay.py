@@ -1,0 +1,240 @@
+"""A plan played through random breakdowns, many histories in step.
+
+A history is a lane. Each step of the plan is first taken in all lanes as if nothing happened, which vectorises; the
+few lanes that meet a failure or a stop are then put right one by one. Every machine of every history has its own
+random stream, so a history is the same whatever the plan, the lane or the thread.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from fastjss.kernels.core.calendar import ALWAYS_OPEN, Calendar, earliest, open_time
+from fastjss.kernels.core.shop import NEVER, Extras, Index, Shop, Time, job_cost
+from fastjss.kernels.runtime.jit import Array, inline, kernel, record
+from fastjss.kernels.simulation.draws import lifetime, mix, recast, repair_time
+
+OPERATION, SKIPPED, SETUP, MAINTENANCE = range(4)
+
+# An activity as planned. `row` is an operation's option, or a maintenance task. The replay sets `queued` if its
+# machine, not its job, held it up in the first lane.
+STEP = record(start=Time, end=Time, work=Time, kind=Index, machine=Index, job=Index, row=Index, queued=np.bool_)
+
+
+class World(NamedTuple):
+    """How machines fail, and how the shop responds."""
+
+    laws: Array
+    seed: np.uint64
+    speed_up: bool
+
+
+class Lanes(NamedTuple):
+    """One thread's state, with a column per lane, and its running totals."""
+
+    ready: Array  # by job
+    free: Array  # by machine
+    life: Array  # by machine: processing time left until it fails
+    next_repair: Array  # by machine: drawn ahead, so that no branch has to wait for a long sum
+    next_life: Array
+    stream: Array  # by machine
+    cost: Array
+    makespan: Array
+    tardiness: Array
+    on_time: Array  # the totals: by job
+    failures: Array  # by machine
+    repair: Array  # by machine
+
+
+def new_lanes(shop: Shop, width: int) -> Lanes:
+    """Room for `width` histories at a time, at most 64."""
+    jobs, machines = len(shop.jobs), shop.machine_count
+    times = (np.zeros((rows, width), Time) for rows in (jobs, *[machines] * 4))
+    peaks = np.zeros(width, Time), np.zeros(width, Time)
+    totals = (np.zeros(size) for size in (jobs, machines, machines))
+    return Lanes._make((*times, np.zeros((machines, width), np.uint64), np.zeros(width), *peaks, *totals))
+
+
+@kernel
+def play(
+    shop: Shop,
+    calendar: Calendar | None,
+    extras: Extras | None,
+    world: World,
+    steps: Array,
+    switch_on: Array,
+    lanes: Lanes,
+    first: int,
+    costs: Array,
+    makespans: Array,
+) -> None:
+    """Play the histories numbered from `first`, one for each entry of `costs` and `makespans`.
+
+    A cost is the objective less the part that no breakdown changes; it is infinite if some job never ends.
+    """
+    for done in range(0, len(costs), len(lanes.cost)):
+        width = min(len(lanes.cost), len(costs) - done)
+        _begin(shop, world, lanes, first + done, width)
+        for step in steps:
+            if step.kind == OPERATION:
+                _operate(calendar, extras, world, lanes, step, width)
+            elif step.kind == SKIPPED:
+                ready, step.queued = lanes.ready[step.job], False
+                for lane in range(width):
+                    ready[lane] = max(ready[lane], step.start)
+            elif extras is not None:
+                _serve(calendar, extras, world, lanes, step, width)
+        _charge_jobs(shop, lanes, width)
+        if extras is not None:
+            _charge_machines(calendar, extras, switch_on, lanes, width)
+        for lane in range(width):
+            costs[done + lane] = lanes.cost[lane] if lanes.makespan[lane] < NEVER else np.inf
+            makespans[done + lane] = lanes.makespan[lane]
+
+
+@inline
+def _begin(shop: Shop, world: World, lanes: Lanes, first: int, width: int) -> None:
+    for lane in range(width):
+        lanes.cost[lane], lanes.makespan[lane], lanes.tardiness[lane] = 0.0, 0, 0
+    for job in range(len(shop.jobs)):
+        for lane in range(width):
+            lanes.ready[job, lane] = 0
+    for machine in range(shop.machine_count):
+        law, key = world.laws[machine], mix(world.seed + np.uint64(machine))
+        for lane in range(width):
+            lanes.free[machine, lane], lanes.life[machine, lane] = 0, NEVER
+        scale, inverse_shape, mean_repair, streams = (
+            law.scale,
+            law.inverse_shape,
+            law.mean_repair,
+            lanes.stream[machine],
+        )
+        life, next_repair, next_life = lanes.life[machine], lanes.next_repair[machine], lanes.next_life[machine]
+        for lane in range(width if scale else 0):
+            streams[lane] = mix(key + np.uint64(first + lane))
+            life[lane] = lifetime(scale, inverse_shape, streams, lane)
+            next_repair[lane] = repair_time(mean_repair, streams, lane)
+            next_life[lane] = lifetime(scale, inverse_shape, streams, lane)
+
+
+@inline
+def _operate(
+    calendar: Calendar | None, extras: Extras | None, world: World, lanes: Lanes, step: np.record, width: int
+) -> None:
+    ready, free, life = lanes.ready[step.job], lanes.free[step.machine], lanes.life[step.machine]
+    planned, work, step.queued = step.start, step.work, free[0] > ready[0]
+    spare, on_plan = 0, 2 * NEVER  # work that ends after `on_plan` may be sped up, or may meet a stop
+    if extras is not None and world.speed_up:
+        spare = work - extras.options[step.row].shortest
+    if spare:
+        on_plan = step.end
+    if calendar is not None and calendar.hours[step.machine].kind != ALWAYS_OPEN:
+        on_plan = step.end if step.end == planned + work else 0
+    upset = 0  # a bit for each lane
+    for lane in range(width):
+        end, left = max(ready[lane], free[lane], planned) + work, life[lane] - work
+        ready[lane], free[lane], life[lane] = end, end, left
+        upset |= int((left < 0) | (end > on_plan)) << lane
+    while upset:
+        lane, upset = _lowest_bit(upset), upset & (upset - 1)
+        ready[lane] = free[lane] = _see_through(calendar, extras, world, lanes, step, lane, spare)
+
+
+@inline
+def _see_through(
+    calendar: Calendar | None, extras: Extras | None, world: World, lanes: Lanes, step: np.record, lane: int, spare: int
+) -> int:
+    """The end of an operation, through its failures. After each, what is left is placed as work of its own."""
+    machine = step.machine
+    at, life = lanes.free[machine, lane] - step.work, lanes.life[machine, lane] + step.work
+    left, saved, repairing = step.work, 0, 0
+    while True:
+        start, end = earliest(calendar, machine, min(at, NEVER), left)
+        if spare and end > step.end:
+            gain = min(spare, end - step.end)
+            left, spare, saved = left - gain, spare - gain, saved + gain
+            start, end = earliest(calendar, machine, min(at, NEVER), left)
+        if life >= left or start >= NEVER:
+            break
+        failed = earliest(calendar, machine, start, life)[1] if life else start
+        repair, renewed = _renew(world, lanes, machine, lane)
+        if spare:
+            spare = min(int(spare * (1 - life / left)), left - life - 1)
+        at, left, life = failed + repair, left - life, renewed
+        lanes.failures[machine] += 1
+        lanes.repair[machine] += repair
+        if extras is not None and extras.machines[machine].idle_price and at < NEVER:
+            repairing += open_time(calendar, machine, failed, at)
+    lanes.life[machine, lane] = life - left
+    if extras is not None:
+        lanes.cost[lane] += extras.machines[machine].idle_price * (saved - repairing)
+        if saved:
+            terms, time = extras.options[step.row], step.work / extras.scale
+            wear = (time - saved / extras.scale) ** terms.exponent - time**terms.exponent
+            lanes.cost[lane] += terms.tooling * wear - terms.rate * saved
+    return min(end, NEVER)
+
+
+@inline
+def _serve(calendar: Calendar | None, extras: Extras, world: World, lanes: Lanes, step: np.record, width: int) -> None:
+    """A setup or a maintenance task. Neither wears the machine, and maintenance renews it."""
+    machine, law, step.queued = step.machine, world.laws[step.machine], True
+    for lane in range(width):
+        start, end = step.start, step.end
+        if lanes.free[machine, lane] > start:
+            start, end = earliest(calendar, machine, min(lanes.free[machine, lane], NEVER), step.work)
+        lanes.free[machine, lane] = min(end, NEVER)
+        if step.kind == MAINTENANCE:
+            task = extras.tasks[step.row]
+            lanes.cost[lane] += max(task.late * (start - task.preferred), task.early * (task.preferred - start))
+            lanes.makespan[lane] = max(lanes.makespan[lane], NEVER * (start >= NEVER))
+            if law.scale:
+                lanes.life[machine, lane] = _renew(world, lanes, machine, lane)[1]
+
+
+@inline
+def _charge_jobs(shop: Shop, lanes: Lanes, width: int) -> None:
+    cost, makespan, tardiness = lanes.cost, lanes.makespan, lanes.tardiness
+    for number in range(len(shop.jobs)):
+        job, ends, on_time = shop.jobs[number], lanes.ready[number], 0
+        promised = min(job.due, job.deadline, NEVER - 1)
+        for lane in range(width):
+            makespan[lane], tardiness[lane] = (
+                max(makespan[lane], ends[lane]),
+                max(tardiness[lane], ends[lane] - job.due),
+            )
+            on_time += ends[lane] <= promised
+        if job.flow or job.early or job.late or job.tardy:
+            for lane in range(width):
+                cost[lane] += job_cost(job, ends[lane])
+        lanes.on_time[number] += on_time
+    for lane in range(width):
+        cost[lane] += shop.makespan_price * makespan[lane] + shop.max_tardiness_price * tardiness[lane]
+
+
+@inline
+def _charge_machines(calendar: Calendar | None, extras: Extras, switch_on: Array, lanes: Lanes, width: int) -> None:
+    """All open time is charged as idle here; work is part of the constant, and repairs were taken off."""
+    for machine in range(len(extras.machines)):
+        rules, since = extras.machines[machine], switch_on[machine]
+        for lane in range(width if rules.economics else 0):
+            if 0 < lanes.free[machine, lane] < NEVER:
+                on = max(lanes.free[machine, lane] - since, rules.min_on_time)
+                idle = open_time(calendar, machine, since, since + on) if rules.idle_price else 0
+                missed = max(rules.on_over * (on - rules.on_wish), rules.on_under * (rules.on_wish - on))
+                lanes.cost[lane] += rules.on_price * on + rules.idle_price * idle + missed
+
+
+@inline
+def _renew(world: World, lanes: Lanes, machine: int, lane: int) -> tuple[int, int]:
+    """A machine's next repair time and lifetime."""
+    law, drawn = world.laws[machine], (lanes.next_repair[machine, lane], lanes.next_life[machine, lane])
+    lanes.next_repair[machine, lane] = repair_time(law.mean_repair, lanes.stream[machine], lane)
+    lanes.next_life[machine, lane] = lifetime(law.scale, law.inverse_shape, lanes.stream[machine], lane)
+    return drawn
+
+
+@inline
+def _lowest_bit(bits: int) -> int:
+    """Its place, read from the exponent of its value as a float."""
+    return (recast(float(bits & -bits)) >> 52 & 0x7FF) - 1023

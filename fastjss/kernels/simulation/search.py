@@ -1,0 +1,203 @@
+"""Simulated annealing on the mean, or a percentile, of a plan's objective over a fixed set of histories.
+
+A move is drawn from the critical path of one random history, timed without breakdowns to see that it keeps every hard
+limit, and only then played through the histories.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from fastjss.kernels.core.calendar import Calendar, open_time
+from fastjss.kernels.core.graph import Graph
+from fastjss.kernels.core.shop import Extras, Plan, Shop
+from fastjss.kernels.core.timing import time_plan
+from fastjss.kernels.runtime.jit import Array, inline, kernel, subroutine
+from fastjss.kernels.runtime.rng import below, uniform
+from fastjss.kernels.simulation.moves import move
+from fastjss.kernels.simulation.replay import MAINTENANCE, OPERATION, SETUP, SKIPPED, Lanes, World, play
+
+CURRENT, BEST, LEVEL = range(3)
+
+
+class Goal(NamedTuple):
+    """What to minimise, and which moves can help."""
+
+    world: World
+    calm: World  # the same without failures
+    rank: int  # of the history that counts, from the cheapest; -1 for the mean
+    ceiling: float  # the cost of a history in which some job never ends
+    grain: int  # the ticks by whose multiples work may be made to wait; 0 if waiting never pays
+
+
+class Chain(NamedTuple):
+    """One annealing run: its plans, their outcomes, and room to work."""
+
+    plan: Plan
+    trial: Plan
+    best: Plan
+    values: Array  # of the CURRENT and the BEST plan, and the LEVEL of the current plan's percentile
+    costs: Array  # of the current plan, by history
+    trial_costs: Array
+    scratch: Array  # by history
+    makespans: Array
+    graph: Graph
+    lanes: Lanes
+    steps: Array  # of the current plan, then of the trial
+    counts: Array  # of their steps
+    marks: Array  # by job, then by machine
+    stream: Array
+
+
+@kernel
+def anneal(
+    shop: Shop, calendar: Calendar | None, extras: Extras | None, goal: Goal, chain: Chain, moves: int, heat: float
+) -> None:
+    """Try `moves` moves. A chain whose current value is infinite first adopts its trial plan as it stands."""
+    for _ in range(moves):
+        if chain.values[CURRENT] < np.inf:
+            steps = chain.steps[0, : chain.counts[0]]
+            history = below(chain.stream, len(chain.costs))
+            one = chain.scratch[:1]
+            play(
+                shop,
+                calendar,
+                extras,
+                goal.world,
+                steps,
+                chain.plan.switch_on,
+                chain.lanes,
+                history,
+                one,
+                chain.makespans,
+            )
+            _copy_plan(chain.plan, chain.trial)
+            if not move(shop, extras, chain.trial, steps, chain.lanes, chain.marks, goal.grain, chain.stream):
+                continue
+        tolerance = -heat * math.log(uniform(chain.stream))
+        value = _value(shop, calendar, extras, goal, chain, tolerance)
+        if value < chain.values[CURRENT] + tolerance:
+            _accept(chain, value)
+            chain.values[LEVEL] = chain.scratch[goal.rank]
+
+
+@inline
+def _value(
+    shop: Shop, calendar: Calendar | None, extras: Extras | None, goal: Goal, chain: Chain, tolerance: float
+) -> float:
+    """The trial plan's value; infinite if it breaks a limit, or as soon as it is worse by two standard errors."""
+    violation, planned = time_plan(shop, calendar, extras, chain.graph, chain.trial)
+    if violation:
+        return np.inf
+    chain.counts[1] = _list_steps(calendar, extras, chain.graph, chain.steps[1])
+    steps, switch_on, costs = chain.steps[1, : chain.counts[1]], chain.trial.switch_on, chain.trial_costs
+    constant, history = 0.0, 0
+    if extras is not None:
+        play(shop, calendar, extras, goal.calm, steps, switch_on, chain.lanes, history, costs[:1], chain.makespans)
+        constant = planned - costs[0]
+    total, squares, width = 0.0, 0.0, len(chain.lanes.cost)
+    for first in range(0, len(costs), width):
+        done = min(first + width, len(costs))
+        play(
+            shop, calendar, extras, goal.world, steps, switch_on, chain.lanes, first, costs[first:done], chain.makespans
+        )
+        for history in range(first, done):
+            costs[history] = min(costs[history] + constant, goal.ceiling)
+            change = costs[history] - tolerance - chain.costs[history]
+            if goal.rank >= 0:  # only which side of the percentile a history falls on counts
+                change = int(costs[history] - tolerance > chain.values[LEVEL]) - int(
+                    chain.costs[history] > chain.values[LEVEL]
+                )
+            total, squares = total + change, squares + change * change
+        if done < len(costs) and total > 2 * math.sqrt(max(squares - total * total / done, 0)):
+            return np.inf
+    return _statistic(costs, goal.rank, chain.scratch)
+
+
+@inline
+def _accept(chain: Chain, value: float) -> None:
+    _copy_plan(chain.trial, chain.plan)
+    _copy(chain.trial_costs, chain.costs)
+    _copy(chain.steps[1], chain.steps[0])
+    chain.counts[0], chain.values[CURRENT] = chain.counts[1], value
+    if value < chain.values[BEST]:
+        chain.values[BEST] = value
+        _copy_plan(chain.trial, chain.best)
+
+
+@subroutine
+def _statistic(costs: Array, rank: int, scratch: Array) -> float:
+    """The mean, or the cost of this rank by Hoare's selection. A share of the mean guides search over its plateaus."""
+    mean = 0.0
+    for history in range(len(costs)):
+        scratch[history] = costs[history]
+        mean += costs[history] / len(costs)
+    low, high = 0, len(costs) - 1
+    while rank >= 0 and low < high:
+        pivot, left, right = scratch[rank], low, high
+        while left <= right:
+            while scratch[left] < pivot:
+                left += 1
+            while scratch[right] > pivot:
+                right -= 1
+            if left <= right:
+                scratch[left], scratch[right] = scratch[right], scratch[left]
+                left, right = left + 1, right - 1
+        low, high = left if right < rank else low, right if rank < left else high
+    return mean if rank < 0 else 0.9 * scratch[rank] + 0.1 * mean
+
+
+@inline
+def _list_steps(calendar: Calendar | None, extras: Extras | None, graph: Graph, steps: Array) -> int:
+    """Write a timed graph's activities as steps, and return their number."""
+    count = 0
+    for op in graph.order:
+        node = graph.nodes[op]
+        if extras is not None:
+            detail = graph.details[op]
+            if node.duration:
+                count = _list_tasks(extras, graph, graph.details[node.before].next_slot, detail.next_slot, steps, count)
+            if detail.setup_end > detail.setup_start:
+                work = open_time(calendar, node.machine, detail.setup_start, detail.setup_end)
+                _set(steps[count], SETUP, node.machine, detail.setup_start, detail.setup_end, work)
+                count += 1
+        _set(steps[count], OPERATION if node.duration else SKIPPED, node.machine, node.start, node.end, node.duration)
+        steps[count].job, steps[count].row = node.job, node.option
+        count += 1
+    if extras is not None:
+        for machine in range(len(extras.machines)):
+            last = graph.details[graph.nodes[len(graph.order) + machine].before]
+            count = _list_tasks(extras, graph, last.next_slot, extras.machines[machine].end_task, steps, count)
+    return count
+
+
+@inline
+def _list_tasks(extras: Extras, graph: Graph, first_slot: int, end_slot: int, steps: Array, count: int) -> int:
+    for slot in range(first_slot, end_slot):
+        number = graph.slots[slot].task
+        task, times = extras.tasks[number], graph.task_times[number]
+        if times[0] >= 0:
+            _set(steps[count], MAINTENANCE, task.machine, times[0], times[1], task.duration)
+            steps[count].row = number
+            count += 1
+    return count
+
+
+@inline
+def _set(step: np.record, kind: int, machine: int, start: int, end: int, work: int) -> None:
+    step.kind, step.machine, step.start, step.end, step.work = kind, machine, start, end, work
+
+
+@subroutine
+def _copy_plan(source: Plan, target: Plan) -> None:
+    """The columns that moves change."""
+    for op in range(len(source.order)):
+        target.order[op], target.option[op] = source.order[op], source.option[op]
+        target.duration[op], target.hold[op] = source.duration[op], source.hold[op]
+
+
+@inline
+def _copy(source: Array, target: Array) -> None:
+    for index in range(len(source)):
+        target[index] = source[index]

@@ -1,0 +1,84 @@
+"""The rules that a schedule must keep along each job."""
+
+import numpy as np
+
+from fastjss.model.checking.findings import Findings
+from fastjss.model.checking.timeline import Timeline, given
+from fastjss.model.ticks import show
+
+
+def check_jobs(line: Timeline, found: Findings) -> None:
+    """Report what is wrong with machine choices, order, pins, deadlines and lengths."""
+    for rule in (_machine_choice, _job_order, _pins, _deadlines, _skipped_steps, _lengths):
+        rule(line, found)
+
+
+def _machine_choice(line: Timeline, found: Findings) -> None:
+    problem = line.problem
+
+    def describe(operation: int) -> str:
+        machine, first = line.schedule.machine[operation], problem.operations.first
+        name = problem.machines[machine].name if 0 <= machine < len(problem.machines) else f"machine number {machine}"
+        able = (problem.machines[m].name for m in problem.options.machine[first[operation] : first[operation + 1]])
+        return f"{problem.label(operation)} cannot run on {name}, only on {', '.join(able)}"
+
+    found.where(line.option < 0, describe)
+
+
+def _job_order(line: Timeline, found: Findings) -> None:
+    problem = line.problem
+
+    def describe(operation: int) -> str:
+        is_first = operation == problem.jobs.first[problem.job_of[operation]]
+        cause = "its job is released" if is_first else f"{problem.label(operation - 1)} ends"
+        start, ready = line.show(line.start[operation]), line.show(line.ready[operation])
+        return f"{problem.label(operation)} starts at {start}, before {cause} at {ready}"
+
+    found.where(line.start < line.ready, describe)
+
+
+def _pins(line: Timeline, found: Findings) -> None:
+    label, pin = line.problem.label, line.problem.operations.fixed_start
+    if given(pin):
+        found.where(
+            ~np.isnan(pin) & (line.start != line.ticks(pin)),
+            lambda i: f"{label(i)} starts at {line.show(line.start[i])}, not at its fixed start {show(pin[i])}",
+        )
+
+
+def _deadlines(line: Timeline, found: Findings) -> None:
+    jobs = line.problem.jobs
+    if given(jobs.deadline):
+        end = line.end[jobs.last]
+        found.where(
+            ~np.isnan(jobs.deadline) & (end > line.ticks(jobs.deadline)),
+            lambda j: f"{jobs.names[j]} ends at {line.show(end[j])} and misses its deadline {show(jobs.deadline[j])}",
+        )
+
+
+def _skipped_steps(line: Timeline, found: Findings) -> None:
+    label, start, end, at = line.problem.label, line.start, line.end, line.show
+    skipped = (line.duration == 0) & (line.option >= 0)
+    found.where(
+        skipped & (start != end),
+        lambda i: f"{label(i)} is a skipped step and takes no time, but runs from {at(start[i])} to {at(end[i])}",
+    )
+    if line.problem.timing == "earliest":
+        found.where(
+            skipped & (start > line.ready) & np.isnan(line.problem.operations.fixed_start),
+            lambda i: f"{label(i)} waits from {at(line.ready[i])} to {at(start[i])}, but timing is 'earliest'",
+        )
+
+
+def _lengths(line: Timeline, found: Findings) -> None:
+    rows, options = line.operation_rows, line.problem.options
+    operations, work = line.lanes.owner[rows], line.work[rows]
+    least = most = line.duration[operations]
+    if given(options.min_duration):
+        least = line.ticks(options.shortest[line.option[operations]])
+
+    def describe(i: int) -> str:
+        wanted = line.show(most[i]) if least[i] == most[i] else f"{line.show(least[i])} to {line.show(most[i])}"
+        return f"{line.place(rows[i])} works for {line.show(work[i])}, but its duration is {wanted}"
+
+    found.where((work < least) | (work > most), describe)

@@ -1,0 +1,156 @@
+"""The rules that a schedule must keep on each machine, setups aside."""
+
+from collections import Counter
+
+import numpy as np
+
+from fastjss.model.calendar import FOREVER
+from fastjss.model.checking.findings import Findings
+from fastjss.model.checking.timeline import MAINTENANCE, OPERATION, SETUP, Mask, Timeline, given
+from fastjss.model.ticks import show
+
+
+def check_machines(line: Timeline, found: Findings) -> None:
+    """Report overlaps, work in downtime, needless waits, and what is wrong with maintenance and machine limits."""
+    machines = line.problem.machines
+    _overlaps(line, found)
+    blocked = _downtime(line, found)
+    _switching_on(line, found)
+    if line.schedule.maintenance or any(machine.maintenance for machine in machines):
+        _maintenance_owed(line, found)
+        _maintenance_times(line, found)
+    if any(machine.economics or machine.capacity is not None for machine in machines):
+        _limits(line, found)
+    if line.problem.timing == "earliest":
+        _waits(line, found, blocked)
+
+
+def _overlaps(line: Timeline, found: Findings) -> None:
+    lanes = line.lanes
+    clash = (lanes.machine[1:] == lanes.machine[:-1]) & (lanes.end[:-1] > lanes.start[1:])
+    if not clash.any():
+        return
+    # A long activity can cover several that do not touch each other.
+    covered = np.zeros(len(lanes.start), dtype=bool)
+    for machine in np.unique(lanes.machine[1:][clash]):
+        rows = line.rows_of[machine]
+        covered[rows][1:] = np.maximum.accumulate(lanes.end[rows])[:-1] > lanes.start[rows][1:]
+
+    def describe(row: int) -> str:
+        first = line.edges[lanes.machine[row]]
+        other = first + np.flatnonzero(lanes.end[first:row] > lanes.start[row])[-1]
+        return f"{line.span(other)} and {line.span(row)} overlap on {line.problem.machines[lanes.machine[row]].name}"
+
+    found.where(covered, describe)
+
+
+def _downtime(line: Timeline, found: Findings) -> Mask:
+    """Work neither starts nor ends in a stop, and pauses only across resumable ones. Returns the rows that fail."""
+    lanes = line.lanes
+    paused = np.flatnonzero(line.work < lanes.end - lanes.start)
+    hit = np.full(len(lanes.start), FOREVER)
+    for calendar, positions in line.calendar.split(lanes.machine[paused]):
+        rows = paused[positions]
+        rims = np.array([lanes.start[rows], lanes.end[rows] - 1])
+        stops, _ = calendar.stops.following(rims)
+        barrier, _ = calendar.barriers.following(rims[0])
+        hit[rows] = np.minimum(barrier, np.where(stops <= rims, stops, FOREVER).min(axis=0))
+    blocked = hit < lanes.end
+    found.where(blocked, lambda row: f"{line.place(row)} runs into the downtime that starts at {line.show(hit[row])}")
+    return blocked
+
+
+def _switching_on(line: Timeline, found: Findings) -> None:
+    wrong, machines, firsts = [], line.problem.machines, line.edges[line.used]
+    switch_on = line.switch_on[line.used]
+    for number, time in zip(line.used.tolist(), switch_on.tolist()):
+        machine = machines[number]
+        allowed = machine.economics.switch_on_times if machine.economics else (0,)
+        if all(time != line.tick(each) for each in allowed):
+            choices = " or ".join(map(show, allowed))
+            wrong.append(f"{machine.name} is switched on at {line.show(time)}, but can be only at {choices}")
+    found.each(wrong)
+    found.where(
+        line.lanes.start[firsts] < switch_on,
+        lambda i: f"{line.place(firsts[i])} starts before the machine is switched on at {line.show(switch_on[i])}",
+    )
+
+
+def _maintenance_owed(line: Timeline, found: Findings) -> None:
+    machines, wrong = line.problem.machines, []
+    last_work = line.per_machine(np.maximum, line.lanes.end * (line.lanes.kind == OPERATION)).tolist()
+    done = Counter((service.machine, service.task) for service in line.schedule.maintenance)
+    for number, machine in enumerate(machines):
+        for index, task in enumerate(machine.maintenance):
+            label, count, excuse = f"maintenance {index} of {machine.name}", done.pop((number, index), 0), ""
+            if machine.economics and not last_work[number]:
+                excuse = "the machine has no operation and stays off"
+            elif task.skip_if_finished and last_work[number] <= line.tick(task.preferred):
+                excuse = f"the machine has finished by {show(task.preferred)}"
+            if count and excuse:
+                wrong.append(f"{label} is not owed: {excuse}")
+            elif count != 1 and not excuse:
+                wrong.append(f"{label} is done {count} times" if count else f"{label} is missing")
+    for number, index in done:
+        name = machines[number].name if 0 <= number < len(machines) else f"machine number {number}"
+        wrong.append(f"{name} has no maintenance {index}")
+    found.each(wrong)
+
+
+def _maintenance_times(line: Timeline, found: Findings) -> None:
+    wrong = []
+    for row in np.flatnonzero(line.lanes.kind == MAINTENANCE).tolist():
+        service = line.services[line.lanes.owner[row]]
+        task = line.problem.machines[service.machine].maintenance[service.task]
+        if not line.tick(task.earliest) <= line.lanes.start[row] <= line.tick(task.latest):
+            wrong.append(f"{line.place(row)} starts outside its window, {show(task.earliest)} to {show(task.latest)}")
+        if line.work[row] != line.tick(task.duration):
+            work = line.show(line.work[row])
+            wrong.append(f"{line.place(row)} works for {work}, but its duration is {show(task.duration)}")
+    found.each(wrong)
+
+
+def _limits(line: Timeline, found: Findings) -> None:
+    usage, wrong = line.usage, []
+    for number in line.used.tolist():
+        machine = line.problem.machines[number]
+        limits = [("works for {}, past its capacity", usage.work, machine.capacity)]
+        if rules := machine.economics:
+            limits.append(("idles for {} at once, past its max_idle_length", usage.longest_idle, rules.max_idle_length))
+            limits.append(("idles for {} in all, past its max_idle_total", usage.idle, rules.max_idle_total))
+            if rules.max_idle_count is not None and (count := usage.idle_count[number]) > rules.max_idle_count:
+                wrong.append(f"{machine.name} idles {count} time(s), past its max_idle_count of {rules.max_idle_count}")
+        for text, amounts, limit in limits:
+            if limit is not None and amounts[number] > line.tick(limit):
+                wrong.append(f"{machine.name} {text.format(line.show(amounts[number]))} of {show(limit)}")
+    found.each(wrong)
+
+
+def _waits(line: Timeline, found: Findings, blocked: Mask) -> None:
+    """No operation could start sooner. Its setup counts as done as early as it can be, wherever it stands."""
+    lanes, problem, rows = line.lanes, line.problem, line.operation_rows
+    free, reading = line.previous(lanes.end, line.switch_on), line.previous(line.readings[1], line.switch_readings[0])
+
+    def advance(rows: np.ndarray) -> None:
+        rows = rows[(reading[rows] < line.readings[0][rows]) & ~blocked[rows]]
+        for calendar, positions in line.calendar.split(lanes.machine[rows]):
+            at = rows[positions]
+            free[at], reading[at] = calendar.first_fit(free[at], reading[at], line.work[at], lanes.start[at])
+
+    setups = np.flatnonzero((lanes.kind[:-1] == SETUP) & (lanes.machine[:-1] == lanes.machine[1:]))
+    advance(setups)
+    free[setups + 1], reading[setups + 1] = free[setups], reading[setups] + line.work[setups]
+
+    operations = lanes.owner[rows]
+    bound = np.isnan(problem.operations.fixed_start[operations]) & ~blocked[rows]
+    if given(problem.options.idle_setup):
+        bound &= np.isnan(problem.options.idle_setup[line.option[operations]])
+    rows, ready = rows[bound], line.ready[operations[bound]]
+    ready = np.minimum(ready, lanes.start[rows])
+    free[rows] = np.maximum(free[rows], ready)
+    reading[rows] = np.maximum(reading[rows], line.calendar.clock(lanes.machine[rows], ready))
+    advance(rows)
+    wait = line.readings[0][rows] - reading[rows]
+    found.where(
+        wait > 0, lambda i: f"{line.place(rows[i])} waits {line.show(wait[i])} longer than timing 'earliest' allows"
+    )

@@ -1,0 +1,95 @@
+"""The public decoder: rows in, objectives and schedules out."""
+
+import threading
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from fastjss.arrays.plans import plan_of, schedule_of
+from fastjss.arrays.shop import Arrays
+from fastjss.model.errors import InfeasibleError, InputError
+from fastjss.model.problem import Problem
+from fastjss.model.schedule import Schedule
+from fastjss.search.decoding.columns import columns_of
+from fastjss.search.decoding.evaluator import Evaluator, check_kind
+from fastjss.search.decoding.rows import as_matrix, decode_row, encode_plan, score_rows
+
+
+class Decoder:
+    """Turns rows into schedules that never wait. It pickles, and threads may share it.
+
+    `kind` is "semi-active" (append), "active" (fill the first gap) or "non-delay" (no machine idles while work waits
+    for it). Integer rows are job numbers, each once per operation. Float rows are random keys, one per operation, or
+    `width` columns that also choose machines, speeds and maintenance times.
+
+    >>> import fastjss
+    >>> decoder = fastjss.Decoder(fastjss.read("ft06"), kind="semi-active")
+    >>> decoder.evaluate([[0, 1, 2, 3, 4, 5] * 6])
+    array([60.])
+    """
+
+    def __init__(self, problem: Problem, kind: str = "active") -> None:
+        if not isinstance(problem, Problem):
+            raise InputError(f"a decoder needs a Problem, as from fastjss.read, not {type(problem).__name__}")
+        check_kind(kind)
+        self._arrays, self._kind, self._threads = Arrays(problem), kind, threading.local()
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Decoder, (self.problem, self.kind)
+
+    def __repr__(self) -> str:
+        return f"<Decoder of {self.problem.name!r}: {self.kind}, {self.width} columns>"
+
+    @property
+    def problem(self) -> Problem:
+        """The problem that rows are decoded for."""
+        return self._arrays.problem
+
+    @property
+    def kind(self) -> str:
+        """How operations are placed."""
+        return self._kind
+
+    @property
+    def width(self) -> int:
+        """The columns of a full row."""
+        return self._arrays.size + columns_of(self._arrays).count
+
+    def evaluate(self, matrix: ArrayLike) -> NDArray[np.float64]:
+        """One objective per row; infinity where the row breaks a hard limit."""
+        objectives, violations = self.grade(matrix)
+        objectives[violations > 0] = np.inf
+        return objectives
+
+    def grade(self, matrix: ArrayLike) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
+        """Each row's objective whatever limits it breaks, and its violation: 0, or more the worse it breaks them."""
+        arrays = self._arrays
+        violations, costs = score_rows(self._evaluator(), as_matrix(arrays, matrix))
+        if arrays.scale > 1:  # prices per tick leave float noise
+            np.copyto(costs, costs.round(9), where=np.abs(costs) < 1e6)
+        return costs, violations / arrays.scale
+
+    def schedule(self, row: ArrayLike) -> Schedule:
+        """One row's schedule. Raises InfeasibleError, naming the limit, if the row breaks one."""
+        schedule = schedule_of(self._arrays, decode_row(self._evaluator(), row))
+        if self._arrays.calendar is not None and not schedule.verdict.feasible:
+            raise InfeasibleError(f"the row breaks a hard limit: {schedule.verdict.violations[0]}")
+        return schedule
+
+    def encode(self, schedule: Schedule, encoding: str = "full") -> NDArray[Any]:
+        """A schedule as a "full" row, as plain "keys" or as a job "sequence".
+
+        A full row decodes to a schedule that is no worse, unless waiting is rewarded or the decoder is non-delay.
+        """
+        if not isinstance(schedule, Schedule):
+            raise InputError(f"only a Schedule can be encoded, not {type(schedule).__name__}")
+        ours, theirs = self.problem, schedule.problem
+        if len(theirs.machines) != len(ours.machines) or not np.array_equal(theirs.jobs.first, ours.jobs.first):
+            raise InputError(f"the schedule is for another shop ({theirs!r}, not {ours!r})")
+        return encode_plan(self._arrays, plan_of(self._arrays, schedule), encoding)
+
+    def _evaluator(self) -> Evaluator:
+        if not hasattr(self._threads, "evaluator"):
+            self._threads.evaluator = Evaluator(self._arrays, self._kind)
+        return self._threads.evaluator

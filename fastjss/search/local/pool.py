@@ -1,0 +1,139 @@
+"""A pool of good plans that recombine, and stay spread out for as long as there is time to use the spread."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from fastjss.arrays.plans import Score, new_plan, order_by
+from fastjss.arrays.shop import Arrays
+from fastjss.kernels.core.shop import Index, Plan
+from fastjss.kernels.runtime.jit import Array
+from fastjss.search.parallel import REPEATABLE_WIDTH, run_pipeline
+from fastjss.search.run import Run
+
+_SPREAD = 0.45  # of the first members' mean distance: how far apart members should be at the start
+_KEPT_SEEDS = 2
+_TINY = 20  # operations
+_MOVED = 3  # an operation on another machine counts like one that is this many places away
+
+# Takes a plan, whether it was bred, the evaluations granted and a stream; gives a plan, its score and those used.
+LocalSearch = Callable[[Plan, bool, int, np.random.Generator], tuple[Plan, Score, int]]
+
+
+class Member(NamedTuple):
+    """A plan with what it takes to compare and to blend it."""
+
+    plan: Plan
+    score: Score
+    work: int  # of two equal scores, the one with less work has more room to improve
+    position: Array  # by operation, in the overall order
+    rank: Array  # by operation, in its machine's order
+
+
+class Pool:
+    """Members too close to a better one go first, and "too close" shrinks to nothing as the budget runs out.
+
+    The idea is that of Constantino and Segura (2022).
+    """
+
+    def __init__(self, size: int) -> None:
+        self.size = size
+        self.members: list[Member] = []
+        self._distances = np.zeros((size + 1, size + 1))
+        self._first_spread = 0.0
+
+    def admit(self, newcomer: Member, progress: float) -> None:
+        """Add a member; if that is one too many, drop the worst crowded one, or else the worst."""
+        members, count = self.members, len(self.members)
+        members.append(newcomer)
+        apart = [_distance(newcomer, member) for member in members]
+        self._distances[count, : count + 1] = self._distances[: count + 1, count] = apart
+        if count < self.size:
+            return
+        self._first_spread = self._first_spread or _SPREAD * self._distances.sum() / (count * (count + 1))
+        ranking = sorted(range(count + 1), key=lambda i: (members[i].score, members[i].work, -i))
+        close = self._distances[np.ix_(ranking, ranking)] <= self._first_spread * (1 - progress)
+        crowded = np.flatnonzero(np.tril(close, -1).any(axis=1))
+        dropped = ranking[crowded[-1] if len(crowded) else -1]
+        members[dropped] = newcomer
+        self._distances[dropped] = self._distances[:, dropped] = self._distances[count].copy()
+        self._distances[dropped, dropped] = 0
+        members.pop()
+
+    def parents(self, generator: np.random.Generator) -> tuple[Member, Member]:
+        """Two different members at random."""
+        first, second = generator.choice(len(self.members), 2, replace=False)
+        return self.members[first], self.members[second]
+
+
+def scrambled(run: Run, seeds: list[Plan], size: int) -> list[Plan]:
+    """The best seeds, then random orders. Seeds are too much alike: a pool of them alone ends clearly worse."""
+    kept = seeds[: max(_KEPT_SEEDS, len(run.starts) + (0 if run.population is None else len(run.population)))]
+    return [*kept, *(_at_random(run, seeds[i % len(seeds)]) for i in range(size - len(kept)))]
+
+
+def _at_random(run: Run, seed: Plan) -> Plan:
+    """A seed's machines in a random order. A tiny shop can afford random machines too."""
+    arrays, rows = run.arrays, run.arrays.shop.operations
+    order = order_by(arrays, run.generator.random(arrays.size))
+    if arrays.size > _TINY:
+        return seed._replace(order=order)
+    return new_plan(arrays, order, run.generator.integers(rows["first_option"], rows["end_option"]))
+
+
+def evolve(run: Run, seeds: list[Plan], size: int, search: LocalSearch, evaluations_each: int) -> None:
+    """Fill a pool by local search from the seeds, then search from blends of its members until the budget ends."""
+    pool, waiting = Pool(size), seeds[::-1]
+    Task = tuple[Plan | tuple[Member, Member], np.random.Generator]
+
+    def propose(_left: int) -> tuple[Task, int]:
+        if not waiting and len(pool.members) < 2:
+            waiting.append(seeds[0])
+        return (waiting.pop() if waiting else pool.parents(run.generator), run.spawn()), evaluations_each
+
+    def work(task: Task, granted: int) -> tuple[Member, int]:
+        source, generator = task
+        begin = source if isinstance(source, Plan) else _blend(run.arrays, *source, generator)
+        plan, score, used = search(begin, begin is not source, granted, generator)
+        return _member(run.arrays, plan, score), used
+
+    def admit(member: Member) -> None:
+        pool.admit(member, run.budget.progress)
+        run.conclude(member.plan, member.score)
+
+    run_pipeline(run, propose, work, admit, min(size, REPEATABLE_WIDTH))
+
+
+def _member(arrays: Arrays, plan: Plan, score: Score) -> Member:
+    places = np.arange(arrays.size)
+    position, rank = np.zeros((2, arrays.size), np.int32)
+    machine = arrays.shop.options["machine"][plan.option[plan.order]]
+    by_machine = np.argsort(machine, kind="stable")
+    position[plan.order] = places
+    rank[plan.order[by_machine]] = places - np.searchsorted(machine[by_machine], machine[by_machine])
+    return Member(plan, score, int(plan.duration.sum()), position, rank)
+
+
+def _blend(arrays: Arrays, a: Member, b: Member, generator: np.random.Generator) -> Plan:
+    """A point on a path between two plans: a blend of two feasible orders is one too, and keeps all they share.
+
+    Where jobs have costs of their own, a child may instead take whole jobs from each parent, or have one job moved.
+    """
+    count, jobs, job_of = arrays.size, len(arrays.shop.jobs), arrays.problem.job_of
+    share, lead = np.full(jobs, generator.uniform(0.3, 0.7)), np.zeros(jobs)
+    if not arrays.only_makespan:
+        kind = generator.random()
+        if kind < 0.3:
+            share = generator.random(jobs) < 0.75
+        elif kind < 0.6:
+            share[:], lead[generator.integers(jobs, size=2)] = 1, generator.normal(0, count / 4, 2)
+    share = share[job_of].astype(float)
+    order = np.argsort(share * a.position + (1 - share) * b.position + lead[job_of] + 1e-3 * generator.random(count))
+    from_a = generator.random(count) < share
+    option, duration, hold, rest = (np.where(from_a, mine, yours) for mine, yours in zip(a.plan[1:5], b.plan[1:5]))
+    return a.plan._replace(order=order.astype(Index), option=option, duration=duration, hold=hold, rest=rest)
+
+
+def _distance(a: Member, b: Member) -> int:
+    return int(np.where(a.plan.option == b.plan.option, np.abs(a.rank - b.rank), _MOVED).sum())

@@ -1,0 +1,94 @@
+"""Local search on one plan, of whichever kind suits the shop; and the `tabu` and `auto` methods."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from fastjss.arrays.plans import Score, score_of
+from fastjss.kernels.core.shop import Plan
+from fastjss.search.local.tabu import (
+    TabuParameters,
+    seconds_per_move,
+    tabu_plan,
+)
+from fastjss.search.parallel import run_pipeline
+from fastjss.search.run import Run
+from fastjss.search.seeding.starts import first_plans
+
+_SMALL_SHOP = 3_000  # operations; the pool always wins up to here
+_POOL_EFFORT = 1_000  # and beyond, given this many moves per operation
+_ANNEALING_EFFORT = 4_000
+
+
+@dataclass(frozen=True)
+class AutoParameters:
+    """`auto` has none: it sets its own from the shop and the budget."""
+
+
+def run_auto(run: Run, _parameters: AutoParameters) -> None:
+    """Pick the strategy from the objective, the features, the size and the budget."""
+    if not _suits_tabu(run) or _anneals_better(run):
+        from fastjss.search.local.chains import run_chains
+
+        run_chains(run)
+    elif _is_large(run):
+        from fastjss.search.local.windows import run_windows
+
+        run_windows(run)
+    else:
+        from fastjss.search.local.memetic import run_memetic
+
+        run_memetic(run)
+
+
+def run_tabu(run: Run, parameters: TabuParameters) -> None:
+    """Independent searches from the best seeds; each that stalls is followed by one from the best plan so far."""
+    if not _suits_tabu(run) or _is_large(run):
+        run_auto(run, AutoParameters())
+        return
+    width = 2 if run.budget.repeatable else run.workers
+    seeds = first_plans(run, 8 + width)[:width]
+    share = int(
+        min(run.expected_evaluations(seconds_per_move(run.arrays, run.arrays.size)) / width, 5 * parameters.stall)
+    )
+
+    def propose(_left: int) -> tuple[tuple[Plan, np.random.Generator], int]:
+        assert run.best
+        return (seeds.pop(0) if seeds else run.best, run.spawn()), max(share, 1)
+
+    def work(task: tuple[Plan, np.random.Generator], granted: int) -> tuple[tuple[Plan, Score], int]:
+        plan, score, used = tabu_plan(run, task[0], granted, parameters, task[1])
+        return (plan, score), used
+
+    run_pipeline(run, propose, work, lambda outcome: run.conclude(*outcome), width)
+
+
+def improve_plan(run: Run, plan: Plan, evaluations: int, generator: np.random.Generator) -> tuple[Plan, Score, int]:
+    """A plan that is no worse, its score, and the evaluations used. Thread-safe; it neither spends nor offers."""
+    if evaluations < 1:
+        return plan, score_of(run.arrays, plan), 0
+    if _suits_tabu(run):
+        return tabu_plan(run, plan, evaluations, TabuParameters(), generator)
+    from fastjss.search.local.annealing import anneal_plan
+    from fastjss.search.local.chains import cooling_for
+
+    return anneal_plan(run, plan, evaluations, cooling_for(run.arrays, evaluations), generator)
+
+
+def _suits_tabu(run: Run) -> bool:
+    return run.arrays.only_makespan and bool(run.arrays.shortest.any())
+
+
+def _anneals_better(run: Run) -> bool:
+    """Downtime blurs the estimates of tabu search. Annealing has none, and wins where it has the time."""
+    arrays = run.arrays
+    if arrays.calendar is None or arrays.may_not_fit:
+        return False
+    from fastjss.search.local import annealing
+
+    return run.expected_evaluations(annealing.seconds_per_move(arrays)) > _ANNEALING_EFFORT * arrays.size
+
+
+def _is_large(run: Run) -> bool:
+    size = run.arrays.size
+    return size > _SMALL_SHOP and run.expected_evaluations(seconds_per_move(run.arrays, size)) < _POOL_EFFORT * size

@@ -1,0 +1,1 @@
+"""The genetic algorithm and the particle swarm, on islands."""

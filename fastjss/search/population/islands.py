@@ -1,0 +1,186 @@
+"""What the GA and the swarm share: a population split into islands, each bred by one worker at a time."""
+
+import math
+from collections import deque
+from collections.abc import Callable
+from contextlib import suppress
+from typing import NamedTuple
+
+import numpy as np
+
+from fastjss.arrays.plans import Score
+from fastjss.kernels.core.shop import Index, Plan
+from fastjss.kernels.population.genetic import Members, best_of, survive
+from fastjss.kernels.runtime.jit import Array
+from fastjss.kernels.runtime.rng import new_stream
+from fastjss.search.decoding.evaluator import Evaluator, Interrupted
+from fastjss.search.parallel import run_pipeline
+from fastjss.search.population.sizing import PopulationParameters, Sizes, choose_sizes
+from fastjss.search.run import Run
+from fastjss.search.seeding.initial_rows import Founder, founder_of, gather_founders
+
+_TRIP = 0.02  # the share of the budget between two migrants from an island
+_COOLING = 0.02  # the share of `tolerance` that is left at the end
+
+
+class Island:
+    """Members, and the generations that follow from them. Subclasses say how rows are held and how children arise."""
+
+    order_type: type = Index
+
+    def __init__(self, run: Run, parameters: PopulationParameters, sizes: Sizes, founders: list[Founder]) -> None:
+        self.run, self.sizes, self.tolerance = run, sizes, parameters.tolerance
+        self.evaluator = Evaluator(run.arrays, sizes.kind, waits=True, stop=lambda: run.interrupted)
+        self.generator = run.spawn()
+        self.stream = new_stream(self.generator)
+        self.members, self.children = self._new_members(sizes.members), self._new_members(sizes.brood)
+        self.sequences = self.children.orders  # the children's, once they are evaluated
+        self._founders, self._first, self._born = founders, 0, 0
+        self._temperature, self._best = 0.0, Score(1 << 62, math.inf)
+        self._news: Founder | Plan | None = None  # what scored `_best`, until the run has heard of it
+
+    def order_of(self, sequence: Array) -> Array:
+        """A job sequence as members hold it."""
+        return sequence
+
+    def breed(self, first: int, count: int) -> None:
+        """Make and evaluate a child each for `count` members from `first` on."""
+        raise NotImplementedError
+
+    def evaluate(self, count: int) -> None:
+        """Score the first `count` children."""
+        children = self.children
+        self.evaluator.score(self.sequences[:count], children.choices[:count], children.violations, children.costs)
+
+    def settle_in(self, first: int, count: int) -> None:
+        """Called when members have got their first rows."""
+
+    def live(self, evaluations: int, progress: float, migrant: Members | None) -> tuple[tuple[Plan, Score] | None, int]:
+        """Breed for a while. Returns the best plan if it may be news to the run, and the evaluations used."""
+        self._take_in(migrant)
+        used = 0
+        with suppress(Interrupted):
+            while used < evaluations and not (used and (self.run.interrupted or self._is_good_enough())):
+                used += self._turn(evaluations - used, progress)
+            if isinstance(self._news, Founder) and self._best < self.run.score:
+                self._news = self.evaluator.plan(*self._news)
+        news, self._news = self._news, None
+        return (news, self._best) if isinstance(news, Plan) else None, used
+
+    def champion(self) -> Members:
+        """A copy of the best member."""
+        best = best_of(self.members.violations, self.members.costs, self.sizes.members)
+        return Members(*(column[best].copy() for column in self.members))
+
+    def _turn(self, evaluations: int, progress: float) -> int:
+        """Let the next members have their children. Returns the evaluations used."""
+        first, founding = self._first, self._born < self.sizes.members
+        used = count = min(self.sizes.brood, self.sizes.members - first, evaluations)
+        if founding:
+            self._found(count)
+        else:
+            self.breed(first, count)
+        self._note_best_child(count)
+        if self.sizes.local_effort and used < evaluations and not self.run.interrupted:
+            used += self._improve_child(min(self.sizes.local_effort, evaluations - used))
+        self._cool(*survive(self.members, first, self.children, count, self._temperature, self.stream), progress)
+        if founding:
+            self.settle_in(first, count)
+        self._first, self._born = (first + count) % self.sizes.members, self._born + count
+        return used
+
+    def _new_members(self, count: int) -> Members:
+        orders: Array = np.zeros((count, self.run.arrays.size), self.order_type)
+        choices = np.zeros((count, self.evaluator.columns.count))
+        return Members(orders, choices, np.full(count, 1 << 62), np.full(count, math.inf))
+
+    def _found(self, count: int) -> None:
+        """Evaluate first rows: the founders', and then random ones."""
+        for child in range(count):
+            sequence, choices = self._founders.pop(0) if self._founders else self._stranger()
+            self.children.orders[child], self.children.choices[child] = self.order_of(sequence), choices
+        self.evaluate(count)
+
+    def _stranger(self) -> Founder:
+        columns = self.evaluator.columns
+        redrawn = self.generator.random(columns.count) < self.generator.random() ** 2
+        choices = np.where(redrawn, self.generator.random(columns.count), columns.defaults[0])
+        return Founder(self.generator.permutation(self.evaluator.job_of), choices)
+
+    def _note_best_child(self, count: int) -> None:
+        children = self.children
+        best = best_of(children.violations, children.costs, count)
+        score = Score(int(children.violations[best]), float(children.costs[best]))
+        if score < self._best:
+            self._best, self._news = score, Founder(self.sequences[best].copy(), children.choices[best].copy())
+
+    def _improve_child(self, evaluations: int) -> int:
+        """Run local search from the only child, and write the result back into its row. Returns the moves made."""
+        from fastjss.search.local.strategy import improve_plan
+
+        children = self.children
+        plan = self.evaluator.plan(self.sequences[0], children.choices[0])
+        plan, score, used = improve_plan(self.run, plan, evaluations, self.generator)
+        sequence, children.choices[0] = founder_of(self.run.arrays, plan)
+        children.orders[0], (children.violations[0], children.costs[0]) = self.order_of(sequence), score
+        if score < self._best:
+            self._best, self._news = score, plan
+        return used
+
+    def _is_good_enough(self) -> bool:
+        return not self._best.violation and self._best.cost <= self.run.good_enough
+
+    def _take_in(self, migrant: Members | None) -> None:
+        """A better newcomer takes the place of the worst member."""
+        if migrant is not None and self._born >= self.sizes.members:
+            worst = np.lexsort((self.members.costs, self.members.violations))[-1]
+            if (migrant.violations, migrant.costs) < (self.members.violations[worst], self.members.costs[worst]):
+                for column, value in zip(self.members, migrant):
+                    column[worst] = value
+
+    def _cool(self, worse: int, lucky: int, progress: float) -> None:
+        """Steer the temperature so that the wanted share of worse children survives, whatever the scale of costs."""
+        wanted = worse * self.tolerance * _COOLING**progress
+        if wanted:
+            self._temperature = self._temperature or 1e-4 * (abs(self._best.cost) or 1)
+            self._temperature *= math.exp(max(min(0.1 * (wanted - lucky), 0.1), -0.1))
+
+
+class _Task(NamedTuple):
+    number: int
+    progress: float
+    migrant: Members | None
+
+
+def run_islands(
+    run: Run, parameters: PopulationParameters, new_island: Callable[[Sizes, list[Founder]], Island], cell_bytes: int
+) -> None:
+    """Found the islands and breed them until the run is over. Each sends its best member on round a ring."""
+    sizes = choose_sizes(run, parameters, cell_bytes)
+    founders = gather_founders(run, sizes)
+    if run.over:
+        return
+    islands = [new_island(sizes, founders[number :: sizes.islands]) for number in range(sizes.islands)]
+    idle = deque(range(sizes.islands))
+    migrants: dict[int, Members] = {}
+    next_trip = [0.0] * sizes.islands
+
+    def propose(_left: int) -> tuple[_Task, int] | None:
+        if not idle:
+            return None
+        number = idle.popleft()
+        return _Task(number, run.budget.progress, migrants.pop(number, None)), sizes.epoch
+
+    def work(task: _Task, granted: int) -> tuple[tuple[_Task, tuple[Plan, Score] | None], int]:
+        found, used = islands[task.number].live(granted, task.progress, task.migrant)
+        return (task, found), used
+
+    def admit(outcome: tuple[_Task, tuple[Plan, Score] | None]) -> None:
+        (number, progress, _), found = outcome
+        if found:
+            run.offer(*found)
+        if sizes.islands > 1 and progress >= next_trip[number]:
+            migrants[(number + 1) % sizes.islands], next_trip[number] = islands[number].champion(), progress + _TRIP
+        idle.append(number)
+
+    run_pipeline(run, propose, work, admit, sizes.islands)

@@ -1,0 +1,71 @@
+"""Particle swarm optimisation on random keys, read by the smallest position value rule."""
+
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+
+from fastjss.kernels.core.shop import Index
+from fastjss.kernels.population.swarm import HIGHEST_KEY, LOWEST_KEY, Flight, Pulls, fly
+from fastjss.kernels.runtime.jit import Array
+from fastjss.search.population.islands import Island, run_islands
+from fastjss.search.population.sizing import PopulationParameters, Sizes
+from fastjss.search.run import Run
+from fastjss.search.seeding.initial_rows import Founder
+
+_SPARE_NOISE = 2048
+
+
+@dataclass(frozen=True)
+class PsoParameters(PopulationParameters):
+    """The weights of the velocity update, the `neighbours` on each side of a particle, and its chance to mutate."""
+
+    inertia: float = 0.5
+    cognitive: float = 1.5
+    social: float = 1.5
+    neighbours: int = 2
+    mutation: float = 0.3
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        self.require("inertia", 0, 2)
+        self.require("cognitive", 0, 10)
+        self.require("social", 0, 10)
+        self.require("neighbours", 1, 1 << 20, whole=True)
+        self.require("mutation", 0, 1)
+
+
+def run_pso(run: Run, parameters: PsoParameters) -> None:
+    """The members are the particles' best points, and their children the points that they fly to."""
+    run_islands(run, parameters, partial(_Swarm, run, parameters), cell_bytes=32)
+
+
+class _Swarm(Island):
+    order_type = np.float64
+
+    def __init__(self, run: Run, parameters: PsoParameters, sizes: Sizes, founders: list[Founder]) -> None:
+        super().__init__(run, parameters, sizes, founders)
+        shape = sizes.members, run.arrays.size + self.evaluator.columns.count
+        inertia, cognitive, social = map(float, (parameters.inertia, parameters.cognitive, parameters.social))
+        self.sequences = np.zeros((sizes.brood, run.arrays.size), Index)
+        self._flight = Flight(np.zeros(shape), np.zeros(shape), self.generator.random(shape[1] + _SPARE_NOISE))
+        self._pulls = Pulls(inertia, cognitive, social, parameters.neighbours, float(parameters.mutation))
+
+    def order_of(self, sequence: Array) -> Array:
+        """Keys that rise along each job, so that a column means the same operation in every particle."""
+        narrow = sequence.astype(np.min_scalar_type(len(self.run.arrays.shop.jobs)))  # sorts by radix
+        return (np.argsort(narrow, kind="stable") + 0.5) / len(sequence)
+
+    def settle_in(self, first: int, count: int) -> None:
+        rows, (positions, velocities, _) = slice(first, first + count), self._flight
+        positions[rows] = np.hstack([self.members.orders[rows], self.members.choices[rows]])
+        velocities[rows] = self.generator.uniform(-0.05, 0.05, velocities[rows].shape)
+
+    def breed(self, first: int, count: int) -> None:
+        searched = self.evaluator.columns.searched
+        fly(self.members, self._flight, first, count, self._pulls, searched, self.children, self.stream)
+        self.evaluate(count)
+
+    def evaluate(self, count: int) -> None:
+        self.evaluator.sort(self.children.orders[:count], LOWEST_KEY, HIGHEST_KEY, self.sequences)
+        super().evaluate(count)

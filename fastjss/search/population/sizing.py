@@ -1,0 +1,105 @@
+"""The parameters that the GA and the swarm share, and the sizes that follow from them and from the budget."""
+
+import math
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from fastjss.arrays.shop import Arrays
+from fastjss.model.errors import InputError, unknown
+from fastjss.search.decoding.columns import columns_of
+from fastjss.search.decoding.evaluator import KINDS
+from fastjss.search.parallel import REPEATABLE_WIDTH
+from fastjss.search.run import Run
+
+_MEMORY = 1 << 29  # bytes for all members
+_BROOD_SECONDS = 0.002  # of decoding between two looks at the clock
+_EPOCH_SECONDS = 0.02  # of breeding between two reports to the run
+
+
+@dataclass(frozen=True)
+class PopulationParameters:
+    """A 0 leaves a size to be chosen from the shop and the budget."""
+
+    population: int = 0
+    islands: int = 0
+    decoder: str = "auto"
+    tolerance: float = 0.01
+    local_search: bool = False
+    local_evaluations: int = 0
+
+    def __post_init__(self) -> None:
+        self.require("population", 0, whole=True)
+        self.require("islands", 0, 1024, whole=True)
+        self.require("tolerance", 0, 1)
+        self.require("local_evaluations", 0, whole=True)
+        if self.decoder not in ("auto", *KINDS):
+            raise InputError(unknown("decoder", self.decoder, ("auto", *KINDS)))
+        if not isinstance(self.local_search, bool):
+            raise InputError(f"local_search must be true or false, not {self.local_search!r}")
+
+    def require(self, name: str, low: float, high: float = math.inf, whole: bool = False) -> None:
+        """Raise InputError unless a field is a number in this range."""
+        value = getattr(self, name)
+        if isinstance(value, bool) or not isinstance(value, int if whole else int | float) or not low <= value <= high:
+            limits = f"from {low} to {high}" if high < math.inf else f"of at least {low}"
+            raise InputError(f"{name} must be a {'whole ' * whole}number {limits}, not {value!r}")
+
+
+class Sizes(NamedTuple):
+    """How a population is laid out and paced."""
+
+    kind: str
+    islands: int
+    members: int  # on each island
+    brood: int  # children made in one call
+    epoch: int  # evaluations in one task
+    local_effort: int  # evaluations of local search for each child
+
+
+def choose_sizes(run: Run, parameters: PopulationParameters, cell_bytes: int) -> Sizes:
+    """Under an evaluation budget, nothing here depends on the clock or on the workers."""
+    arrays = run.arrays
+    kind = _suitable_kind(arrays) if parameters.decoder == "auto" else parameters.decoder
+    seconds = arrays.size * _seconds_per_operation(arrays, kind)
+    budget = run.expected_evaluations(min(seconds, 4e-6) if parameters.local_search else seconds)
+    islands = parameters.islands or _suitable_islands(run, budget * seconds)
+    population = parameters.population or _suitable_population(arrays, parameters, budget, islands, seconds)
+    population = min(population, max(_MEMORY // (cell_bytes * (arrays.size + columns_of(arrays).count)), 2), 1 << 20)
+    islands = max(min(islands, population // 2, max(8_000_000 // arrays.size, 2)), 1)
+    members = -(-population // islands)
+    if parameters.local_search:
+        effort = parameters.local_evaluations or int(min(max(budget / (10 * population), 20), 100_000))
+        return Sizes(kind, islands, members, 1, effort + 1, effort)
+    brood = min(max(round(_BROOD_SECONDS / seconds), 1), members)
+    epoch = min(_EPOCH_SECONDS / (seconds + 3e-5 / brood), budget / (25 * islands))
+    return Sizes(kind, islands, members, brood, brood * max(int(epoch / brood), 1), 0)
+
+
+def _suitable_kind(arrays: Arrays) -> str:
+    """Filling gaps makes jobs early, which may be the last thing wanted."""
+    return "semi-active" if arrays.shop.jobs["early"].any() else "active"
+
+
+def _suitable_population(
+    arrays: Arrays, parameters: PopulationParameters, budget: float, islands: int, seconds: float
+) -> int:
+    if parameters.local_search:
+        return max(int(min(math.sqrt(budget / arrays.size) / 6, 30)), 2 * islands)
+    # Threads take turns in Python, so a brood should keep the kernels busy, if that leaves enough generations.
+    busy = min(islands * _BROOD_SECONDS / 2 / seconds, budget / 500)
+    return int(max(min(budget / (20 * arrays.size), 1024), busy, 16, 2 * islands))
+
+
+def _suitable_islands(run: Run, seconds: float) -> int:
+    if not run.budget.repeatable:
+        return run.workers
+    return 2 if seconds < 30 else 4 if seconds < 120 else REPEATABLE_WIDTH
+
+
+def _seconds_per_operation(arrays: Arrays, kind: str) -> float:
+    """A rough guess at decoding speed, for pacing only."""
+    choices = len(arrays.shop.options) / arrays.size
+    if arrays.extras is not None or kind == "non-delay":
+        return 1e-7 + 3e-8 * choices
+    classic = arrays.calendar is None and not arrays.flexible and not arrays.waiting_pays
+    return 8e-9 if classic and arrays.options_per_machine.max() < 128 else 2e-8 + 2e-8 * choices

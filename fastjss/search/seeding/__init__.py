@@ -1,0 +1,1 @@
+"""Starting plans for our searches and for users' own, and the rules as methods."""

@@ -1,0 +1,82 @@
+"""The dispatching rules and the constructions as methods."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+
+from fastjss.arrays.plans import Score
+from fastjss.heuristics.constructions import CONSTRUCTIONS, build
+from fastjss.heuristics.dispatcher import CAUTIONS, Dispatcher
+from fastjss.heuristics.rules import RULES, randomised
+from fastjss.kernels.core.shop import Plan
+from fastjss.model.errors import InputError
+from fastjss.search.parallel import REPEATABLE_WIDTH, run_pipeline
+from fastjss.search.run import Run
+
+_BATCH = 20_000  # operations to dispatch in one task
+
+
+@dataclass(frozen=True)
+class RuleParameters:
+    """A rule builds one schedule. With `noise` it then builds randomised ones until the budget ends.
+
+    A noise of 1 shifts the priorities by about as much as they differ; 0.1 is a good start.
+    """
+
+    noise: float = 0.0
+
+    def __post_init__(self) -> None:
+        if not 0 <= self.noise <= 1000:
+            raise InputError(f"noise must be from 0 to 1000, not {self.noise!r}")
+
+
+def run_rule(name: str, run: Run, parameters: RuleParameters) -> None:
+    """Build as the rule says. If that breaks a deadline or a pin, let such work jump the queues sooner."""
+    dispatcher = Dispatcher(run.arrays)
+    for caution in CAUTIONS:
+        plan, score = _sample(name, dispatcher, 0.0, run.generator, caution)
+        run.spend(1)
+        run.offer(plan, score)
+        if not (score.violation and dispatcher.floor.has_limits and name in RULES) or run.over:
+            break
+    if parameters.noise:
+        _keep_sampling(name, run, parameters.noise, caution)
+
+
+def _keep_sampling(name: str, run: Run, noise: float, caution: float) -> None:
+    idle: list[Dispatcher] = []
+
+    def work(generator: np.random.Generator, granted: int) -> tuple[tuple[Plan, Score], int]:
+        try:
+            dispatcher = idle.pop()
+        except IndexError:
+            dispatcher = Dispatcher(run.arrays)
+        best, used = _sample(name, dispatcher, noise, generator, caution), 1
+        while used < granted and not run.interrupted:
+            other = _sample(name, dispatcher, noise, generator, caution)
+            best, used = other if other[1] < best[1] else best, used + 1
+        idle.append(dispatcher)
+        return best, used
+
+    def admit(best: tuple[Plan, Score]) -> None:
+        run.offer(*best)
+
+    batch = min(max(_BATCH // run.arrays.size, 1), 50)
+    run_pipeline(run, lambda _left: (run.spawn(), batch), work, admit, REPEATABLE_WIDTH)
+
+
+def _sample(
+    name: str, dispatcher: Dispatcher, noise: float, generator: np.random.Generator, caution: float
+) -> tuple[Plan, Score]:
+    if name in CONSTRUCTIONS:
+        return build(name, dispatcher, noise, generator)
+    return dispatcher.plan(randomised(dispatcher.facts, RULES[name](dispatcher.facts), noise, generator), None, caution)
+
+
+_SUMMARIES = {name: summary for name, (summary, _) in CONSTRUCTIONS.items()}
+_SUMMARIES |= {name: rule.__doc__ or name for name, rule in RULES.items()}
+ONE_SHOT: dict[str, tuple[str, Callable[[Run, RuleParameters], None]]] = {
+    name: (summary, partial(run_rule, name)) for name, summary in _SUMMARIES.items()
+}

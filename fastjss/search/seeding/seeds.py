@@ -1,0 +1,205 @@
+"""Starting points for other solvers, and dispatching on its own."""
+
+from collections.abc import Iterator, Mapping
+from itertools import cycle, islice
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from fastjss.arrays.plans import Score, new_plan, order_by, schedule_of, timed
+from fastjss.arrays.shop import Arrays
+from fastjss.heuristics.dispatcher import CAUTIONS, Dispatcher
+from fastjss.heuristics.rules import RULES
+from fastjss.heuristics.seeding import mark_of, stream_seeds
+from fastjss.kernels.construct.priorities import Priorities
+from fastjss.kernels.core.graph import new_graph
+from fastjss.kernels.core.shop import Plan
+from fastjss.kernels.runtime.jit import Array
+from fastjss.model.arguments import whole_number
+from fastjss.model.errors import InfeasibleError, InputError, unknown
+from fastjss.model.problem import Problem
+from fastjss.model.schedule import Schedule
+from fastjss.search.budget import Budget
+from fastjss.search.decoding.evaluator import Evaluator, check_kind
+from fastjss.search.decoding.rows import decode_row, encode_plan
+from fastjss.search.run import Run
+
+_ENCODINGS = ("keys", "sequence", "full", "schedule")
+_PATIENCE = 40  # tries in a row that bring nothing new, before the rules give way to random changes
+_REPAIR_MOVES = 50_000
+
+
+def seeds(
+    problem: Problem,
+    count: int = 50,
+    encoding: str = "keys",
+    *,
+    seed: int = 0,
+    evaluations: int = 0,
+    kind: str = "active",
+) -> Any:
+    """Good and different starting points for the problem's objective, best first.
+
+    Args:
+        count: How many. Their schedules repeat only if the shop has too few.
+        encoding: "keys", "sequence" or "full" for a matrix of `Decoder` rows, or "schedule" for a list of feasible
+            schedules.
+        evaluations: Local-search moves to sharpen them, shared among all.
+        kind: The decoder that the rows are picked for.
+
+    >>> import fastjss
+    >>> fastjss.seeds(fastjss.read("ft06"), count=5).shape
+    (5, 36)
+    """
+    if not isinstance(encoding, str) or encoding not in _ENCODINGS:
+        raise InputError(unknown("encoding", encoding, _ENCODINGS))
+    check_kind(kind)
+    count, evaluations = whole_number(count, "count", 1), whole_number(evaluations, "evaluations", 0)
+    generator = np.random.default_rng(whole_number(seed, "seed", 0))
+    pool = _Pool(_arrays_of(problem), encoding, kind, generator)
+    # Plain rows lose the choice of machines, and only some survive that well: those need more candidates.
+    spare = 4 * count if pool.arrays.flexible and encoding in ("keys", "sequence") else count // 2
+    pool.gather((plan for plan, _, _ in stream_seeds(pool.arrays, generator)), count + spare + 10, _PATIENCE)
+    if not pool.feasible:
+        pool.sharpen(1, _REPAIR_MOVES)
+    pool.gather(pool.shaken(), count, 10 * _PATIENCE + count)
+    if evaluations:
+        pool.sharpen(count, evaluations)
+    return pool.schedules(count) if encoding == "schedule" else pool.rows(count)
+
+
+def dispatch(problem: Problem, priorities: str | ArrayLike | Mapping[str, float]) -> Schedule:
+    """The checked schedule in which every free machine starts its waiting operation of the highest priority.
+
+    `priorities` is a rule's name, a number per operation (counted job by job), a number per job, or a mapping from job
+    names to numbers. Raises InfeasibleError if the schedule breaks a hard limit.
+
+    >>> import fastjss
+    >>> fastjss.dispatch(fastjss.read("ft06"), "mwkr").makespan
+    61.0
+    """
+    dispatcher = Dispatcher(_arrays_of(problem))
+    if not isinstance(priorities, str):
+        rule = Priorities(-_by_operation(problem, priorities)[dispatcher.facts.owner])
+    elif priorities in RULES:
+        rule = RULES[priorities](dispatcher.facts)
+    else:
+        raise InputError(unknown("dispatching rule", priorities, RULES))
+    for caution in CAUTIONS if dispatcher.floor.has_limits else CAUTIONS[:1]:
+        schedule = schedule_of(dispatcher.arrays, dispatcher.plan(rule, None, caution)[0])
+        if schedule.verdict.feasible:
+            return schedule
+    raise InfeasibleError(f"dispatching by these priorities breaks a hard limit: {schedule.verdict.violations[0]}")
+
+
+def _arrays_of(problem: Problem) -> Arrays:
+    if not isinstance(problem, Problem):
+        raise InputError(f"expected a Problem, as from fastjss.read, not {type(problem).__name__}")
+    return Arrays(problem)
+
+
+def _by_operation(problem: Problem, priorities: ArrayLike | Mapping[str, float]) -> Array:
+    names, size = problem.jobs.names, len(problem.operations)
+    if isinstance(priorities, Mapping):
+        for name in priorities.keys() - set(names):
+            raise InputError(f"priorities: {unknown('job', name, names)}")
+        for name in (name for name in names if name not in priorities):
+            raise InputError(f"priorities: job {name!r} has none")
+        priorities = [priorities[name] for name in names]
+    try:
+        values = np.asarray(priorities, float)
+    except (TypeError, ValueError):
+        raise InputError("priorities: expected a rule's name, or numbers in a flat list") from None
+    if values.ndim == 2 and len(values) == len(names) and (np.diff(problem.jobs.first) == values.shape[1]).all():
+        values = values.ravel()
+    if values.shape not in ((size,), (len(names),)):
+        wanted = f"{size} numbers, one per operation, or {len(names)}, one per job"
+        raise InputError(f"priorities: expected {wanted}; found an array of shape {values.shape}")
+    if np.isnan(values).any():
+        raise InputError(f"priorities: entry {np.isnan(values).argmax()} is not a number")
+    ranks = np.unique(values, return_inverse=True)[1].astype(float)  # any size of number stays below urgent work
+    return ranks if len(ranks) == size else ranks[problem.job_of]
+
+
+class _Pool:
+    """Plans, one for each schedule, judged as the user will see them: rows by what they decode to."""
+
+    def __init__(self, arrays: Arrays, encoding: str, kind: str, generator: np.random.Generator) -> None:
+        self.arrays, self.encoding, self.generator = arrays, encoding, generator
+        self.evaluator = None if encoding == "schedule" else Evaluator(arrays, kind)
+        self.graph = new_graph(arrays.shop, arrays.extras)
+        self.members: dict[int, tuple[Score, Plan]] = {}
+        self.twins: dict[int, Plan] = {}  # other job sequences for feasible members' schedules
+        self.feasible = self.repeats = 0
+
+    def add(self, plan: Plan) -> bool:
+        """Say whether the plan is new and feasible."""
+        seen = plan
+        if self.evaluator:
+            seen = decode_row(self.evaluator, encode_plan(self.arrays, plan, self.encoding))
+        _, score = timed(self.arrays, seen, self.graph)
+        mark, sequence = mark_of(self.graph, seen), hash(self.arrays.shop.operations["job"][plan.order].tobytes())
+        new = mark not in self.members or score < self.members[mark][0]
+        self.feasible += not score.violation and (mark not in self.members or self.members[mark][0].violation > 0)
+        if new:
+            self.members[mark] = score, plan
+        if not score.violation and self.encoding == "sequence":
+            self.twins.setdefault(sequence, plan)
+        return new and not score.violation
+
+    def gather(self, plans: Iterator[Plan], wanted: int, patience: int) -> None:
+        """Add plans until there are enough feasible ones, or too many in a row bring nothing."""
+        self.repeats = 0
+        while self.feasible < wanted and self.repeats < patience:
+            self.repeats = 0 if self.add(next(plans)) else self.repeats + 1
+
+    def ranked(self) -> list[Plan]:
+        return [plan for _, plan in sorted(self.members.values(), key=lambda member: member[0])]
+
+    def shaken(self) -> Iterator[Plan]:
+        """The best members with operations shifted and machines drawn anew; the more so, the more that repeats."""
+        arrays, generator, operations = self.arrays, self.generator, self.arrays.shop.operations
+        for plan in cycle(self.ranked()[: max(self.feasible, 1)]):
+            strength = generator.random() * min(0.1 * (1 + self.repeats), 2)
+            times = np.empty(arrays.size)
+            times[plan.order] = np.arange(arrays.size) + generator.normal(0, 1 + strength * arrays.size, arrays.size)
+            shifted = plan._replace(order=order_by(arrays, times))
+            if arrays.flexible and generator.random() < 0.5:
+                drawn = generator.integers(operations["first_option"], operations["end_option"])
+                option = np.where(generator.random(arrays.size) < strength, drawn, plan.option)
+                shifted = new_plan(arrays, shifted.order, option)
+            yield shifted
+
+    def sharpen(self, count: int, evaluations: int) -> None:
+        """Add what local search makes of the best members."""
+        from fastjss.search.local.strategy import improve_plan
+
+        plans, run = self.ranked()[:count], Run(self.arrays, Budget(None, evaluations))
+        for done, plan in enumerate(plans):
+            improved, _, used = improve_plan(run, plan, evaluations // (len(plans) - done), self.generator)
+            evaluations -= used
+            self.add(improved)
+
+    def schedules(self, count: int) -> list[Schedule]:
+        plans = self.ranked()
+        found = [schedule_of(self.arrays, plan) for plan in plans[: max(min(count, self.feasible), 1)]]
+        if not self.feasible:
+            raise InfeasibleError(f"found no seed that keeps every hard limit: {found[0].verdict.violations[0]}")
+        return list(islice(cycle(found), count))
+
+    def rows(self, count: int) -> Array:
+        """The best rows. A shop with too few schedules gives other rows for the same ones, as far as there are any."""
+        arrays = self.arrays
+        rows = [
+            encode_plan(arrays, plan, self.encoding) for plan in self.ranked()[: min(count, self.feasible or count)]
+        ]
+        distinct = len(rows)
+        if distinct < count:
+            rows += [encode_plan(arrays, plan, self.encoding) for plan in self.twins.values()]
+            rows = list({row.tobytes(): row for row in rows}.values())
+        matrix = np.array(list(islice(cycle(rows), count)))
+        if self.encoding != "sequence":
+            spare = matrix[distinct:, : arrays.size]
+            spare += self.generator.uniform(-0.4, 0.4, spare.shape) / arrays.size  # too little to change the order
+        return matrix

@@ -1,0 +1,1 @@
+"""New times for a plan whose order stays."""
