@@ -9,7 +9,7 @@ from typing import Any, NoReturn
 
 import click
 
-from fastjss.cli.console import INTERRUPTED, note
+from fastjss.cli.console import INTERRUPTED, print_note
 from fastjss.cli.signals import on_stop_signals, raise_interrupt
 from fastjss.model.errors import FastjssError, unknown
 from fastjss.version import __version__
@@ -55,19 +55,20 @@ class Commands(click.Group):
             with on_stop_signals(raise_interrupt):
                 return super().invoke(ctx)
         except FastjssError as error:
-            _leave(f"Error: {error}", error.exit_status)
+            _exit_with(f"Error: {error}", error.exit_status)
         except (KeyboardInterrupt, click.Abort):
-            _leave("Interrupted.", INTERRUPTED)
+            _exit_with("Interrupted.", INTERRUPTED)
         except MemoryError:
-            _leave("Error: there is not enough memory for this problem", 2)
+            _exit_with("Error: there is not enough memory for this problem", FastjssError.exit_status)
         except BrokenPipeError:
             raise  # click ends quietly when a reader such as `head` has had enough
         except OSError as error:
-            _leave(f"Error: {error.filename}: {error.strerror}" if error.filename else f"Error: {error}", 2)
+            cause = f"{error.filename}: {error.strerror}" if error.filename else error
+            _exit_with(f"Error: {cause}", FastjssError.exit_status)
 
 
-def _leave(message: str, status: int) -> NoReturn:
-    note(message)
+def _exit_with(message: str, status: int) -> NoReturn:
+    print_note(message)
     raise click.exceptions.Exit(status)
 
 

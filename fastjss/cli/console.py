@@ -12,21 +12,22 @@ from fastjss.report.text import Cell, cell_text, printable
 if TYPE_CHECKING:
     from fastjss.report.tables import Table
 
-INTERRUPTED = 130
+INTERRUPTED = 130  # the exit status that shells give a command ended by Ctrl-C
+SHORT_TABLE = 20  # rows that are printed without --tables
 
 
-def say(message: str = "") -> None:
-    """Print a result."""
+def print_result(message: str = "") -> None:
+    """Print to standard output."""
     click.echo("\n".join(map(printable, message.split("\n"))))
 
 
-def note(message: str) -> None:
-    """Print something that is not a result."""
+def print_note(message: str) -> None:
+    """Print something that is not a result, to standard error."""
     click.echo("\n".join(map(printable, message.split("\n"))), err=True)
 
 
 def on_terminal() -> bool:
-    """Whether someone is watching the notes."""
+    """Whether standard error is a terminal."""
     return sys.stderr.isatty()
 
 
@@ -48,7 +49,7 @@ def print_table(table: "Table", limit: int | None = None) -> None:
     rule = "  ".join("-" * width for width in widths)
     click.echo("\n".join(["", click.style(printable(shown.title), bold=True), heading, rule, *lines]))
     if shown.note:
-        say(shown.note)
+        print_result(shown.note)
 
 
 def _line(cells: Sequence[str], widths: Sequence[int], numeric: Sequence[bool]) -> str:

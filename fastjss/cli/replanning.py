@@ -1,4 +1,4 @@
-"""What `predict`, `simulate` and `reschedule` share: reading a plan, and handing over pages, pictures and tables."""
+"""What `predict`, `simulate` and `reschedule` share: reading a plan, and writing pages, pictures and tables."""
 
 import os
 from collections.abc import Callable, Iterable, Sequence
@@ -6,7 +6,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from fastjss.cli.console import print_table, say
+from fastjss.cli.console import SHORT_TABLE, print_result, print_table
 from fastjss.formats.io.atomic import write_atomically
 from fastjss.formats.reading import read_schedule
 from fastjss.formats.spec.objective import with_objective, with_tightness
@@ -20,7 +20,6 @@ if TYPE_CHECKING:
 
 PICTURES = (".png", ".svg", ".pdf")
 PAGES = (".html", ".htm")
-_SHORT = 20  # rows of a table that are printed unasked
 
 
 def read_plan(file: str, problem: Problem, objective: str | None) -> Schedule:
@@ -39,7 +38,7 @@ def refuse_clashes(paths: Iterable[Path], others: Iterable[str | Path]) -> None:
             raise InputError(f"{path}: this would replace another file of the same command; choose another name")
 
 
-def write_all(
+def write_by_suffix(
     paths: Sequence[Path], data: Callable[[Path], None], page: Callable[[], str], figure: Callable[[], "Figure"]
 ) -> None:
     """Write each file by its suffix, data first: it is quick, and the part that must not be lost."""
@@ -57,6 +56,6 @@ def write_all(
 def print_tables(tables: Iterable[Table], whole: bool, written: Sequence[Path]) -> None:
     """Print the tables, or the head of each, and name the files."""
     for table in tables:
-        print_table(table, None if whole else _SHORT)
+        print_table(table, None if whole else SHORT_TABLE)
     if written:
-        say("\nWrote " + ", ".join(map(str, written)))
+        print_result("\nWrote " + ", ".join(map(str, written)))

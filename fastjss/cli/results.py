@@ -4,7 +4,8 @@ import os
 from collections.abc import Sequence
 from pathlib import Path
 
-from fastjss.cli.console import print_facts, print_table, say
+from fastjss.cli.console import SHORT_TABLE, print_facts, print_result, print_table
+from fastjss.cli.options import Output
 from fastjss.formats.spec.objective import spell_objective
 from fastjss.model.errors import InputError
 from fastjss.model.schedule import Schedule
@@ -13,8 +14,7 @@ from fastjss.report.output import ensure_output, write
 from fastjss.report.text import Cell
 from fastjss.search.result import Result
 
-_SHORT = 20  # rows that a table may have and still be printed unasked
-_LATE_JOBS = 10
+_LATE_JOBS = 10  # shown in place of a job table that is too long
 
 
 def ensure_outputs(paths: Sequence[Path], problem_file: str | Path) -> None:
@@ -25,13 +25,13 @@ def ensure_outputs(paths: Sequence[Path], problem_file: str | Path) -> None:
             raise InputError(f"{path}: the plan would replace the problem; choose another name")
 
 
-def deliver(plan: Result | Schedule, paths: Sequence[Path], quiet: bool = False, all_tables: bool = False) -> None:
+def write_and_print(plan: Result | Schedule, output: Output) -> None:
     """Write the plan, then print it: a closed pipe must not cost the files."""
-    failures = _write_all(plan, paths)
-    if not quiet:
-        print_plan(plan, all_tables)
-        if written := [str(path) for path in paths if path not in failures]:
-            say("\nWrote " + ", ".join(written))
+    failures = _write_all(plan, output.paths)
+    if not output.quiet:
+        print_plan(plan, output.all_tables)
+        if written := [str(path) for path in output.paths if path not in failures]:
+            print_result("\nWrote " + ", ".join(written))
     if failures:
         raise InputError("\n".join(failures.values()))
 
@@ -48,14 +48,14 @@ def _write_all(plan: Result | Schedule, paths: Sequence[Path]) -> dict[Path, str
 
 
 def print_plan(plan: Result | Schedule, all_tables: bool = False) -> None:
-    """Print the summary, and the tables that are short and say something; with `all_tables`, all of them."""
-    schedule, result = summary.split(plan)
+    """Print the summary, and the tables that are short and add to it; with `all_tables`, all of them."""
+    schedule, result = summary.schedule_and_result(plan)
     problem = schedule.problem
-    facts: dict[str, Cell] = {"Problem": f"{problem.name}: {summary.sizes(problem)}".removeprefix(": ")}
+    facts: dict[str, Cell] = {"Problem": summary.problem_text(problem)}
     facts["Minimising"] = spell_objective(problem.objective)
     if result:
         facts["Search"] = summary.search_text(result)
-    facts |= summary.figures(plan)
+    facts |= summary.key_figures(plan)
     print_facts(facts.items())
     plain = problem.objective == {"makespan": 1} and not problem.clock and "Late jobs" not in facts
     if plain and not all_tables:
@@ -63,9 +63,9 @@ def print_plan(plan: Result | Schedule, all_tables: bool = False) -> None:
     print_table(tables.term_table(schedule))
     if tables.has_costs(problem):
         print_table(tables.cost_table(schedule))
-    if all_tables or len(problem.jobs) <= _SHORT:
+    if all_tables or len(problem.jobs) <= SHORT_TABLE:
         print_table(tables.job_table(schedule))
     elif (late := tables.late_table(schedule, _LATE_JOBS)).rows:
         print_table(late)
-    if all_tables or len(problem.machines) <= _SHORT:
+    if all_tables or len(problem.machines) <= SHORT_TABLE:
         print_table(tables.machine_table(schedule))

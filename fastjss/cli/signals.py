@@ -19,4 +19,5 @@ def on_stop_signals(handler: Callable[[], None]) -> Iterator[None]:
 
 
 def raise_interrupt() -> None:
+    """A handler that makes SIGTERM act as Ctrl-C does."""
     raise KeyboardInterrupt

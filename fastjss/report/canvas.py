@@ -10,32 +10,35 @@ from numpy.typing import NDArray
 from fastjss.model.machine import Downtime
 from fastjss.model.schedule import Schedule
 from fastjss.report import style
-from fastjss.report.critical import held_by
-from fastjss.report.page import asset
+from fastjss.report.critical import critical_predecessors
+from fastjss.report.html import read_asset
 
 
 def canvas_gantt(schedule: Schedule) -> str:
-    """A section of HTML."""
+    """The chart as a section of HTML."""
     # With no "<" in the data, no name can close the script element.
     data = json.dumps(_data(schedule), separators=(",", ":")).replace("<", "\\u003c")
-    return f'<section class="gantt">\n{asset("gantt.html")}<script type="application/json">{data}</script></section>'
+    return (
+        f'<section class="gantt">\n{read_asset("gantt.html")}<script type="application/json">{data}</script></section>'
+    )
 
 
 def _data(schedule: Schedule) -> dict[str, Any]:
+    """What the class Plan of assets/gantt-plan.js is built from."""
     problem, clock = schedule.problem, schedule.problem.clock
     times = {"start": schedule.start, "end": schedule.end, "due": problem.jobs.due}
     if (schedule.setup_end > schedule.setup_start).any():
         times |= {"setupStart": schedule.setup_start, "setupEnd": schedule.setup_end}
-    numbers = {"machine": schedule.machine, "first": problem.jobs.first, "heldBy": held_by(schedule)}
+    numbers = {"machine": schedule.machine, "first": problem.jobs.first, "predecessor": critical_predecessors(schedule)}
     return {
         "jobs": list(problem.jobs.names),
         "machines": [machine.name for machine in problem.machines],
         "operations": dict(problem.operations.names),
-        "times": {name: _packed(column, "<f8") for name, column in times.items()},
-        "numbers": {name: _packed(column, "<i4") for name, column in numbers.items()},
+        "times": {name: _base64(column, "<f8") for name, column in times.items()},
+        "numbers": {name: _base64(column, "<i4") for name, column in numbers.items()},
         "maintenance": [[int(task.machine), int(task.task), task.start, task.end] for task in schedule.maintenance],
-        "downtime": _rules(problem.downtime),
-        "ownDowntime": [_rules(machine.downtime) for machine in problem.machines],
+        "downtime": _downtime_rules(problem.downtime),
+        "ownDowntime": [_downtime_rules(machine.downtime) for machine in problem.machines],
         "clock": clock and {"start": clock.start.replace(tzinfo=UTC).timestamp(), "seconds": clock.unit_seconds},
         "colours": {
             "bars": style.JOB_COLOURS,
@@ -47,10 +50,10 @@ def _data(schedule: Schedule) -> dict[str, Any]:
     }
 
 
-def _packed(column: NDArray[Any], dtype: str) -> str:
+def _base64(column: NDArray[Any], dtype: str) -> str:
     return b64encode(column.astype(dtype).tobytes()).decode()
 
 
-def _rules(rules: tuple[Downtime, ...]) -> list[list[float | None]]:
+def _downtime_rules(rules: tuple[Downtime, ...]) -> list[list[float | None]]:
     """The page unrolls periodic rules itself, for the times in view."""
     return [[rule.start, rule.end, rule.every, rule.resumable] for rule in rules]

@@ -1,4 +1,4 @@
-"""Matplotlib figures in the house style. Pyplot is never imported, so no window opens and no global state changes."""
+"""Matplotlib figures in the shared style. Pyplot is never imported, so no window opens and no global state changes."""
 
 import io
 import warnings
@@ -22,6 +22,7 @@ from fastjss.report.text import printable
 
 # Without dates and random ids, the same figure gives the same bytes.
 _METADATA: dict[str, dict[str, None]] = {"png": {}, "svg": {"Date": None}, "pdf": {"CreationDate": None}}
+_CJK_FONTS = ("Noto Sans CJK", "WenQuanYi", "Microsoft YaHei", "Yu Gothic", "Malgun Gothic", "Arial Unicode MS")
 
 
 class Chart(Figure):
@@ -34,7 +35,7 @@ class Chart(Figure):
             powers_of_ten = text in labels and labels[text].get_scale() != "linear"
             text.set_parse_math(powers_of_ten)
             text.set_text("\n".join(map(printable, text.get_text().split("\n"))))
-            if not text.get_text().isascii() and (more := _wide_fonts()):
+            if not text.get_text().isascii() and (more := _cjk_fonts()):
                 text.set_fontfamily(["DejaVu Sans", *more])
         with _no_glyph_warnings():
             super().draw(renderer)
@@ -44,10 +45,9 @@ class Chart(Figure):
 
 
 @cache
-def _wide_fonts() -> list[str]:
+def _cjk_fonts() -> list[str]:
     """Installed fonts with the East Asian scripts that Matplotlib's own font lacks."""
-    wanted = "Noto Sans CJK", "WenQuanYi", "Microsoft YaHei", "Yu Gothic", "Malgun Gothic", "Arial Unicode MS"
-    return sorted(name for name in fontManager.get_font_names() if name.startswith(wanted))
+    return sorted(name for name in fontManager.get_font_names() if name.startswith(_CJK_FONTS))
 
 
 @contextmanager

@@ -15,7 +15,13 @@ SUFFIXES = (".json", ".csv", ".tsv", ".xlsx", ".png", ".svg", ".pdf", ".html", "
 def write(subject: Result | Schedule | Problem, path: str | PathLike[str]) -> None:
     """Write a result, a schedule or a problem. The file appears whole or not at all.
 
-    A plan becomes data (.json), work lists (.csv, .tsv, .xlsx), a Gantt chart (.png, .svg, .pdf) or a report (.html).
+    Args:
+        subject: What to write.
+        path: Its suffix picks the format. A plan becomes data (.json), work lists (.csv, .tsv, .xlsx), a Gantt chart
+            (.png, .svg, .pdf) or a report (.html). A problem becomes .json, .xlsx, .csv, .tsv, .txt, .tai or .fjs.
+
+    Raises:
+        InputError: The suffix is unknown, the format cannot hold the problem, or the file cannot be written.
     """
     if isinstance(subject, Problem):
         from fastjss.formats.writing import write_problem

@@ -1,26 +1,24 @@
-"""Self-contained HTML pages in the house style."""
+"""Self-contained HTML pages in the shared style."""
 
 from base64 import b64encode
 from collections.abc import Iterable
 from html import escape
-from importlib.resources import files
 from typing import TYPE_CHECKING, TypeAlias
 
 from fastjss.model.schedule import Schedule
+from fastjss.report.canvas import canvas_gantt
+from fastjss.report.html import Markup, html_text, read_asset
 from fastjss.report.tables import Table
-from fastjss.report.text import cell_text, printable
+from fastjss.report.text import cell_text
 from fastjss.version import __version__
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-# A page works offline, and this holds it to that.
+# A page must work offline, so the browser is told to fetch nothing.
 _POLICY = "default-src 'none'; img-src data:; style-src 'unsafe-inline'; script-src 'unsafe-inline'"
 _GANTT_SCRIPTS = ["gantt-plan.js", "gantt-draw.js", "gantt.js"]
-
-
-class Markup(str):
-    """A section that is HTML already. Any other string is text."""
+MAX_ROWS = 2000  # of a table: a browser lays out every row before it shows the page
 
 
 Section: TypeAlias = "Table | Figure | Schedule | str"
@@ -35,49 +33,39 @@ def page(title: str, sections: Iterable[Section]) -> str:
             '<!DOCTYPE html>\n<html lang="en">\n<head>\n<meta charset="utf-8">',
             '<meta name="viewport" content="width=device-width, initial-scale=1">',
             f'<meta http-equiv="Content-Security-Policy" content="{_POLICY}">',
-            f"<title>{text(title)}</title>\n<style>\n{asset('page.css')}</style>\n</head>\n<body>\n<main>",
-            f"<h1>{text(title)}</h1>",
+            f"<title>{html_text(title)}</title>\n<style>\n{read_asset('page.css')}</style>\n</head>\n<body>\n<main>",
+            f"<h1>{html_text(title)}</h1>",
             *map(section_html, parts),
             f"<footer>fastjss {__version__}</footer>\n</main>",
-            *(f"<script>\n{asset(name)}</script>" for name in scripts),
+            *(f"<script>\n{read_asset(name)}</script>" for name in scripts),
             "</body>\n</html>\n",
         ]
     )
 
 
-def asset(name: str) -> str:
-    return files("fastjss.report").joinpath("assets", name).read_text("utf-8")
-
-
-def text(words: str) -> str:
-    """Words as HTML that shows exactly them."""
-    return escape(printable(words))
-
-
 def section_html(section: Section) -> str:
+    """One section of a page as HTML, whatever its type."""
     if isinstance(section, Markup):
         return section
     if isinstance(section, str):
-        return f"<p>{text(section)}</p>"
+        return f"<p>{html_text(section)}</p>"
     if isinstance(section, Table):
         return _table(section)
     if isinstance(section, Schedule):
-        from fastjss.report.canvas import canvas_gantt
-
         return canvas_gantt(section)
     return _figure(section)
 
 
 def _table(table: Table) -> str:
     styles = [' class="number"' if numeric else "" for numeric in table.numeric()]
-    heading = "".join(f'<th scope="col"{style}>{text(name)}</th>' for name, style in zip(table.columns, styles))
+    heading = "".join(f'<th scope="col"{style}>{html_text(name)}</th>' for name, style in zip(table.columns, styles))
     rows = (
         "".join(f"<td{style}>{escape(cell_text(cell))}</td>" for cell, style in zip(row, styles)) for row in table.rows
     )
     body = "\n".join(f"<tr>{row}</tr>" for row in rows)
-    note = f'<p class="note">{text(table.note)}</p>' if table.note else ""
+    note = f'<p class="note">{html_text(table.note)}</p>' if table.note else ""
     return (
-        f'<section><h2>{text(table.title)}</h2><div class="scroll">'
+        f'<section><h2>{html_text(table.title)}</h2><div class="scroll">'
         f"<table><thead><tr>{heading}</tr></thead><tbody>\n{body}\n</tbody></table></div>{note}</section>"
     )
 
@@ -87,4 +75,4 @@ def _figure(figure: "Figure") -> str:
 
     # As an image, a chart's ids and styles cannot clash with another's.
     source = "data:image/svg+xml;base64," + b64encode(figure_bytes(figure, "svg")).decode()
-    return f'<section><img src="{source}" alt="{text(figure.get_suptitle() or "Chart")}"></section>'
+    return f'<section><img src="{source}" alt="{html_text(figure.get_suptitle() or "Chart")}"></section>'

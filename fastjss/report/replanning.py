@@ -8,7 +8,8 @@ import numpy as np
 from fastjss.model.columns import Floats, Ints
 from fastjss.model.problem import Problem
 from fastjss.model.ticks import show
-from fastjss.report.tables import Table, blanks, job_table, lateness, moments
+from fastjss.report.page import MAX_ROWS, Section, page
+from fastjss.report.tables import Table, job_table, lateness, number_cells, time_cells
 from fastjss.report.text import Cell, cell_text, count
 
 if TYPE_CHECKING:
@@ -17,18 +18,17 @@ if TYPE_CHECKING:
     from fastjss.replanning.prediction import Prediction
     from fastjss.replanning.rescheduling import Rescheduling
     from fastjss.replanning.simulation import Distribution, Simulation
-    from fastjss.report.page import Section
 
 Simulations = Mapping[str, "Simulation"]
-_MOST_ROWS = 2000  # on a page
 
 
 def prediction_tables(prediction: "Prediction") -> list[Table]:
-    """The study's tables: operations, jobs, machines and costs."""
-    initial, compressed, problem = prediction.initial, prediction.schedule, prediction.schedule.problem
+    """A prediction's four tables: operations, jobs, machines and costs."""
+    initial, compressed = prediction.initial, prediction.schedule
+    problem = compressed.problem
     option = compressed.option
     operations = _names(problem, np.arange(len(option)), compressed.machine) | {
-        "longest": blanks(problem.options.duration[option]),
+        "longest": number_cells(problem.options.duration[option]),
         "time": _rounded(prediction.time, 3),
         "midpoint": _rounded((initial.start + initial.end) / 2, 3),
         "Pd": _rounded(prediction.downtime_probability, 4),
@@ -38,15 +38,15 @@ def prediction_tables(prediction: "Prediction") -> list[Table]:
     }
     jobs = {
         "job": problem.jobs.names,
-        "weight": blanks(problem.jobs.tardiness_cost),
-        "due": moments(problem, problem.jobs.due),
+        "weight": number_cells(problem.jobs.tardiness_cost),
+        "due": time_cells(problem, problem.jobs.due),
     }
     for name, plan in ("initial", initial), ("compressed", compressed):
-        jobs[f"{name} end"] = moments(problem, np.round(plan.completion, 3))
+        jobs[f"{name} end"] = time_cells(problem, np.round(plan.completion, 3))
         jobs[f"{name} tardiness"] = _rounded(np.maximum(lateness(plan), 0), 3)
     machines = {
         "machine": [machine.name for machine in problem.machines],
-        "finish": moments(problem, np.round(prediction.finish, 3)),
+        "finish": time_cells(problem, np.round(prediction.finish, 3)),
         "expected downtime": _rounded(prediction.expected_downtime, 3),
         "allowance": _rounded(prediction.allowance, 3),
         "compression": _rounded(prediction.compression, 3),
@@ -71,12 +71,10 @@ def prediction_figure(prediction: "Prediction") -> "Figure":
 
 
 def prediction_page(prediction: "Prediction") -> str:
-    """The two plans and the study's tables, as HTML."""
-    from fastjss.report.page import page
-
-    verdict = "saves" if prediction.saving >= 0 else "costs"
-    lead = f"Compressing work to absorb expected downtime {verdict} {cell_text(round(abs(prediction.saving), 2))}."
-    tables = [table.head(_MOST_ROWS) for table in reversed(prediction_tables(prediction))]
+    """The two plans and their tables, as HTML."""
+    effect = "saves" if prediction.saving >= 0 else "costs"
+    lead = f"Compressing work to absorb expected downtime {effect} {cell_text(round(abs(prediction.saving), 2))}."
+    tables = [table.head(MAX_ROWS) for table in reversed(prediction_tables(prediction))]
     sections: list[Section] = [
         lead,
         prediction_figure(prediction),
@@ -90,40 +88,43 @@ def prediction_page(prediction: "Prediction") -> str:
 def simulation_tables(simulations: Simulations) -> list[Table]:
     """The distributions, the paired differences, each job's chance to be on time, and the costliest machines."""
     (first_name, first), *others = simulations.items()
-    problem, heads = first.schedule.problem, ("mean", "95% from", "95% to")
+    problem = first.schedule.problem
+    mean_columns = "mean", "95% from", "95% to"
     rows = [
-        (name, figure, round(getattr(played.schedule, figure), 3), *_statistics(getattr(played, figure)))
+        (name, figure, round(getattr(simulation.schedule, figure), 3), *_statistics(getattr(simulation, figure)))
         for figure in ("objective", "makespan")
-        for name, played in simulations.items()
+        for name, simulation in simulations.items()
     ]
-    lost = [f"{played.unfinished:.2%} for {name}" for name, played in simulations.items() if played.unfinished]
+    lost = [
+        f"{simulation.unfinished:.2%} for {name}" for name, simulation in simulations.items() if simulation.unfinished
+    ]
     note = f"Histories in which some job never ends, left out of the means: {', '.join(lost)}." if lost else ""
     title = f"Outcomes of {first.histories:,} {'history' if first.histories == 1 else 'histories'}"
-    tables = [Table(title, ("schedule", "figure", "planned", *heads, "median", "95th percentile"), rows, note)]
+    tables = [Table(title, ("schedule", "figure", "planned", *mean_columns, "median", "95th percentile"), rows, note)]
     if others:
-        changes = [(name, played.objective - first.objective) for name, played in others]
+        changes = [(name, simulation.objective - first.objective) for name, simulation in others]
         paired = [(name, *_statistics(c)[:3], _percent((c.samples < 0).mean())) for name, c in changes]
         tables.append(
-            Table(f"Objective less that of {first_name}", ("schedule", *heads, "% of histories lower"), paired)
+            Table(f"Objective less that of {first_name}", ("schedule", *mean_columns, "% of histories lower"), paired)
         )
     if len(dated := np.flatnonzero(~np.isnan(first.on_time))):
         jobs = dated[np.argsort(first.on_time[dated], kind="stable")]
         columns = {"job": [problem.jobs.names[job] for job in jobs]}
-        chances = {f"{name} %": _rounded(100 * played.on_time[jobs], 2) for name, played in simulations.items()}
-        due = moments(problem, np.fmin(problem.jobs.due, problem.jobs.deadline)[jobs])
+        chances = {f"{name} %": _rounded(100 * simulation.on_time[jobs], 2) for name, simulation in simulations.items()}
+        due = time_cells(problem, np.fmin(problem.jobs.due, problem.jobs.deadline)[jobs])
         tables.append(Table.of_columns("Chance of being on time", {**columns, "due": due, **chances}))
-    blame = [
+    delays = [
         (name, machine.machine, *_rounded(np.array(machine[1:]), 3))
-        for name, played in simulations.items()
-        for machine in played.machines
+        for name, simulation in simulations.items()
+        for machine in simulation.machines
     ]
     heading = "schedule", "machine", "failures", "repair time", "adds to objective", "adds to makespan"
     note = "Means for one history. What a machine adds would be saved if it alone never failed."
-    return [*tables, Table("Machines that cause most delay", heading, blame, note)] if blame else tables
+    return [*tables, Table("Machines that cause most delay", heading, delays, note)] if delays else tables
 
 
 def simulation_summary(simulations: Simulations) -> list[dict[str, Any]]:
-    """The same figures as data."""
+    """The figures of `simulation_tables`, for JSON."""
 
     def distribution(planned: float, values: "Distribution") -> dict[str, Any]:
         figures = {"mean": values.mean, "interval": values.interval, "median": values.median}
@@ -132,22 +133,21 @@ def simulation_summary(simulations: Simulations) -> list[dict[str, Any]]:
     return [
         {
             "schedule": name,
-            "objective": distribution(played.schedule.objective, played.objective),
-            "makespan": distribution(played.schedule.makespan, played.makespan),
-            "unfinished": played.unfinished,
-            "on_time": dict(zip(played.schedule.problem.jobs.names, played.on_time.tolist())),
-            "machines": [blame._asdict() for blame in played.machines],
+            "objective": distribution(simulation.schedule.objective, simulation.objective),
+            "makespan": distribution(simulation.schedule.makespan, simulation.makespan),
+            "unfinished": simulation.unfinished,
+            "on_time": dict(zip(simulation.schedule.problem.jobs.names, simulation.on_time.tolist())),
+            "machines": [machine._asdict() for machine in simulation.machines],
         }
-        for name, played in simulations.items()
+        for name, simulation in simulations.items()
     ]
 
 
 def simulation_page(simulations: Simulations) -> str:
     """The distributions and the tables, as HTML."""
-    from fastjss.report.page import page
     from fastjss.report.replanning_figures import distributions
 
-    tables = [table.head(_MOST_ROWS) for table in simulation_tables(simulations)]
+    tables = [table.head(MAX_ROWS) for table in simulation_tables(simulations)]
     problem = next(iter(simulations.values())).schedule.problem
     return page(_title("Simulation", problem), [distributions(simulations), *tables])
 
@@ -157,7 +157,7 @@ def rescheduling_facts(result: "Rescheduling") -> dict[str, Cell]:
     shift, reassigned = result.shift, result.reassigned
     moved = count(int(((shift != 0) | reassigned).sum()), "operation")
     facts: dict[str, Cell] = {
-        "Now": moments(result.problem, np.array([result.now]))[0],
+        "Now": time_cells(result.problem, np.array([result.now]))[0],
         "Old objective": result.previous.objective,
         "Pushed right": result.pushed.objective if result.pushed else "breaks a hard limit",
         "New objective": result.objective,
@@ -172,7 +172,8 @@ def rescheduling_facts(result: "Rescheduling") -> dict[str, Cell]:
 
 def rescheduling_tables(result: "Rescheduling") -> list[Table]:
     """The objective's terms before and after, and the operations that moved, the furthest first."""
-    problem, new, old = result.problem, result.schedule, result.previous
+    problem = result.problem
+    old, new = result.previous, result.schedule
     terms = [
         (term, weight, old.terms[term], new.terms[term], weight * (new.terms[term] - old.terms[term]))
         for term, weight in problem.objective.items()
@@ -182,9 +183,9 @@ def rescheduling_tables(result: "Rescheduling") -> list[Table]:
     moved = moved[np.argsort(-np.abs(shift[moved]), kind="stable")]
     columns = _names(problem, moved, new.machine[moved]) | {
         "old machine": [problem.machines[machine].name for machine in result.old_machine[moved].tolist()],
-        "old start": moments(problem, result.old_start[moved]),
-        "start": moments(problem, new.start[moved]),
-        "shift": blanks(shift[moved]),
+        "old start": time_cells(problem, result.old_start[moved]),
+        "start": time_cells(problem, new.start[moved]),
+        "shift": number_cells(shift[moved]),
     }
     costs = Table("Cost of the change", ("term", "weight", "old", "new", "weighted change"), terms)
     return [costs, Table.of_columns("Moved operations", columns)] if len(moved) else [costs]
@@ -199,12 +200,10 @@ def rescheduling_figure(result: "Rescheduling") -> "Figure":
 
 def rescheduling_page(result: "Rescheduling") -> str:
     """Both plans, what moved and what that cost, as HTML."""
-    from fastjss.report.page import page
-
     facts = Table(
         "Summary", ("figure", "value"), [(name, cell_text(cell)) for name, cell in rescheduling_facts(result).items()]
     )
-    tables = [table.head(_MOST_ROWS) for table in (*rescheduling_tables(result), job_table(result.schedule))]
+    tables = [table.head(MAX_ROWS) for table in (*rescheduling_tables(result), job_table(result.schedule))]
     sections: list[Section] = [facts, rescheduling_figure(result), "The new plan:", result.schedule, *tables]
     return page(_title("Rescheduling", result.problem), sections)
 
@@ -229,7 +228,7 @@ def _statistics(values: "Distribution") -> list[Cell]:
 
 
 def _rounded(values: Floats, places: int) -> list[Cell]:
-    return blanks(np.round(values, places))
+    return number_cells(np.round(values, places))
 
 
 def _percent(share: float) -> float:

@@ -19,9 +19,13 @@ from fastjss.report.text import shortened
 if TYPE_CHECKING:
     from fastjss.replanning.simulation import Simulation
 
-_MOST_SHAPES = 3000  # beyond this, bars become a picture and stops are left out
-_MOST_ROW_NAMES = 50
-_LETTERS = 95  # that fit across a panel
+_MAX_SHAPES = 3000  # beyond this, vector formats hold the bars as a picture
+_MAX_STOPS = 300  # on one machine: more would blur into grey
+_MAX_OUTLINES = 500  # beyond this many bars, outlines would hide the colours
+_MAX_ROW_NAMES = 50  # more would overlap at the greatest height
+_MAX_LABELS = 300  # each costs a millisecond
+_LETTERS_PER_PANEL = 95  # that fit across it
+_SHORTEST_LABEL = len("J1[0]")
 
 
 def plans_side_by_side(
@@ -33,13 +37,11 @@ def plans_side_by_side(
     figure = new_figure(width=13, height=min(0.4 * rows, 10) + 1.6, panels=len(plans))
     names = dict.fromkeys(name for plan in plans.values() for name in plan.problem.jobs.names)
     colours = {name: JOB_COLOURS[number % len(JOB_COLOURS)] for number, name in enumerate(names)}
-    ends = [_finishes(plan) for plan in plans.values()]
-    horizon = (
-        1.02 * max(*(np.max(end + extra) for end, extra in zip(ends, downtime or np.zeros((len(ends), 1)))), now or 0)
-        or 1
-    )
+    ends = [_machine_ends(plan) for plan in plans.values()]
+    last_shown = [np.max(end + extra) for end, extra in zip(ends, downtime or np.zeros((len(ends), 1)))]
+    horizon = 1.02 * max(*last_shown, now or 0) or 1
     for number, (axes, (title, plan)) in enumerate(zip(figure.axes, plans.items())):
-        _plan(axes, plan, colours, horizon)
+        _draw_plan(axes, plan, colours, horizon)
         if downtime and downtime[number].any():
             style: dict[str, Any] = {
                 "facecolor": "white",
@@ -47,10 +49,10 @@ def plans_side_by_side(
                 "hatch": "////",
                 "label": "expected downtime, not covered",
             }
-            _bars(axes, ends[number], ends[number] + downtime[number], np.arange(rows), **style)
+            _draw_bars(axes, ends[number], ends[number] + downtime[number], np.arange(rows), **style)
         if now is not None:
             axes.axvline(now, color=LATE, linewidth=1.2, label="now", zorder=4)
-        named = range(0, rows, -(-rows // _MOST_ROW_NAMES))
+        named = range(0, rows, -(-rows // _MAX_ROW_NAMES))
         axes.set_yticks(named, [shortened(problem.machines[row].name, 20) for row in named])
         axes.set(xlim=(0, horizon), ylim=(rows - 0.5, -0.5))
         axes.set_title(title, loc="left", color=INK, fontsize=11)
@@ -63,7 +65,7 @@ def plans_side_by_side(
     return figure
 
 
-def _finishes(plan: Schedule) -> Floats:
+def _machine_ends(plan: Schedule) -> Floats:
     ends = np.zeros(len(plan.problem.machines))
     np.maximum.at(ends, plan.machine, plan.end * (plan.end > plan.start))
     for task in plan.maintenance:
@@ -71,32 +73,40 @@ def _finishes(plan: Schedule) -> Floats:
     return ends
 
 
-def _plan(axes: Axes, plan: Schedule, colours: Mapping[str, str], horizon: float) -> None:
+def _draw_plan(axes: Axes, plan: Schedule, colours: Mapping[str, str], horizon: float) -> None:
     problem = plan.problem
     fill = np.array([colours[name] for name in problem.jobs.names])[problem.job_of]
-    _bars(axes, plan.start, plan.end, plan.machine, facecolor=fill[plan.end > plan.start])
-    _bars(axes, plan.setup_start, plan.setup_end, plan.machine, 0.36, facecolor=SETUP, label="setup")
+    _draw_bars(axes, plan.start, plan.end, plan.machine, facecolor=fill[plan.end > plan.start])
+    _draw_bars(axes, plan.setup_start, plan.setup_end, plan.machine, 0.36, facecolor=SETUP, label="setup")
     if plan.maintenance:
         machines, _, starts, ends = np.array(plan.maintenance).T
-        _bars(axes, starts, ends, machines, facecolor=MAINTENANCE, label="maintenance")
+        _draw_bars(axes, starts, ends, machines, facecolor=MAINTENANCE, label="maintenance")
     for machine in range(len(problem.machines)):
-        if sum(horizon / (rule.every or horizon) for rule in problem.downtime_of(machine)) < _MOST_SHAPES / 10:
+        if sum(horizon / (rule.every or horizon) for rule in problem.downtime_of(machine)) < _MAX_STOPS:
             starts, ends, _ = stops_between(problem, machine, 0, float(np.ceil(horizon)))
             style = {"facecolor": DOWNTIME, "alpha": 0.85, "linewidth": 0, "label": "downtime"}
-            _bars(axes, starts, ends, np.full(len(starts), machine), 1, **style)
-    room = (plan.end - plan.start) * _LETTERS / horizon
-    for operation in np.flatnonzero(room >= 5)[:300].tolist() if len(problem.machines) <= _MOST_ROW_NAMES else ():
+            _draw_bars(axes, starts, ends, np.full(len(starts), machine), 1, **style)
+    if len(problem.machines) > _MAX_ROW_NAMES:
+        return  # the rows are too low for labels
+    room = (plan.end - plan.start) * _LETTERS_PER_PANEL / horizon
+    for operation in np.flatnonzero(room >= _SHORTEST_LABEL)[:_MAX_LABELS].tolist():
         if len(label := problem.label(operation)) <= room[operation]:
             middle = (plan.start[operation] + plan.end[operation]) / 2
             axes.text(middle, plan.machine[operation], label, ha="center", va="center", size=7, color=INK)
 
 
-def _bars(axes: Axes, starts: Floats, ends: Floats, rows: Ints | Floats, height: float = 0.72, **style: Any) -> None:
+def _draw_bars(
+    axes: Axes, starts: Floats, ends: Floats, rows: Ints | Floats, height: float = 0.72, **style: Any
+) -> None:
     shown = ends > starts
     if shown.any():
         x = np.column_stack([starts, ends, ends, starts])[shown]
         y = rows[shown, None] + height / 2 * np.array([-1, -1, 1, 1])
-        style = {"edgecolor": INK, "linewidth": 0.4 if len(x) < 500 else 0, "rasterized": len(x) > _MOST_SHAPES} | style
+        style = {
+            "edgecolor": INK,
+            "linewidth": 0.4 if len(x) < _MAX_OUTLINES else 0,
+            "rasterized": len(x) > _MAX_SHAPES,
+        } | style
         axes.add_collection(PolyCollection(list(np.stack([x, y], axis=-1)), **style), autolim=False)
 
 
@@ -108,10 +118,10 @@ def distributions(simulations: Mapping[str, "Simulation"]) -> Figure:
     shares = np.linspace(0, 99.5, 400)
     colours = [PALETTE[number % len(PALETTE)] for number in range(len(simulations))]
     for axes, name in zip(figure.axes, figures):
-        for colour, played in zip(colours, simulations.values()):
-            values = getattr(played, name)
+        for colour, simulation in zip(colours, simulations.values()):
+            values = getattr(simulation, name)
             axes.plot(np.percentile(values.samples, shares, method="inverted_cdf"), shares, color=colour)
-            axes.axvline(getattr(played.schedule, name), color=colour, linestyle=":", linewidth=1.2)
+            axes.axvline(getattr(simulation.schedule, name), color=colour, linestyle=":", linewidth=1.2)
             axes.axvline(values.mean, color=colour, linestyle="--", linewidth=1)
         axes.set(xlabel=name, ylabel="% of histories at or below", ylim=(0, 100))
     handles = [Line2D([], [], color=colour) for colour in colours]

@@ -11,18 +11,22 @@ from fastjss.model.checking.accounts import machine_accounts
 from fastjss.model.schedule import Schedule
 from fastjss.model.stops import open_time
 from fastjss.report import summary, tables
-from fastjss.report.page import Markup, Section, page, section_html, text
+from fastjss.report.html import Markup, html_text
+from fastjss.report.page import MAX_ROWS, Section, page, section_html
 from fastjss.report.style import GRID, INK, MAINTENANCE, MUTED, PALETTE, SETUP
 from fastjss.report.text import Cell, cell_text
 from fastjss.search.result import Progress, Result
 
-_MOST_ROWS = 2000  # a browser lays out every row of a table before it shows the page
 _USES = {"work": PALETTE[0], "setup": SETUP, "maintenance": MAINTENANCE}
+
+# The plot area of the convergence chart, in the units of its 610 x 256 view box.
+_LEFT, _RIGHT = 76, 580
+_TOP, _BOTTOM = 10, 230
 
 
 def report(plan: Result | Schedule) -> str:
     """A self-contained page: figures, Gantt chart, costs, late jobs, utilisation and, for a result, convergence."""
-    schedule, result = summary.split(plan)
+    schedule, result = summary.schedule_and_result(plan)
     return page(schedule.problem.name or "Plan", _sections(schedule, result))
 
 
@@ -30,26 +34,29 @@ def _sections(schedule: Schedule, result: Result | None) -> Iterator[Section]:
     problem = schedule.problem
     unit = f" Lengths of time are in {problem.clock.unit}." if problem.clock else ""
     search = f" Search: {summary.search_text(result)}." if result else ""
-    yield f"{summary.sizes(problem)}. Objective: {spell_objective(problem.objective)}.{search}{unit}"
-    yield _cards(summary.figures(result or schedule))
+    yield f"{summary.size_text(problem)}. Objective: {spell_objective(problem.objective)}.{search}{unit}"
+    yield _cards(summary.key_figures(result or schedule))
     if broken := schedule.verdict.violations:
-        yield tables.Table("Broken rules", ["rule"], [[rule] for rule in broken]).head(_MOST_ROWS)
+        yield tables.Table("Broken rules", ["rule"], [[rule] for rule in broken]).head(MAX_ROWS)
     yield schedule
-    yield _pair(*_costs(schedule), _late_jobs(schedule))
-    yield _pair(_utilisation(schedule), *([_convergence(result)] if result else []))
-    jobs = tables.job_table(schedule, np.arange(min(len(problem.jobs), _MOST_ROWS)))
+    yield _side_by_side(*_costs(schedule), _late_jobs(schedule))
+    yield _side_by_side(_utilisation(schedule), *([_convergence(result)] if result else []))
+    jobs = tables.job_table(schedule, np.arange(min(len(problem.jobs), MAX_ROWS)))
     if len(jobs.rows) < len(problem.jobs):
-        jobs = replace(jobs, note=f"The first {_MOST_ROWS:,} of {len(problem.jobs):,}. An .xlsx plan lists them all.")
-    yield _pair(tables.machine_table(schedule).head(_MOST_ROWS), jobs)
+        jobs = replace(jobs, note=f"The first {MAX_ROWS:,} of {len(problem.jobs):,}. An .xlsx plan lists them all.")
+    yield _side_by_side(tables.machine_table(schedule).head(MAX_ROWS), jobs)
 
 
-def _pair(*sections: Section) -> Markup:
+def _side_by_side(*sections: Section) -> Markup:
     """Sections side by side, as far as the window allows."""
     return Markup(f'<div class="pair">{"".join(map(section_html, sections))}</div>')
 
 
 def _cards(figures: Mapping[str, Cell]) -> Markup:
-    cards = (f"<div><dt>{text(label)}</dt><dd>{text(cell_text(value))}</dd></div>" for label, value in figures.items())
+    cards = (
+        f"<div><dt>{html_text(label)}</dt><dd>{html_text(cell_text(value))}</dd></div>"
+        for label, value in figures.items()
+    )
     return Markup(f'<dl class="cards">{"".join(cards)}</dl>')
 
 
@@ -61,14 +68,15 @@ def _costs(schedule: Schedule) -> list[Section]:
 
 
 def _late_jobs(schedule: Schedule) -> Section:
-    table = tables.late_table(schedule, _MOST_ROWS)
-    verdict = "No job is late." if np.isfinite(schedule.problem.jobs.due).any() else "No job has a due date."
-    return table if table.rows else Markup(f"<section><h2>{table.title}</h2><p>{verdict}</p></section>")
+    table = tables.late_table(schedule, MAX_ROWS)
+    message = "No job is late." if np.isfinite(schedule.problem.jobs.due).any() else "No job has a due date."
+    return table if table.rows else Markup(f"<section><h2>{table.title}</h2><p>{message}</p></section>")
 
 
 def _utilisation(schedule: Schedule) -> Markup:
     """A bar for each machine: the shares of its open time, up to the end of the plan, in which it is busy."""
-    machines, accounts = schedule.problem.machines[:_MOST_ROWS], machine_accounts(schedule)
+    machines = schedule.problem.machines[:MAX_ROWS]
+    accounts = machine_accounts(schedule)
     end = max([schedule.makespan, *(task.end for task in schedule.maintenance)])
     available = open_time(schedule.problem, np.arange(len(machines)), 0.0, end)
     times = np.array([getattr(accounts, use)[: len(machines)] for use in _USES])
@@ -79,7 +87,7 @@ def _utilisation(schedule: Schedule) -> Markup:
             f'<i title="{use} {share:.1%}" style="width:{share:.2%};background:{_USES[use]}"></i>'
             for use, share in parts
         )
-        rows.append(f"<span>{text(machine.name)}</span><div>{bar}</div><span>{shares.sum():.0%}</span>")
+        rows.append(f"<span>{html_text(machine.name)}</span><div>{bar}</div><span>{shares.sum():.0%}</span>")
     keys = "".join(f'<b style="color:{_USES[use]}">■</b>{use}' for use, spent in zip(_USES, times) if spent.any())
     return Markup(
         f'<section><h2>Utilisation</h2><div class="scroll shares">{"".join(rows)}</div><p class="note">'
@@ -92,19 +100,20 @@ def _convergence(result: Result) -> Markup:
     trace = [point for point in result.trace if math.isfinite(point.objective)]
     trace.append(Progress(result.seconds, result.evaluations, result.objective, result.lower_bound))
     values = [point.objective for point in trace] + [result.lower_bound] * math.isfinite(result.lower_bound)
-    levels, moments = _ticks(min(values), max(values)), _ticks(0, max(point.seconds for point in trace) or 1)
+    levels = _axis_ticks(min(values), max(values))
+    times = _axis_ticks(0, max(point.seconds for point in trace) or 1)
 
     def x(seconds: float) -> str:
-        return f"{np.interp(seconds, (moments[0], moments[-1]), (76, 580)):.1f}"
+        return f"{np.interp(seconds, (times[0], times[-1]), (_LEFT, _RIGHT)):.1f}"
 
     def y(value: float) -> str:
-        return f"{np.interp(value, (levels[0], levels[-1]), (230, 10)):.1f}"
+        return f"{np.interp(value, (levels[0], levels[-1]), (_BOTTOM, _TOP)):.1f}"
 
-    parts = [f'<path d="M76 {y(level)}H580" stroke="{GRID}"/>' for level in levels]
+    parts = [f'<path d="M{_LEFT} {y(level)}H{_RIGHT}" stroke="{GRID}"/>' for level in levels]
     parts += [f'<text x="70" y="{y(level)}" dy="4" text-anchor="end">{level:.7g}</text>' for level in levels]
-    parts += [f'<text x="{x(moment)}" y="250" text-anchor="middle">{moment:g} s</text>' for moment in moments]
+    parts += [f'<text x="{x(moment)}" y="250" text-anchor="middle">{moment:g} s</text>' for moment in times]
     if math.isfinite(result.lower_bound):
-        parts.append(f'<path d="M76 {y(result.lower_bound)}H580" stroke="{MUTED}" stroke-dasharray="5 4"/>')
+        parts.append(f'<path d="M{_LEFT} {y(result.lower_bound)}H{_RIGHT}" stroke="{MUTED}" stroke-dasharray="5 4"/>')
     steps = "".join(f"H{x(point.seconds)}V{y(point.objective)}" for point in trace)
     start = f"M{x(trace[0].seconds)} {y(trace[0].objective)}"
     parts.append(f'<path d="{start}{steps}" fill="none" stroke="{PALETTE[0]}" stroke-width="2"/>')
@@ -116,10 +125,10 @@ def _convergence(result: Result) -> Markup:
     )
 
 
-def _ticks(low: float, high: float) -> Sequence[float]:
+def _axis_ticks(low: float, high: float) -> Sequence[float]:
     """About five round values that enclose a range."""
     if high - low < 1e-6:
         low, high = low - 1, high + 1
     power = 10 ** math.floor(math.log10((high - low) / 5))
     step = next(size * power for size in (1, 2, 5, 10, 20) if size * power * 5 >= high - low)
-    return [turn * step for turn in range(math.floor(low / step), math.ceil(high / step) + 1)]
+    return [multiple * step for multiple in range(math.floor(low / step), math.ceil(high / step) + 1)]

@@ -7,11 +7,11 @@ import numpy as np
 from fastjss.formats.bundled import known_bounds
 from fastjss.model.problem import Problem
 from fastjss.model.schedule import Schedule
-from fastjss.report.tables import lateness, moments
+from fastjss.report.tables import lateness, time_cells
 from fastjss.report.text import Cell, cell_text, count
 from fastjss.search.result import Result
 
-_ENDINGS = {
+_STOP_REASONS = {
     "optimal": "stopped at the optimum",
     "target": "stopped at the target",
     "time": "stopped at the time limit",
@@ -21,24 +21,31 @@ _ENDINGS = {
 }
 
 
-def split(plan: Result | Schedule) -> tuple[Schedule, Result | None]:
+def schedule_and_result(plan: Result | Schedule) -> tuple[Schedule, Result | None]:
     """The schedule, and the search that found it if there was one."""
     return (plan.schedule, plan) if isinstance(plan, Result) else (plan, None)
 
 
-def sizes(problem: Problem) -> str:
+def size_text(problem: Problem) -> str:
+    """As in "10 jobs, 5 machines, 50 operations"."""
     parts = ("job", problem.jobs), ("machine", problem.machines), ("operation", problem.operations)
     return ", ".join(count(len(things), noun) for noun, things in parts)
 
 
+def problem_text(problem: Problem) -> str:
+    """The problem's name, if it has one, and its size."""
+    return f"{problem.name}: {size_text(problem)}".removeprefix(": ")
+
+
 def search_text(result: Result) -> str:
+    """The method, the seed, the effort spent and why the search stopped."""
     effort = f"{count(result.evaluations, 'evaluation')} in {result.seconds:.2f} s"
-    return ", ".join(filter(None, [result.method, f"seed {result.seed}", effort, _ENDINGS.get(result.stopped)]))
+    return ", ".join(filter(None, [result.method, f"seed {result.seed}", effort, _STOP_REASONS.get(result.stopped)]))
 
 
-def figures(plan: Result | Schedule) -> dict[str, Cell]:
-    """The objective, how far it may be from the best, and what a planner asks first."""
-    schedule, result = split(plan)
+def key_figures(plan: Result | Schedule) -> dict[str, Cell]:
+    """By label: the objective, its gaps to the bound and the best known value, the makespan and the late jobs."""
+    schedule, result = schedule_and_result(plan)
     problem = schedule.problem
     facts: dict[str, Cell] = {"Objective": schedule.objective}
     if result and math.isfinite(result.lower_bound):
@@ -48,7 +55,7 @@ def figures(plan: Result | Schedule) -> dict[str, Cell]:
         gap = f" (gap {_percent(schedule.objective / known.best - 1)})" if known.best > 0 else ""
         facts["Best known"] = cell_text(known.best) + gap
     if problem.clock:
-        facts["Last job ends"] = moments(problem, np.array([schedule.makespan]))[0]
+        facts["Last job ends"] = time_cells(problem, np.array([schedule.makespan]))[0]
     elif problem.objective != {"makespan": 1}:
         facts["Makespan"] = schedule.makespan
     if np.isfinite(problem.jobs.due).any():

@@ -27,6 +27,7 @@ class Table:
 
     @classmethod
     def of_columns(cls, title: str, columns: Mapping[str, Sequence[Cell] | np.ndarray]) -> "Table":
+        """A table from its columns, by heading."""
         lists = [column.tolist() if isinstance(column, np.ndarray) else column for column in columns.values()]
         return cls(title, list(columns), list(zip(*lists)))
 
@@ -42,15 +43,15 @@ class Table:
         return [any(isinstance(row[place], Real) for row in self.rows) for place in range(len(self.columns))]
 
 
-def moments(problem: Problem, times: Floats) -> list[Cell]:
+def time_cells(problem: Problem, times: Floats) -> list[Cell]:
     """Points in time as cells: dates if the problem has a clock, and None for NaN."""
     if problem.clock:
         with suppress(InputError):  # past the year 9999, numbers still serve
             return to_dates(problem.clock, times).tolist()
-    return blanks(times)
+    return number_cells(times)
 
 
-def blanks(values: Floats) -> list[Cell]:
+def number_cells(values: Floats) -> list[Cell]:
     """Numbers as cells: rounded to six places, and None for NaN."""
     cells = (np.round(values, 6) + 0.0).astype(object)
     cells[np.isnan(values)] = None
@@ -77,14 +78,14 @@ def job_table(schedule: Schedule, jobs: Ints | None = None) -> Table:
     late = lateness(schedule)[chosen]
     columns: dict[str, Sequence[Cell]] = {
         "job": [problem.jobs.names[job] for job in chosen.tolist()],
-        "start": moments(problem, schedule.start[problem.jobs.first[chosen]]),
-        "completion": moments(problem, schedule.completion[chosen]),
+        "start": time_cells(problem, schedule.start[problem.jobs.first[chosen]]),
+        "completion": time_cells(problem, schedule.completion[chosen]),
     }
     if not np.isnan(late).all():
-        columns["due"] = moments(problem, problem.jobs.due[chosen])
-        columns["earliness"] = blanks(np.maximum(-late, 0))
-        columns["lateness"] = blanks(late)
-        columns["tardiness"] = blanks(np.maximum(late, 0))
+        columns["due"] = time_cells(problem, problem.jobs.due[chosen])
+        columns["earliness"] = number_cells(np.maximum(-late, 0))
+        columns["lateness"] = number_cells(late)
+        columns["tardiness"] = number_cells(np.maximum(late, 0))
     return Table.of_columns("Jobs", columns)
 
 
@@ -103,9 +104,11 @@ def machine_table(schedule: Schedule) -> Table:
     """How each machine spends the time from switching on to its last activity, and what that costs."""
     accounts = machine_accounts(schedule)
     columns: dict[str, Sequence[Cell]] = {"machine": [machine.name for machine in schedule.problem.machines]}
-    columns |= {name: blanks(getattr(accounts, name)) for name in ("work", "setup", "maintenance", "idle", "cost")}
+    columns |= {
+        name: number_cells(getattr(accounts, name)) for name in ("work", "setup", "maintenance", "idle", "cost")
+    }
     if accounts.preference.any():
-        columns["preference"] = blanks(accounts.preference)
+        columns["preference"] = number_cells(accounts.preference)
     return Table.of_columns("Machines", columns)
 
 

@@ -15,20 +15,20 @@ from fastjss.report.text import Cell
 from fastjss.search.result import Result
 
 _TIMES = ("start", "end", "setup_start", "setup_end")
-_MOST_MACHINE_SHEETS = 60  # nobody leafs through more tabs
-_MOST_COPIED_ROWS = 20_000
+_MAX_MACHINE_SHEETS = 60  # nobody leafs through more tabs
+_MAX_COPIED_ROWS = 20_000  # the machines' sheets repeat every row, which doubles the time to write
 
 Rows = list[Sequence[Cell]]
 
 
 def work_list_bytes(plan: Result | Schedule, suffix: str) -> bytes:
     """The content of a .csv, .tsv or .xlsx file."""
-    schedule, _ = summary.split(plan)
+    schedule, _ = summary.schedule_and_result(plan)
     table = plan_table(schedule)
     if suffix != ".xlsx":
-        return csv_bytes(_rows(table), "\t" if suffix == ".tsv" else ",")
-    sheets = {"Plan": _rows(table), "Summary": _summary(plan)}
-    sheets |= {each.title: _rows(each) for each in (tables.job_table(schedule), tables.machine_table(schedule))}
+        return csv_bytes(_with_heading(table), "\t" if suffix == ".tsv" else ",")
+    sheets = {"Plan": _with_heading(table), "Summary": _summary(plan)}
+    sheets |= {each.title: _with_heading(each) for each in (tables.job_table(schedule), tables.machine_table(schedule))}
     return xlsx_bytes(sheets | _machine_sheets(table))
 
 
@@ -45,19 +45,23 @@ def plan_table(schedule: Schedule) -> tables.Table:
         "job": columns["job"],
         "index": columns["index"],
         "machine": np.array([each.name for each in problem.machines], dtype=object)[machine],
-        **{name: tables.moments(problem, columns[name]) if dated else tables.blanks(columns[name]) for name in _TIMES},
+        **{
+            name: tables.time_cells(problem, columns[name]) if dated else tables.number_cells(columns[name])
+            for name in _TIMES
+        },
         "kind": columns["kind"],
-        "duration": tables.blanks(open_time(problem, machine, columns["start"], columns["end"])),
+        "duration": tables.number_cells(open_time(problem, machine, columns["start"], columns["end"])),
     }
     if problem.clock and not dated:
-        cells |= {f"{name}_date": tables.moments(problem, columns[name]) for name in ("start", "end")}
+        cells |= {f"{name}_date": tables.time_cells(problem, columns[name]) for name in ("start", "end")}
     cells |= {name: columns[name] for name in ("name", "family") if name in columns}
     if "due" in columns:
-        cells["due"] = tables.moments(problem, columns["due"])
+        cells["due"] = tables.time_cells(problem, columns["due"])
     return tables.Table.of_columns("Plan", cells)
 
 
 def _column(part: dict[str, np.ndarray], name: str) -> np.ndarray:
+    """A column of one kind of row, or empty cells if that kind lacks it."""
     return part[name] if name in part else np.full(len(part["start"]), np.nan if name in (*_TIMES, "due") else None)
 
 
@@ -102,29 +106,29 @@ def _dates_are_exact(schedule: Schedule, times: Floats) -> bool:
     return bool((np.round(np.rint(known * clock.unit_seconds) / clock.unit_seconds, 6) == known).all())
 
 
-def _rows(table: tables.Table) -> Rows:
+def _with_heading(table: tables.Table) -> Rows:
     return [table.columns, *table.rows]
 
 
 def _summary(plan: Result | Schedule) -> Rows:
-    schedule, result = summary.split(plan)
+    schedule, result = summary.schedule_and_result(plan)
     problem = schedule.problem
-    rows: Rows = [("Problem", problem.name), ("Size", summary.sizes(problem))]
-    rows += [("Minimised", spell_objective(problem.objective)), *summary.figures(plan).items()]
+    rows: Rows = [("Problem", problem.name), ("Size", summary.size_text(problem))]
+    rows += [("Minimised", spell_objective(problem.objective)), *summary.key_figures(plan).items()]
     rows += [("Time unit", problem.clock.unit)] if problem.clock else []
     rows += [("Search", summary.search_text(result))] if result else []
     rows += [("Editing", "Only the sheet Plan is read back, and of it the columns up to kind.")]
-    rows += [(), *_rows(tables.term_table(schedule))]
-    return rows + ([(), *_rows(tables.cost_table(schedule))] if tables.has_costs(problem) else [])
+    rows += [(), *_with_heading(tables.term_table(schedule))]
+    return rows + ([(), *_with_heading(tables.cost_table(schedule))] if tables.has_costs(problem) else [])
 
 
 def _machine_sheets(table: tables.Table) -> dict[str, Rows]:
     """A sheet to print for each machine, without the columns that are empty there."""
     lists: dict[Cell, Rows] = {}
-    for row in table.rows if len(table.rows) <= _MOST_COPIED_ROWS else ():
+    for row in table.rows if len(table.rows) <= _MAX_COPIED_ROWS else ():
         lists.setdefault(row[2], []).append(row)
     sheets: dict[str, Rows] = {}
-    for machine, rows in lists.items() if len(lists) <= _MOST_MACHINE_SHEETS else ():
+    for machine, rows in lists.items() if len(lists) <= _MAX_MACHINE_SHEETS else ():
         kept = [column for column in zip(table.columns, *rows) if any(cell is not None for cell in column[1:])]
         # The space keeps a machine called Plan from replacing that sheet; titles are made distinct on writing.
         sheets[f"{machine} "] = list(zip(*(column for column in kept if column[0] != "machine")))

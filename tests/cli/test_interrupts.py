@@ -13,13 +13,13 @@ pytestmark = posix_only
 
 ENDLESS = ("solve", "ta41", "--time-limit", 3600)
 ANNOUNCE_A_SCHEDULE = """
-from fastjss.cli.watch import Watch
-def callback(watch, progress, told=[], original=Watch.callback):
+from fastjss.cli.monitor import SearchMonitor
+def callback(watch, progress, told=[], original=SearchMonitor.callback):
     stop = original(watch, progress)
     if progress.objective < float("inf") and not told:
         told.append(print("ready", flush=True))
     return stop
-Watch.callback = callback
+SearchMonitor.callback = callback
 """
 STALL = "import fastjss, time; fastjss.solve = lambda *_, **__: (print('ready', flush=True), time.sleep(3600))"
 

@@ -8,19 +8,19 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from fastjss.cli import options
-from fastjss.cli.console import note, print_table, say
+from fastjss.cli.console import print_note, print_result, print_table
 
 if TYPE_CHECKING:
     from fastjss.campaign.results import Campaign
 
-SOME_FAILED = 4
+SOME_FAILED = 4  # the exit status
 
 _COUNT = click.IntRange(min=1)
-_SHOWN_ROWS = 60
+_SHOWN_ROWS = 60  # of each table; the folder has them all
 _SHOWN_FAILURES = 10
 
 
-def values(text: str) -> list[Any]:
+def parse_values(text: str) -> list[Any]:
     """The values in "1,2.5,true,word"."""
     return [_value(part.strip()) for part in text.split(",")]
 
@@ -42,12 +42,12 @@ def _parameters(ctx: click.Context, param: click.Parameter, texts: tuple[str, ..
         method, _, name = target.strip().rpartition(".")
         if not (method and name and equals):
             raise click.BadParameter(f"{text!r} is not METHOD.NAME=VALUE,...")
-        grids.setdefault(method, {})[name.replace("-", "_")] = values(given)
+        grids.setdefault(method, {})[name.replace("-", "_")] = parse_values(given)
     return grids or None
 
 
 # No option has a default of its own, so that one left out does not override the TOML file.
-run_options = options.together(
+run_options = options.combined(
     click.option("--methods", "--method", metavar="A,B", help="Default: auto. See `fastjss list methods`."),
     click.option("--seeds", type=_COUNT, metavar="COUNT", help="Run seeds 0 to COUNT-1. Default: 1."),
     options.time_limit,
@@ -88,23 +88,26 @@ def command(files: tuple[str, ...], quiet: bool, **given: Any) -> None:
     """
     from fastjss.campaign.comparison import run_campaign
 
-    recipes = [file for file in files if is_recipe(file)]
-    if len(recipes) > 1:
+    toml_files = [file for file in files if is_toml(file)]
+    if len(toml_files) > 1:
         raise click.UsageError("Give one TOML file at most.")
-    instances = [file for file in files if not is_recipe(file)]
-    arguments = merge(run_campaign, recipes[0] if recipes else None, given | {"instances": instances or None})
-    finish(run_campaign(**{"instances": [], **arguments}, progress=not quiet), quiet)
+    instances = [file for file in files if not is_toml(file)]
+    arguments = merge_arguments(
+        run_campaign, toml_files[0] if toml_files else None, given | {"instances": instances or None}
+    )
+    print_campaign(run_campaign(**{"instances": [], **arguments}, progress=not quiet), quiet)
 
 
-def is_recipe(file: str) -> bool:
+def is_toml(file: str) -> bool:
+    """Whether an argument describes the campaign, rather than an instance."""
     return file.lower().endswith(".toml")
 
 
-def merge(function: Callable[..., Any], recipe: str | None, given: dict[str, Any]) -> dict[str, Any]:
-    """The recipe's arguments, overridden by the options that were given."""
+def merge_arguments(function: Callable[..., Any], toml_file: str | None, given: dict[str, Any]) -> dict[str, Any]:
+    """The TOML file's arguments, overridden by the options that were given."""
     from fastjss.campaign.recipe import read_recipe
 
-    arguments = {} if recipe is None else read_recipe(Path(recipe), function)
+    arguments = {} if toml_file is None else read_recipe(Path(toml_file), function)
     arguments |= {name: value for name, value in given.items() if value is not None}
     if given["methods"] and not given["parameters"] and isinstance(arguments.get("parameters"), dict):
         chosen = [name.strip() for name in given["methods"].split(",")]
@@ -114,15 +117,17 @@ def merge(function: Callable[..., Any], recipe: str | None, given: dict[str, Any
     return arguments
 
 
-def finish(campaign: "Campaign", quiet: bool) -> None:
-    """Print the results, and leave with the status that they call for."""
+def print_campaign(campaign: "Campaign", quiet: bool) -> None:
+    """Print the results, and exit with the status that they call for."""
     if not quiet:
         for table in campaign.tables():
             print_table(table, _SHOWN_ROWS)
-        say("\n".join(["", *campaign.notes, f"Results are in {campaign.folder}: results.csv, report.html and more."]))
+        print_result(
+            "\n".join(["", *campaign.notes, f"Results are in {campaign.folder}: results.csv, report.html and more."])
+        )
     if failures := campaign.failures:
         for run in failures[:_SHOWN_FAILURES]:
-            note(f"Failed: {run.instance}, {run.method}, seed {run.seed}: {run.error}")
+            print_note(f"Failed: {run.instance}, {run.method}, seed {run.seed}: {run.error}")
         runs = "1 run" if len(failures) == 1 else f"{len(failures):,} runs"
-        note(f"Error: {runs} failed; see {campaign.folder / 'failures.csv'}. The same command tries again.")
+        print_note(f"Error: {runs} failed; see {campaign.folder / 'failures.csv'}. The same command tries again.")
         raise click.exceptions.Exit(SOME_FAILED)

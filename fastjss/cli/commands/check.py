@@ -3,20 +3,20 @@
 import math
 from collections.abc import Sequence
 from dataclasses import replace
-from pathlib import Path
 from typing import TYPE_CHECKING, NoReturn
 
 import click
 
 from fastjss.cli import options
-from fastjss.cli.console import note, say
+from fastjss.cli.console import print_note, print_result
 from fastjss.model.errors import InputError
 from fastjss.report.text import cell_text
 
 if TYPE_CHECKING:
     from fastjss.model.schedule import Schedule
 
-BROKEN = 1
+BROKEN = 1  # the exit status
+_CLAIM_TOLERANCE = 1.5e-6  # a file may round its objective to six places
 
 
 @click.command("check")
@@ -25,46 +25,41 @@ BROKEN = 1
 @options.objective
 @options.tightness
 @options.outputs
-@options.problem_options
-@options.tables
-@options.quiet
+@options.reader_and_output
 def command(
     problem_file: str,
     schedule_file: str,
     objective: str | None,
     tightness: float | None,
-    outputs: tuple[Path, ...],
-    format: str | None,
-    instance: str | None,
-    tables: bool,
-    quiet: bool,
+    reader: options.Reader,
+    output: options.Output,
 ) -> None:
     """Check SCHEDULE (.json, .csv or .xlsx) against every rule of PROBLEM, and work out its objective.
 
     Exit status 1 means a broken rule, or a claimed objective that is wrong. A JSON schedule that was solved with
     --objective or --tightness is measured in the same way. --out writes the plan anew, if it keeps every rule.
     """
-    from fastjss.cli.results import deliver, ensure_outputs
+    from fastjss.cli.results import ensure_outputs, write_and_print
     from fastjss.formats.json.schedule_json import MismatchError
     from fastjss.formats.reading import read_schedule
 
-    ensure_outputs(outputs, problem_file)
-    problem = options.load_problem(problem_file, format, instance)
+    ensure_outputs(output.paths, problem_file)
+    problem = reader.read(problem_file)
     try:
         schedule = read_schedule(schedule_file, problem)
     except MismatchError as error:
         _fail(f"{schedule_file} does not fit the problem:", str(error).splitlines())
-    as_solved = _as_solved(schedule, schedule_file, quiet)
-    judged = _measured_by(as_solved, objective, tightness)
-    if broken := judged.verdict.violations:
+    as_solved = _as_solved(schedule, schedule_file, output.quiet)
+    measured = _with_overrides(as_solved, objective, tightness)
+    if broken := measured.verdict.violations:
         _fail(f"{schedule_file} breaks these rules:", broken)
     claimed = schedule.info.get("objective")
-    if claimed is not None and not (_agrees(claimed, judged) or _agrees(claimed, as_solved)):
-        truth = f"its objective is {cell_text(judged.objective)}, not the {cell_text(claimed)} that it claims"
-        _fail(f"{schedule_file} keeps every rule, but:", [truth])
-    if not quiet:
-        say(f"{schedule_file} is feasible: it keeps every rule.")
-    deliver(judged, outputs, quiet, tables)
+    if claimed is not None and not (_agrees(claimed, measured) or _agrees(claimed, as_solved)):
+        mismatch = f"its objective is {cell_text(measured.objective)}, not the {cell_text(claimed)} that it claims"
+        _fail(f"{schedule_file} keeps every rule, but:", [mismatch])
+    if not output.quiet:
+        print_result(f"{schedule_file} is feasible: it keeps every rule.")
+    write_and_print(measured, output)
 
 
 def _as_solved(schedule: "Schedule", file: str, quiet: bool) -> "Schedule":
@@ -73,17 +68,20 @@ def _as_solved(schedule: "Schedule", file: str, quiet: bool) -> "Schedule":
 
     weights, tightness = schedule.info.get("weights"), schedule.info.get("tightness")
     try:
-        measured = _measured_by(schedule, weights, tightness)
+        measured = _with_overrides(schedule, weights, tightness)
     except InputError as error:
         raise InputError(f"{file}: {error}") from None
     if measured.problem.objective != schedule.problem.objective and not quiet:
-        note(f"{file} was solved with --objective '{spell_objective(measured.problem.objective)}'.")
+        print_note(f"{file} was solved with --objective '{spell_objective(measured.problem.objective)}'.")
     if tightness is not None and not quiet:
-        note(f"{file} was solved with --tightness {cell_text(tightness)}.")
+        print_note(f"{file} was solved with --tightness {cell_text(tightness)}.")
     return measured
 
 
-def _measured_by(schedule: "Schedule", objective: str | dict[str, float] | None, tightness: float | None) -> "Schedule":
+def _with_overrides(
+    schedule: "Schedule", objective: str | dict[str, float] | None, tightness: float | None
+) -> "Schedule":
+    """The schedule of the same shop under another objective or tightness, which its `info` then records."""
     from fastjss.formats.spec.objective import with_objective, with_tightness
 
     problem, info = schedule.problem, dict(schedule.info)
@@ -97,9 +95,9 @@ def _measured_by(schedule: "Schedule", objective: str | dict[str, float] | None,
 
 
 def _agrees(claimed: float, schedule: "Schedule") -> bool:
-    return math.isclose(claimed, schedule.objective, rel_tol=1e-9, abs_tol=1.5e-6)
+    return math.isclose(claimed, schedule.objective, rel_tol=1e-9, abs_tol=_CLAIM_TOLERANCE)
 
 
 def _fail(heading: str, reasons: Sequence[str]) -> NoReturn:
-    say("\n".join([heading, *(f"  {reason}" for reason in reasons)]))
+    print_result("\n".join([heading, *(f"  {reason}" for reason in reasons)]))
     raise click.exceptions.Exit(BROKEN)

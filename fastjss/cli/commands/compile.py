@@ -3,8 +3,8 @@
 import click
 
 from fastjss.cli import options
-from fastjss.cli.console import INTERRUPTED, note, say
-from fastjss.cli.watch import Watch
+from fastjss.cli.console import INTERRUPTED, print_note, print_result
+from fastjss.cli.monitor import SearchMonitor
 
 
 @click.command("compile")
@@ -23,12 +23,14 @@ def command(quiet: bool) -> None:
     if folder is None:
         raise InputError("no folder for compiled code is writable; name one in the environment variable FASTJSS_CACHE")
     if not quiet:
-        note(f"Compiling into {folder}. The first time, this takes some minutes.")
-    watch = Watch(quiet=True)
-    watch.run(compile_all)
-    if not watch.interrupted:
-        watch.run(compile_replanning)
+        print_note(f"Compiling into {folder}. The first time, this takes some minutes.")
+    monitor = SearchMonitor(quiet=True)
+    monitor.run(compile_all)
+    if not monitor.interrupted:
+        monitor.run(compile_replanning)
     if not quiet:
-        say(f"Compiled in {compile_clock.seconds:.0f} s." if compile_clock.seconds else "All is compiled already.")
-    if watch.interrupted:
+        print_result(
+            f"Compiled in {compile_clock.seconds:.0f} s." if compile_clock.seconds else "All is compiled already."
+        )
+    if monitor.interrupted:
         raise click.exceptions.Exit(INTERRUPTED)

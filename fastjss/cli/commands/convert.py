@@ -4,7 +4,7 @@ from pathlib import Path
 
 import click
 
-from fastjss.cli.console import note
+from fastjss.cli.console import print_note
 from fastjss.formats.registry import FORMATS
 
 
@@ -40,6 +40,6 @@ def command(
         raise click.UsageError("give the file to write, either as TARGET or with --out")
     problem = read(source, format=format, instance=instance)
     if dropped := write_problem(problem, path, to, lossy=lossy):
-        note(f"Dropped: {', '.join(dropped)}")
+        print_note(f"Dropped: {', '.join(dropped)}")
     sizes = f"{len(problem.jobs):,} jobs, {len(problem.machines):,} machines, {len(problem.operations):,} operations"
     click.echo(f"Wrote {path}: {sizes}")

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from fastjss.cli.console import print_facts, print_table, say
+from fastjss.cli.console import print_facts, print_result, print_table
 from fastjss.report.text import Cell, cell_text
 
 if TYPE_CHECKING:
@@ -22,40 +22,40 @@ def command(what: str | None) -> None:
     A SUITE is ft, la, ta, cases, or a range such as ta01-10. With no argument, list the names of both.
     """
     if what is None:
-        _overview()
+        _print_overview()
     elif what == "methods":
-        _methods()
+        _print_methods()
     else:
-        print_table(_instances("" if what == "instances" else what))
+        print_table(_instance_table("" if what == "instances" else what))
 
 
-def _overview() -> None:
+def _print_overview() -> None:
     from fastjss.formats.bundled import names
     from fastjss.search.methods import METHODS
 
-    say("Methods (for details: fastjss list methods)")
-    _words(METHODS)
-    say("\nInstances (for details: fastjss list instances)")
+    print_result("Methods (for details: fastjss list methods)")
+    _print_wrapped(METHODS)
+    print_result("\nInstances (for details: fastjss list instances)")
     for suite in "ft", "la", "ta", "cases":
-        _words(names(suite))
+        _print_wrapped(names(suite))
 
 
-def _methods() -> None:
+def _print_methods() -> None:
     from fastjss.search.methods import METHODS
 
     print_facts((name, method.summary) for name, method in METHODS.items())
-    users: dict[type, list[str]] = {}
+    methods_by_parameters: dict[type, list[str]] = {}
     for name, method in METHODS.items():
         if fields(method.parameters):
-            users.setdefault(method.parameters, []).append(name)
-    for parameters, methods in users.items():
-        say()
-        _words(["--param for", ", ".join(methods) + ",", "with defaults:"], indent="")
-        _words(f"{field.name}={_default(field)}" for field in fields(parameters))
+            methods_by_parameters.setdefault(method.parameters, []).append(name)
+    for parameters, methods in methods_by_parameters.items():
+        print_result()
+        _print_wrapped(["--param for", ", ".join(methods) + ",", "with defaults:"], indent="")
+        _print_wrapped(f"{field.name}={_default(field)}" for field in fields(parameters))
 
 
-def _words(words: Iterable[str], indent: str = "  ") -> None:
-    say(fill(" ".join(words), 100, initial_indent=indent, subsequent_indent=indent, break_on_hyphens=False))
+def _print_wrapped(words: Iterable[str], indent: str = "  ") -> None:
+    print_result(fill(" ".join(words), 100, initial_indent=indent, subsequent_indent=indent, break_on_hyphens=False))
 
 
 def _default(field: Field[Any]) -> str:
@@ -63,7 +63,7 @@ def _default(field: Field[Any]) -> str:
     return "(automatic)" if value is None else cell_text(value).lower()
 
 
-def _instances(suite: str) -> "Table":
+def _instance_table(suite: str) -> "Table":
     from fastjss.formats import bundled, registry
     from fastjss.report.tables import Table
 

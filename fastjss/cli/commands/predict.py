@@ -1,14 +1,13 @@
 """`fastjss predict`."""
 
 from functools import partial
-from pathlib import Path
 from typing import Any
 
 import click
 
 from fastjss.cli import options
-from fastjss.cli.console import INTERRUPTED, note, print_facts
-from fastjss.cli.watch import Watch
+from fastjss.cli.console import INTERRUPTED, print_facts, print_note
+from fastjss.cli.monitor import SearchMonitor
 
 
 @click.command("predict")
@@ -19,42 +18,36 @@ from fastjss.cli.watch import Watch
 @options.evaluations
 @options.workers
 @options.seed
-@options.problem_options
-@options.tables
-@options.quiet
+@options.reader_and_output
 def command(
     problem_file: str,
     round_up: bool,
-    outputs: tuple[Path, ...],
-    format: str | None,
-    instance: str | None,
-    tables: bool,
-    quiet: bool,
+    reader: options.Reader,
+    output: options.Output,
     **search: Any,
 ) -> None:
     """Plan PROBLEM at least cost, then compress its work to absorb each machine's expected downtime.
 
     --out writes the compressed plan; pictures and pages show both plans.
     """
-    from fastjss.cli.replanning import print_tables, write_all
+    from fastjss.cli.replanning import print_tables, write_by_suffix
     from fastjss.cli.results import ensure_outputs
     from fastjss.replanning.prediction import predict
     from fastjss.report import replanning as report
     from fastjss.report.output import write
-    from fastjss.report.summary import sizes
+    from fastjss.report.summary import problem_text
 
-    ensure_outputs(outputs, problem_file)
-    problem = options.load_problem(problem_file, format, instance)
-    if not quiet and not any(machine.breakdowns for machine in problem.machines):
-        note("No machine has `breakdowns`, so no downtime is expected.")
-    watch = Watch(seconds=search["time_limit"], evaluations=search["evaluations"], quiet=quiet)
-    with watch.listening():
-        result = watch.run(lambda: predict(problem, round_up, callback=watch.callback, **search))
+    ensure_outputs(output.paths, problem_file)
+    problem = reader.read(problem_file)
+    if not output.quiet and not any(machine.breakdowns for machine in problem.machines):
+        print_note("No machine has `breakdowns`, so no downtime is expected.")
+    monitor = SearchMonitor(seconds=search["time_limit"], evaluations=search["evaluations"], quiet=output.quiet)
+    with monitor.catching_signals():
+        result = monitor.run(lambda: predict(problem, round_up, callback=monitor.callback, **search))
         page, figure = partial(report.prediction_page, result), partial(report.prediction_figure, result)
-        write_all(outputs, partial(write, result.schedule), page, figure)
-    if not quiet:
-        name = f"{problem.name}: {sizes(problem)}".removeprefix(": ")
-        print_facts([("Problem", name), ("Saving", round(result.saving, 2))])
-        print_tables(report.prediction_tables(result), tables, outputs)
-    if watch.interrupted:
+        write_by_suffix(output.paths, partial(write, result.schedule), page, figure)
+    if not output.quiet:
+        print_facts([("Problem", problem_text(problem)), ("Saving", round(result.saving, 2))])
+        print_tables(report.prediction_tables(result), output.all_tables, output.paths)
+    if monitor.interrupted:
         raise click.exceptions.Exit(INTERRUPTED)

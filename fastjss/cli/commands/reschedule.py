@@ -11,7 +11,7 @@ import click
 
 from fastjss.cli import options
 from fastjss.cli.console import INTERRUPTED, print_facts
-from fastjss.cli.watch import Watch
+from fastjss.cli.monitor import SearchMonitor
 from fastjss.model.errors import InputError, unknown
 
 if TYPE_CHECKING:
@@ -44,21 +44,13 @@ _PRICE: dict[str, Any] = {"type": options.Number(min=0), "default": 0, "metavar"
 @options.search_options
 @options.objective
 @options.parameters
-@options.problem_options
-@options.tables
-@options.quiet
+@options.reader_and_output
 def command(
     problem_file: str,
     schedule_file: str,
-    down: tuple[str, ...],
-    rush: str | None,
-    outputs: tuple[Path, ...],
     problem_out: Path | None,
-    objective: str | None,
-    format: str | None,
-    instance: str | None,
-    tables: bool,
-    quiet: bool,
+    reader: options.Reader,
+    output: options.Output,
     **settings: Any,
 ) -> None:
     """Plan again at time --now, from the running plan SCHEDULE.
@@ -66,31 +58,35 @@ def command(
     Finished work stays, running work carries on unless its machine breaks down, and nothing new starts in the past.
     """
     began = time.monotonic()
-    from fastjss.cli.replanning import print_tables, read_plan, write_all
+    from fastjss.cli.replanning import print_tables, read_plan, write_by_suffix
     from fastjss.replanning.events import valid_plan
     from fastjss.replanning.rescheduling import reschedule
     from fastjss.report import replanning as report
     from fastjss.report.output import write
 
-    _ensure_outputs(outputs, problem_out, problem_file, schedule_file)
-    given, waited = options.load_problem_timed(problem_file, format, instance)
-    plan = read_plan(schedule_file, given, objective)
-    problem, plan = plan.problem, valid_plan(plan.problem, plan, schedule_file)
-    settings |= {"down": [_outage(problem, text) for text in down], "rush": _rush_jobs(rush) if rush else None}
+    _ensure_outputs(output.paths, problem_out, problem_file, schedule_file)
+    given, waited = reader.read_timed(problem_file)
+    plan = read_plan(schedule_file, given, settings.pop("objective"))
+    problem = plan.problem
+    plan = valid_plan(problem, plan, schedule_file)
+    settings["down"] = [_outage(problem, text) for text in settings["down"]]
+    settings["rush"] = _rush_jobs(settings["rush"]) if settings["rush"] else None
     if settings["time_limit"] is not None or settings["evaluations"] is None:
         limit = _DEFAULT_SECONDS if settings["time_limit"] is None else settings["time_limit"]
         settings["time_limit"] = max(limit - (time.monotonic() - began - waited), 0)
-    watch = Watch(seconds=settings["time_limit"], evaluations=settings["evaluations"], quiet=quiet)
-    with watch.listening():
-        result = watch.run(lambda: reschedule(problem, plan, callback=watch.callback, **settings))
+    monitor = SearchMonitor(seconds=settings["time_limit"], evaluations=settings["evaluations"], quiet=output.quiet)
+    with monitor.catching_signals():
+        result = monitor.run(lambda: reschedule(problem, plan, callback=monitor.callback, **settings))
         if problem_out:
             write(result.problem, problem_out)
         page, figure = partial(report.rescheduling_page, result), partial(report.rescheduling_figure, result)
-        write_all(outputs, partial(write, result.schedule), page, figure)
-    if not quiet:
+        write_by_suffix(output.paths, partial(write, result.schedule), page, figure)
+    if not output.quiet:
         print_facts(report.rescheduling_facts(result).items())
-        print_tables(report.rescheduling_tables(result), tables, [*outputs, *filter(None, [problem_out])])
-    if watch.interrupted:
+        print_tables(
+            report.rescheduling_tables(result), output.all_tables, [*output.paths, *filter(None, [problem_out])]
+        )
+    if monitor.interrupted:
         raise click.exceptions.Exit(INTERRUPTED)
 
 

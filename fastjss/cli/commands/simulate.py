@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from fastjss.cli import options
-from fastjss.cli.console import note, print_facts
+from fastjss.cli.console import print_facts, print_note
 from fastjss.model.errors import InputError
 
 if TYPE_CHECKING:
@@ -37,46 +37,42 @@ if TYPE_CHECKING:
     metavar="PATH",
     help="Write the summary (.json), each history (.csv), a chart (.png, .svg, .pdf) or a page (.html).",
 )
-@options.problem_options
-@options.tables
-@options.quiet
+@options.reader_and_output
 def command(
     problem_file: str,
     schedule_files: tuple[str, ...],
     objective: str | None,
-    outputs: tuple[Path, ...],
-    format: str | None,
-    instance: str | None,
-    tables: bool,
-    quiet: bool,
+    reader: options.Reader,
+    output: options.Output,
     **settings: Any,
 ) -> None:
     """Play each SCHEDULE through the same random histories of PROBLEM's breakdowns, and compare them."""
-    from fastjss.cli.replanning import PAGES, PICTURES, print_tables, read_plan, refuse_clashes, write_all
+    from fastjss.cli.replanning import PAGES, PICTURES, print_tables, read_plan, refuse_clashes, write_by_suffix
     from fastjss.formats.io.atomic import ensure_writable
     from fastjss.replanning.events import valid_plan
     from fastjss.replanning.simulation import simulate
     from fastjss.report import replanning as report
-    from fastjss.report.summary import sizes
+    from fastjss.report.summary import problem_text
 
-    refuse_clashes(outputs, [problem_file, *schedule_files])
-    for path in outputs:
+    refuse_clashes(output.paths, [problem_file, *schedule_files])
+    for path in output.paths:
         if path.suffix.lower() not in (suffixes := (".json", ".csv", *PICTURES, *PAGES)):
             raise InputError(f"{path}: the suffix picks the format, and must be one of {', '.join(suffixes)}")
         ensure_writable(path)
-    given = options.load_problem(problem_file, format, instance)
+    given = reader.read(problem_file)
     plans = {file: read_plan(file, given, objective) for file in schedule_files}
     problem = plans[schedule_files[0]].problem
-    if not quiet and not any(machine.breakdowns for machine in problem.machines):
-        note("No machine has `breakdowns`, so every history is the plan itself.")
+    if not output.quiet and not any(machine.breakdowns for machine in problem.machines):
+        print_note("No machine has `breakdowns`, so every history is the plan itself.")
     valid = [valid_plan(problem, plan, file) for file, plan in plans.items()]
     results = dict(zip(plans, simulate(problem, valid, **settings)))
     page = partial(report.simulation_page, results)
-    write_all(outputs, partial(_write_data, results, settings), page, partial(_figure, results))
-    if not quiet:
-        name = f"{problem.name}: {sizes(problem)}".removeprefix(": ")
-        print_facts([("Problem", name), ("Policy", settings["policy"]), ("Seed", str(settings["seed"]))])
-        print_tables(report.simulation_tables(results), tables, outputs)
+    write_by_suffix(output.paths, partial(_write_data, results, settings), page, partial(_figure, results))
+    if not output.quiet:
+        print_facts(
+            [("Problem", problem_text(problem)), ("Policy", settings["policy"]), ("Seed", str(settings["seed"]))]
+        )
+        print_tables(report.simulation_tables(results), output.all_tables, output.paths)
 
 
 def _figure(results: "Simulations") -> "Figure":
@@ -97,9 +93,9 @@ def _write_data(results: "Simulations", settings: dict[str, Any], path: Path) ->
     else:
         rows = (
             f"{number},{history},{objective!r},{makespan!r}"
-            for number, played in enumerate(results.values(), 1)
+            for number, simulation in enumerate(results.values(), 1)
             for history, (objective, makespan) in enumerate(
-                zip(played.objective.samples.tolist(), played.makespan.samples.tolist())
+                zip(simulation.objective.samples.tolist(), simulation.makespan.samples.tolist())
             )
         )
         data = "\n".join(["schedule,history,objective,makespan", *rows]).encode()

@@ -3,23 +3,22 @@
 import re
 import time
 from dataclasses import replace
-from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import click
 
-import fastjss
 from fastjss.cli import options
 from fastjss.cli.console import INTERRUPTED
-from fastjss.cli.watch import Watch
+from fastjss.cli.monitor import SearchMonitor
 
 if TYPE_CHECKING:
+    from fastjss.model.problem import Problem
     from fastjss.search.result import Result
 
 _DEFAULT_SECONDS = 10
 
 
-def _robust(ctx: click.Context, param: click.Parameter, text: str | None) -> dict[str, Any] | None:
+def _parse_robust(ctx: click.Context, param: click.Parameter, text: str | None) -> dict[str, Any] | None:
     """The keywords of `fastjss.Robust` that --robust gives."""
     if text is None:
         return None
@@ -43,22 +42,17 @@ def _robust(ctx: click.Context, param: click.Parameter, text: str | None) -> dic
     "--robust",
     is_flag=False,
     flag_value="mean",
-    callback=_robust,
+    callback=_parse_robust,
     metavar="[mean|pNN]",
     help="Minimise the mean, or a percentile, of the objective under random breakdowns.",
 )
 @click.option("--histories", type=click.IntRange(min=1), metavar="N", help="Breakdown histories for --robust.")
 @click.option("--cp-sat", type=options.POSITIVE, metavar="SECONDS", help="Hand the result to CP-SAT for this long.")
-@options.problem_options
-@options.tables
-@options.quiet
+@options.reader_and_output
 def command(
     file: str,
-    format: str | None,
-    instance: str | None,
-    outputs: tuple[Path, ...],
-    tables: bool,
-    quiet: bool,
+    reader: options.Reader,
+    output: options.Output,
     **given: Any,
 ) -> None:
     """Find a schedule for FILE: a problem file, or the name of a bundled instance such as ta41.
@@ -67,13 +61,14 @@ def command(
     best schedule so far is written.
     """
     began = time.monotonic()
-    from fastjss.cli.results import deliver, ensure_outputs
+    from fastjss.cli.results import ensure_outputs, write_and_print
 
-    ensure_outputs(outputs, file)
-    problem, waited = options.load_problem_timed(file, format, instance)
+    ensure_outputs(output.paths, file)
+    problem, waited = reader.read_timed(file)
     settings = _settings(problem, **given)
     read = time.monotonic()
-    solve = fastjss.solve  # imports Numba
+    from fastjss.api import solve  # imports Numba
+
     if settings["time_limit"] is not None:
         left = max(settings["time_limit"] - (read - began - waited), 0)
         # Importing counts too, but must leave a very short limit some time to search.
@@ -82,16 +77,16 @@ def command(
             from fastjss.search.budget import AtMost
 
             settings["time_limit"] = AtMost(settings["time_limit"])
-    watch = Watch(seconds=settings["time_limit"], evaluations=settings["evaluations"], quiet=quiet)
-    with watch.listening():
-        result = watch.run(lambda: solve(problem, callback=watch.callback, **settings))
-        deliver(_recorded(result, given), outputs, quiet, tables)
-    if watch.interrupted:
+    monitor = SearchMonitor(seconds=settings["time_limit"], evaluations=settings["evaluations"], quiet=output.quiet)
+    with monitor.catching_signals():
+        result = monitor.run(lambda: solve(problem, callback=monitor.callback, **settings))
+        write_and_print(_with_overrides_recorded(result, given), output)
+    if monitor.interrupted:
         raise click.exceptions.Exit(INTERRUPTED)
 
 
 def _settings(
-    problem: "fastjss.Problem",
+    problem: "Problem",
     start: str | None,
     local_search: bool,
     robust: dict[str, Any] | None,
@@ -102,9 +97,13 @@ def _settings(
     if histories and robust is None:
         raise click.UsageError("--histories needs --robust.")
     if robust is not None:
-        settings["robust"] = fastjss.Robust(**(robust | {"histories": histories} if histories else robust))
+        from fastjss.replanning.robust import Robust
+
+        settings["robust"] = Robust(**(robust | {"histories": histories} if histories else robust))
     if start is not None:
-        settings["start"] = fastjss.read_schedule(start, problem)
+        from fastjss.formats.reading import read_schedule
+
+        settings["start"] = read_schedule(start, problem)
     if local_search:
         settings["parameters"] = {"local_search": "true"} | settings["parameters"]
     if settings["time_limit"] is None and settings["evaluations"] is None:
@@ -112,7 +111,7 @@ def _settings(
     return settings
 
 
-def _recorded(result: "Result", given: dict[str, Any]) -> "Result":
+def _with_overrides_recorded(result: "Result", given: dict[str, Any]) -> "Result":
     """The result, noting in its schedule what `check` needs to arrive at the same objective."""
     schedule, notes = result.schedule, {}
     if given["objective"] is not None:

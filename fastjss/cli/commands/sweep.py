@@ -5,7 +5,7 @@ from typing import Any
 import click
 
 from fastjss.cli import options
-from fastjss.cli.commands.campaign import finish, is_recipe, merge, run_options, values
+from fastjss.cli.commands.campaign import is_toml, merge_arguments, parse_values, print_campaign, run_options
 
 _CHANGES = {
     "set": "Set the numbers at PATH to each value.",
@@ -13,7 +13,7 @@ _CHANGES = {
     "shift": "Add each value to them.",
     "move": "Set the first to each value; the others keep their distance.",
 }
-_change_options = options.together(
+_change_options = options.combined(
     *(click.option(f"--{kind}", multiple=True, metavar="PATH=VALUES", help=help) for kind, help in _CHANGES.items())
 )
 
@@ -39,11 +39,11 @@ def command(file: str, quiet: bool, **given: Any) -> None:
     from fastjss.campaign.sweeps.sweep import run_sweep
 
     vary = _axes(given)
-    given |= {"vary": vary or None, "problem": None if is_recipe(file) else file}
-    arguments = merge(run_sweep, file if is_recipe(file) else None, given)
+    given |= {"vary": vary or None, "problem": None if is_toml(file) else file}
+    arguments = merge_arguments(run_sweep, file if is_toml(file) else None, given)
     if "problem" not in arguments:
         raise click.UsageError(f"{file} names no problem.")
-    finish(run_sweep(**{"vary": {}, **arguments}, progress=not quiet), quiet)
+    print_campaign(run_sweep(**{"vary": {}, **arguments}, progress=not quiet), quiet)
 
 
 def _axes(given: dict[str, Any]) -> dict[str, Any]:
@@ -65,5 +65,5 @@ def _axes(given: dict[str, Any]) -> dict[str, Any]:
 
 def _values(text: str) -> list[Any] | dict[str, Any]:
     if text.count(":") in (1, 2) and "," not in text:
-        return dict(zip(("from", "to", "step"), values(text.replace(":", ","))))
-    return values(text)
+        return dict(zip(("from", "to", "step"), parse_values(text.replace(":", ","))))
+    return parse_values(text)

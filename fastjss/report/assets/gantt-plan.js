@@ -23,34 +23,34 @@ class Plan {
     this.views = {};
   }
 
-  // Rows by "machine" or by "job". Each lane holds a row's operations in order of start.
+  // Rows by "machine" or by "job". Each sequence holds a row's operations in order of start.
   view(by) {
     if (!this.views[by]) {
       const byMachine = by === "machine";
-      const [names, row, shade] = byMachine ? [this.machines, this.machine, this.job] : [this.jobs, this.job, this.machine];
-      const lanes = names.map(() => []);
-      row.forEach((number, i) => this.end[i] > this.start[i] && lanes[number].push(i));
-      for (const lane of lanes) lane.sort((a, b) => this.start[a] - this.start[b]);
-      this.views[by] = { byMachine, names, row, shade, lanes };
+      const [names, row, colourIndex] = byMachine ? [this.machines, this.machine, this.job] : [this.jobs, this.job, this.machine];
+      const sequences = names.map(() => []);
+      row.forEach((number, i) => this.end[i] > this.start[i] && sequences[number].push(i));
+      for (const sequence of sequences) sequence.sort((a, b) => this.start[a] - this.start[b]);
+      this.views[by] = { byMachine, names, row, colourIndex, sequences };
     }
     return this.views[by];
   }
 
-  // The first place in a lane whose operation ends after `time`.
-  seek(lane, time) {
-    let [low, high] = [0, lane.length];
+  // The first place in a sequence whose operation ends after `time`.
+  seek(sequence, time) {
+    let [low, high] = [0, sequence.length];
     while (low < high) {
       const middle = (low + high) >> 1;
-      if (this.end[lane[middle]] > time) high = middle;
+      if (this.end[sequence[middle]] > time) high = middle;
       else low = middle + 1;
     }
     return low;
   }
 
-  // The operations that hold up `operation`, and itself.
-  chain(operation) {
+  // The critical path that ends at `operation`.
+  criticalPath(operation) {
     const found = new Set();
-    for (let i = operation; i >= 0 && !found.has(i); i = this.heldBy[i]) found.add(i);
+    for (let i = operation; i >= 0 && !found.has(i); i = this.predecessor[i]) found.add(i);
     return found;
   }
 
@@ -60,8 +60,8 @@ class Plan {
       if (!every || end === null) {
         if (start <= to && (end === null || end > from)) yield { start, end: end ?? Infinity, resumable };
       } else if (every >= finest) {
-        for (let turn = Math.max(0, Math.floor((from - end) / every) + 1); start + turn * every <= to; turn++) {
-          yield { start: start + turn * every, end: end + turn * every, resumable };
+        for (let repeat = Math.max(0, Math.floor((from - end) / every) + 1); start + repeat * every <= to; repeat++) {
+          yield { start: start + repeat * every, end: end + repeat * every, resumable };
         }
       }
     }
@@ -84,9 +84,9 @@ class Plan {
     return new Date(Math.round(this.clock.start + time * this.clock.seconds) * 1000);
   }
 
-  moment(time) {
+  timeText(time) {
     const date = this.clock && this.date(time);
-    if (!date || isNaN(date)) return amount(time);
+    if (!date || isNaN(date)) return numberText(time);
     return `${WEEKDAYS[date.getUTCDay()]} ${date.toISOString().replace("T", " ").replace(/(:00)?\.000Z/, "")}`;
   }
 
@@ -101,7 +101,7 @@ class Plan {
     const ticks = [];
     for (let n = Math.ceil((from - origin) / step); origin + n * step <= to; n++) {
       const time = origin + n * step;
-      const words = this.moment(time);
+      const words = this.timeText(time);
       const day = span >= DAY || words.endsWith(" 00:00") || !ticks.length;
       ticks.push([time, !seconds ? words : day ? words.replace(" 00:00", "") : words.split(" ")[2]]);
     }
@@ -109,7 +109,7 @@ class Plan {
   }
 }
 
-const amount = (value) => String(Number(value.toFixed(6)));
+const numberText = (value) => String(Number(value.toFixed(6)));
 const WEEKDAYS = ["Sun", "Mon", "Tue", "Wed", "Thu", "Fri", "Sat"];
 const [HOUR, DAY, WEEK, FIRST_MONDAY] = [3600, 86400, 7 * 86400, 4 * 86400];
 const DATE_STEPS = [1, 5, 15, 60, 300, 900, 1800, HOUR, 2 * HOUR, 6 * HOUR, 12 * HOUR, DAY, 2 * DAY, WEEK];

@@ -1,7 +1,7 @@
 // The state of each chart on the page, and what the pointer and the keys do to it.
 "use strict";
 
-const MOST_HEIGHT = 640;
+const MAX_HEIGHT = 640;
 
 class Chart {
   constructor(section) {
@@ -17,7 +17,7 @@ class Chart {
     new ResizeObserver(() => this.viewport.clientWidth !== this.width && this.arrange()).observe(this.viewport);
   }
 
-  explainColours() {
+  fillLegend() {
     const { plan } = this;
     const { colours } = plan;
     const { byMachine } = this.view;
@@ -43,18 +43,18 @@ class Chart {
     const { canvas, viewport } = this;
     this.view = this.plan.view(this.control("view").value);
     const { names } = this.view;
-    const fitting = (MOST_HEIGHT - AXIS) / names.length;
+    const fitting = (MAX_HEIGHT - AXIS) / names.length;
     this.control("squeeze").parentNode.hidden = fitting >= 16;
     this.rowHeight = Math.min(34, Math.max(fitting, this.control("squeeze").checked ? 0 : 16));
     const full = Math.round(AXIS + names.length * this.rowHeight);
-    this.height = Math.min(full, MOST_HEIGHT);
+    this.height = Math.min(full, MAX_HEIGHT);
     canvas.parentNode.style.height = `${full}px`;
     viewport.style.height = canvas.style.height = `${this.height}px`;
     this.width = viewport.clientWidth;
     canvas.style.width = `${this.width}px`;
     [canvas.width, canvas.height] = [this.width * devicePixelRatio, this.height * devicePixelRatio];
     this.margin = Math.min(180, this.width / 4, 16 + 7 * names.reduce((most, name) => Math.max(most, name.length), 0));
-    this.explainColours();
+    this.fillLegend();
     this.highlight(this.job);
     this.paint();
   }
@@ -72,7 +72,7 @@ class Chart {
     const { plan } = this;
     const last = job < 0 ? plan.lastOperation : plan.first[job + 1] - 1;
     this.job = job;
-    this.path = this.control("critical").checked ? plan.chain(last) : null;
+    this.path = this.control("critical").checked ? plan.criticalPath(last) : null;
     const facts = job < 0 ? [] : [`${plan.jobs[job]}: ${this.jobFacts(job).join(", ")}`];
     if (this.path) facts.push(`Critical path to ${plan.label(last)}: ${this.path.size} of ${plan.start.length} operations`);
     this.status.textContent = facts.join(". ");
@@ -120,9 +120,9 @@ class Chart {
     const row = Math.floor((event.offsetY - AXIS + this.viewport.scrollTop) / this.rowHeight);
     if (event.offsetY < AXIS || row >= view.names.length) return {};
     if (event.offsetX < this.margin) return { lines: [view.names[row]], job: view.byMachine ? -1 : row };
-    const [time, lane] = [this.timeAt(event), view.lanes[row]];
-    const i = lane[plan.seek(lane, time)];
-    const span = (start, end) => `${plan.moment(start)} → ${end < Infinity ? plan.moment(end) : "for good"}`;
+    const [time, sequence] = [this.timeAt(event), view.sequences[row]];
+    const i = sequence[plan.seek(sequence, time)];
+    const span = (start, end) => `${plan.timeText(start)} → ${end < Infinity ? plan.timeText(end) : "for good"}`;
     if (plan.start[i] <= time + 2 * this.pixel()) return { lines: this.details(i, span), job: plan.job[i] };
     if (!view.byMachine) return {};
     if (plan.setupStart?.[i] <= time && time < plan.setupEnd[i]) {
@@ -136,12 +136,12 @@ class Chart {
 
   details(i, span) {
     const { plan } = this;
-    const [job, length] = [plan.job[i], amount(plan.end[i] - plan.start[i])];
+    const [job, length] = [plan.job[i], numberText(plan.end[i] - plan.start[i])];
     return [
       `${plan.label(i)} ${plan.operations[i] ?? ""}`.trim(),
       `on ${plan.machines[plan.machine[i]]}, ${span(plan.start[i], plan.end[i])} (${length})`,
       plan.setupEnd?.[i] > plan.setupStart?.[i] && `setup ${span(plan.setupStart[i], plan.setupEnd[i])}`,
-      plan.heldBy[i] >= 0 && `waits for ${plan.label(plan.heldBy[i])}`,
+      plan.predecessor[i] >= 0 && `waits for ${plan.label(plan.predecessor[i])}`,
       `job ${this.jobFacts(job).join(", ")}`,
     ].filter(Boolean);
   }
@@ -149,8 +149,8 @@ class Chart {
   jobFacts(job) {
     const { plan } = this;
     const late = plan.completion(job) - plan.due[job];
-    const verdict = late ? `${amount(Math.abs(late))} ${late > 0 ? "late" : "early"}` : "on time";
-    return [`ends ${plan.moment(plan.completion(job))}`, ...(isNaN(late) ? [] : [`due ${plan.moment(plan.due[job])}`, verdict])];
+    const lateness = late ? `${numberText(Math.abs(late))} ${late > 0 ? "late" : "early"}` : "on time";
+    return [`ends ${plan.timeText(plan.completion(job))}`, ...(isNaN(late) ? [] : [`due ${plan.timeText(plan.due[job])}`, lateness])];
   }
 
   hover(event) {

@@ -5,6 +5,7 @@ from pathlib import Path
 import pytest
 
 import fastjss
+from fastjss import api
 from fastjss.cli import options
 from tests.cli.running import run
 
@@ -24,7 +25,7 @@ def empty_folder(tmp_path, monkeypatch):
 def passed(monkeypatch):
     """The keywords that reach `fastjss.solve`, which then only dispatches."""
     keywords, solve = {}, fastjss.solve
-    monkeypatch.setattr(fastjss, "solve", lambda problem, **given: keywords.update(given) or solve(problem, "spt"))
+    monkeypatch.setattr(api, "solve", lambda problem, **given: keywords.update(given) or solve(problem, "spt"))
     return keywords
 
 
@@ -88,8 +89,8 @@ def test_robust_alone_means_the_mean(passed):
 @pytest.mark.parametrize(("words", "limit"), [(["--time-limit", 5], 5), ([], 10)])
 def test_reading_counts_against_the_time_limit(passed, monkeypatch, words, limit):
     """The search gets what is left."""
-    load = options.load_problem_timed
-    monkeypatch.setattr(options, "load_problem_timed", lambda *given: time.sleep(0.1) or load(*given))
+    load = options.Reader.read_timed
+    monkeypatch.setattr(options.Reader, "read_timed", lambda *given: time.sleep(0.1) or load(*given))
     run("solve", "ft06", *words)
     assert 0 <= passed["time_limit"] <= limit - 0.1
 
@@ -113,7 +114,7 @@ def test_one_failed_output_does_not_cost_the_others(monkeypatch):
     """Here a folder vanishes during the search."""
     Path("gone").mkdir()
     solve = fastjss.solve
-    monkeypatch.setattr(fastjss, "solve", lambda problem, **given: Path("gone").rmdir() or solve(problem, **given))
+    monkeypatch.setattr(api, "solve", lambda problem, **given: Path("gone").rmdir() or solve(problem, **given))
     assert "gone" in run("solve", "ft06", *QUICK, "--out", "gone/plan.json", "--out", "plan.json", status=2).stderr
     assert len(plan()["operations"]) == 36
 

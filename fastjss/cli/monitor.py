@@ -10,7 +10,7 @@ from concurrent.futures import Future, wait
 from contextlib import ExitStack, contextmanager
 from typing import TYPE_CHECKING, NoReturn, TypeVar
 
-from fastjss.cli.console import INTERRUPTED, note, on_terminal
+from fastjss.cli.console import INTERRUPTED, on_terminal, print_note
 from fastjss.cli.signals import on_stop_signals
 from fastjss.model.errors import InfeasibleError
 
@@ -19,12 +19,17 @@ if TYPE_CHECKING:
 
 T = TypeVar("T")
 
-_TICK = 0.1  # seconds between looks at the search
-_PATIENCE = 0.5  # seconds that an interrupted search has to come up with its first schedule
+_POLL_SECONDS = 0.1  # between redraws of the progress line
+_DISPLAY_DELAY_SECONDS = 0.3  # a shorter run is not worth importing the display for
+_FIRST_SCHEDULE_SECONDS = 0.5  # that an interrupted search has to find its first schedule
+_SAME_SIGNAL_SECONDS = 1.0  # a second signal within this time is the same request: `timeout` signals twice
 
 
-class Watch:
-    """Give `callback` to the search, and the search to `run`. Afterwards `interrupted` says whether a signal came."""
+class SearchMonitor:
+    """Runs a search, shows its progress and lets a signal end it early.
+
+    Give `callback` to the search, and the search to `run`. `seconds` and `evaluations` scale the progress bar.
+    """
 
     def __init__(self, *, seconds: float | None = None, evaluations: int | None = None, quiet: bool = False) -> None:
         self._limits = seconds, evaluations
@@ -35,14 +40,16 @@ class Watch:
 
     @property
     def interrupted(self) -> bool:
+        """Whether a signal has come."""
         return self._signalled is not None
 
     def callback(self, progress: "Progress") -> bool:
+        """Record the search's progress, and return whether it should stop."""
         self._latest = progress
         return self.interrupted
 
     @contextmanager
-    def listening(self) -> Iterator[None]:
+    def catching_signals(self) -> Iterator[None]:
         """Within the block a signal only asks for an early end, so that files are still written."""
         with on_stop_signals(self._signal):
             yield
@@ -50,7 +57,7 @@ class Watch:
     def _signal(self) -> None:
         if self._signalled is None:
             self._signalled = time.monotonic()
-        elif time.monotonic() - self._signalled > 1:  # sooner, it is the same request: `timeout` signals twice
+        elif time.monotonic() - self._signalled > _SAME_SIGNAL_SECONDS:
             raise KeyboardInterrupt
 
     def run(self, search: Callable[[], T]) -> T:
@@ -60,11 +67,11 @@ class Watch:
         outcome: Future[T] = Future()
         compile_clock.listeners.append(self._note_compiling)
         try:
-            with self.listening():
-                threading.Thread(target=_fulfil, args=(outcome, search), daemon=True).start()
+            with self.catching_signals():
+                threading.Thread(target=_run_into, args=(outcome, search), daemon=True).start()
                 self._wait(outcome)
         except KeyboardInterrupt:
-            _abandon()
+            _exit_at_once()
         finally:
             compile_clock.listeners.remove(self._note_compiling)
         if self.interrupted and isinstance(outcome.exception(), InfeasibleError):
@@ -73,37 +80,40 @@ class Watch:
 
     def _wait(self, outcome: "Future[T]") -> None:
         with ExitStack() as stack:
-            wait([outcome], 3 * _TICK)  # a run this short is not worth importing the display for
+            wait([outcome], _DISPLAY_DELAY_SECONDS)
             show = None
             if on_terminal() and not self._quiet and not outcome.done():
                 from fastjss.cli.progress import progress_line
 
                 show = stack.enter_context(progress_line(*self._limits))
             told = False
-            while not wait([outcome], _TICK).done:
+            while not wait([outcome], _POLL_SECONDS).done:
                 if show:
                     show(self._latest)
-                if self._signalled is not None and time.monotonic() - self._signalled > _PATIENCE and not told:
+                waited = 0 if self._signalled is None else time.monotonic() - self._signalled
+                if waited > _FIRST_SCHEDULE_SECONDS and not told:
                     if self._latest is None or math.isinf(self._latest.objective):
                         raise KeyboardInterrupt
-                    note("Finishing the best schedule so far. Interrupt again to give it up.")
+                    print_note("Finishing the best schedule so far. Interrupt again to give it up.")
                     told = True
 
     def _note_compiling(self) -> None:
         if not self._compiling and not self._quiet:
-            note("Compiling for this kind of problem. This happens once, and does not count against the time limit.")
+            print_note(
+                "Compiling for this kind of problem. This happens once, and does not count against the time limit."
+            )
         self._compiling = True
 
 
-def _fulfil(outcome: "Future[T]", search: Callable[[], T]) -> None:
+def _run_into(outcome: "Future[T]", search: Callable[[], T]) -> None:
     try:
         outcome.set_result(search())
     except BaseException as error:
         outcome.set_exception(error)
 
 
-def _abandon() -> NoReturn:
+def _exit_at_once() -> NoReturn:
     """End the process at once: an orderly exit would wait for the compiler, or crash under it."""
-    note("Interrupted; no schedule was written.")
+    print_note("Interrupted; no schedule was written.")
     sys.stdout.flush()
     os._exit(INTERRUPTED)
