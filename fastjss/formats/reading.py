@@ -41,7 +41,7 @@ def read_schedule(path: PathLike, problem: Problem) -> Schedule:
     """Read a schedule of `problem` from JSON, CSV or XLSX. It is not checked; a claimed objective is in its `info`."""
     with within_memory(_path(path)):
         source = load(path)
-        if registry.recognise(source).module == "problem_json":
+        if registry.recognise(source).module == "json.problem_json":
             from fastjss.formats.json.schedule_json import read as read_plan
         else:
             from fastjss.formats.tables.plan_table import read as read_plan
