@@ -8,6 +8,7 @@
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+from fastjss.model.notebook import SVG_RENDERERS as _SVG_RENDERERS
 from fastjss.version import __version__ as __version__
 
 if TYPE_CHECKING:
@@ -109,3 +110,6 @@ def __getattr__(name: str) -> Any:
 
 def __dir__() -> list[str]:
     return [*__all__, "__version__"]
+
+
+_SVG_RENDERERS["schedule"] = lambda schedule: __getattr__("gantt")(schedule)._repr_svg_()

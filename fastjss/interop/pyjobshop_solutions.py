@@ -68,6 +68,6 @@ def _with_setups(schedule: Schedule, scale: int) -> Schedule:
         return schedule
     line = Timeline(schedule.problem, schedule, scale)
     times = np.zeros_like(line.start)
-    times[line.lanes.owner] = changeovers(line, line.lanes.owner)
+    times[line.activities.owner] = changeovers(line, line.activities.owner)
     setup_start, setup_end = np.where(times > 0, [line.start - times, line.start], np.nan) / scale
     return replace(schedule, setup_start=setup_start, setup_end=setup_end)

@@ -13,9 +13,9 @@ from fastjss.model.errors import InputError
 from fastjss.model.machine import Downtime
 from fastjss.model.problem import Problem
 
-FOREVER = 4 * 10**18
-_WORTH_FOLDING = 4096  # stops
-_MOST_STOPS = 3 * 10**7
+FOREVER = 4 * 10**18  # later than any time, and two of them still add up in 64 bits
+_MANY_STOPS = 4096  # from here on, listing one common period is quicker than listing every stop
+_MOST_STOPS = 3 * 10**7  # listing more would take gigabytes
 
 
 def tick(time: float, scale: int) -> int:
@@ -34,7 +34,7 @@ def merge(starts: Ints, ends: Ints) -> tuple[Ints, Ints]:
     return starts[np.concatenate(([True], apart))], reach[np.concatenate((apart, [True]))]
 
 
-class _Fold(NamedTuple):
+class _Cycle(NamedTuple):
     """From `start` to `end`, the pattern of the first `period` ticks repeats."""
 
     start: int
@@ -80,80 +80,81 @@ class Stops:
         merged = merge(np.concatenate(starts), np.concatenate(ends))
         return np.maximum(merged[0], begin), np.minimum(merged[1], end)
 
-    def folds(self, horizon: int) -> Iterator[_Fold]:
+    def cycles(self, horizon: int) -> Iterator[_Cycle]:
         """The stretches before `horizon` with so many recurring stops that it pays to list one common period only."""
-        if sum(horizon // period for _, _, period in self.periodic) < _WORTH_FOLDING:
+        if sum(horizon // period for _, _, period in self.periodic) < _MANY_STOPS:
             return
         changes = {*self.starts.tolist(), *self.ends.tolist(), *(rule[0] for rule in self.periodic)}
         for start, end in pairwise([*sorted(time for time in changes if time < horizon), horizon]):
             periods = [period for first, _, period in self.periodic if first <= start]
             common = lcm(*periods)
             span = (end - start) // common * common
-            if periods and span > common and span // min(periods) >= _WORTH_FOLDING // 4:
-                yield _Fold(start, start + span, common)
+            if periods and span > common and span // min(periods) >= _MANY_STOPS // 4:
+                yield _Cycle(start, start + span, common)
 
 
 class Calendar:
-    """One machine's downtime up to `horizon`. Its open clock runs while the machine is up and stands while it is down.
+    """One machine's downtime up to `horizon`.
 
-    On that clock a resumable stop takes no time, so the work done between two times is a difference of two readings.
+    The working time at a moment is the time before it in which the machine was not down. The work done between two
+    moments is the difference of their working times.
     """
 
     def __init__(self, rules: Sequence[Downtime], scale: int, horizon: int) -> None:
         self._rules, self._scale = rules, scale
         self.stops = Stops(rules, scale)
-        self._folds: list[tuple[_Fold, int]] = []
+        self._cycles: list[tuple[_Cycle, int]] = []
         pieces, reached = [(np.array([-FOREVER]), np.array([0]), np.array([0]))], 0
-        for fold in self.stops.folds(horizon):
-            pieces += [self._listed(reached, fold.start), self._listed(fold.start, fold.start + fold.period)]
+        for cycle in self.stops.cycles(horizon):
+            pieces += [self._listed(reached, cycle.start), self._listed(cycle.start, cycle.start + cycle.period)]
             down = int(pieces[-1][1].sum())
-            repeats = (fold.end - fold.start) // fold.period - 1
-            pieces.append((np.array([fold.end]), np.array([0]), np.array([down * repeats])))
-            self._folds.append((fold, down))
-            reached = fold.end
+            repeats = (cycle.end - cycle.start) // cycle.period - 1
+            pieces.append((np.array([cycle.end]), np.array([0]), np.array([down * repeats])))
+            self._cycles.append((cycle, down))
+            reached = cycle.end
         pieces.append(self._listed(reached, horizon))
         self._starts, self._lengths, weights = (np.concatenate(column) for column in zip(*pieces))
         self._down_before = weights.cumsum() - self._lengths
 
     def _listed(self, begin: int, end: int) -> tuple[Ints, Ints, Ints]:
-        """Starts, lengths and what each adds to the time down; the last two differ only for a fold's repeats."""
+        """Starts, lengths and what each adds to the time down; the last two differ only for a cycle's repeats."""
         starts, ends = self.stops.within(begin, end)
         return starts, ends - starts, ends - starts
 
     @cached_property
-    def barriers(self) -> Stops:
+    def hard_stops(self) -> Stops:
         """The stops that work cannot pause across."""
         rules = [rule for rule in self._rules if not rule.resumable]
         return self.stops if len(rules) == len(self._rules) else Stops(rules, self._scale)
 
-    def clock(self, times: Ints) -> Ints:
-        """The open time before each of `times`."""
-        reading = times
-        for fold, down in self._folds:
-            repeats = np.where((fold.start <= times) & (times < fold.end), (times - fold.start) // fold.period, 0)
-            times, reading = times - repeats * fold.period, reading - repeats * down
+    def working_time(self, times: Ints) -> Ints:
+        """The working time at each of `times`."""
+        worked = times
+        for cycle, down in self._cycles:
+            repeats = np.where((cycle.start <= times) & (times < cycle.end), (times - cycle.start) // cycle.period, 0)
+            times, worked = times - repeats * cycle.period, worked - repeats * down
         stop = self._starts.searchsorted(times, side="right") - 1
-        return reading - self._down_before[stop] - np.minimum(times - self._starts[stop], self._lengths[stop])
+        return worked - self._down_before[stop] - np.minimum(times - self._starts[stop], self._lengths[stop])
 
-    def first_fit(self, time: Ints, reading: Ints, work: Ints, limit: Ints) -> tuple[Ints, Ints]:
-        """Where work first fits from `reading` on the open clock, looking no further than the time `limit`.
+    def first_fit(self, time: Ints, worked: Ints, work: Ints, limit: Ints) -> tuple[Ints, Ints]:
+        """Where work first fits from the working time `worked`, looking no further than the time `limit`.
 
-        `time` lies at or before `reading`, with no barrier in between. Returns such a pair for the place found.
+        `time` lies at or before `worked`, with no hard stop in between. Returns such a pair for the place found.
         """
-        time, reading = time.copy(), reading.copy()
+        time, worked = time.copy(), worked.copy()
         rows = np.flatnonzero(time < limit)
         while len(rows):
-            start, end = self.barriers.following(time[rows])
+            start, end = self.hard_stops.following(time[rows])
             stuck = start < limit[rows]
-            stuck &= self.clock(np.minimum(start, limit[rows])) - reading[rows] < work[rows]
+            stuck &= self.working_time(np.minimum(start, limit[rows])) - worked[rows] < work[rows]
             rows, end = rows[stuck], end[stuck]
             if len(rows):
-                time[rows] = np.minimum(self._leave(np.minimum(end, limit[rows])), limit[rows])
-                reading[rows] = self.clock(time[rows])
-        return time, reading
+                time[rows] = np.minimum(self._end_of_stop(np.minimum(end, limit[rows])), limit[rows])
+                worked[rows] = self.working_time(time[rows])
+        return time, worked
 
-    def _leave(self, times: Ints) -> Ints:
-        """Move each time that lies in a stop to its end, so that barriers under a long stop are passed at once."""
+    def _end_of_stop(self, times: Ints) -> Ints:
+        """Move each time that lies in a stop to its end, so that hard stops under a long stop are passed at once."""
         start, end = self.stops.following(times)
         return np.where(start <= times, end, times)
 
@@ -182,9 +183,9 @@ class ShopCalendar:
                     self._built[number] = Calendar(rules, self._scale, self._horizon)
                 yield self._built[number], order[first:last]
 
-    def clock(self, machines: Ints, times: Ints) -> Ints:
-        """The open time before each time on its machine. The last axis of `times` runs along `machines`."""
-        readings = times.copy()
+    def working_time(self, machines: Ints, times: Ints) -> Ints:
+        """The working time at each time on its machine. The last axis of `times` runs along `machines`."""
+        working_times = times.copy()
         for calendar, rows in self.split(machines):
-            readings[..., rows] = calendar.clock(times[..., rows])
-        return readings
+            working_times[..., rows] = calendar.working_time(times[..., rows])
+        return working_times

@@ -13,10 +13,10 @@ from numpy.typing import NDArray
 
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
-_DEFAULT: Any = None  # replaced by a constant column on construction
+DEFAULT: Any = None  # replaced by a constant column on construction
 
 
-def _settle(table: object, length: int, **defaults: Any) -> None:
+def fill_columns(table: object, length: int, **defaults: Any) -> None:
     """Make each named field a read-only float column, filled with its default where it was left out."""
     for name, default in defaults.items():
         given = getattr(table, name)
@@ -24,12 +24,13 @@ def _settle(table: object, length: int, **defaults: Any) -> None:
         object.__setattr__(table, name, column)
 
 
-def _settle_index(table: object, name: str) -> None:
+def freeze_index(table: object, name: str) -> None:
+    """Make the named field a read-only column of integers."""
     column = np.asarray(getattr(table, name), dtype=np.int64)
     object.__setattr__(table, name, np.broadcast_to(column, len(column)))
 
 
-class _Pickled:
+class _PickledByFields:
     """Pickles a dataclass by its fields: cached values stay behind, and a constant column travels as one number."""
 
     def __reduce__(self) -> tuple[type, tuple[Any, ...]]:
@@ -42,23 +43,23 @@ def _is_constant(value: object) -> bool:
 
 
 @dataclass(frozen=True, eq=False)
-class Jobs(_Pickled):
+class Jobs(_PickledByFields):
     """Job j owns operations first[j] to first[j + 1] - 1. `families` holds only those that are not the job's name."""
 
     names: Sequence[str]
     first: Ints
-    release: Floats = _DEFAULT
-    due: Floats = _DEFAULT
-    deadline: Floats = _DEFAULT
-    weight: Floats = _DEFAULT
-    earliness_cost: Floats = _DEFAULT
-    tardiness_cost: Floats = _DEFAULT
+    release: Floats = DEFAULT
+    due: Floats = DEFAULT
+    deadline: Floats = DEFAULT
+    weight: Floats = DEFAULT
+    earliness_cost: Floats = DEFAULT
+    tardiness_cost: Floats = DEFAULT
     families: Mapping[int, str] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
-        _settle_index(self, "first")
-        _settle(self, len(self), release=0, due=np.nan, deadline=np.nan, weight=1)
-        _settle(self, len(self), earliness_cost=self.weight, tardiness_cost=self.weight)
+        freeze_index(self, "first")
+        fill_columns(self, len(self), release=0, due=np.nan, deadline=np.nan, weight=1)
+        fill_columns(self, len(self), earliness_cost=self.weight, tardiness_cost=self.weight)
 
     def __len__(self) -> int:
         return len(self.names)
@@ -70,40 +71,40 @@ class Jobs(_Pickled):
 
 
 @dataclass(frozen=True, eq=False)
-class Operations(_Pickled):
+class Operations(_PickledByFields):
     """Operation i owns options first[i] to first[i + 1] - 1. `names` and `families` hold only those given."""
 
     first: Ints
-    fixed_start: Floats = _DEFAULT
+    fixed_start: Floats = DEFAULT
     names: Mapping[int, str] = field(default_factory=dict)
     families: Mapping[int, str] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
-        _settle_index(self, "first")
-        _settle(self, len(self), fixed_start=np.nan)
+        freeze_index(self, "first")
+        fill_columns(self, len(self), fixed_start=np.nan)
 
     def __len__(self) -> int:
         return len(self.first) - 1
 
 
 @dataclass(frozen=True, eq=False)
-class Options(_Pickled):
+class Options(_PickledByFields):
     """The ways to do each operation. `min_duration` is NaN where the time cannot be compressed."""
 
     machine: Ints
     duration: Floats
-    cost: Floats = _DEFAULT
-    penalty: Floats = _DEFAULT
-    idle_setup: Floats = _DEFAULT
-    min_duration: Floats = _DEFAULT
-    rate: Floats = _DEFAULT
-    tooling: Floats = _DEFAULT
-    exponent: Floats = _DEFAULT
+    cost: Floats = DEFAULT
+    penalty: Floats = DEFAULT
+    idle_setup: Floats = DEFAULT
+    min_duration: Floats = DEFAULT
+    rate: Floats = DEFAULT
+    tooling: Floats = DEFAULT
+    exponent: Floats = DEFAULT
 
     def __post_init__(self) -> None:
-        _settle_index(self, "machine")
-        _settle(self, len(self), duration=0, cost=0, penalty=0, idle_setup=np.nan)
-        _settle(self, len(self), min_duration=np.nan, rate=0, tooling=0, exponent=0)
+        freeze_index(self, "machine")
+        fill_columns(self, len(self), duration=0, cost=0, penalty=0, idle_setup=np.nan)
+        fill_columns(self, len(self), min_duration=np.nan, rate=0, tooling=0, exponent=0)
 
     def __len__(self) -> int:
         return len(self.machine)

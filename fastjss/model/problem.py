@@ -8,24 +8,10 @@ from itertools import pairwise
 
 import numpy as np
 
-from fastjss.model.columns import Ints, Jobs, Operations, Options, _Pickled
+from fastjss.model.columns import Ints, Jobs, Operations, Options, _PickledByFields
 from fastjss.model.errors import InputError, unknown
 from fastjss.model.machine import Downtime, Machine
 from fastjss.model.ticks import decimals_of
-
-TERMS = (
-    "makespan",
-    "flow_time",
-    "tardiness",
-    "earliness",
-    "tardy_jobs",
-    "max_tardiness",
-    "setup_time",
-    "maintenance_shift",
-    "processing_cost",
-    "machine_cost",
-    "machine_preference",
-)
 
 
 @dataclass(frozen=True)
@@ -38,10 +24,21 @@ class Clock:
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Problem(_Pickled):
+class Problem(_PickledByFields):
     """Machines, jobs and an objective. Immutable; get one from `read` or `Builder`.
 
     Operations are numbered job by job, from 0.
+
+    Args:
+        machines: The machines with their rules.
+        jobs: A column for each field of the jobs.
+        operations: A column for each field of the operations.
+        options: A column for each field of the ways to do an operation.
+        objective: The weight of each term.
+        timing: "free", or "earliest" if no operation may wait.
+        downtime: The stops of every machine.
+        name: A label for messages and reports.
+        clock: What ties times to dates, if anything does.
     """
 
     machines: tuple[Machine, ...]
@@ -77,11 +74,27 @@ class Problem(_Pickled):
         return decimals_of(rules, *dates, options.duration, options.idle_setup, options.min_duration)
 
     def downtime_of(self, machine: int) -> tuple[Downtime, ...]:
-        """The machine's own downtime and the whole shop's."""
+        """All the downtime that applies to a machine.
+
+        Args:
+            machine: An index into `machines`.
+
+        Returns:
+            The machine's own rules, then the whole shop's.
+        """
         return self.machines[machine].downtime + self.downtime
 
     def route(self, job: str) -> list[dict[str, float]]:
-        """The named job's operations in order, each as its durations by machine.
+        """A job's operations in order.
+
+        Args:
+            job: The job's name.
+
+        Returns:
+            For each operation, its duration by the name of each machine that can do it.
+
+        Raises:
+            InputError: There is no such job.
 
         >>> import fastjss
         >>> fastjss.read("ft06").route("J0")[:2]
@@ -97,11 +110,25 @@ class Problem(_Pickled):
         ]
 
     def family_of(self, operation: int) -> str:
-        """The product family that an operation's setups go by."""
+        """The product family that an operation's setups go by.
+
+        Args:
+            operation: The operation's number, counted job by job.
+
+        Returns:
+            The operation's family, or else its job's family, or else its job's name.
+        """
         job = int(self.job_of[operation])
         return self.operations.families.get(operation, self.jobs.families.get(job, self.jobs.names[job]))
 
     def label(self, operation: int) -> str:
-        """An operation's name in messages: its job and its index there, as in J3[0]."""
+        """An operation's name in messages.
+
+        Args:
+            operation: The operation's number, counted job by job.
+
+        Returns:
+            Its job and its index there, as in J3[0].
+        """
         job = self.job_of[operation]
         return f"{self.jobs.names[job]}[{operation - self.jobs.first[job]}]"

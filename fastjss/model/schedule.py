@@ -1,64 +1,44 @@
 """Where and when everything happens."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from functools import cached_property
-from importlib import import_module
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
-from fastjss.model.columns import _DEFAULT, Floats, Ints, _Pickled, _settle, _settle_index
-from fastjss.model.problem import Problem
-
-if TYPE_CHECKING:
-    from fastjss.model.checking.check import Verdict
-
-
-class Service(NamedTuple):
-    """Maintenance task number `task` of a machine, as scheduled."""
-
-    machine: int
-    task: int
-    start: float
-    end: float
+from fastjss.model.checking.check import Verdict, check
+from fastjss.model.columns import Floats, Ints
+from fastjss.model.notebook import SVG_RENDERERS
+from fastjss.model.timetable import Service as Service
+from fastjss.model.timetable import Timetable
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Schedule(_Pickled):
+class Schedule(Timetable):
     """Columns with one entry per operation, counted job by job, in the problem's time unit.
 
-    `machine` indexes `problem.machines`. The setup columns are NaN where there is no setup. `switch_on` has one entry
-    per machine. `info` holds further fields of the schedule file, such as the method and the seed.
+    Args:
+        problem: The problem that is scheduled.
+        machine: Each operation's machine, as an index into `problem.machines`.
+        start: When each operation starts.
+        end: When each operation ends, pauses included.
+        setup_start: When each operation's setup starts; NaN where there is none.
+        setup_end: When each operation's setup ends; NaN where there is none.
+        maintenance: The tasks that are done, each as (machine, task, start, end).
+        switch_on: When each machine is switched on. Default: 0.
+        info: Further fields of the schedule file, such as the method and the seed.
     """
-
-    problem: Problem
-    machine: Ints
-    start: Floats
-    end: Floats
-    setup_start: Floats = _DEFAULT
-    setup_end: Floats = _DEFAULT
-    maintenance: tuple[Service, ...] = ()
-    switch_on: Floats = _DEFAULT
-    info: Mapping[str, Any] = field(default_factory=dict)
-
-    def __post_init__(self) -> None:
-        _settle_index(self, "machine")
-        _settle(self, len(self.machine), start=0, end=0, setup_start=np.nan, setup_end=np.nan)
-        _settle(self, len(self.problem.machines), switch_on=0)
 
     def __repr__(self) -> str:
         return f"<Schedule of {self.problem.name!r}: {len(self.start)} operations, makespan {self.makespan:g}>"
 
     def _repr_svg_(self) -> str:
-        """A Gantt chart for notebooks, reached by its public name because the model imports nothing else of ours."""
-        return import_module("fastjss").gantt(self)._repr_svg_()
+        return SVG_RENDERERS["schedule"](self)
 
     @cached_property
-    def verdict(self) -> "Verdict":
+    def verdict(self) -> Verdict:
         """What the feasibility check says of this schedule."""
-        from fastjss.model.checking.check import check
-
         return check(self.problem, self)
 
     @property
@@ -91,7 +71,12 @@ class Schedule(_Pickled):
         return chosen
 
     def arrays(self) -> dict[str, np.ndarray]:
-        """The columns of the schedule file, with names for jobs and machines; `pandas.DataFrame` takes them as is."""
+        """The schedule as columns, which `pandas.DataFrame` takes as they are.
+
+        Returns:
+            An array for each of job, index, machine, start, end, setup_start and setup_end. Jobs and machines go by
+            their names.
+        """
         problem, job = self.problem, self.problem.job_of
         return {
             "job": np.array(list(problem.jobs.names), dtype=object)[job],
@@ -101,7 +86,10 @@ class Schedule(_Pickled):
         }
 
     def records(self) -> list[dict[str, Any]]:
-        """A dictionary for each operation, as in the schedule file: the setup fields appear where there is a setup.
+        """A dictionary for each operation, as in the schedule file.
+
+        Returns:
+            The fields job, index, machine, start and end, and setup_start and setup_end where there is a setup.
 
         >>> import fastjss
         >>> fastjss.solve(fastjss.from_matrices([[3, 2]], [[1, 0]])).schedule.records()[1]

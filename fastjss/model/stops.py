@@ -19,8 +19,8 @@ def stops_between(problem: Problem, machine: int, begin: float, end: float) -> t
         return np.empty(0), np.empty(0), np.empty(0, dtype=bool)
     scale = 10 ** max(problem.decimals, decimals_of([begin, end]))
     starts, ends = Stops(rules, scale).within(tick(begin, scale), tick(end, scale))
-    barrier, _ = Stops([rule for rule in rules if not rule.resumable], scale).following(starts)
-    return starts / scale, ends / scale, barrier >= ends
+    hard_stop, _ = Stops([rule for rule in rules if not rule.resumable], scale).following(starts)
+    return starts / scale, ends / scale, hard_stop >= ends
 
 
 def open_time(problem: Problem, machine: ArrayLike, starts: ArrayLike, ends: ArrayLike) -> Floats:
@@ -28,5 +28,7 @@ def open_time(problem: Problem, machine: ArrayLike, starts: ArrayLike, ends: Arr
     machines, starts, ends = np.broadcast_arrays(machine, starts, ends)
     scale = 10 ** max(problem.decimals, decimals_of(starts.ravel(), ends.ravel()))
     times = to_ticks([starts.ravel(), ends.ravel()], scale, missing=0)
-    readings = ShopCalendar(problem, scale, int(times.max(initial=0)) + 1).clock(machines.ravel(), times)
-    return np.where(np.isnan(starts + ends), np.nan, (readings[1] - readings[0]).reshape(starts.shape) / scale)
+    working_times = ShopCalendar(problem, scale, int(times.max(initial=0)) + 1).working_time(machines.ravel(), times)
+    return np.where(
+        np.isnan(starts + ends), np.nan, (working_times[1] - working_times[0]).reshape(starts.shape) / scale
+    )

@@ -3,8 +3,8 @@
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-MAX_TIME = 10**12
-MAX_DECIMALS = 6
+MAX_TIME = 10**12  # of any number in a problem; with six decimals it still fits 64 bits
+MAX_DECIMALS = 6  # fine enough to tell seconds apart in a problem that counts in days
 MAX_TICKS = 10**15  # a float carries 15 significant digits exactly
 
 

@@ -9,9 +9,10 @@ import numpy as np
 
 from fastjss.formats.spec.dates import to_dates
 from fastjss.model.checking.accounts import machine_accounts
+from fastjss.model.checking.terms import TERMS
 from fastjss.model.columns import Floats, Ints
 from fastjss.model.errors import InputError
-from fastjss.model.problem import TERMS, Problem
+from fastjss.model.problem import Problem
 from fastjss.model.schedule import Schedule
 from fastjss.report.text import Cell
 

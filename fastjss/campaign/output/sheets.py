@@ -10,7 +10,7 @@ from fastjss.campaign import layout
 from fastjss.campaign.store import Store
 from fastjss.formats.io.atomic import write_atomically
 from fastjss.formats.tables.sheet_writing import csv_bytes
-from fastjss.model.problem import TERMS
+from fastjss.model.checking.terms import TERMS
 
 _COSTS = ("production_cost", "tardiness_cost", "downtime_cost", "total_cost")
 PREDICTED = (

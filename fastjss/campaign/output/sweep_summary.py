@@ -12,7 +12,7 @@ import msgspec
 
 from fastjss.campaign.output.sheets import PREDICTED
 from fastjss.campaign.store import Store
-from fastjss.model.problem import TERMS
+from fastjss.model.checking.terms import TERMS
 from fastjss.report.tables import Table
 from fastjss.report.text import cell_text
 

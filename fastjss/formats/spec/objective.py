@@ -8,8 +8,9 @@ import numpy as np
 
 from fastjss.formats.spec.mistakes import Mistake, quote, refuse
 from fastjss.model.arguments import amount
+from fastjss.model.checking.terms import TERMS
 from fastjss.model.errors import InputError, unknown
-from fastjss.model.problem import TERMS, Problem
+from fastjss.model.problem import Problem
 from fastjss.model.ticks import MAX_TIME
 
 

@@ -7,8 +7,8 @@ import numpy as np
 from fastjss.model.checking.terms import Charges, machine_charges
 from fastjss.model.checking.timeline import Timeline, scale_of
 from fastjss.model.columns import Floats, Ints
-from fastjss.model.schedule import Schedule
 from fastjss.model.ticks import MAX_DECIMALS
+from fastjss.model.timetable import Timetable
 
 
 class Accounts(NamedTuple):
@@ -47,17 +47,18 @@ class Accounts(NamedTuple):
         return (self.on_time_penalty + self.setups_penalty + self.option_penalty).round(MAX_DECIMALS)
 
 
-def machine_accounts(schedule: Schedule) -> Accounts:
+def machine_accounts(schedule: Timetable) -> Accounts:
     """The times and costs of every machine."""
     problem = schedule.problem
     line = Timeline(problem, schedule, scale_of(problem, schedule))
     usage, chosen = line.usage, line.option[line.option >= 0]
-    costs, fines = (_money(charges, line.scale) for charges in machine_charges(line))
+    costs, missed = (_costs(charges, line.scale) for charges in machine_charges(line))
     penalties = np.bincount(problem.options.machine[chosen], problem.options.penalty[chosen], len(problem.machines))
     times = (ticks / line.scale for ticks in (usage.work, usage.setup, usage.maintenance, usage.idle, usage.on_time))
-    wishes = fines[0] + fines[1], fines[2] + fines[3], penalties.round(MAX_DECIMALS)
-    return Accounts._make((*times, usage.setups, usage.idle_count, *costs, *wishes))
+    on_time_over, on_time_under, setups_over, setups_under = missed
+    preferences = on_time_over + on_time_under, setups_over + setups_under, penalties.round(MAX_DECIMALS)
+    return Accounts._make((*times, usage.setups, usage.idle_count, *costs, *preferences))
 
 
-def _money(charges: Charges, scale: int) -> Floats:
+def _costs(charges: Charges, scale: int) -> Floats:
     return (charges.prices.round(MAX_DECIMALS) * charges.amounts / scale).round(MAX_DECIMALS).T

@@ -5,16 +5,16 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fastjss.model.checking.findings import Findings
 from fastjss.model.checking.job_rules import check_jobs
 from fastjss.model.checking.machine_rules import check_machines
 from fastjss.model.checking.setup_rules import check_setups
-from fastjss.model.checking.terms import terms_of
+from fastjss.model.checking.terms import TERMS, terms_of
 from fastjss.model.checking.timeline import Timeline, scale_of
+from fastjss.model.checking.violations import Violations
 from fastjss.model.errors import InputError
-from fastjss.model.problem import TERMS, Problem
-from fastjss.model.schedule import Schedule
+from fastjss.model.problem import Problem
 from fastjss.model.ticks import MAX_DECIMALS, compact
+from fastjss.model.timetable import Timetable
 
 _MOST_TICKS = 10**18  # leaves room for sums of a few times in 64 bits
 
@@ -23,7 +23,12 @@ _MOST_TICKS = 10**18  # leaves room for sums of a few times in 64 bits
 class Verdict:
     """The rules that a schedule breaks, the value of every term, and their weighted sum to six places.
 
-    The values are NaN if the schedule cannot be measured at all. A verdict is true if the schedule is feasible.
+    A verdict is true if the schedule is feasible. The values are NaN if the schedule cannot be measured at all.
+
+    Args:
+        violations: A sentence for each broken rule.
+        terms: The value of each objective term, by its name.
+        objective: The sum of the terms, by the problem's weights.
     """
 
     violations: tuple[str, ...]
@@ -39,30 +44,40 @@ class Verdict:
         return self.feasible
 
 
-def check(problem: Problem, schedule: Schedule) -> Verdict:
+def check(problem: Problem, schedule: Timetable) -> Verdict:
     """Judge a schedule by every rule of a problem, which need not be the one that it was made for.
+
+    Args:
+        problem: The rules, and the objective.
+        schedule: The machines and times to check.
+
+    Returns:
+        The broken rules, every term's value and the objective. The verdict is true if no rule is broken.
+
+    Raises:
+        InputError: The arguments are not a Problem and a Schedule.
 
     >>> import fastjss
     >>> problem = fastjss.from_matrices(durations=[[3], [2]], machines=[[0], [0]])
     >>> fastjss.check(problem, fastjss.Schedule(problem, machine=[0, 0], start=[0, 2], end=[3, 4])).violations
     ('J0[0] (0 to 3) and J1[0] (2 to 4) overlap on M0',)
     """
-    if not (isinstance(problem, Problem) and isinstance(schedule, Schedule)):
+    if not (isinstance(problem, Problem) and isinstance(schedule, Timetable)):
         kinds = f"{type(problem).__name__} and {type(schedule).__name__}"
         raise InputError(f"check takes a Problem and a Schedule, not {kinds}")
-    found, scale = Findings(), scale_of(problem, schedule)
+    found, scale = Violations(), scale_of(problem, schedule)
     _check_size(problem, schedule, found)
     if not found.messages:
         _check_numbers(problem, schedule, _MOST_TICKS // scale, found)
     if not found.messages:
         try:
-            return _judge(Timeline(problem, schedule, scale), found)
+            return _verdict(Timeline(problem, schedule, scale), found)
         except InputError as error:
             found.each([f"the schedule reaches too far to be checked: {error}"])
     return Verdict(tuple(found.messages), dict.fromkeys(TERMS, np.nan), np.nan)
 
 
-def _judge(line: Timeline, found: Findings) -> Verdict:
+def _verdict(line: Timeline, found: Violations) -> Verdict:
     check_jobs(line, found)
     check_machines(line, found)
     check_setups(line, found)
@@ -71,7 +86,7 @@ def _judge(line: Timeline, found: Findings) -> Verdict:
     return Verdict(tuple(found.messages), terms, round(float(objective), MAX_DECIMALS) + 0.0)
 
 
-def _check_size(problem: Problem, schedule: Schedule, found: Findings) -> None:
+def _check_size(problem: Problem, schedule: Timetable, found: Violations) -> None:
     sizes = {
         "operations": (len(schedule.start), len(problem.operations)),
         "machines": (len(schedule.switch_on), len(problem.machines)),
@@ -81,7 +96,7 @@ def _check_size(problem: Problem, schedule: Schedule, found: Findings) -> None:
     )
 
 
-def _check_numbers(problem: Problem, schedule: Schedule, limit: float, found: Findings) -> None:
+def _check_numbers(problem: Problem, schedule: Timetable, limit: float, found: Violations) -> None:
     """Every time is a number that ticks can hold."""
 
     def usable(column: np.ndarray, what: str, optional: bool = False) -> None:

@@ -2,18 +2,18 @@
 
 import numpy as np
 
-from fastjss.model.checking.findings import Findings
 from fastjss.model.checking.timeline import Timeline, given
+from fastjss.model.checking.violations import Violations
 from fastjss.model.ticks import show
 
 
-def check_jobs(line: Timeline, found: Findings) -> None:
+def check_jobs(line: Timeline, found: Violations) -> None:
     """Report what is wrong with machine choices, order, pins, deadlines and lengths."""
     for rule in (_machine_choice, _job_order, _pins, _deadlines, _skipped_steps, _lengths):
         rule(line, found)
 
 
-def _machine_choice(line: Timeline, found: Findings) -> None:
+def _machine_choice(line: Timeline, found: Violations) -> None:
     problem = line.problem
 
     def describe(operation: int) -> str:
@@ -25,7 +25,7 @@ def _machine_choice(line: Timeline, found: Findings) -> None:
     found.where(line.option < 0, describe)
 
 
-def _job_order(line: Timeline, found: Findings) -> None:
+def _job_order(line: Timeline, found: Violations) -> None:
     problem = line.problem
 
     def describe(operation: int) -> str:
@@ -37,7 +37,7 @@ def _job_order(line: Timeline, found: Findings) -> None:
     found.where(line.start < line.ready, describe)
 
 
-def _pins(line: Timeline, found: Findings) -> None:
+def _pins(line: Timeline, found: Violations) -> None:
     label, pin = line.problem.label, line.problem.operations.fixed_start
     if given(pin):
         found.where(
@@ -46,7 +46,7 @@ def _pins(line: Timeline, found: Findings) -> None:
         )
 
 
-def _deadlines(line: Timeline, found: Findings) -> None:
+def _deadlines(line: Timeline, found: Violations) -> None:
     jobs = line.problem.jobs
     if given(jobs.deadline):
         end = line.end[jobs.last]
@@ -56,7 +56,7 @@ def _deadlines(line: Timeline, found: Findings) -> None:
         )
 
 
-def _skipped_steps(line: Timeline, found: Findings) -> None:
+def _skipped_steps(line: Timeline, found: Violations) -> None:
     label, start, end, at = line.problem.label, line.start, line.end, line.show
     skipped = (line.duration == 0) & (line.option >= 0)
     found.where(
@@ -70,9 +70,9 @@ def _skipped_steps(line: Timeline, found: Findings) -> None:
         )
 
 
-def _lengths(line: Timeline, found: Findings) -> None:
+def _lengths(line: Timeline, found: Violations) -> None:
     rows, options = line.operation_rows, line.problem.options
-    operations, work = line.lanes.owner[rows], line.work[rows]
+    operations, work = line.activities.owner[rows], line.work[rows]
     least = most = line.duration[operations]
     if given(options.min_duration):
         least = line.ticks(options.shortest[line.option[operations]])

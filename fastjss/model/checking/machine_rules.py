@@ -5,12 +5,12 @@ from collections import Counter
 import numpy as np
 
 from fastjss.model.calendar import FOREVER
-from fastjss.model.checking.findings import Findings
 from fastjss.model.checking.timeline import MAINTENANCE, OPERATION, SETUP, Mask, Timeline, given
+from fastjss.model.checking.violations import Violations
 from fastjss.model.ticks import show
 
 
-def check_machines(line: Timeline, found: Findings) -> None:
+def check_machines(line: Timeline, found: Violations) -> None:
     """Report overlaps, work in downtime, needless waits, and what is wrong with maintenance and machine limits."""
     machines = line.problem.machines
     _overlaps(line, found)
@@ -25,42 +25,44 @@ def check_machines(line: Timeline, found: Findings) -> None:
         _waits(line, found, blocked)
 
 
-def _overlaps(line: Timeline, found: Findings) -> None:
-    lanes = line.lanes
-    clash = (lanes.machine[1:] == lanes.machine[:-1]) & (lanes.end[:-1] > lanes.start[1:])
+def _overlaps(line: Timeline, found: Violations) -> None:
+    activities = line.activities
+    clash = (activities.machine[1:] == activities.machine[:-1]) & (activities.end[:-1] > activities.start[1:])
     if not clash.any():
         return
     # A long activity can cover several that do not touch each other.
-    covered = np.zeros(len(lanes.start), dtype=bool)
-    for machine in np.unique(lanes.machine[1:][clash]):
+    covered = np.zeros(len(activities.start), dtype=bool)
+    for machine in np.unique(activities.machine[1:][clash]):
         rows = line.rows_of[machine]
-        covered[rows][1:] = np.maximum.accumulate(lanes.end[rows])[:-1] > lanes.start[rows][1:]
+        covered[rows][1:] = np.maximum.accumulate(activities.end[rows])[:-1] > activities.start[rows][1:]
 
     def describe(row: int) -> str:
-        first = line.edges[lanes.machine[row]]
-        other = first + np.flatnonzero(lanes.end[first:row] > lanes.start[row])[-1]
-        return f"{line.span(other)} and {line.span(row)} overlap on {line.problem.machines[lanes.machine[row]].name}"
+        first = line.edges[activities.machine[row]]
+        other = first + np.flatnonzero(activities.end[first:row] > activities.start[row])[-1]
+        return (
+            f"{line.span(other)} and {line.span(row)} overlap on {line.problem.machines[activities.machine[row]].name}"
+        )
 
     found.where(covered, describe)
 
 
-def _downtime(line: Timeline, found: Findings) -> Mask:
+def _downtime(line: Timeline, found: Violations) -> Mask:
     """Work neither starts nor ends in a stop, and pauses only across resumable ones. Returns the rows that fail."""
-    lanes = line.lanes
-    paused = np.flatnonzero(line.work < lanes.end - lanes.start)
-    hit = np.full(len(lanes.start), FOREVER)
-    for calendar, positions in line.calendar.split(lanes.machine[paused]):
+    activities = line.activities
+    paused = np.flatnonzero(line.work < activities.end - activities.start)
+    hit = np.full(len(activities.start), FOREVER)
+    for calendar, positions in line.calendar.split(activities.machine[paused]):
         rows = paused[positions]
-        rims = np.array([lanes.start[rows], lanes.end[rows] - 1])
-        stops, _ = calendar.stops.following(rims)
-        barrier, _ = calendar.barriers.following(rims[0])
-        hit[rows] = np.minimum(barrier, np.where(stops <= rims, stops, FOREVER).min(axis=0))
-    blocked = hit < lanes.end
+        bounds = np.array([activities.start[rows], activities.end[rows] - 1])
+        stops, _ = calendar.stops.following(bounds)
+        hard_stop, _ = calendar.hard_stops.following(bounds[0])
+        hit[rows] = np.minimum(hard_stop, np.where(stops <= bounds, stops, FOREVER).min(axis=0))
+    blocked = hit < activities.end
     found.where(blocked, lambda row: f"{line.place(row)} runs into the downtime that starts at {line.show(hit[row])}")
     return blocked
 
 
-def _switching_on(line: Timeline, found: Findings) -> None:
+def _switching_on(line: Timeline, found: Violations) -> None:
     wrong, machines, firsts = [], line.problem.machines, line.edges[line.used]
     switch_on = line.switch_on[line.used]
     for number, time in zip(line.used.tolist(), switch_on.tolist()):
@@ -71,25 +73,25 @@ def _switching_on(line: Timeline, found: Findings) -> None:
             wrong.append(f"{machine.name} is switched on at {line.show(time)}, but can be only at {choices}")
     found.each(wrong)
     found.where(
-        line.lanes.start[firsts] < switch_on,
+        line.activities.start[firsts] < switch_on,
         lambda i: f"{line.place(firsts[i])} starts before the machine is switched on at {line.show(switch_on[i])}",
     )
 
 
-def _maintenance_owed(line: Timeline, found: Findings) -> None:
+def _maintenance_owed(line: Timeline, found: Violations) -> None:
     machines, wrong = line.problem.machines, []
-    last_work = line.per_machine(np.maximum, line.lanes.end * (line.lanes.kind == OPERATION)).tolist()
+    last_work = line.per_machine(np.maximum, line.activities.end * (line.activities.kind == OPERATION)).tolist()
     done = Counter((service.machine, service.task) for service in line.schedule.maintenance)
     for number, machine in enumerate(machines):
         for index, task in enumerate(machine.maintenance):
-            label, count, excuse = f"maintenance {index} of {machine.name}", done.pop((number, index), 0), ""
+            label, count, exemption = f"maintenance {index} of {machine.name}", done.pop((number, index), 0), ""
             if machine.economics and not last_work[number]:
-                excuse = "the machine has no operation and stays off"
+                exemption = "the machine has no operation and stays off"
             elif task.skip_if_finished and last_work[number] <= line.tick(task.preferred):
-                excuse = f"the machine has finished by {show(task.preferred)}"
-            if count and excuse:
-                wrong.append(f"{label} is not owed: {excuse}")
-            elif count != 1 and not excuse:
+                exemption = f"the machine has finished by {show(task.preferred)}"
+            if count and exemption:
+                wrong.append(f"{label} is not owed: {exemption}")
+            elif count != 1 and not exemption:
                 wrong.append(f"{label} is done {count} times" if count else f"{label} is missing")
     for number, index in done:
         name = machines[number].name if 0 <= number < len(machines) else f"machine number {number}"
@@ -97,12 +99,12 @@ def _maintenance_owed(line: Timeline, found: Findings) -> None:
     found.each(wrong)
 
 
-def _maintenance_times(line: Timeline, found: Findings) -> None:
+def _maintenance_times(line: Timeline, found: Violations) -> None:
     wrong = []
-    for row in np.flatnonzero(line.lanes.kind == MAINTENANCE).tolist():
-        service = line.services[line.lanes.owner[row]]
+    for row in np.flatnonzero(line.activities.kind == MAINTENANCE).tolist():
+        service = line.services[line.activities.owner[row]]
         task = line.problem.machines[service.machine].maintenance[service.task]
-        if not line.tick(task.earliest) <= line.lanes.start[row] <= line.tick(task.latest):
+        if not line.tick(task.earliest) <= line.activities.start[row] <= line.tick(task.latest):
             wrong.append(f"{line.place(row)} starts outside its window, {show(task.earliest)} to {show(task.latest)}")
         if line.work[row] != line.tick(task.duration):
             work = line.show(line.work[row])
@@ -110,7 +112,7 @@ def _maintenance_times(line: Timeline, found: Findings) -> None:
     found.each(wrong)
 
 
-def _limits(line: Timeline, found: Findings) -> None:
+def _limits(line: Timeline, found: Violations) -> None:
     usage, wrong = line.usage, []
     for number in line.used.tolist():
         machine = line.problem.machines[number]
@@ -126,31 +128,34 @@ def _limits(line: Timeline, found: Findings) -> None:
     found.each(wrong)
 
 
-def _waits(line: Timeline, found: Findings, blocked: Mask) -> None:
+def _waits(line: Timeline, found: Violations, blocked: Mask) -> None:
     """No operation could start sooner. Its setup counts as done as early as it can be, wherever it stands."""
-    lanes, problem, rows = line.lanes, line.problem, line.operation_rows
-    free, reading = line.previous(lanes.end, line.switch_on), line.previous(line.readings[1], line.switch_readings[0])
+    activities, problem, rows = line.activities, line.problem, line.operation_rows
+    free, worked = (
+        line.previous(activities.end, line.switch_on),
+        line.previous(line.working_times[1], line.switch_working_times[0]),
+    )
 
     def advance(rows: np.ndarray) -> None:
-        rows = rows[(reading[rows] < line.readings[0][rows]) & ~blocked[rows]]
-        for calendar, positions in line.calendar.split(lanes.machine[rows]):
+        rows = rows[(worked[rows] < line.working_times[0][rows]) & ~blocked[rows]]
+        for calendar, positions in line.calendar.split(activities.machine[rows]):
             at = rows[positions]
-            free[at], reading[at] = calendar.first_fit(free[at], reading[at], line.work[at], lanes.start[at])
+            free[at], worked[at] = calendar.first_fit(free[at], worked[at], line.work[at], activities.start[at])
 
-    setups = np.flatnonzero((lanes.kind[:-1] == SETUP) & (lanes.machine[:-1] == lanes.machine[1:]))
+    setups = np.flatnonzero((activities.kind[:-1] == SETUP) & (activities.machine[:-1] == activities.machine[1:]))
     advance(setups)
-    free[setups + 1], reading[setups + 1] = free[setups], reading[setups] + line.work[setups]
+    free[setups + 1], worked[setups + 1] = free[setups], worked[setups] + line.work[setups]
 
-    operations = lanes.owner[rows]
+    operations = activities.owner[rows]
     bound = np.isnan(problem.operations.fixed_start[operations]) & ~blocked[rows]
     if given(problem.options.idle_setup):
         bound &= np.isnan(problem.options.idle_setup[line.option[operations]])
     rows, ready = rows[bound], line.ready[operations[bound]]
-    ready = np.minimum(ready, lanes.start[rows])
+    ready = np.minimum(ready, activities.start[rows])
     free[rows] = np.maximum(free[rows], ready)
-    reading[rows] = np.maximum(reading[rows], line.calendar.clock(lanes.machine[rows], ready))
+    worked[rows] = np.maximum(worked[rows], line.calendar.working_time(activities.machine[rows], ready))
     advance(rows)
-    wait = line.readings[0][rows] - reading[rows]
+    wait = line.working_times[0][rows] - worked[rows]
     found.where(
         wait > 0, lambda i: f"{line.place(rows[i])} waits {line.show(wait[i])} longer than timing 'earliest' allows"
     )

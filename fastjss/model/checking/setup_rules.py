@@ -6,15 +6,15 @@ from typing import Any
 
 import numpy as np
 
-from fastjss.model.checking.findings import Findings
 from fastjss.model.checking.timeline import OPERATION, SETUP, Mask, Timeline, given
+from fastjss.model.checking.violations import Violations
 from fastjss.model.columns import Ints
 from fastjss.model.problem import Problem
 
 _NO_ROW: Mapping[str, float] = {}
 
 
-def check_setups(line: Timeline, found: Findings) -> None:
+def check_setups(line: Timeline, found: Violations) -> None:
     """Report setups that are missing, needless, of the wrong length or in the wrong place."""
     problem, schedule = line.problem, line.schedule
     columns = schedule.setup_start, schedule.setup_end, problem.options.idle_setup
@@ -28,54 +28,54 @@ def check_setups(line: Timeline, found: Findings) -> None:
     _lengths(line, found)
 
 
-def _places(line: Timeline, found: Findings) -> None:
-    lanes, label = line.lanes, line.problem.label
-    rows = np.flatnonzero(lanes.kind == SETUP)
-    owner, after = lanes.owner[rows], np.minimum(rows + 1, len(lanes.kind) - 1)
-    precedes = (lanes.start[rows] < lanes.end[rows]) & (lanes.end[rows] <= line.start[owner])
+def _places(line: Timeline, found: Violations) -> None:
+    activities, label = line.activities, line.problem.label
+    rows = np.flatnonzero(activities.kind == SETUP)
+    owner, after = activities.owner[rows], np.minimum(rows + 1, len(activities.kind) - 1)
+    precedes = (activities.start[rows] < activities.end[rows]) & (activities.end[rows] <= line.start[owner])
     found.where(
         ~precedes,
         lambda i: f"{line.place(rows[i])} does not precede its operation at {line.show(line.start[owner[i]])}",
     )
     found.where(
-        precedes & ((lanes.kind[after] != OPERATION) | (lanes.owner[after] != owner)),
+        precedes & ((activities.kind[after] != OPERATION) | (activities.owner[after] != owner)),
         lambda i: f"{line.place(after[i])} comes between {label(owner[i])} and its setup",
     )
 
 
-def _lengths(line: Timeline, found: Findings) -> None:
-    lanes, rows = line.lanes, line.operation_rows
-    operations, setups = lanes.owner[rows], lanes.kind == SETUP
+def _lengths(line: Timeline, found: Violations) -> None:
+    activities, rows = line.activities, line.operation_rows
+    operations, setups = activities.owner[rows], activities.kind == SETUP
     done = np.zeros_like(line.start)
-    done[lanes.owner[setups]] = line.work[setups]
+    done[activities.owner[setups]] = line.work[setups]
     done, needed = done[operations], changeovers(line, operations)
-    cold = np.zeros(len(rows), dtype=bool)
+    after_idling = np.zeros(len(rows), dtype=bool)
     if given(line.problem.options.idle_setup):
         idle_setup = line.problem.options.idle_setup[line.option[operations]]
-        cold = _has_idled(line) & ~np.isnan(idle_setup)
-        needed = np.where(cold, line.ticks(idle_setup), needed)
+        after_idling = _has_idled(line) & ~np.isnan(idle_setup)
+        needed = np.where(after_idling, line.ticks(idle_setup), needed)
         found.where(
-            cold & (needed > 0) & (done > 0) & (line.idle_before[rows] > 0),
+            after_idling & (needed > 0) & (done > 0) & (line.idle_before[rows] > 0),
             lambda i: f"{line.place(rows[i])} idles for {line.show(line.idle_before[rows[i]])} after its idle setup",
         )
 
     def describe(i: int) -> str:
         wanted = f"a setup of {line.show(needed[i])}" if needed[i] else "no setup"
         has = f"one of {line.show(done[i])}" if done[i] else "none"
-        return f"{line.place(rows[i])} needs {wanted}{' after idling' if cold[i] else ''}, but has {has}"
+        return f"{line.place(rows[i])} needs {wanted}{' after idling' if after_idling[i] else ''}, but has {has}"
 
     found.where(done != needed, describe)
 
 
 def _has_idled(line: Timeline) -> Mask:
-    """For each operation in lane order, whether its machine has idled since its last one, or since it went on."""
+    """For each of `operation_rows`, whether its machine has idled since its last operation, or since it went on."""
     rows, stretches = line.operation_rows, np.concatenate(([0], np.cumsum(line.idle_before > 0)))
-    since = np.maximum(np.concatenate(([0], rows + 1))[:-1], line.edges[line.lanes.machine[rows]])
+    since = np.maximum(np.concatenate(([0], rows + 1))[:-1], line.edges[line.activities.machine[rows]])
     return stretches[rows + 1] > stretches[since]
 
 
 def changeovers(line: Timeline, operations: Ints) -> Ints:
-    """The changeover that each operation, in lane order, needs after the one before it."""
+    """The changeover that each operation, in the order of the activities, needs after the one before it."""
     machines, times = line.problem.machines, np.zeros(len(operations))
     if any(machine.setups for machine in machines):
         families = _families(line.problem)[operations]

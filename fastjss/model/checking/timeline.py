@@ -11,8 +11,8 @@ from fastjss.model.calendar import ShopCalendar, tick
 from fastjss.model.columns import Floats, Ints
 from fastjss.model.machine import Maintenance
 from fastjss.model.problem import Problem
-from fastjss.model.schedule import Schedule, Service
 from fastjss.model.ticks import compact, decimals_of, show
+from fastjss.model.timetable import Service, Timetable
 
 Mask = NDArray[np.bool_]
 OPERATION, SETUP, MAINTENANCE = range(3)
@@ -23,7 +23,7 @@ def given(column: Floats) -> bool:
     return not np.isnan(compact(column)).all()
 
 
-def scale_of(problem: Problem, schedule: Schedule) -> int:
+def scale_of(problem: Problem, schedule: Timetable) -> int:
     """Ticks per time unit: fine enough for every time in the problem and in the schedule."""
     services = [time for service in schedule.maintenance for time in service[2:]]
     columns = schedule.start, schedule.end, schedule.setup_start, schedule.setup_end, schedule.switch_on
@@ -31,7 +31,7 @@ def scale_of(problem: Problem, schedule: Schedule) -> int:
         return 10 ** max(problem.decimals, decimals_of(*columns, services))
 
 
-class Lanes(NamedTuple):
+class Activities(NamedTuple):
     """Whatever occupies a machine, sorted by machine and start. `owner` numbers an operation, or else a service."""
 
     machine: Ints
@@ -56,16 +56,19 @@ class Usage(NamedTuple):
 
 
 class Timeline:
-    """Holds for any schedule of the right size with finite times, however many rules it breaks."""
+    """A schedule's columns in ticks. It can be built for any schedule of the right size with finite times.
 
-    def __init__(self, problem: Problem, schedule: Schedule, scale: int) -> None:
+    A row is an index into `activities`. A machine's working time stands still while the machine is down.
+    """
+
+    def __init__(self, problem: Problem, schedule: Timetable, scale: int) -> None:
         self.problem, self.schedule, self.scale = problem, schedule, scale
         self.start, self.end = self.ticks(schedule.start), self.ticks(schedule.end)
         self.switch_on = self.ticks(schedule.switch_on)
         self.option = self._chosen_options()
         self.duration = self.ticks(problem.options.duration[self.option])
         self.services = [service for service in schedule.maintenance if self.task_of(service)]
-        self.lanes = self._sorted_lanes()
+        self.activities = self._sorted_activities()
 
     def ticks(self, values: ArrayLike) -> Ints:
         """Times in ticks, and 0 for NaN. Whole parts are scaled as integers, so that large times stay exact."""
@@ -92,18 +95,18 @@ class Timeline:
 
     def label(self, row: int) -> str:
         """An activity's name in messages."""
-        kind, owner = self.lanes.kind[row], self.lanes.owner[row]
+        kind, owner = self.activities.kind[row], self.activities.owner[row]
         if kind == MAINTENANCE:
             return f"maintenance {self.services[owner].task}"
         return ("the setup of " if kind == SETUP else "") + self.problem.label(owner)
 
     def span(self, row: int) -> str:
         """An activity's name and times."""
-        return f"{self.label(row)} ({self.show(self.lanes.start[row])} to {self.show(self.lanes.end[row])})"
+        return f"{self.label(row)} ({self.show(self.activities.start[row])} to {self.show(self.activities.end[row])})"
 
     def place(self, row: int) -> str:
         """An activity's name, times and machine."""
-        return f"{self.span(row)} on {self.problem.machines[self.lanes.machine[row]].name}"
+        return f"{self.span(row)} on {self.problem.machines[self.activities.machine[row]].name}"
 
     def _chosen_options(self) -> Ints:
         options, machine = self.problem.options, self.schedule.machine
@@ -115,7 +118,7 @@ class Timeline:
         chosen[owner[used]] = used
         return chosen
 
-    def _sorted_lanes(self) -> Lanes:
+    def _sorted_activities(self) -> Activities:
         schedule = self.schedule
         working = np.flatnonzero((self.option >= 0) & (self.duration > 0))
         parts = [(schedule.machine[working], self.start[working], self.end[working], OPERATION, working)]
@@ -127,19 +130,22 @@ class Timeline:
         if self.services:
             machine, _, start, end = zip(*self.services)
             parts.append((np.array(machine), self.ticks(start), self.ticks(end), MAINTENANCE, np.arange(len(end))))
-        columns = [(*part[:3], np.full(len(part[0]), part[3], dtype=np.int8), part[4]) for part in parts]
-        lanes = Lanes._make(np.concatenate(column) for column in zip(*columns))
-        order = _order(lanes.machine, lanes.start, len(self.problem.machines))
-        return Lanes._make(column[order] for column in lanes)
+        columns = [
+            (machine, start, end, np.full(len(owner), kind, dtype=np.int8), owner)
+            for machine, start, end, kind, owner in parts
+        ]
+        activities = Activities._make(np.concatenate(column) for column in zip(*columns))
+        order = _order(activities.machine, activities.start, len(self.problem.machines))
+        return Activities._make(column[order] for column in activities)
 
     @cached_property
     def edges(self) -> Ints:
-        """Machine m has the lane rows edges[m] to edges[m + 1] - 1."""
-        return self.lanes.machine.searchsorted(np.arange(len(self.problem.machines) + 1))
+        """Machine m has the rows edges[m] to edges[m + 1] - 1."""
+        return self.activities.machine.searchsorted(np.arange(len(self.problem.machines) + 1))
 
     @cached_property
     def rows_of(self) -> list[slice]:
-        """Each machine's lane rows."""
+        """Each machine's rows."""
         return [slice(*pair) for pair in pairwise(self.edges.tolist())]
 
     @cached_property
@@ -149,8 +155,8 @@ class Timeline:
 
     @cached_property
     def operation_rows(self) -> Ints:
-        """The lane rows that hold operations."""
-        return np.flatnonzero(self.lanes.kind == OPERATION)
+        """The rows that hold operations."""
+        return np.flatnonzero(self.activities.kind == OPERATION)
 
     @cached_property
     def ready(self) -> Ints:
@@ -161,35 +167,56 @@ class Timeline:
         return ready
 
     @cached_property
+    def completion(self) -> Ints:
+        """When each job ends."""
+        return self.end[self.problem.jobs.last]
+
+    @cached_property
+    def flow_times(self) -> Ints:
+        """Each job's completion less its release."""
+        return self.completion - self.ready[self.problem.jobs.first[:-1]]
+
+    @cached_property
+    def has_dues(self) -> bool:
+        """Whether any job has a due date."""
+        return given(self.problem.jobs.due)
+
+    @cached_property
+    def lateness(self) -> Ints:
+        """Each job's completion less its due date; 0 without one."""
+        due = self.problem.jobs.due
+        return np.where(np.isnan(due), 0, self.completion - self.ticks(due))
+
+    @cached_property
     def switch_off(self) -> Ints:
         """When each machine goes off, if it is used."""
         least = [machine.economics.min_on_time if machine.economics else 0 for machine in self.problem.machines]
-        return np.maximum(self.per_machine(np.maximum, self.lanes.end), self.switch_on + self.ticks(least))
+        return np.maximum(self.per_machine(np.maximum, self.activities.end), self.switch_on + self.ticks(least))
 
     @cached_property
     def calendar(self) -> ShopCalendar:
         """The machines' downtime, as far as the schedule reaches."""
-        horizon = max(self.switch_off.max(initial=0), self.end.max(initial=0), self.lanes.start.max(initial=0))
+        horizon = max(self.switch_off.max(initial=0), self.end.max(initial=0), self.activities.start.max(initial=0))
         return ShopCalendar(self.problem, self.scale, int(horizon) + 2)
 
     @cached_property
-    def readings(self) -> tuple[Ints, Ints]:
-        """Each activity's start and end on its machine's open clock."""
-        lanes = self.lanes
+    def working_times(self) -> tuple[Ints, Ints]:
+        """Each activity's start and end in its machine's working time."""
+        activities = self.activities
         if self.calendar.is_empty:
-            return lanes.start, lanes.end
-        start, end = self.calendar.clock(lanes.machine, np.array([lanes.start, lanes.end]))
+            return activities.start, activities.end
+        start, end = self.calendar.working_time(activities.machine, np.array([activities.start, activities.end]))
         return start, end
 
     @cached_property
-    def switch_readings(self) -> Ints:
-        """Two rows: when each machine goes on, and off, on its open clock."""
-        return self.calendar.clock(np.arange(len(self.switch_on)), np.array([self.switch_on, self.switch_off]))
+    def switch_working_times(self) -> Ints:
+        """Two rows: when each machine goes on, and off, in its working time."""
+        return self.calendar.working_time(np.arange(len(self.switch_on)), np.array([self.switch_on, self.switch_off]))
 
     @cached_property
     def work(self) -> Ints:
         """Each activity's length, less its pauses."""
-        return self.readings[1] - self.readings[0]
+        return self.working_times[1] - self.working_times[0]
 
     def previous(self, column: Ints, at_first: Ints) -> Ints:
         """Each activity's predecessor's entry in `column`; for a machine's first, the machine's entry in `at_first`."""
@@ -201,10 +228,10 @@ class Timeline:
     @cached_property
     def idle_before(self) -> Ints:
         """The idle time just before each activity."""
-        return np.maximum(self.readings[0] - self.previous(self.readings[1], self.switch_readings[0]), 0)
+        return np.maximum(self.working_times[0] - self.previous(self.working_times[1], self.switch_working_times[0]), 0)
 
     def per_machine(self, reduction: np.ufunc, column: NDArray) -> Ints:
-        """Reduce a lane column for each machine; 0 for one that has no activity."""
+        """Reduce a column of the activities for each machine; 0 for one that has no activity."""
         totals = np.zeros(len(self.problem.machines), dtype=np.int64)
         totals[self.used] = reduction.reduceat(column, self.edges[self.used], dtype=np.int64)
         return totals
@@ -212,8 +239,8 @@ class Timeline:
     @cached_property
     def usage(self) -> Usage:
         """Totals for each machine."""
-        kind, gaps, is_on = self.lanes.kind, self.idle_before, self.edges[1:] > self.edges[:-1]
-        wait = (self.switch_readings[1] - self.per_machine(np.maximum, self.readings[1])) * is_on
+        kind, gaps, is_on = self.activities.kind, self.idle_before, self.edges[1:] > self.edges[:-1]
+        wait = (self.switch_working_times[1] - self.per_machine(np.maximum, self.working_times[1])) * is_on
         work, setup, maintenance = (self.per_machine(np.add, self.work * (kind == each)) for each in range(3))
         return Usage(
             is_on,

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 import fastjss
 from fastjss.formats.json.problem_json import problem_from_dict
 from fastjss.model.checking.accounts import machine_accounts
-from fastjss.model.problem import TERMS
+from fastjss.model.checking.terms import TERMS
 from fastjss.model.schedule import Schedule, Service
 from tests.model.naive import naive_schedule
 from tests.strategies import FEATURES, problems, random_problem

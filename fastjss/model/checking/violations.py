@@ -5,10 +5,10 @@ from collections.abc import Callable, Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-MOST_OF_A_KIND = 20
+MOST_OF_A_KIND = 20  # enough to show a pattern, and still one screen
 
 
-class Findings:
+class Violations:
     """Messages, with a cap on each kind so that a wholly wrong schedule is as quick to check as a right one."""
 
     def __init__(self) -> None:

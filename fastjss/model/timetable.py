@@ -1,0 +1,39 @@
+"""The machines and times of a schedule: all that the feasibility check reads of it."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from fastjss.model.columns import DEFAULT, Floats, Ints, _PickledByFields, fill_columns, freeze_index
+from fastjss.model.problem import Problem
+
+
+class Service(NamedTuple):
+    """Maintenance task number `task` of a machine, as scheduled."""
+
+    machine: int
+    task: int
+    start: float
+    end: float
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Timetable(_PickledByFields):
+    """The fields of a `Schedule`, which documents them and adds what is computed from them."""
+
+    problem: Problem
+    machine: Ints
+    start: Floats
+    end: Floats
+    setup_start: Floats = DEFAULT
+    setup_end: Floats = DEFAULT
+    maintenance: tuple[Service, ...] = ()
+    switch_on: Floats = DEFAULT
+    info: Mapping[str, Any] = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        freeze_index(self, "machine")
+        fill_columns(self, len(self.machine), start=0, end=0, setup_start=np.nan, setup_end=np.nan)
+        fill_columns(self, len(self.problem.machines), switch_on=0)
