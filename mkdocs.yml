@@ -9,6 +9,7 @@ nav:
       - Breakdowns: replanning.md
   - Reference:
       - Model and formats: formats.md
+      - Named instances: instances.md
       - Methods: methods.md
       - Decoders, PSO and GA: decoders.md
       - Rules, seeds and bounds: rules.md

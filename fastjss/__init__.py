@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     from fastjss.campaign.sweeps.sweep import run_sweep
     from fastjss.formats.reading import read, read_schedule
     from fastjss.formats.spec.builder import Builder
+    from fastjss.formats.spec.factories import factory
     from fastjss.formats.spec.generate import from_matrices, taillard
     from fastjss.formats.tables.frames import from_table
     from fastjss.model.checking.check import Verdict, check
@@ -50,6 +51,7 @@ __all__ = [
     "Verdict",
     "check",
     "dispatch",
+    "factory",
     "from_matrices",
     "from_table",
     "gantt",
@@ -83,6 +85,7 @@ _HOMES = {
     "Verdict": "model.checking.check",
     "check": "model.checking.check",
     "dispatch": "search.seeding.seeds",
+    "factory": "formats.spec.factories",
     "from_matrices": "formats.spec.generate",
     "from_table": "formats.tables.frames",
     "gantt": "report.gantt",

@@ -3,7 +3,7 @@
     python scripts/import_instances.py [--bounds FILE]
 
 FILE is a table with the columns name, file, lower_bound and best_known, `file` being relative to it. Each instance
-that is also bundled must equal its file there. Without FILE, only the bounds of the cases are renewed.
+that is also bundled must equal its file there. The bounds of the cases are always renewed; other rows stay.
 """
 
 import argparse
@@ -60,8 +60,8 @@ def main() -> None:
     parser.add_argument("--bounds", type=Path, metavar="FILE")
     table = parser.parse_args().bounds
     write_instances()
-    benchmarks = benchmark_bounds(table) if table else rows_of(INSTANCES / "bounds.csv")
-    rows = {row["name"]: row for row in [*benchmarks, *case_bounds()]}
+    renewed = [*(benchmark_bounds(table) if table else ()), *case_bounds()]
+    rows = {row["name"]: row for row in [*rows_of(INSTANCES / "bounds.csv"), *renewed]}
     with open(INSTANCES / "bounds.csv", "w", newline="") as file:
         writer = csv.DictWriter(file, COLUMNS, lineterminator="\n")
         writer.writeheader()

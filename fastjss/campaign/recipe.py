@@ -8,6 +8,7 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
+from fastjss.formats import bundled
 from fastjss.model.errors import InputError, unknown
 
 _PATHS = {"out", "bounds", "problem", "instances"}
@@ -40,4 +41,4 @@ def _beside(recipe: Path, text: str, maybe_bundled: bool) -> str:
         return placed
     if set("*?") & set(text):
         return os.path.join(glob.escape(str(recipe.parent)), os.path.expanduser(text))
-    return placed if set("./\\") & set(text) else text
+    return placed if set("./\\") & set(text) and not bundled.exists(text) else text

@@ -33,6 +33,9 @@ def read_all(source: PathLike, *, format: str | None = None) -> list[Problem]:
     """Read every problem in a file."""
     chosen = registry.named(format) if format and format != "auto" else None
     with within_memory(source):
+        name = _path(source)
+        if not os.path.isfile(name) and bundled.exists(name) and not bundled.content(name):
+            return [bundled.load(name)]  # generated, so that there is no file to have a format
         content = _open(source)
         return (chosen or registry.recognise(content)).read(content)
 

@@ -19,7 +19,7 @@ if TYPE_CHECKING:
 def command(what: str | None) -> None:
     """List the methods with their parameters, or the bundled instances with their sizes and best known values.
 
-    A SUITE is ft, la, ta, cases, or a range such as ta01-10. With no argument, list the names of both.
+    A SUITE is ft, la, ta, la-tardiness, cases, or a range such as ta01-10. With no argument, list the names of both.
     """
     if what is None:
         _print_overview()
@@ -36,8 +36,9 @@ def _print_overview() -> None:
     print_result("Methods (for details: fastjss list methods)")
     _print_wrapped(METHODS)
     print_result("\nInstances (for details: fastjss list instances)")
-    for suite in "ft", "la", "ta", "cases":
+    for suite in "ft", "la", "ta", "la-tardiness", "cases":
         _print_wrapped(names(suite))
+    _print_wrapped(["factory-ORDERSxMACHINES[-uneven][-seedN], such as factory-250x30"])
 
 
 def _print_methods() -> None:
@@ -64,14 +65,12 @@ def _default(field: Field[Any]) -> str:
 
 
 def _instance_table(suite: str) -> "Table":
-    from fastjss.formats import bundled, registry
+    from fastjss.formats import bundled
     from fastjss.report.tables import Table
 
     rows: list[tuple[Cell, ...]] = []
     for name in bundled.names(suite):
-        source = bundled.content(name)  # not `read`, which would prefer a file of that name
-        assert source
-        (problem,) = registry.recognise(source).read(source)
+        problem = bundled.load(name)  # not `read`, which would prefer a file of that name
         sizes = len(problem.jobs), len(problem.machines), len(problem.operations)
         rows.append((name, *sizes, *(bundled.known_bounds(problem) or (None, None)), ", ".join(problem.objective)))
     columns = "name", "jobs", "machines", "operations", "lower bound", "best known", "objective"

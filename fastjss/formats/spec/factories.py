@@ -1,0 +1,165 @@
+"""Random make-to-order factories of any size: work centres, shifts, changeovers and due dates, in minutes."""
+
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+from numpy.random import RandomState  # unlike Generator's, its draws are the same in every version of NumPy
+
+from fastjss.formats.io.limits import MAX_MACHINES, MAX_OPERATIONS
+from fastjss.model.arguments import whole_number
+from fastjss.model.columns import Floats, Ints, Jobs, Operations, Options
+from fastjss.model.errors import InputError
+from fastjss.model.machine import Downtime, Machine
+from fastjss.model.problem import Problem
+
+SHIFT = 8 * 60
+DAY = 3 * SHIFT
+WEEK = 7 * DAY
+WEEKEND = Downtime(5 * DAY, WEEK, every=WEEK, resumable=True)
+USUAL_SHIFTS = 2
+OPEN_SHARE = 5 * USUAL_SHIFTS * SHIFT / WEEK
+
+# These numbers define the named instances: a change voids every figure measured on them. Ranges include both ends.
+LOAD = 0.95  # of the open time, before changeovers: busy enough that some orders must be late
+CENTRE_SIZES = (1, 3)
+ROUTE_LENGTHS = (4, 12)
+MINUTES_PER_LOT = (10, 110)
+LOTS = (1, 1, 2, 4)
+WEIGHTS = (1, 1, 2, 4)
+LEAD_TIME_FACTORS = (1.5, 4.0)  # times the order's work, stretched by the closed hours
+FAMILIES = tuple(f"F{number}" for number in range(1, 9))
+CENTRES_PER_CHANGEOVER_CENTRE = 3
+CHANGEOVER_MINUTES = (10, 45)
+UNEVEN_SHIFTS = (1, 2, 2, 3)
+UNEVEN_TIME_FACTORS = (0.85, 1.15)
+UNEVEN_STOP_MINUTES = 240
+
+MAX_ORDERS = MAX_OPERATIONS // (ROUTE_LENGTHS[1] * CENTRE_SIZES[1])
+
+
+class _Routes(NamedTuple):
+    """`first` is each order's first operation; `centre` and `minutes` have an entry per operation."""
+
+    first: Ints
+    centre: Ints
+    minutes: Ints
+
+
+def factory(orders: int, machines: int, seed: int = 0, *, uneven: bool = False) -> Problem:
+    """A random make-to-order factory that minimises weighted tardiness.
+
+    Machines stand in work centres of one to three, and work two shifts on weekdays. A third of the centres have
+    changeovers between eight families. Each order visits 4 to 12 centres. Orders arrive daily, at a rate that loads the
+    machines to 95%: more orders make the plan longer, and more machines make it wider.
+
+    Args:
+        orders: The number of jobs, of eight operations on average.
+        machines: The number of machines.
+        seed: Picks one factory of this size. The same arguments give the same factory everywhere.
+        uneven: Each centre works one, two or three shifts, and each machine has its own speed and one stop.
+
+    Returns:
+        The problem. `read` and every command also open it by its name.
+
+    Raises:
+        InputError: An argument is of the wrong kind or out of range.
+
+    >>> import fastjss
+    >>> fastjss.factory(250, 30, seed=1, uneven=True).name
+    'factory-250x30-uneven-seed1'
+    """
+    orders, machines = (
+        whole_number(orders, "orders", 1, MAX_ORDERS),
+        whole_number(machines, "machines", 1, MAX_MACHINES),
+    )
+    seed = whole_number(seed, "seed", 0, 2**32 - 1)
+    if not isinstance(uneven, bool | np.bool_):
+        raise InputError(f"uneven must be True or False, not {uneven!r}")
+    random = RandomState([orders, machines, seed])
+    centre_of = _centres(random, machines)
+    machine_list = _machines(random, centre_of)
+    routes = _routes(random, orders, centre_of)
+    jobs = _jobs(random, routes, machines)
+    name = f"factory-{orders}x{machines}{'-uneven' if uneven else ''}{f'-seed{seed}' if seed else ''}"
+    downtime = (*_nights(USUAL_SHIFTS), WEEKEND)
+    problem = Problem(machine_list, jobs, *_options(routes, centre_of), {"tardiness": 1}, downtime=downtime, name=name)
+    return _made_uneven(random, problem, centre_of) if uneven else problem
+
+
+def _between(random: RandomState, limits: tuple[int, int], shape: int | tuple[int, int]) -> Ints:
+    return random.randint(limits[0], limits[1] + 1, shape, dtype=np.int64)
+
+
+def _among(random: RandomState, values: tuple[int, ...] | Ints, count: int) -> Ints:
+    return np.asarray(values)[_between(random, (0, len(values) - 1), count)]
+
+
+def _nights(shifts: int) -> tuple[Downtime, ...]:
+    return (Downtime(shifts * SHIFT, DAY, every=DAY, resumable=True),) if shifts * SHIFT < DAY else ()
+
+
+def _centres(random: RandomState, machines: int) -> Ints:
+    """The work centre of each machine, ascending."""
+    return np.repeat(np.arange(machines), _between(random, CENTRE_SIZES, machines))[:machines]
+
+
+def _machines(random: RandomState, centre_of: Ints) -> tuple[Machine, ...]:
+    machines: list[Machine] = []
+    for centre, size in enumerate(np.bincount(centre_of).tolist()):
+        setups = {} if centre % CENTRES_PER_CHANGEOVER_CENTRE else _changeovers(random)
+        machines += (Machine(f"C{centre + 1}-{number + 1}", setups=setups) for number in range(size))
+    return tuple(machines)
+
+
+def _changeovers(random: RandomState) -> dict[str, dict[str, float]]:
+    minutes = _between(random, CHANGEOVER_MINUTES, (len(FAMILIES), len(FAMILIES))).tolist()
+    return {
+        before: {after: time for after, time in zip(FAMILIES, row) if after != before}
+        for before, row in zip(FAMILIES, minutes)
+    }
+
+
+def _routes(random: RandomState, orders: int, centre_of: Ints) -> _Routes:
+    lengths = _between(random, ROUTE_LENGTHS, orders)
+    first = np.append(0, lengths.cumsum())
+    centre = _among(random, centre_of, first[-1])  # by machine, so that large and small centres are equally loaded
+    lots = np.repeat(_among(random, LOTS, orders), lengths)
+    return _Routes(first, centre, lots * _between(random, MINUTES_PER_LOT, first[-1]))
+
+
+def _jobs(random: RandomState, routes: _Routes, machines: int) -> Jobs:
+    work = np.add.reduceat(routes.minutes, routes.first[:-1])
+    orders = len(work)
+    arrival = (work.cumsum() - work) / (machines * OPEN_SHARE * LOAD)
+    release = arrival // DAY * DAY
+    due = release + np.rint(random.uniform(*LEAD_TIME_FACTORS, orders) * work / OPEN_SHARE)
+    weight: Floats = _among(random, WEIGHTS, orders).astype(np.float64)
+    families = dict(enumerate(FAMILIES[k] for k in _between(random, (0, len(FAMILIES) - 1), orders).tolist()))
+    names = [f"O{number + 1}" for number in range(orders)]
+    return Jobs(names, routes.first, release=release, due=due, weight=weight, families=families)
+
+
+def _options(routes: _Routes, centre_of: Ints) -> tuple[Operations, Options]:
+    """An option on each machine of each operation's centre."""
+    sizes = np.bincount(centre_of)
+    counts, first_machine = sizes[routes.centre], (sizes.cumsum() - sizes)[routes.centre]
+    first = np.append(0, counts.cumsum())
+    machine = np.arange(first[-1]) + np.repeat(first_machine - first[:-1], counts)
+    return Operations(first), Options(machine, np.repeat(routes.minutes, counts).astype(np.float64))
+
+
+def _made_uneven(random: RandomState, problem: Problem, centre_of: Ints) -> Problem:
+    """Durations grow with a centre's shifts, so that its load stays the same."""
+    count = len(centre_of)
+    shifts = _among(random, UNEVEN_SHIFTS, centre_of[-1] + 1)[centre_of]
+    time_factor = shifts / USUAL_SHIFTS * random.uniform(*UNEVEN_TIME_FACTORS, count)
+    stops = DAY * _between(random, (0, int(problem.jobs.release[-1]) // DAY), count)
+    machines = tuple(
+        replace(machine, downtime=(Downtime(stop, stop + UNEVEN_STOP_MINUTES), *_nights(own_shifts)))
+        for machine, stop, own_shifts in zip(problem.machines, stops.tolist(), shifts.tolist())
+    )
+    options = replace(
+        problem.options, duration=np.rint(problem.options.duration * time_factor[problem.options.machine])
+    )
+    return replace(problem, machines=machines, options=options, downtime=(WEEKEND,))
