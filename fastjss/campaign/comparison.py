@@ -6,8 +6,8 @@ from pathlib import Path
 from typing import Any
 
 from fastjss.campaign.bounds import read_bounds
-from fastjss.campaign.budget import Budget
 from fastjss.campaign.instances import Source, find, load
+from fastjss.campaign.limits import RunLimits
 from fastjss.campaign.results import Campaign
 from fastjss.campaign.runner import Plan, carry_out
 from fastjss.campaign.store import writing
@@ -51,7 +51,9 @@ def run_campaign(
         timeout: Seconds after which a run is killed. Default: twice the time limit, and 20 more.
         progress: Show runs done and time left on standard error.
     """
-    plan = Plan.of(methods, parameters, seeds, Budget.of(time_limit, evaluations, cores), timeout, workers, scheduler)
+    plan = Plan.of(
+        methods, parameters, seeds, RunLimits.of(time_limit, evaluations, cores), timeout, workers, scheduler
+    )
     weights = objective_weights(objective)
     known = {} if bounds is None else read_bounds(Path(bounds))
     sources = find(instances, skip=[] if bounds is None else [Path(bounds)])

@@ -9,11 +9,11 @@ from itertools import islice
 from typing import Any
 
 from fastjss.campaign import layout
-from fastjss.campaign.budget import Budget, seed_list
 from fastjss.campaign.execution import executors
 from fastjss.campaign.execution.executors import Executor
 from fastjss.campaign.execution.worker import Key, Outcome, Task
 from fastjss.campaign.instances import Instance
+from fastjss.campaign.limits import RunLimits, seed_list
 from fastjss.campaign.output.outputs import write_reports, write_schedules
 from fastjss.campaign.output.sheets import LiveSheets, write_sheets
 from fastjss.campaign.progress import Display, Tally, display
@@ -31,7 +31,7 @@ class Plan:
 
     variants: Sequence[Variant]
     seeds: Sequence[int]
-    budget: Budget
+    budget: RunLimits
     timeout: float
     workers: int | None
     scheduler: Any
@@ -42,7 +42,7 @@ class Plan:
         methods: Methods,
         parameters: Parameters | None,
         seeds: int | Iterable[int],
-        budget: Budget,
+        budget: RunLimits,
         timeout: float | None,
         workers: int | None,
         scheduler: Any,

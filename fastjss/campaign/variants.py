@@ -13,7 +13,7 @@ from typing import Any
 
 import numpy as np
 
-from fastjss.campaign.budget import Budget
+from fastjss.campaign.limits import RunLimits
 from fastjss.model.arguments import amount
 from fastjss.model.errors import InputError, unknown
 from fastjss.report.text import printable
@@ -34,7 +34,7 @@ class Variant:
     parameters: Mapping[str, Any]
     function: bytes | None = None
 
-    def settings(self, budget: Budget) -> str:
+    def settings(self, budget: RunLimits) -> str:
         """Everything but the instance and the seed that decides the result, as JSON."""
         settings = {"method": self.method, "parameters": self.parameters} | asdict(budget)
         return json.dumps(settings, sort_keys=True, default=_describe)

@@ -1,6 +1,6 @@
 """Good and different plans to start a search from: the rules that suit the objective, then variations on the best."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -20,7 +20,13 @@ from fastjss.kernels.runtime.jit import Array
 _PARENTS = 4  # variations start from one of this many best recipes
 _CONSTRUCTION_EFFORT = 1_000_000  # the studies' constructions join in up to here
 
-Seed = tuple[Plan, Score, int]  # the number is a mark that equal schedules share
+
+class Seed(NamedTuple):
+    """A starting plan and its score. Plans with the same schedule have the same `fingerprint`."""
+
+    plan: Plan
+    score: Score
+    fingerprint: int
 
 
 class Recipe(NamedTuple):
@@ -66,18 +72,6 @@ _FOR_EARLINESS = (
 )
 
 
-def seed_plans(
-    arrays: Arrays, count: int, generator: np.random.Generator, stop: Callable[[], bool] = lambda: False
-) -> list[tuple[Plan, Score]]:
-    """The different plans, best first, among `count` evaluations; fewer once `stop()`, but at least one."""
-    found: dict[int, tuple[Plan, Score]] = {}
-    for made, (plan, score, mark) in enumerate(stream_seeds(arrays, generator), 1):
-        found.setdefault(mark, (plan, score))
-        if made >= count or stop():
-            break
-    return sorted(found.values(), key=lambda seed: seed[1])
-
-
 def stream_seeds(arrays: Arrays, generator: np.random.Generator) -> Iterator[Seed]:
     """Endless plans, the most promising first."""
     seeder = _Seeder(arrays, generator)
@@ -85,14 +79,14 @@ def stream_seeds(arrays: Arrays, generator: np.random.Generator) -> Iterator[See
         yield from seeder.follow(recipe)
     for name in CONSTRUCTIONS if effort_of(arrays) <= _CONSTRUCTION_EFFORT else ():
         plan, score = build(name, seeder.dispatcher, 0.0, generator, waits=bool(arrays.shop.jobs["early"].any()))
-        yield plan, score, mark_of(seeder.dispatcher.graph, plan)
+        yield Seed(plan, score, fingerprint_of(seeder.dispatcher.graph, plan))
     while True:
         yield from seeder.follow(
             _varied(seeder.best[generator.integers(len(seeder.best))][1], seeder.boldness, generator)
         )
 
 
-def mark_of(graph: Graph, plan: Plan) -> int:
+def fingerprint_of(graph: Graph, plan: Plan) -> int:
     """A hash of the machines and starts of a timed plan. It differs between processes, so only equality counts."""
     return hash((graph.nodes["start"].tobytes(), plan.option.tobytes()))
 
@@ -113,19 +107,19 @@ class _Seeder:
         priorities = _priorities(dispatcher.facts, recipe, generator)
         hold = _just_in_time(dispatcher.facts, recipe.lead) if recipe.lead else None
         plan, score = dispatcher.plan(priorities, hold, recipe.caution)
-        mark = mark_of(dispatcher.graph, plan)
-        self._learn(recipe, score, mark)
-        yield plan, score, mark
+        fingerprint = fingerprint_of(dispatcher.graph, plan)
+        self._learn(recipe, score, fingerprint)
+        yield Seed(plan, score, fingerprint)
         for plan, score in self.mirror.there_and_back(priorities, generator.uniform(0, 1)) if self.mirror else ():
-            yield plan, score, mark_of(dispatcher.graph, plan)
+            yield Seed(plan, score, fingerprint_of(dispatcher.graph, plan))
 
-    def _learn(self, recipe: Recipe, score: Score, mark: int) -> None:
+    def _learn(self, recipe: Recipe, score: Score, fingerprint: int) -> None:
         """A small shop soon repeats itself, and one that breaks limits needs something else: both call for noise."""
-        if mark not in self.seen:
+        if fingerprint not in self.seen:
             self.best = sorted([*self.best, (score, recipe)], key=lambda tried: tried[0])[:_PARENTS]
-        stuck = mark in self.seen or self.best[0][0].violation
+        stuck = fingerprint in self.seen or self.best[0][0].violation
         self.boldness = min(self.boldness * 1.5, 100.0) if stuck else max(self.boldness * 0.9, 1.0)
-        self.seen.add(mark)
+        self.seen.add(fingerprint)
 
 
 def _recipes(arrays: Arrays) -> list[Recipe]:

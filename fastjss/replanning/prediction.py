@@ -3,7 +3,6 @@
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -18,7 +17,7 @@ from fastjss.replanning.downtime import longest_work
 from fastjss.replanning.editing import keep_options, with_times, work_of
 from fastjss.replanning.reliability import downtime_probability, expected_downtime
 from fastjss.replanning.speeds import Curves, fit_loads, writable
-from fastjss.search.result import Result
+from fastjss.search.request import Request
 from fastjss.search.solve import solve
 from fastjss.search.timing.retime import retime
 
@@ -81,19 +80,17 @@ def predict(
     """
     if time_limit is None and evaluations is None:
         time_limit = min(0.5 + len(problem.operations) / 100, 4)
-    search = partial(
-        solve, time_limit=time_limit, evaluations=evaluations, workers=workers, seed=seed, callback=callback
-    )
-    initial, rows, times = _initial_plan(problem, round_up, search)
+    request = Request(time_limit=time_limit, evaluations=evaluations, workers=workers, seed=seed, callback=callback)
+    initial, rows, times = _initial_plan(problem, round_up, request)
     curves = replace(Curves.of(problem.options).take(rows), longest=times)
 
     finish, downtime, chance = _exposure(initial, times)
     allowance = np.bincount(initial.machine, times - curves.shortest, len(finish)).astype(np.float64)
     compression = np.minimum(downtime, allowance)
     shorter = _compress(curves, chance, compression)
-    schedule = _replay(problem, initial, rows, shorter, search)
+    schedule = _replay(problem, initial, rows, shorter, request)
     if schedule is None:  # limits on idling can leave no room for shorter work
-        shorter, compression, schedule = times, 0 * compression, _replay(problem, initial, rows, times, search)
+        shorter, compression, schedule = times, 0 * compression, _replay(problem, initial, rows, times, request)
     if schedule is None:
         raise InfeasibleError("the plan keeps its hard limits only in whole slots; predict without rounding up")
 
@@ -105,7 +102,7 @@ def predict(
     return replace(prediction, schedule=replace(schedule, info={"prediction": _summary(prediction)}))
 
 
-def _initial_plan(problem: Problem, round_up: bool, search: Callable[..., Result]) -> tuple[Schedule, Ints, Floats]:
+def _initial_plan(problem: Problem, round_up: bool, request: Request) -> tuple[Schedule, Ints, Floats]:
     """Steps 1 and 2: the plan, each operation's option, and its time."""
     curves = Curves.of(problem.options)
     room = longest_work(problem)[curves.machine]
@@ -114,11 +111,11 @@ def _initial_plan(problem: Problem, round_up: bool, search: Callable[..., Result
         curves = replace(curves, longest=np.clip(room, curves.shortest, curves.longest))
         rows, times = assign(problem, curves, usable)
         with suppress(InfeasibleError):
-            return _sequence(problem, *_equally_cheap(problem, curves, usable, rows, times), round_up, search)
+            return _sequence(problem, *_equally_cheap(problem, curves, usable, rows, times), round_up, request)
     # The cheapest assignment breaks a deadline, a pin or a calendar: let the search choose machines and times too.
-    plan = search(replace(problem, objective={"processing_cost": 1, "tardiness": 1})).schedule
+    plan = solve(replace(problem, objective={"processing_cost": 1, "tardiness": 1}), request).schedule
     if round_up:
-        return _sequence(problem, plan.option, work_of(plan), round_up, search)
+        return _sequence(problem, plan.option, work_of(plan), round_up, request)
     return replace(plan, problem=problem, info={}), plan.option, work_of(plan)
 
 
@@ -144,9 +141,9 @@ def _only(problem: Problem, rows: Ints, times: Floats) -> Problem:
 
 
 def _sequence(
-    problem: Problem, rows: Ints, times: Floats, round_up: bool, search: Callable[..., Result]
+    problem: Problem, rows: Ints, times: Floats, round_up: bool, request: Request
 ) -> tuple[Schedule, Ints, Floats]:
-    plan = search(_only(problem, rows, np.ceil(times) if round_up else times)).schedule
+    plan = solve(_only(problem, rows, np.ceil(times) if round_up else times), request).schedule
     return replace(plan, problem=plan.problem if round_up else problem, info={}), rows[plan.option], times[plan.option]
 
 
@@ -174,9 +171,7 @@ def _compress(curves: Curves, chance: Floats, compression: Floats) -> Floats:
     return np.where(compression[curves.machine] > 0, times, curves.longest)
 
 
-def _replay(
-    problem: Problem, plan: Schedule, rows: Ints, times: Floats, search: Callable[..., Result]
-) -> Schedule | None:
+def _replay(problem: Problem, plan: Schedule, rows: Ints, times: Floats, request: Request) -> Schedule | None:
     """The plan's orders with new times, as early as possible; other orders only if those break a hard limit."""
     fixed = _only(problem, rows, times)
     hint = replace(plan, problem=fixed)
@@ -185,7 +180,7 @@ def _replay(
         if schedule.verdict.feasible:
             return schedule
     with suppress(InfeasibleError):
-        return replace(search(fixed, start=hint).schedule, problem=problem)
+        return replace(solve(fixed, replace(request, start=hint)).schedule, problem=problem)
     return None
 
 

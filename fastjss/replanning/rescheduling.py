@@ -15,10 +15,10 @@ from fastjss.model.schedule import Schedule
 from fastjss.model.ticks import MAX_DECIMALS
 from fastjss.replanning import events
 from fastjss.replanning.amendment import Amendment, amend
-from fastjss.replanning.budget import share_of
 from fastjss.replanning.past import past_of
 from fastjss.replanning.staging import Stage, stage
 from fastjss.search.budget import new_budget
+from fastjss.search.request import Request
 from fastjss.search.result import Result
 from fastjss.search.solve import solve
 
@@ -99,17 +99,12 @@ def reschedule(
     amendment = amend(past, events.cancelled_jobs(problem, cancel), events.rush_jobs(problem, rush, now))
     anchor = Anchor(now, amendment.old.start, amendment.old.machine, *prices)
 
+    request = Request(
+        method=method, parameters=parameters, workers=workers, seed=seed, callback=callback, anchor=anchor
+    )
+
     def search(staged: Stage, share: float) -> Result:
-        limits: dict[str, Any] = share_of(budget, share) | {"workers": workers, "seed": seed}
-        return solve(
-            staged.problem,
-            method,
-            start=staged.start,
-            anchor=anchor,
-            parameters=parameters,
-            callback=callback,
-            **limits,
-        )
+        return solve(staged.problem, replace(request, start=staged.start).within(budget.share(share)))
 
     new, pushed = _best_plan(amendment, anchor, search)
     resumed, restarted = (

@@ -5,7 +5,6 @@ from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from typing import Any
 
 import numpy as np
 
@@ -21,16 +20,18 @@ from fastjss.model.columns import Floats
 from fastjss.model.errors import InfeasibleError, InputError
 from fastjss.model.problem import Problem
 from fastjss.model.schedule import Schedule
-from fastjss.replanning.budget import share_of
 from fastjss.replanning.editing import with_times
 from fastjss.replanning.histories import POLICIES, Replay, fine_arrays, lanes_for, without_failures, world_of
 from fastjss.search.budget import Budget, new_budget, worker_count
+from fastjss.search.request import Request
 from fastjss.search.result import Progress, Result
 from fastjss.search.solve import solve
 
 _REPEATABLE_CHAINS = 2  # under an evaluation budget, whatever the workers
 _ROUND_STEPS = 5 * 10**7  # steps played by a chain between two looks at the clock, at most
 _HEAT = 0.02  # the first temperature, as a share of the standard deviation between histories
+_PLAIN_SHARE = 0.2  # of the budget, for the problem as it stands
+_SLOWED_SHARE = 0.25  # of the rest, for the shop with slowed machines
 _FRESH = 4  # histories that pick the winner, for each that was searched on
 
 
@@ -59,18 +60,7 @@ class Robust:
         return float(costs.mean() if self.percentile is None else np.sort(costs)[self._rank(len(costs))])
 
 
-def solve_robustly(
-    problem: Problem,
-    robust: Robust,
-    method: str = "auto",
-    *,
-    time_limit: float | None = None,
-    evaluations: int | None = None,
-    workers: int | None = None,
-    seed: int = 0,
-    callback: Callable[[Progress], bool | None] | None = None,
-    **options: Any,
-) -> Result:
+def solve_robustly(problem: Problem, robust: Robust, request: Request) -> Result:
     """Solve as usual, then anneal on sampled histories. Histories that the search never saw pick the winner.
 
     The result's objective is that of its plan without breakdowns; `schedule.info["robust"]` holds the estimates.
@@ -79,28 +69,26 @@ def solve_robustly(
         raise InputError(f"robust: expected fastjss.Robust(...), found {robust!r}")
     if not any(machine.breakdowns for machine in problem.machines):
         raise InputError("robust: no machine of the problem has `breakdowns`")
-    budget, threads = new_budget(time_limit, evaluations), worker_count(workers)
+    budget, threads = new_budget(request.time_limit, request.evaluations), worker_count(request.workers)
     arrays = fine_arrays(problem)
-    searched, fresh, moves = np.random.SeedSequence(whole_number(seed, "seed", 0)).spawn(3)
+    searched, fresh, moves = np.random.SeedSequence(whole_number(request.seed, "seed", 0)).spawn(3)
     world = world_of(arrays, searched, robust.policy)
 
-    plain = solve(problem, method, workers=workers, seed=seed, callback=callback, **share_of(budget, 0.2), **options)
+    plain = solve(problem, request.within(budget.share(_PLAIN_SHARE)))
     budget.spent += plain.evaluations
     halted = plain.stopped == "callback"
 
     def proceed(*_: object) -> bool:
         nonlocal halted
         progress = Progress(budget.seconds, budget.spent, plain.objective, plain.lower_bound)
-        halted = halted or bool(callback and callback(progress))
+        halted = halted or bool(request.callback and request.callback(progress))
         return not halted and budget.left > 0 and budget.seconds < budget.time_limit
 
     starts = [plain.schedule]
     if proceed():
         with suppress(InfeasibleError):  # the longer times may not fit the calendar
-            limits = share_of(budget, 0.25) | {"parameters": options.get("parameters")}
-            slowed = solve(
-                _slowed(problem), method, workers=workers, seed=seed, callback=lambda _: not proceed(), **limits
-            )
+            afresh = replace(request, target=None, start=None, population=None, callback=lambda _: not proceed())
+            slowed = solve(_slowed(problem), afresh.within(budget.share(_SLOWED_SHARE)))
             budget.spent += slowed.evaluations
             starts.append(_in_places(slowed.schedule, problem.decimals))
     search = _Annealing(arrays, robust, world, plain.schedule)

@@ -13,13 +13,14 @@ from fastjss.model.errors import InfeasibleError
 from fastjss.model.machine import Downtime, Machine
 from fastjss.model.problem import Problem
 from fastjss.search.methods import METHODS
+from fastjss.search.request import Request
 from fastjss.search.solve import solve
 
 
 def precompile(problem: Problem, method: str, parameters: Mapping[str, Any] | None = None) -> None:
     """Compile what this method needs for this problem, by a very short run."""
     with suppress(InfeasibleError):
-        solve(problem, method, time_limit=0.5, evaluations=400, workers=1, parameters=parameters)
+        solve(problem, Request(method=method, parameters=parameters, time_limit=0.5, evaluations=400, workers=1))
 
 
 def compile_all() -> None:
@@ -28,7 +29,7 @@ def compile_all() -> None:
 
     for problem in sample_shops():
         for method in METHODS:
-            solve(problem, method, evaluations=400, workers=1)
+            solve(problem, Request(method=method, evaluations=400, workers=1))
         keys = np.random.default_rng(0).random((64, len(problem.operations)))
         for kind in ("semi-active", "active", "non-delay"):
             decoder = Decoder(problem, kind)

@@ -1,5 +1,6 @@
 """What a search reports, while it runs and when it ends."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -13,6 +14,9 @@ class Progress(NamedTuple):
     evaluations: int
     objective: float
     lower_bound: float
+
+
+Callback = Callable[[Progress], bool | None]  # returns True to stop the search
 
 
 @dataclass(frozen=True)

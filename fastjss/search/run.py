@@ -12,11 +12,10 @@ from fastjss.arrays.shop import Arrays
 from fastjss.kernels.core.shop import Plan
 from fastjss.kernels.runtime.jit import Array
 from fastjss.search.budget import Budget
-from fastjss.search.result import Progress
+from fastjss.search.result import Callback, Progress
 
-Callback = Callable[[Progress], bool | None]
-_SETTLED = 30
-_PULSE = 0.1  # seconds between callbacks while nothing improves
+_SETTLED_REPEATS = 30  # local searches in a row that end at the same best, before a search without a limit ends
+_CALLBACK_SECONDS = 0.1  # between callbacks while nothing improves
 
 
 class Run:
@@ -42,7 +41,9 @@ class Run:
         self.stopped = ""
         self._repeats = 0
         self._target = -math.inf if target is None else target
-        self._callback, self._next_pulse, self._lock = callback, 0.0, threading.RLock()
+        self._callback = callback
+        self._next_report = 0.0
+        self._lock = threading.RLock()
 
     @property
     def good_enough(self) -> float:
@@ -61,8 +62,8 @@ class Run:
     def interrupted(self) -> bool:
         """Whether work in hand must be dropped. Any thread asks this between slices; it also feeds the callback."""
         seconds = self.budget.seconds
-        if seconds >= self._next_pulse:
-            self._tell()
+        if seconds >= self._next_report:
+            self._report()
         if not self.stopped and seconds >= self.budget.time_limit:
             self.stopped = "time"
         return bool(self.stopped)
@@ -90,23 +91,24 @@ class Run:
                 self.trace.append(self._progress())
                 if score.cost <= self.good_enough:
                     self.stopped = "optimal" if score.cost <= self.lower_bound + _tolerance(score.cost) else "target"
-                self._tell()
+                self._report()
             return True
 
     def conclude(self, plan: Plan, score: Score) -> None:
         """Offer the result of a whole local search, and notice when they all end at the same best."""
         same = not self.offer(plan, score) and score <= (self.score.violation, self.score.cost + _tolerance(score.cost))
         self._repeats = self._repeats + 1 if same else 0
-        if self.budget.may_settle and self._repeats >= _SETTLED and not self.stopped and not score.violation:
+        settled = self.budget.may_settle and self._repeats >= _SETTLED_REPEATS
+        if settled and not self.stopped and not score.violation:
             self.stopped = "settled"
 
     def _progress(self) -> Progress:
         objective = math.inf if self.score.violation else round(self.score.cost, 6)
         return Progress(self.budget.seconds, self.budget.spent, objective, self.lower_bound)
 
-    def _tell(self) -> None:
+    def _report(self) -> None:
         with self._lock:
-            self._next_pulse = self.budget.seconds + _PULSE
+            self._next_report = self.budget.seconds + _CALLBACK_SECONDS
             if self._callback and self._callback(self._progress()) and not self.stopped:
                 self.stopped = "callback"
 

@@ -1,6 +1,5 @@
 """The one way to run a search: set it up, let a method work, finish the timing, and check the result."""
 
-from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
@@ -8,7 +7,6 @@ from numpy.typing import ArrayLike
 
 from fastjss.arrays.plans import plan_of, schedule_of, score_of
 from fastjss.arrays.shop import Arrays
-from fastjss.model.anchor import Anchor
 from fastjss.model.arguments import amount, whole_number
 from fastjss.model.errors import FastjssError, InfeasibleError, InputError
 from fastjss.model.problem import Problem
@@ -17,73 +15,49 @@ from fastjss.model.ticks import decimals_of
 from fastjss.search.bounds import lower_bound
 from fastjss.search.budget import Budget, new_budget, worker_count
 from fastjss.search.methods import Method, method_named, parse_parameters
+from fastjss.search.request import Request
 from fastjss.search.result import Progress, Result
-from fastjss.search.run import Callback, Run
-from fastjss.search.seeding.starts import first_plans
+from fastjss.search.run import Run
 from fastjss.search.timing.exact import finish_timing, seconds_for_timing
 from fastjss.version import __version__
 
-
-def solve(
-    problem: Problem,
-    method: str = "auto",
-    *,
-    time_limit: float | None = None,
-    evaluations: int | None = None,
-    target: float | None = None,
-    workers: int | None = None,
-    seed: int = 0,
-    start: Schedule | None = None,
-    population: ArrayLike | None = None,
-    parameters: Mapping[str, Any] | None = None,
-    callback: Callback | None = None,
-    anchor: Anchor | None = None,
-) -> Result:
-    """See `fastjss.solve`. With an `anchor`, the search also pays for leaving an old plan."""
-    budget = new_budget(time_limit, evaluations)
-    chosen, settings = method_named(method), parse_parameters(method, parameters)
-    return run_method(
-        problem, method, chosen, settings, budget, seed, workers, target, start, population, callback, anchor
-    )
+# Time kept back for building and checking the result: seconds per operation, as measured on large shops.
+_CHECK_SECONDS = 3e-7
+_CHECK_SECONDS_WITH_CALENDAR = 1.2e-6
 
 
-def run_method(
-    problem: Problem,
-    name: str,
-    chosen: Method,
-    settings: Any,
-    budget: Budget,
-    seed: int,
-    workers: int | None,
-    target: float | None = None,
-    start: Schedule | None = None,
-    population: ArrayLike | None = None,
-    callback: Callback | None = None,
-    anchor: Anchor | None = None,
-) -> Result:
-    """`solve`, for any method object."""
-    seed, start = whole_number(seed, "seed", 0), _adopted(problem, start)
-    target = None if target is None else amount(target, "target", signed=True)
-    if callback is not None and not callable(callback):
-        raise InputError(f"callback: expected a function, found {callback!r}")
+def solve(problem: Problem, request: Request) -> Result:
+    """Run the method that the request names. See `fastjss.solve`."""
+    budget = new_budget(request.time_limit, request.evaluations)
+    method = method_named(request.method)
+    return run_method(problem, request, method, parse_parameters(request.method, request.parameters), budget)
 
-    arrays = Arrays(problem, anchor, decimals_of(start.start, start.end) if start else 0)
-    run = Run(arrays, budget, seed, worker_count(workers), target, callback)
+
+def run_method(problem: Problem, request: Request, method: Method, parameters: Any, budget: Budget) -> Result:
+    """Like `solve`, for a method that need not be in the table. The request's limits and parameters are not read."""
+    seed, start = whole_number(request.seed, "seed", 0), _adopted(problem, request.start)
+    target = None if request.target is None else amount(request.target, "target", signed=True)
+    if request.callback is not None and not callable(request.callback):
+        raise InputError(f"callback: expected a function, found {request.callback!r}")
+
+    arrays = Arrays(problem, request.anchor, decimals_of(start.start, start.end) if start else 0)
+    run = Run(arrays, budget, seed, worker_count(request.workers), target, request.callback)
     run.lower_bound = lower_bound(arrays)
-    _take_starts(run, start, population)
-    closing = 3e-7 * arrays.size * (4 if arrays.calendar else 1)  # for the check
-    timing = 0 if chosen.builds else seconds_for_timing(run)
-    budget.time_limit = max(budget.time_limit - closing - timing, 0)
-    _search(run, chosen, settings)
+    _take_starts(run, start, request.population)
+    checking = arrays.size * (_CHECK_SECONDS_WITH_CALENDAR if arrays.calendar else _CHECK_SECONDS)
+    timing = 0 if method.builds else seconds_for_timing(run)
+    budget.time_limit = max(budget.time_limit - checking - timing, 0)
+    _search(run, method, parameters)
     if timing:
         finish_timing(run, timing)
 
     schedule = _checked_best(run)
-    if start and not anchor and start.verdict.feasible and not (schedule and schedule.objective <= start.objective):
+    may_return_start = start is not None and not request.anchor and start.verdict.feasible
+    if start and may_return_start and not (schedule and schedule.objective <= start.objective):
         schedule = start
     if schedule is None:
         raise InfeasibleError(_why_infeasible(run))
-    return _result(run, schedule, name, seed)
+    return _result(run, schedule, request.method, seed)
 
 
 def _adopted(problem: Problem, start: Schedule | None) -> Schedule | None:
@@ -111,25 +85,15 @@ def _take_starts(run: Run, start: Schedule | None, population: ArrayLike | None)
         run.starts = [run.best] if run.best else []
 
 
-def _search(run: Run, method: Method, settings: Any) -> None:
-    """Rules and populations do not search through hard limits by themselves, so annealing lends them a hand."""
+def _search(run: Run, method: Method, parameters: Any) -> None:
+    """Run the method. If its best plan still breaks a hard limit, local search repairs it with the budget left."""
     if run.best and run.over:
         return
-    if hasattr(settings, "local_search") and (run.arrays.extras or run.arrays.may_not_fit) and run.budget.left > 100:
-        first_plans(run, 8)
-        if run.score.violation:
-            _repair(run, share=0.8)
-            run.starts = [*run.starts, run.best] if run.best else run.starts
-    if not (run.best and run.over):
-        method.run(run, settings)
+    method.run(run, parameters)
     if run.score.violation:
-        _repair(run, share=1)
+        from fastjss.search.local.chains import repair
 
-
-def _repair(run: Run, share: float) -> None:
-    from fastjss.search.local.chains import repair
-
-    repair(run, share)
+        repair(run)
 
 
 def _checked_best(run: Run) -> Schedule | None:

@@ -12,9 +12,9 @@ from typing import Any, NamedTuple
 import msgspec
 import numpy as np
 
-from fastjss.campaign.budget import Budget
 from fastjss.campaign.execution.compiling import COMPILE_SECONDS, compile_for, on_compile
 from fastjss.campaign.instances import unpack
+from fastjss.campaign.limits import RunLimits
 from fastjss.campaign.variants import PREDICT, Variant
 from fastjss.formats.json.schedule_json import dump_schedule
 from fastjss.model.errors import FastjssError
@@ -42,7 +42,7 @@ class Task(NamedTuple):
     key: Key
     problem: bytes
     variant: Variant
-    budget: Budget
+    budget: RunLimits
     timeout: float
     version: str = __version__
 
@@ -96,7 +96,7 @@ def _search(task: Task, problem: Problem) -> Callable[[int], Result]:
         "workers": budget.cores,
     }
     if variant.method == PREDICT:
-        from fastjss import predict
+        from fastjss.replanning.prediction import predict
 
         return lambda seed: _checked(
             task, problem, lambda: predict(problem, seed=seed, **limits, **variant.parameters).schedule

@@ -10,9 +10,9 @@ from typing import Any
 
 import msgspec
 
-from fastjss.campaign.budget import Budget
 from fastjss.campaign.comparison import objective_weights
 from fastjss.campaign.instances import Instance, Source
+from fastjss.campaign.limits import RunLimits
 from fastjss.campaign.results import Campaign
 from fastjss.campaign.runner import Plan, carry_out
 from fastjss.campaign.store import writing
@@ -59,7 +59,9 @@ def run_sweep(
     The other arguments are those of `run_campaign`.
     """
     axes, weights = parse_axes(vary), objective_weights(objective)
-    plan = Plan.of(methods, parameters, seeds, Budget.of(time_limit, evaluations, cores), timeout, workers, scheduler)
+    plan = Plan.of(
+        methods, parameters, seeds, RunLimits.of(time_limit, evaluations, cores), timeout, workers, scheduler
+    )
     base = problem if isinstance(problem, Problem) else read(problem)
     base = with_objective(base, weights) if weights else base
     content = msgspec.json.encode(spell_out(problem_to_dict(base)))

@@ -17,8 +17,6 @@ from fastjss.model.errors import InputError, unknown
 if TYPE_CHECKING:
     from fastjss.model.problem import Problem
     from fastjss.replanning.events import RushJobs
-
-_DEFAULT_SECONDS = 10
 _PRICE: dict[str, Any] = {"type": options.Number(min=0), "default": 0, "metavar": "PRICE"}
 
 
@@ -63,6 +61,7 @@ def command(
     from fastjss.replanning.rescheduling import reschedule
     from fastjss.report import replanning as report
     from fastjss.report.output import write
+    from fastjss.search.budget import DEFAULT_SECONDS
 
     _ensure_outputs(output.paths, problem_out, problem_file, schedule_file)
     given, waited = reader.read_timed(problem_file)
@@ -72,7 +71,7 @@ def command(
     settings["down"] = [_outage(problem, text) for text in settings["down"]]
     settings["rush"] = _rush_jobs(settings["rush"]) if settings["rush"] else None
     if settings["time_limit"] is not None or settings["evaluations"] is None:
-        limit = _DEFAULT_SECONDS if settings["time_limit"] is None else settings["time_limit"]
+        limit = DEFAULT_SECONDS if settings["time_limit"] is None else settings["time_limit"]
         settings["time_limit"] = max(limit - (time.monotonic() - began - waited), 0)
     monitor = SearchMonitor(seconds=settings["time_limit"], evaluations=settings["evaluations"], quiet=output.quiet)
     with monitor.catching_signals():

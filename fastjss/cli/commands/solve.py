@@ -15,8 +15,6 @@ if TYPE_CHECKING:
     from fastjss.model.problem import Problem
     from fastjss.search.result import Result
 
-_DEFAULT_SECONDS = 10
-
 
 def _parse_robust(ctx: click.Context, param: click.Parameter, text: str | None) -> dict[str, Any] | None:
     """The keywords of `fastjss.Robust` that --robust gives."""
@@ -107,7 +105,9 @@ def _settings(
     if local_search:
         settings["parameters"] = {"local_search": "true"} | settings["parameters"]
     if settings["time_limit"] is None and settings["evaluations"] is None:
-        settings["time_limit"] = _DEFAULT_SECONDS
+        from fastjss.search.budget import DEFAULT_SECONDS
+
+        settings["time_limit"] = DEFAULT_SECONDS
     return settings
 
 

@@ -13,6 +13,7 @@ from fastjss.search.budget import new_budget
 from fastjss.search.decoding.rows import as_matrix, encode_plan, plan_of_row
 from fastjss.search.local.strategy import improve_plan
 from fastjss.search.methods import Method
+from fastjss.search.request import Request
 from fastjss.search.run import Run
 from fastjss.search.solve import run_method
 
@@ -26,7 +27,8 @@ def improve_schedule(problem: Problem, schedule: Schedule, evaluations: int, see
         run.offer(plan, score)
 
     budget = new_budget(None, whole_number(evaluations, "evaluations", 1))
-    return run_method(problem, "improve", Method("", object, search), None, budget, seed, 1, start=schedule).schedule
+    request = Request(method="improve", seed=seed, workers=1, start=schedule)
+    return run_method(problem, request, Method("", object, search), None, budget).schedule
 
 
 def improve_row(problem: Problem, row: ArrayLike, evaluations: int, seed: int) -> Array:

@@ -10,7 +10,7 @@ from fastjss.kernels.population.genetic import cross, mutate, select
 from fastjss.search.population.islands import Island, run_islands
 from fastjss.search.population.sizing import PopulationParameters, Sizes
 from fastjss.search.run import Run
-from fastjss.search.seeding.initial_rows import Founder
+from fastjss.search.seeding.rows import Row
 
 
 @dataclass(frozen=True)
@@ -30,12 +30,12 @@ class GaParameters(PopulationParameters):
 
 def run_ga(run: Run, parameters: GaParameters) -> None:
     """Every member in turn has a child with a mate, and the child vies with it for its place."""
-    run_islands(run, parameters, partial(_Herd, run, parameters), cell_bytes=12)
+    run_islands(run, parameters, partial(_GaIsland, run, parameters), cell_bytes=12)
 
 
-class _Herd(Island):
-    def __init__(self, run: Run, parameters: GaParameters, sizes: Sizes, founders: list[Founder]) -> None:
-        super().__init__(run, parameters, sizes, founders)
+class _GaIsland(Island):
+    def __init__(self, run: Run, parameters: GaParameters, sizes: Sizes, first_rows: list[Row]) -> None:
+        super().__init__(run, parameters, sizes, first_rows)
         members, children, columns, stream = self.members, self.children, self.evaluator.columns, self.stream
         marks = np.zeros(len(run.arrays.shop.jobs) + run.arrays.shop.machine_count, np.uint8)
         self._mates = np.zeros(sizes.brood, np.int64)

@@ -17,9 +17,13 @@ from fastjss.search.decoding.evaluator import Evaluator, Interrupted
 from fastjss.search.parallel import run_pipeline
 from fastjss.search.population.sizing import PopulationParameters, Sizes, choose_sizes
 from fastjss.search.run import Run
-from fastjss.search.seeding.initial_rows import Founder, founder_of, gather_founders
+from fastjss.search.seeding.rows import Row, best_given_rows, row_of
+from fastjss.search.seeding.starts import best_seeds
 
 _TRIP = 0.02  # the share of the budget between two migrants from an island
+_SEED_TRIES = 200  # later seeds vary the best rule's settings, and in large shops beat the first ones by far
+_REPAIR_SHARE = 0.8  # of the budget, at most, for finding a first plan that keeps every hard limit
+_LEAST_REPAIR = 100  # evaluations; with fewer, local search is not worth starting
 _COOLING = 0.02  # the share of `tolerance` that is left at the end
 
 
@@ -28,16 +32,16 @@ class Island:
 
     order_type: type = Index
 
-    def __init__(self, run: Run, parameters: PopulationParameters, sizes: Sizes, founders: list[Founder]) -> None:
+    def __init__(self, run: Run, parameters: PopulationParameters, sizes: Sizes, first_rows: list[Row]) -> None:
         self.run, self.sizes, self.tolerance = run, sizes, parameters.tolerance
         self.evaluator = Evaluator(run.arrays, sizes.kind, waits=True, stop=lambda: run.interrupted)
         self.generator = run.spawn()
         self.stream = new_stream(self.generator)
         self.members, self.children = self._new_members(sizes.members), self._new_members(sizes.brood)
         self.sequences = self.children.orders  # the children's, once they are evaluated
-        self._founders, self._first, self._born = founders, 0, 0
+        self._first_rows, self._first, self._born = first_rows, 0, 0
         self._temperature, self._best = 0.0, Score(1 << 62, math.inf)
-        self._news: Founder | Plan | None = None  # what scored `_best`, until the run has heard of it
+        self._news: Row | Plan | None = None  # what scored `_best`, until the run has heard of it
 
     def order_of(self, sequence: Array) -> Array:
         """A job sequence as members hold it."""
@@ -62,7 +66,7 @@ class Island:
         with suppress(Interrupted):
             while used < evaluations and not (used and (self.run.interrupted or self._is_good_enough())):
                 used += self._turn(evaluations - used, progress)
-            if isinstance(self._news, Founder) and self._best < self.run.score:
+            if isinstance(self._news, Row) and self._best < self.run.score:
                 self._news = self.evaluator.plan(*self._news)
         news, self._news = self._news, None
         return (news, self._best) if isinstance(news, Plan) else None, used
@@ -95,24 +99,24 @@ class Island:
         return Members(orders, choices, np.full(count, 1 << 62), np.full(count, math.inf))
 
     def _found(self, count: int) -> None:
-        """Evaluate first rows: the founders', and then random ones."""
+        """Evaluate first rows: the first_rows', and then random ones."""
         for child in range(count):
-            sequence, choices = self._founders.pop(0) if self._founders else self._stranger()
+            sequence, choices = self._first_rows.pop(0) if self._first_rows else self._stranger()
             self.children.orders[child], self.children.choices[child] = self.order_of(sequence), choices
         self.evaluate(count)
 
-    def _stranger(self) -> Founder:
+    def _stranger(self) -> Row:
         columns = self.evaluator.columns
         redrawn = self.generator.random(columns.count) < self.generator.random() ** 2
         choices = np.where(redrawn, self.generator.random(columns.count), columns.defaults[0])
-        return Founder(self.generator.permutation(self.evaluator.job_of), choices)
+        return Row(self.generator.permutation(self.evaluator.job_of), choices)
 
     def _note_best_child(self, count: int) -> None:
         children = self.children
         best = best_of(children.violations, children.costs, count)
         score = Score(int(children.violations[best]), float(children.costs[best]))
         if score < self._best:
-            self._best, self._news = score, Founder(self.sequences[best].copy(), children.choices[best].copy())
+            self._best, self._news = score, Row(self.sequences[best].copy(), children.choices[best].copy())
 
     def _improve_child(self, evaluations: int) -> int:
         """Run local search from the only child, and write the result back into its row. Returns the moves made."""
@@ -121,7 +125,7 @@ class Island:
         children = self.children
         plan = self.evaluator.plan(self.sequences[0], children.choices[0])
         plan, score, used = improve_plan(self.run, plan, evaluations, self.generator)
-        sequence, children.choices[0] = founder_of(self.run.arrays, plan)
+        sequence, children.choices[0] = row_of(self.run.arrays, plan)
         children.orders[0], (children.violations[0], children.costs[0]) = self.order_of(sequence), score
         if score < self._best:
             self._best, self._news = score, plan
@@ -146,6 +150,22 @@ class Island:
             self._temperature *= math.exp(max(min(0.1 * (wanted - lucky), 0.1), -0.1))
 
 
+def _first_rows(run: Run, sizes: Sizes) -> list[Row]:
+    """At most one row per member: the user's first, then seeds. Afterwards the run has a plan, whatever its budget."""
+    room = sizes.islands * sizes.members
+    rows = [row_of(run.arrays, plan) for plan in run.starts]
+    rows += best_given_rows(run, Evaluator(run.arrays, sizes.kind, waits=True), room)
+    if len(rows) < room or run.score.violation or run.best is None:
+        rows += [row_of(run.arrays, seed.plan) for seed in best_seeds(run, room - len(rows), _SEED_TRIES)]
+    if run.score.violation and run.budget.left > _LEAST_REPAIR:
+        from fastjss.search.local.chains import repair
+
+        repair(run, _REPAIR_SHARE)  # breeding alone seldom finds the first plan that keeps every hard limit
+        assert run.best
+        rows.insert(0, row_of(run.arrays, run.best))
+    return rows[:room]
+
+
 class _Task(NamedTuple):
     number: int
     progress: float
@@ -153,14 +173,14 @@ class _Task(NamedTuple):
 
 
 def run_islands(
-    run: Run, parameters: PopulationParameters, new_island: Callable[[Sizes, list[Founder]], Island], cell_bytes: int
+    run: Run, parameters: PopulationParameters, new_island: Callable[[Sizes, list[Row]], Island], cell_bytes: int
 ) -> None:
     """Found the islands and breed them until the run is over. Each sends its best member on round a ring."""
     sizes = choose_sizes(run, parameters, cell_bytes)
-    founders = gather_founders(run, sizes)
+    first_rows = _first_rows(run, sizes)
     if run.over:
         return
-    islands = [new_island(sizes, founders[number :: sizes.islands]) for number in range(sizes.islands)]
+    islands = [new_island(sizes, first_rows[number :: sizes.islands]) for number in range(sizes.islands)]
     idle = deque(range(sizes.islands))
     migrants: dict[int, Members] = {}
     next_trip = [0.0] * sizes.islands

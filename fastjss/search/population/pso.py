@@ -11,7 +11,7 @@ from fastjss.kernels.runtime.jit import Array
 from fastjss.search.population.islands import Island, run_islands
 from fastjss.search.population.sizing import PopulationParameters, Sizes
 from fastjss.search.run import Run
-from fastjss.search.seeding.initial_rows import Founder
+from fastjss.search.seeding.rows import Row
 
 _SPARE_NOISE = 2048
 
@@ -37,14 +37,14 @@ class PsoParameters(PopulationParameters):
 
 def run_pso(run: Run, parameters: PsoParameters) -> None:
     """The members are the particles' best points, and their children the points that they fly to."""
-    run_islands(run, parameters, partial(_Swarm, run, parameters), cell_bytes=32)
+    run_islands(run, parameters, partial(_PsoIsland, run, parameters), cell_bytes=32)
 
 
-class _Swarm(Island):
+class _PsoIsland(Island):
     order_type = np.float64
 
-    def __init__(self, run: Run, parameters: PsoParameters, sizes: Sizes, founders: list[Founder]) -> None:
-        super().__init__(run, parameters, sizes, founders)
+    def __init__(self, run: Run, parameters: PsoParameters, sizes: Sizes, first_rows: list[Row]) -> None:
+        super().__init__(run, parameters, sizes, first_rows)
         shape = sizes.members, run.arrays.size + self.evaluator.columns.count
         inertia, cognitive, social = map(float, (parameters.inertia, parameters.cognitive, parameters.social))
         self.sequences = np.zeros((sizes.brood, run.arrays.size), Index)

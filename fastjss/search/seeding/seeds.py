@@ -11,7 +11,7 @@ from fastjss.arrays.plans import Score, new_plan, order_by, schedule_of, timed
 from fastjss.arrays.shop import Arrays
 from fastjss.heuristics.dispatcher import CAUTIONS, Dispatcher
 from fastjss.heuristics.rules import RULES
-from fastjss.heuristics.seeding import mark_of, stream_seeds
+from fastjss.heuristics.seeding import fingerprint_of
 from fastjss.kernels.construct.priorities import Priorities
 from fastjss.kernels.core.graph import new_graph
 from fastjss.kernels.core.shop import Plan
@@ -24,10 +24,12 @@ from fastjss.search.budget import Budget
 from fastjss.search.decoding.evaluator import Evaluator, check_kind
 from fastjss.search.decoding.rows import decode_row, encode_plan
 from fastjss.search.run import Run
+from fastjss.search.seeding.starts import seed_stream
 
 _ENCODINGS = ("keys", "sequence", "full", "schedule")
 _PATIENCE = 40  # tries in a row that bring nothing new, before the rules give way to random changes
-_REPAIR_MOVES = 50_000
+_UNCOUNTED = 10**9  # evaluations: no limit in effect, but it keeps the clock out of every decision
+_REPAIR_MOVES = 50_000  # of local search, if no rule keeps every hard limit
 
 
 def seeds(
@@ -42,11 +44,20 @@ def seeds(
     """Good and different starting points for the problem's objective, best first.
 
     Args:
+        problem: The shop.
         count: How many. Their schedules repeat only if the shop has too few.
         encoding: "keys", "sequence" or "full" for a matrix of `Decoder` rows, or "schedule" for a list of feasible
             schedules.
-        evaluations: Local-search moves to sharpen them, shared among all.
+        seed: Fixes all random choices.
+        evaluations: Local-search moves to improve them, shared among all.
         kind: The decoder that the rows are picked for.
+
+    Returns:
+        A matrix with `count` rows, or a list of `count` schedules.
+
+    Raises:
+        InputError: An argument is wrong.
+        InfeasibleError: The problem plainly has no schedule, or schedules were asked for and no feasible one was found.
 
     >>> import fastjss
     >>> fastjss.seeds(fastjss.read("ft06"), count=5).shape
@@ -56,24 +67,33 @@ def seeds(
         raise InputError(unknown("encoding", encoding, _ENCODINGS))
     check_kind(kind)
     count, evaluations = whole_number(count, "count", 1), whole_number(evaluations, "evaluations", 0)
-    generator = np.random.default_rng(whole_number(seed, "seed", 0))
-    pool = _Pool(_arrays_of(problem), encoding, kind, generator)
+    run = Run(_arrays_of(problem), Budget(None, _UNCOUNTED), whole_number(seed, "seed", 0))
+    pool = _Candidates(run.arrays, encoding, kind, run.generator)
     # Plain rows lose the choice of machines, and only some survive that well: those need more candidates.
     spare = 4 * count if pool.arrays.flexible and encoding in ("keys", "sequence") else count // 2
-    pool.gather((plan for plan, _, _ in stream_seeds(pool.arrays, generator)), count + spare + 10, _PATIENCE)
+    pool.gather((found.plan for found in seed_stream(run)), count + spare + 10, _PATIENCE)
     if not pool.feasible:
-        pool.sharpen(1, _REPAIR_MOVES)
-    pool.gather(pool.shaken(), count, 10 * _PATIENCE + count)
+        pool.improve(1, _REPAIR_MOVES)
+    pool.gather(pool.perturbed(), count, 10 * _PATIENCE + count)
     if evaluations:
-        pool.sharpen(count, evaluations)
+        pool.improve(count, evaluations)
     return pool.schedules(count) if encoding == "schedule" else pool.rows(count)
 
 
 def dispatch(problem: Problem, priorities: str | ArrayLike | Mapping[str, float]) -> Schedule:
-    """The checked schedule in which every free machine starts its waiting operation of the highest priority.
+    """Build a schedule by non-delay dispatching: a free machine starts its waiting operation of the highest priority.
 
-    `priorities` is a rule's name, a number per operation (counted job by job), a number per job, or a mapping from job
-    names to numbers. Raises InfeasibleError if the schedule breaks a hard limit.
+    Args:
+        problem: The shop.
+        priorities: A rule's name, a number per operation (counted job by job), a number per job, or a mapping from
+            job names to numbers.
+
+    Returns:
+        The checked schedule.
+
+    Raises:
+        InputError: The rule is unknown, or the numbers do not match the shop.
+        InfeasibleError: The schedule breaks a hard limit.
 
     >>> import fastjss
     >>> fastjss.dispatch(fastjss.read("ft06"), "mwkr").makespan
@@ -100,6 +120,7 @@ def _arrays_of(problem: Problem) -> Arrays:
 
 
 def _by_operation(problem: Problem, priorities: ArrayLike | Mapping[str, float]) -> Array:
+    """A user's priorities as a rank for each operation."""
     names, size = problem.jobs.names, len(problem.operations)
     if isinstance(priorities, Mapping):
         for name in priorities.keys() - set(names):
@@ -122,16 +143,19 @@ def _by_operation(problem: Problem, priorities: ArrayLike | Mapping[str, float])
     return ranks if len(ranks) == size else ranks[problem.job_of]
 
 
-class _Pool:
+class _Candidates:
     """Plans, one for each schedule, judged as the user will see them: rows by what they decode to."""
 
     def __init__(self, arrays: Arrays, encoding: str, kind: str, generator: np.random.Generator) -> None:
-        self.arrays, self.encoding, self.generator = arrays, encoding, generator
+        self.arrays = arrays
+        self.encoding = encoding
+        self.generator = generator
         self.evaluator = None if encoding == "schedule" else Evaluator(arrays, kind)
         self.graph = new_graph(arrays.shop, arrays.extras)
-        self.members: dict[int, tuple[Score, Plan]] = {}
-        self.twins: dict[int, Plan] = {}  # other job sequences for feasible members' schedules
-        self.feasible = self.repeats = 0
+        self.members: dict[int, tuple[Score, Plan]] = {}  # by fingerprint
+        self.by_sequence: dict[int, Plan] = {}  # feasible plans by job sequence; several may give one schedule
+        self.feasible = 0  # members that keep every hard limit
+        self.repeats = 0  # plans in a row that brought nothing new
 
     def add(self, plan: Plan) -> bool:
         """Say whether the plan is new and feasible."""
@@ -139,13 +163,14 @@ class _Pool:
         if self.evaluator:
             seen = decode_row(self.evaluator, encode_plan(self.arrays, plan, self.encoding))
         _, score = timed(self.arrays, seen, self.graph)
-        mark, sequence = mark_of(self.graph, seen), hash(self.arrays.shop.operations["job"][plan.order].tobytes())
-        new = mark not in self.members or score < self.members[mark][0]
-        self.feasible += not score.violation and (mark not in self.members or self.members[mark][0].violation > 0)
+        fingerprint = fingerprint_of(self.graph, seen)
+        known = self.members.get(fingerprint)
+        new = known is None or score < known[0]
+        self.feasible += not score.violation and (known is None or known[0].violation > 0)
         if new:
-            self.members[mark] = score, plan
+            self.members[fingerprint] = score, plan
         if not score.violation and self.encoding == "sequence":
-            self.twins.setdefault(sequence, plan)
+            self.by_sequence.setdefault(hash(self.arrays.shop.operations["job"][plan.order].tobytes()), plan)
         return new and not score.violation
 
     def gather(self, plans: Iterator[Plan], wanted: int, patience: int) -> None:
@@ -155,9 +180,10 @@ class _Pool:
             self.repeats = 0 if self.add(next(plans)) else self.repeats + 1
 
     def ranked(self) -> list[Plan]:
+        """The members, best first."""
         return [plan for _, plan in sorted(self.members.values(), key=lambda member: member[0])]
 
-    def shaken(self) -> Iterator[Plan]:
+    def perturbed(self) -> Iterator[Plan]:
         """The best members with operations shifted and machines drawn anew; the more so, the more that repeats."""
         arrays, generator, operations = self.arrays, self.generator, self.arrays.shop.operations
         for plan in cycle(self.ranked()[: max(self.feasible, 1)]):
@@ -171,7 +197,7 @@ class _Pool:
                 shifted = new_plan(arrays, shifted.order, option)
             yield shifted
 
-    def sharpen(self, count: int, evaluations: int) -> None:
+    def improve(self, count: int, evaluations: int) -> None:
         """Add what local search makes of the best members."""
         from fastjss.search.local.strategy import improve_plan
 
@@ -182,6 +208,7 @@ class _Pool:
             self.add(improved)
 
     def schedules(self, count: int) -> list[Schedule]:
+        """The best feasible schedules, repeated if there are too few."""
         plans = self.ranked()
         found = [schedule_of(self.arrays, plan) for plan in plans[: max(min(count, self.feasible), 1)]]
         if not self.feasible:
@@ -196,7 +223,7 @@ class _Pool:
         ]
         distinct = len(rows)
         if distinct < count:
-            rows += [encode_plan(arrays, plan, self.encoding) for plan in self.twins.values()]
+            rows += [encode_plan(arrays, plan, self.encoding) for plan in self.by_sequence.values()]
             rows = list({row.tobytes(): row for row in rows}.values())
         matrix = np.array(list(islice(cycle(rows), count)))
         if self.encoding != "sequence":

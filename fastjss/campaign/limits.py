@@ -7,29 +7,23 @@ from typing import Any
 
 from fastjss.model.arguments import amount, whole_number
 from fastjss.model.errors import InputError
+from fastjss.search.budget import Limits, checked_limits
 
-DEFAULT_SECONDS = 10.0
 GRACE_SECONDS = 20.0
 
 
 @dataclass(frozen=True)
-class Budget:
-    """Runs are comparable only under one budget. `cores` is per run."""
+class RunLimits(Limits):
+    """The limits of each run, and its `cores`. Runs are comparable only if these are the same."""
 
-    time_limit: float | None
-    evaluations: int | None
     cores: int
 
     @classmethod
-    def of(cls, time_limit: Any, evaluations: Any, cores: Any) -> "Budget":
-        """A budget from a user's values."""
-        if time_limit is None and evaluations is None:
-            time_limit = DEFAULT_SECONDS
-        return cls(
-            None if time_limit is None else amount(time_limit, "time_limit"),
-            None if evaluations is None else whole_number(evaluations, "evaluations", 1),
-            whole_number(cores, "cores", 1),
-        )
+    def of(cls, time_limit: Any, evaluations: Any, cores: Any) -> "RunLimits":
+        """Validate a user's values. Unlike a single search, a run uses the default time in full."""
+        limits = checked_limits(time_limit, evaluations)
+        seconds = None if limits.time_limit is None else float(limits.time_limit)
+        return cls(seconds, limits.evaluations, whole_number(cores, "cores", 1))
 
     def timeout(self, chosen: Any) -> float:
         """How long a run may take before it is killed."""

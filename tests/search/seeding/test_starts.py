@@ -1,23 +1,24 @@
-import numpy as np
 import pytest
 from hypothesis import given, settings
 
 import fastjss
 from fastjss.arrays.shop import Arrays
 from fastjss.formats.spec.objective import with_objective
-from fastjss.heuristics.seeding import seed_plans
+from fastjss.search.budget import Budget
+from fastjss.search.run import Run
+from fastjss.search.seeding.starts import best_seeds
 from tests.heuristics.shops import arrays_or_skip, assert_sound, drawn
 
 
-def scores(problem, count, seed=0, **more):
-    return [score for _, score in seed_plans(Arrays(problem), count, np.random.default_rng(seed), **more)]
+def scores(problem, count, seed=0, time_limit=None, tries=0):
+    return [found.score for found in best_seeds(Run(Arrays(problem), Budget(time_limit, None), seed), count, tries)]
 
 
 @settings(max_examples=60, deadline=None, derandomize=True)
 @given(drawn(jobs=5))
 def test_seeds_are_sound_with_any_features(data):
     arrays = arrays_or_skip(data)
-    for plan, score in seed_plans(arrays, 30, np.random.default_rng(0)):
+    for plan, score, _ in best_seeds(Run(arrays, Budget(None, None)), 30):
         assert_sound(arrays, plan, score)
 
 
@@ -28,8 +29,13 @@ def test_seeds_are_sorted_and_repeat_with_the_generator():
     assert found == sorted(found) == scores(problem, 40) != scores(problem, 40, seed=1)
 
 
-def test_a_stop_leaves_one_seed():
-    assert len(scores(fastjss.read("ta21"), 40, stop=lambda: True)) == 1
+def test_an_expired_clock_leaves_one_seed():
+    assert len(scores(fastjss.read("ta21"), 40, time_limit=0)) == 1
+
+
+def test_further_tries_leave_the_best():
+    problem = fastjss.read("ta21")
+    assert scores(problem, 5, tries=40) == scores(problem, 40)[:5]
 
 
 @pytest.mark.parametrize(("objective", "wrong_rule"), [("makespan", "lwkr"), ("flow_time", "mwkr")])
