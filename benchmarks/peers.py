@@ -1,68 +1,86 @@
-"""Other solvers as campaign methods, and an outside judge."""
+"""CP-SAT as a campaign method."""
 
-import sys
+import resource
 import time
-from dataclasses import dataclass
-from importlib import import_module
-from pathlib import Path
-from types import ModuleType
-from typing import Any
+from dataclasses import replace
+
+import numpy as np
 
 import fastjss
-from fastjss.formats.json.problem_json import problem_to_dict
-from fastjss.formats.json.schedule_json import schedule_from_dict, schedule_to_dict
+from fastjss.interop.cp_sat import run_cp_sat
+from fastjss.interop.support import require
+from fastjss.model.calendar import Stops
 
-
-def _tool(folder: Path, name: str) -> ModuleType:
-    if str(folder) not in sys.path:
-        sys.path.append(str(folder))
-    return import_module(name)
-
-
-def _for_tools(folder: Path, problem: fastjss.Problem) -> dict[str, Any]:
-    return _tool(folder, "shop").with_defaults(problem_to_dict(problem))
+MEMORY_BYTES = 8 * 2**30  # a model with changeovers grows with the square of a machine's operations
 
 
 def cp_sat(problem: fastjss.Problem, time_limit: float, seed: int, workers: int) -> fastjss.Result:
-    """CP-SAT through PyJobShop, with its default settings."""
-    from fastjss.interop.cp_sat import run_cp_sat
+    """CP-SAT through PyJobShop with its default settings, the time to build the model included.
 
-    found = run_cp_sat(problem, time_limit, workers, seed)
+    A factory is put in `WorkingTime` and starts from the schedule of `atcs`, as from nothing CP-SAT finds none even
+    for 20 orders. This function limits the memory of its process, so run it only in a campaign's worker.
+    """
+    require("pyjobshop")
+    resource.setrlimit(resource.RLIMIT_DATA, (MEMORY_BYTES, resource.getrlimit(resource.RLIMIT_DATA)[1]))
+    clock = WorkingTime(problem) if WorkingTime.suits(problem) else None
+    start = clock and clock.off_calendar(fastjss.solve(problem, "atcs", workers=workers).schedule)
+    began = time.monotonic()
+    found = run_cp_sat(clock.problem if clock else problem, time_limit, workers, seed, start=start)
+    seconds = time.monotonic() - began
     if found.schedule is None:
-        raise fastjss.InfeasibleError("CP-SAT found no schedule")
-    trace = tuple(fastjss.Progress(seconds, 0, objective, 0) for seconds, objective in found.trace)
-    return fastjss.Result(found.schedule, found.lower_bound, "cp-sat", seed, time_limit, 0, "time", trace)
+        raise fastjss.InfeasibleError("CP-SAT found no schedule in its time")
+    if clock:
+        return fastjss.Result(clock.on_calendar(found.schedule), 0, "cp-sat", seed, seconds, 0, "time")
+    trace = tuple(fastjss.Progress(moment, 0, objective, 0) for moment, objective in found.trace)
+    return fastjss.Result(found.schedule, found.lower_bound, "cp-sat", seed, seconds, 0, "time", trace)
 
 
-@dataclass(frozen=True)
-class Yardstick:
-    """A 200-line tabu search with recombination, from `yardstick.py` in a folder of tools. It takes two cores."""
+class WorkingTime:
+    """A shop with one resumable calendar, restated on a clock that stands while the shop is closed.
 
-    folder: Path
+    PyJobShop cannot express changeovers beside downtime. In working time there is no downtime and the same schedules
+    are feasible, but tardiness counts only open hours: CP-SAT minimises that, and is judged on the calendar.
+    """
 
-    def __call__(self, problem: fastjss.Problem, time_limit: float, seed: int, workers: int) -> fastjss.Result:
-        module, data = _tool(self.folder, "yardstick"), _for_tools(self.folder, problem)
-        search, ended = module.tabu, []
+    def __init__(self, original: fastjss.Problem) -> None:
+        self._original, jobs = original, original.jobs
+        dates = {name: self._reading(getattr(jobs, name)) for name in ("release", "due", "deadline")}
+        self.problem = replace(original, jobs=replace(jobs, **dates), downtime=())
 
-        def watched(*arguments: Any) -> tuple[int, int]:
-            makespan, moves = search(*arguments)
-            ended.append((time.monotonic(), makespan))
-            return makespan, moves
+    @staticmethod
+    def suits(problem: fastjss.Problem) -> bool:
+        """Whether the problem needs this clock and can be put on it."""
+        machines, pinned = problem.machines, ~np.isnan(problem.operations.fixed_start)
+        shared = problem.downtime and not any(machine.downtime or machine.maintenance for machine in machines)
+        resumable = all(rule.resumable and rule.end is not None for rule in problem.downtime)
+        whole = problem.decimals == 0
+        return bool(shared and resumable and whole and not pinned.any() and any(each.setups for each in machines))
 
-        module.tabu = watched
-        try:
-            makespan, order, rate = module.solve(data, time_limit)
-        finally:
-            module.tabu = search
-        began, trace = ended[0][0], []  # its first search only compiles
-        for moment, objective in ended[1:]:
-            if not trace or objective < trace[-1].objective:
-                trace.append(fastjss.Progress(moment - began, 0, objective, 0))
-        schedule = schedule_from_dict(module.as_schedule(data, int(makespan), order), problem)
-        seconds = ended[-1][0] - began
-        return fastjss.Result(schedule, 0, "yardstick", seed, seconds, int(2 * rate * seconds), "time", tuple(trace))
+    def off_calendar(self, schedule: fastjss.Schedule) -> fastjss.Schedule:
+        """A schedule of the original problem as one in working time."""
+        times = {name: self._reading(getattr(schedule, name)) for name in ("start", "end", "setup_start", "setup_end")}
+        return replace(schedule, problem=self.problem, **times)
 
+    def on_calendar(self, schedule: fastjss.Schedule) -> fastjss.Schedule:
+        """A schedule in working time as one of the original problem."""
+        starts = {name: self._moment(getattr(schedule, name), "right") for name in ("start", "setup_start")}
+        ends = {name: self._moment(getattr(schedule, name), "left") for name in ("end", "setup_end")}
+        return replace(schedule, problem=self._original, **starts, **ends)
 
-def judge(folder: Path, schedule: fastjss.Schedule) -> None:
-    """Raise unless `check_schedule.py` in the folder of tools accepts the schedule and its objective."""
-    _tool(folder, "check_schedule").objective(_for_tools(folder, schedule.problem), schedule_to_dict(schedule))
+    def _stops(self, horizon: float) -> tuple[np.ndarray, np.ndarray]:
+        """The working time at each stop before `horizon`, and the closed time before each stop and after the last."""
+        starts, ends = Stops(self._original.downtime, 1).within(0, int(horizon))
+        closed = np.append(0, np.cumsum(ends - starts))
+        return starts - closed[:-1], closed
+
+    def _reading(self, moments: np.ndarray) -> np.ndarray:
+        readings, closed = self._stops(np.nanmax(moments, initial=0) + 1)
+        passed = np.searchsorted(readings + closed[:-1], moments, "right")
+        return np.maximum(moments - closed[passed], np.append(0, readings)[passed])
+
+    def _moment(self, readings: np.ndarray, side: str) -> np.ndarray:
+        """At the reading of a stop, work starts on its right side and ends on its left."""
+        horizon = last = np.nanmax(readings, initial=0) + 1
+        while horizon - (stops := self._stops(horizon))[1][-1] < last:
+            horizon *= 2
+        return readings + stops[1][np.searchsorted(stops[0], readings, side)]

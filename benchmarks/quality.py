@@ -1,132 +1,173 @@
-"""Schedule quality, alone or beside peers at equal time and cores. Runs are campaigns, so they resume.
+"""Schedule quality as a Markdown table, alone or beside CP-SAT at equal time and cores.
 
-python -m benchmarks.quality [SUITE]... [--methods auto,yardstick,cp-sat] [--tools FOLDER] [--instances FOLDER]
-
-Without a suite, this runs fastjss beside its peers, and writes the table and the gap-over-time plot of the manual.
---tools holds yardstick.py and check_schedule.py; with it, that judge sees every schedule. --instances is a copy of
-the ScheduleOpt instances, with their bounds.csv.
+python -m benchmarks.quality SUITE... [--methods atcs,auto,cp-sat] [--instances FOLDER] [--write]
 """
 
 import argparse
 import re
+import sys
 from collections import defaultdict
 from pathlib import Path
 from statistics import fmean
-from typing import Any
+from tempfile import TemporaryDirectory
+from typing import NamedTuple
 
 import numpy as np
 
 import fastjss
 from benchmarks import peers
-from benchmarks.suites import SUITES, instances_of, references
+from benchmarks.suites import SUITES, Suite, instances_of
+from fastjss.campaign.results import Run
 from fastjss.report.figures import new_figure, save_figure
 
-DOCS = Path(__file__).parent.parent / "docs"
+RESULTS_PAGE = Path(__file__).parent.parent / "docs" / "results.md"
+PEERS = {"cp-sat": peers.cp_sat}
+PEER_GRACE_SECONDS = 5  # for its imports and to hand its schedule over; building its model heeds no limit
 
 
-def measure(name: str, methods: dict[str, Any], given: argparse.Namespace) -> list[Any]:
-    suite = SUITES[name]
-    seconds = given.seconds or suite.seconds
-    campaign = fastjss.run_campaign(
-        instances_of(suite, given.instances)[given.first :: given.every],
-        methods,
-        out=given.out / f"{name}-{seconds:g}s",
-        seeds=given.seeds,
-        time_limit=seconds,
-        bounds=given.instances and given.instances / "bounds.csv",
-        workers=1,
-        cores=given.cores,
-        progress=True,
-    )
-    for failure in campaign.failures:
-        print(f"{failure.instance}, {failure.method} failed: {failure.error}")
-    for run in campaign.runs if given.tools and not given.no_judge else ():
-        peers.judge(given.tools, run.schedule)
-    return [run for run in campaign.runs if run.method in methods]
+class Measurement(NamedTuple):
+    """The runs of one suite. Methods and instances stand in the order of the table."""
+
+    methods: list[str]
+    instances: list[str]
+    runs: list[Run]
+    failures: list[Run]
 
 
-def best_known(runs: list[Any]) -> dict[str, float]:
-    """The published value or the case's reference; failing both, the best of these runs."""
-    known, found = references(), {}
-    for run in sorted(runs, key=lambda run: -run.objective):
-        found[run.instance] = known.get(run.instance, run.best_known or run.objective)
+def measure(suite: Suite, options: argparse.Namespace, folder: Path) -> Measurement:
+    """Run one method after another, each in a campaign of its own so that only peers are killed at the limit."""
+    methods, runs, failures = suite.methods.split(","), [], []
+    for method in methods:
+        campaign = fastjss.run_campaign(
+            instances_of(suite, options.instances)[options.first :: options.every],
+            {method: PEERS.get(method, method)},
+            out=folder / method,
+            seeds=options.seeds,
+            time_limit=suite.seconds,
+            timeout=suite.seconds + PEER_GRACE_SECONDS if method in PEERS else None,
+            workers=1,
+            cores=options.cores,
+            progress=True,
+        )
+        runs += campaign.runs
+        failures += campaign.failures
+    return Measurement(methods, list(dict.fromkeys(run.instance for run in runs + failures)), runs, failures)
+
+
+def references(runs: list[Run], baseline: str | None) -> dict[str, float]:
+    """What each instance's gaps count from: the baseline's mean, the best known value, or the best of these runs."""
+    found = {}
+    for instance in {run.instance for run in runs}:
+        own = [run for run in runs if run.instance == instance]
+        if by_baseline := [run.objective for run in own if run.method == baseline]:
+            found[instance] = fmean(by_baseline)
+        else:
+            found[instance] = min(run.objective for run in own) if own[0].best_known is None else own[0].best_known
     return found
 
 
-def gap(objective: float, best: float) -> float:
-    return 100 * (objective - best) / (abs(best) or 1)
+def gap(objective: float, reference: float) -> float:
+    return 100 * (objective - reference) / (abs(reference) or 1)
 
 
-def table(runs: list[Any], methods: list[str]) -> str:
-    best, cells = best_known(runs), defaultdict(list)
-    for run in runs:
-        cells[run.instance, run.method].append(run.objective)
+def table(measured: Measurement, baseline: str | None) -> str:
+    """A row per instance, with means over seeds. A method that failed on an instance gets no summary."""
+    methods, reference = measured.methods, references(measured.runs, baseline)
+    objectives = defaultdict(list)
+    for run in measured.runs:
+        objectives[run.method, run.instance].append(run.objective)
+    means = {key: fmean(values) for key, values in objectives.items()}
 
-    def cell(instance: str, method: str) -> str:
-        mean = fmean(cells[instance, method]) if cells[instance, method] else None
-        return "none" if mean is None else f"{mean:.10g} ({gap(mean, best[instance]):.2f}%)"
+    def cell(method: str, instance: str) -> str:
+        if (mean := means.get((method, instance))) is None:
+            return "none"
+        return _number(mean) + ("" if method == baseline else f" ({gap(mean, reference[instance]):+.2f}%)")
 
-    by_method = [[run for run in runs if run.method == method] for method in methods]
-    rows = [["Instance", "Best known", *methods], ["---"] * (2 + len(methods))]
-    rows += [[name, f"{best[name]:.10g}", *(cell(name, method) for method in methods)] for name in sorted(best)]
-    gaps = [[gap(run.objective, best[run.instance]) for run in own] for own in by_method]
-    rows.append(["Mean gap", "", *(f"{np.mean(own):.2f}%" for own in gaps)])
-    rows.append(["At the best known or below", "", *(f"{sum(g <= 1e-9 for g in own)} of {len(own)}" for own in gaps)])
+    def summary(method: str) -> list[str]:
+        pairs = [(means.get((method, name)), reference.get(name)) for name in measured.instances]
+        if any(mean is None for mean, _ in pairs):
+            return ["–"] * 3
+        gaps, totals = [gap(*pair) for pair in pairs], np.sum(pairs, axis=0)
+        return [f"{fmean(gaps):+.2f}%", f"{gap(*totals):+.2f}%", f"{sum(g <= 1e-9 for g in gaps)} of {len(gaps)}"]
+
+    rows = [["Instance", *(f"`{method}`" for method in methods)], ["---", *["--:"] * len(methods)]]
+    rows += [[name, *(cell(method, name) for method in methods)] for name in measured.instances]
+    if baseline not in methods:
+        rows += map(list, zip(["Mean gap", "Gap of the total", "At the best known or below"], *map(summary, methods)))
+        known = ["Best known", "--:", *(_number(reference[n]) if n in reference else "" for n in measured.instances)]
+        for row, text in zip(rows, [*known, "", "", ""]):
+            row.insert(1, text)
     return "\n".join(f"| {' | '.join(row)} |" for row in rows)
 
 
-def plot(runs: list[Any], methods: list[str], seconds: float, path: Path) -> None:
-    """A method's curve begins once it has a schedule for every run."""
-    best, times = best_known(runs), np.geomspace(seconds / 300, seconds, 200)
+def _number(value: float) -> str:
+    return f"{value:,.2f}".rstrip("0").rstrip(".")
+
+
+def plot(measured: Measurement, seconds: float, path: Path) -> None:
+    """The mean gap over time. A method's curve begins once it has a schedule in every run."""
+    reference, times = references(measured.runs, None), np.geomspace(seconds / 300, seconds, 200)
     figure = new_figure(width=7, height=3.8)
     axes = figure.axes[0]
-    for method in methods:
+    for method in measured.methods:
         curves = []
-        for run in (run for run in runs if run.method == method):
-            found = np.array([np.nan, *(gap(step.objective, best[run.instance]) for step in run.trace)])
-            curves.append(found[np.searchsorted([step.seconds for step in run.trace], times, "right")])
-        axes.step(times, np.mean(curves, axis=0), where="post", label="fastjss" if method == "auto" else method)
-    axes.set(xscale="log", yscale="log", xlabel="Seconds", ylabel="Mean gap to the best known makespan")
+        for run in (run for run in measured.runs if run.method == method):
+            gaps = np.array([np.nan, *(gap(step.objective, reference[run.instance]) for step in run.trace)])
+            curves.append(gaps[np.searchsorted([step.seconds for step in run.trace], times, "right")])
+        if curves:
+            axes.step(times, np.mean(curves, axis=0), where="post", label="fastjss" if method == "auto" else method)
+    axes.set(xscale="log", yscale="log", xlabel="Seconds", ylabel="Mean gap to the best known value")
     axes.xaxis.set_major_formatter("{x:g}")
     axes.yaxis.set_major_formatter("{x:g}%")
     axes.legend()
     save_figure(figure, path)
 
 
-def publish(text: str) -> None:
-    page = DOCS / "results.md"
-    marked = re.compile(r"(<!-- peers -->\n).*(<!-- /peers -->)", re.DOTALL)
-    page.write_text(marked.sub(lambda match: f"{match[1]}{text}\n{match[2]}", page.read_text()))
+def publish(name: str, text: str) -> None:
+    """Replace what stands between a suite's two marks on the results page."""
+    marked = re.compile(rf"(<!-- {name} -->\n).*(<!-- /{name} -->)", re.DOTALL)
+    page, found = marked.subn(lambda marks: f"{marks[1]}\n{text}\n\n{marks[2]}", RESULTS_PAGE.read_text("utf-8"))
+    if not found:
+        sys.exit(f"{RESULTS_PAGE} has no table for {name}")
+    RESULTS_PAGE.write_text(page, "utf-8")
+
+
+def report(name: str, options: argparse.Namespace, out: Path) -> None:
+    suite = SUITES[name]
+    suite = suite._replace(seconds=options.seconds or suite.seconds, methods=options.methods or suite.methods)
+    measured = measure(suite, options, out / f"{name}-{suite.seconds:g}s")
+    text = table(measured, suite.baseline)
+    print(f"\n{name}, {suite.seconds:g} s on {options.cores} cores; target: {suite.target or 'none'}\n\n{text}\n")
+    for failure in measured.failures:
+        print(f"{failure.instance}, {failure.method}: {failure.error}")
+    for method in measured.methods:
+        if own := [run for run in measured.runs if run.method == method]:
+            rate = sum(run.evaluations for run in own) / (sum(run.seconds for run in own) or 1) / options.cores
+            longest = max(run.seconds for run in own)
+            print(f"{method}: at most {longest:.1f} s; {rate:,.0f} evaluations a second per core", flush=True)
+    if options.write:
+        if suite.picture:
+            plot(measured, suite.seconds, RESULTS_PAGE.parent / suite.picture)
+            text += f"\n\n![The mean gap over time]({suite.picture})"
+        publish(name, text)
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
-    parser.add_argument("suites", nargs="*", metavar="SUITE", help=", ".join(SUITES))
-    parser.add_argument("--methods", help="default: auto, and without a suite the peers too")
-    parser.add_argument("--tools", type=Path)
-    parser.add_argument("--instances", type=Path)
-    parser.add_argument("--no-judge", action="store_true", help="leave the schedules to fastjss's own check")
+    parser.add_argument("suites", nargs="+", metavar="SUITE", choices=SUITES, help=", ".join(SUITES))
+    parser.add_argument("--methods", help="instead of each suite's own: methods of solve, and cp-sat")
+    parser.add_argument("--instances", type=Path, help="a folder with the instances that are not bundled")
     parser.add_argument("--seconds", type=float, help="instead of each suite's own limit")
     parser.add_argument("--seeds", type=int, default=1)
     parser.add_argument("--cores", type=int, default=2)
-    parser.add_argument("--every", type=int, default=1, help="take only every so-manyth instance")
+    parser.add_argument("--every", type=int, default=1, metavar="N", help="take only every Nth instance")
     parser.add_argument("--first", type=int, default=0, help="beginning with this one, from 0")
-    parser.add_argument("--out", type=Path, default=Path("runs"))
-    given = parser.parse_args()
-
-    rivals = {"cp-sat": peers.cp_sat} | ({"yardstick": peers.Yardstick(given.tools.resolve())} if given.tools else {})
-    listed = given.methods.split(",") if given.methods else ["auto", *(() if given.suites else reversed(rivals))]
-    methods = {name: rivals.get(name, name) for name in listed}
-    for name in given.suites or ["peers"]:
-        runs = measure(name, methods, given)
-        print(f"\n{name}; target: {SUITES[name].target or 'none'}\n{table(runs, listed)}")
-        for method in listed:
-            own = [run for run in runs if run.method == method]
-            rate = sum(run.evaluations for run in own) / (sum(run.seconds for run in own) or 1) / given.cores
-            print(f"{method}: {rate:,.0f} evaluations a second per core", flush=True)
-        if not given.suites:
-            publish(table(runs, listed))
-            plot(runs, listed, given.seconds or SUITES[name].seconds, DOCS / "images" / "gap-over-time.png")
+    parser.add_argument("--out", type=Path, help="keep the runs in this folder, and do not repeat those that it holds")
+    parser.add_argument("--write", action="store_true", help="renew the suite's table in docs/results.md")
+    options = parser.parse_args()
+    with TemporaryDirectory() as scratch:
+        for name in options.suites:
+            report(name, options, options.out or Path(scratch))
 
 
 if __name__ == "__main__":

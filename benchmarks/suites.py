@@ -1,9 +1,7 @@
 """The sets of instances that quality is measured on, each with its time limit and its target."""
 
-import csv
 from collections.abc import Iterator
 from dataclasses import replace
-from importlib.resources import files
 from pathlib import Path
 from typing import NamedTuple
 
@@ -14,20 +12,31 @@ from fastjss.formats.bundled import names
 
 
 class Suite(NamedTuple):
-    """`instances` are bundled names or suites, or patterns within the folder of outside instances."""
+    """`instances` are names, suites, patterns over the cases, or patterns within the folder of outside instances.
+
+    Gaps count from the method `baseline` if there is one. `picture` is where the manual keeps the gap over time.
+    """
 
     instances: str
     seconds: float
     target: str = ""
+    methods: str = "auto"
+    baseline: str | None = None
+    picture: str | None = None
 
+
+_DUE_DATE_METHODS = "atcs,auto,cp-sat"
+_FACTORIES = "factory-20x5 factory-50x10 factory-250x30 factory-2500x100 factory-2500x100-uneven factory-12500x300"
 
 SUITES = {
-    "peers": Suite("ta01 ta11 ta21 ta31 ta41 ta51 ta61 ta71", 10),
+    "peers": Suite(
+        "ta01 ta11 ta21 ta31 ta41 ta51 ta61 ta71", 10, methods="auto,cp-sat", picture="images/gap-over-time.png"
+    ),
     "ft-la": Suite("ft la", 10, "the optimum on 42 of 43"),
     "ta01-50": Suite("ta01-50", 10, "0.30%"),
     "ta01-50-long": Suite("ta01-50", 60, "0.20%"),
     "ta51-80": Suite("ta51-80", 10, "the optimum on 29 of 30"),
-    "generated": Suite("generated", 10, "below the yardstick"),
+    "generated": Suite("generated", 10),
     "mk": Suite("flexible/mk*", 10, "0.4%"),
     "dpp": Suite("flexible/dpp*", 10, "0.8%"),
     "behnke": Suite("flexible/behnke*", 10, "2%"),
@@ -35,6 +44,9 @@ SUITES = {
     "studies": Suite("periodic-[1-5] foundry work-centres* priorities-3x5", 2, "each optimum"),
     "priorities": Suite("priorities-6x10 priorities-15x25 priorities-18x30", 10, "at or below each reference"),
     "sums": Suite("tardiness-* just-in-time-* plant-*", 10, "at or below each reference"),
+    "la-tardiness": Suite("la-tardiness", 10, "0% on the total, and -1% in 60 s", _DUE_DATE_METHODS),
+    "factories": Suite(_FACTORIES, 10, "-55% on the uneven one", _DUE_DATE_METHODS, baseline="atcs"),
+    "factory-million": Suite("factory-125000x1000", 60, "-50%", "atcs,auto", baseline="atcs"),
     "large-loaded": Suite("large/tai_1000_10_* large/tai_1000_100_* large/bel* large/dct-short*", 60, "0%"),
     "large": Suite("large/tai_100_* large/tai_1000_1000_* large/dct-long-100-10000-*", 60),
 }
@@ -47,20 +59,12 @@ def instances_of(suite: Suite, outside: Path | None) -> list[str | Path | fastjs
         if word == "generated":
             found += generated()
         elif "/" not in word:
-            found += [case for case in names("cases") if Path(case).match(word)] or (
-                names(word) if word in ("ft", "la") or "-" in word else [word]
-            )
+            found += [case for case in names("cases") if Path(case).match(word)] or names(word)
         elif outside is None:
             raise SystemExit(f"{word} is not bundled: name its folder with --instances")
         else:
             found += sorted(outside.glob(word))
     return found
-
-
-def references() -> dict[str, float]:
-    """The reference objective of each bundled case."""
-    rows = csv.DictReader((files("fastjss.instances") / "cases/reference.csv").read_text().splitlines())
-    return {row["case"]: float(row["objective"]) for row in rows}
 
 
 def generated() -> Iterator[fastjss.Problem]:

@@ -9,9 +9,9 @@ ROWS = 200
 
 
 @pytest.mark.parametrize("kind", ["semi-active", "active", "non-delay"])
-@pytest.mark.parametrize("name", ["ta41", "ta71", "windows-30x15", "plant-30x15"])
+@pytest.mark.parametrize("name", ["ft10", "la40", "ta41", "ta71", "windows-30x15", "plant-30x15"])
 def test_sequences(benchmark, name, kind):
-    """Classic shops in narrow and wide lanes, downtime, and the whole model."""
+    """Classic shops with small and large times, downtime, and the whole model."""
     decoder = fastjss.Decoder(fastjss.read(name), kind)
     rows = np.random.default_rng(1).permuted(np.tile(decoder.problem.job_of, (ROWS, 1)), axis=1)
     expected = decoder.evaluate(rows)
@@ -28,8 +28,9 @@ def test_keys(benchmark, spread):
 
 
 @pytest.mark.parametrize("method", ["ga", "pso"])
-def test_populations(benchmark, method):
+@pytest.mark.parametrize("name", ["ft10", "la40", "ta41"])
+def test_populations(benchmark, name, method):
     """Decoding with all that a generation adds to it."""
-    problem, options = fastjss.read("ta41"), {"evaluations": 20_000, "workers": 1, "parameters": {"population": 256}}
+    problem, options = fastjss.read(name), {"evaluations": 20_000, "workers": 1, "parameters": {"population": 256}}
     fastjss.solve(problem, method=method, **options)
     assert benchmark(fastjss.solve, problem, method=method, **options).evaluations == 20_000

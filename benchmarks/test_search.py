@@ -13,7 +13,7 @@ def flexible():
     return fastjss.from_matrices(times)
 
 
-@pytest.mark.parametrize("name", ["ta01", "ta41", "windows-30x15", "flexible"])
+@pytest.mark.parametrize("name", ["ft10", "la29", "la40", "ta01", "ta41", "windows-30x15", "flexible"])
 def test_tabu_moves(benchmark, name):
     problem = flexible() if name == "flexible" else fastjss.read(name)
     result = benchmark.pedantic(
@@ -28,6 +28,16 @@ def test_annealing_moves(benchmark, name):
         fastjss.solve, (fastjss.read(name),), {"evaluations": 100_000, "workers": 1}, rounds=5, warmup_rounds=1
     )
     assert result.evaluations == 100_000
+
+
+@pytest.mark.parametrize(
+    ("name", "optimum"), [("ft06", 55), ("ft20", 1165), ("la01", 666), ("la31", 1784), ("ta51", 2760)]
+)
+def test_time_to_the_optimum(benchmark, name, optimum):
+    """The whole of `solve`, with its seeds, bound and check."""
+    options = {"target": optimum, "evaluations": 20_000_000, "workers": 1}
+    result = benchmark.pedantic(fastjss.solve, (fastjss.read(name),), options, rounds=3, warmup_rounds=1)
+    assert result.objective == optimum
 
 
 def test_dispatch_and_check(benchmark):
