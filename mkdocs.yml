@@ -15,6 +15,7 @@ nav:
       - Rules, seeds and bounds: rules.md
       - Commands: commands.md
       - Python API: api.md
+      - Glossary: glossary.md
       - Limits: limits.md
       - What stays compatible: compatibility.md
   - Background:

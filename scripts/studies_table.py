@@ -31,7 +31,7 @@ PERIODIC = {
     "periodic-5": (60, 54, 82, 54),
     "periodic-6-resumable": (67.2, 30.5, 28.8, 28.7),
 }
-WITHOUT_STOPS = {"periodic-1": (13, 13), "periodic-2": (22, 22)}
+WITHOUT_STOPS = {"periodic-1": (13, 13), "periodic-2": (22, 22, 60, 64)}
 TIGHTNESS = (1.8, 1.9, 2.5, 3.5)
 EARLY_AND_LATE = {"work-centres": (728, 806.5, 1392.5, 2387.5), "work-centres-outage": (236, 335.5, 922.5, 1917.5)}
 RANKED = {"foundry": 57.16, "ft06": 55, "ft10": 1297, "la01": 816}
@@ -41,7 +41,7 @@ read = cache(fastjss.read)
 
 def periodic_maintenance() -> Iterator[Row]:
     cases = [(name, read(name), printed) for name, printed in PERIODIC.items()]
-    cases += [(f"{name}, no stops", replace(read(name), downtime=()), pair) for name, pair in WITHOUT_STOPS.items()]
+    cases += [(f"{name}, no stops", replace(read(name), downtime=()), row) for name, row in WITHOUT_STOPS.items()]
     for label, problem, printed in cases:
         ours = tuple(fastjss.solve(problem, method).objective for method in CONSTRUCTIONS[: len(printed)])
         methods = "all four" if len(printed) == len(CONSTRUCTIONS) else "both forward"
@@ -63,7 +63,7 @@ def predictive_scheduling() -> Iterator[Row]:
 
 
 def work_centres() -> Iterator[Row]:
-    def row(label: str, problem: fastjss.Problem, printed: float, **changes: object) -> Row:
+    def row(label: str, problem: fastjss.Problem, printed: float | None, **changes: object) -> Row:
         swarm = fastjss.solve(problem, "pso", parameters={"decoder": "semi-active"}, **changes, **SEARCH)
         return 3, label, "`pso`", printed, swarm.objective, fastjss.solve(problem, **changes, **SEARCH).objective
 
@@ -74,7 +74,8 @@ def work_centres() -> Iterator[Row]:
             yield row(f"{name}, early + late, t = {tightness}", read(name), figure, tightness=tightness)
         yield row(f"{name}, weighted late", replace(read("work-centres-weighted"), machines=machines), 0)
         penalised = replace(read("work-centres-penalties"), machines=machines)
-        yield row(f"{name}, weighted early + late", penalised, 1416 if name.endswith("outage") else 4506)
+        yield row(f"{name}, weighted early + late, t = 1.8", penalised, 1416 if name.endswith("outage") else 4506)
+        yield row(f"{name}, weighted early + late, t = 1.9", penalised, None, tightness=1.9)
 
 
 def ranked_non_delay() -> Iterator[Row]:
