@@ -1,4 +1,4 @@
-"""A pool of good plans that recombine, and stay spread out for as long as there is time to use the spread."""
+"""The pool of a memetic algorithm: local optima that recombine, and are kept apart while there is budget left."""
 
 from collections.abc import Callable
 from typing import NamedTuple
@@ -13,11 +13,16 @@ from fastjss.search.parallel import REPEATABLE_WIDTH, run_pipeline
 from fastjss.search.run import Run
 
 _SPREAD = 0.45  # of the first members' mean distance: how far apart members should be at the start
-_KEPT_SEEDS = 2
-_TINY = 20  # operations
-_MOVED = 3  # an operation on another machine counts like one that is this many places away
+_KEPT_SEEDS = 2  # the other first members start from random orders
+_TINY_SHOP = 20  # operations; up to here first members get random machines too
+_OTHER_MACHINE_DISTANCE = 3  # an operation on another machine counts like one that is this many places away
+_BLEND = 0.3, 0.7  # the range of the first parent's share; a child nearer to a parent falls back into it
+_JOB_CROSSOVERS, _JOB_SHIFTS = 0.3, 0.3  # shares of the children, where jobs have costs of their own
+_JOBS_FROM_FIRST = 0.75  # in a job crossover
+_SHIFTED_JOBS, _SHIFT_DEVIATION = 2, 0.25  # the deviation is a share of the whole order
+_TIE_NOISE = 1e-3  # well under one position
 
-# Takes a plan, whether it was bred, the evaluations granted and a stream; gives a plan, its score and those used.
+# Takes a plan, whether it is a child, the evaluations granted and a stream; gives a plan, its score and those used.
 LocalSearch = Callable[[Plan, bool, int, np.random.Generator], tuple[Plan, Score, int]]
 
 
@@ -67,17 +72,17 @@ class Pool:
         return self.members[first], self.members[second]
 
 
-def scrambled(run: Run, seeds: list[Plan], size: int) -> list[Plan]:
+def initial_plans(run: Run, seeds: list[Plan], size: int) -> list[Plan]:
     """The best seeds, then random orders. Seeds are too much alike: a pool of them alone ends clearly worse."""
     kept = seeds[: max(_KEPT_SEEDS, len(run.starts) + (0 if run.population is None else len(run.population)))]
-    return [*kept, *(_at_random(run, seeds[i % len(seeds)]) for i in range(size - len(kept)))]
+    return [*kept, *(_shuffled(run, seeds[i % len(seeds)]) for i in range(size - len(kept)))]
 
 
-def _at_random(run: Run, seed: Plan) -> Plan:
+def _shuffled(run: Run, seed: Plan) -> Plan:
     """A seed's machines in a random order. A tiny shop can afford random machines too."""
     arrays, rows = run.arrays, run.arrays.shop.operations
     order = order_by(arrays, run.generator.random(arrays.size))
-    if arrays.size > _TINY:
+    if arrays.size > _TINY_SHOP:
         return seed._replace(order=order)
     return new_plan(arrays, order, run.generator.integers(rows["first_option"], rows["end_option"]))
 
@@ -94,7 +99,7 @@ def evolve(run: Run, seeds: list[Plan], size: int, search: LocalSearch, evaluati
 
     def work(task: Task, granted: int) -> tuple[Member, int]:
         source, generator = task
-        begin = source if isinstance(source, Plan) else _blend(run.arrays, *source, generator)
+        begin = source if isinstance(source, Plan) else _recombine(run.arrays, *source, generator)
         plan, score, used = search(begin, begin is not source, granted, generator)
         return _member(run.arrays, plan, score), used
 
@@ -115,25 +120,29 @@ def _member(arrays: Arrays, plan: Plan, score: Score) -> Member:
     return Member(plan, score, int(plan.duration.sum()), position, rank)
 
 
-def _blend(arrays: Arrays, a: Member, b: Member, generator: np.random.Generator) -> Plan:
+def _recombine(arrays: Arrays, a: Member, b: Member, generator: np.random.Generator) -> Plan:
     """A point on a path between two plans: a blend of two feasible orders is one too, and keeps all they share.
 
-    Where jobs have costs of their own, a child may instead take whole jobs from each parent, or have one job moved.
+    Where jobs have costs of their own, a child may instead take whole jobs from each parent, or have some jobs shifted.
     """
     count, jobs, job_of = arrays.size, len(arrays.shop.jobs), arrays.problem.job_of
-    share, lead = np.full(jobs, generator.uniform(0.3, 0.7)), np.zeros(jobs)
+    share, shift = np.full(jobs, generator.uniform(*_BLEND)), np.zeros(jobs)
     if not arrays.only_makespan:
         kind = generator.random()
-        if kind < 0.3:
-            share = generator.random(jobs) < 0.75
-        elif kind < 0.6:
-            share[:], lead[generator.integers(jobs, size=2)] = 1, generator.normal(0, count / 4, 2)
+        if kind < _JOB_CROSSOVERS:
+            share = generator.random(jobs) < _JOBS_FROM_FIRST
+        elif kind < _JOB_CROSSOVERS + _JOB_SHIFTS:
+            share[:] = 1
+            distances = generator.normal(0, count * _SHIFT_DEVIATION, _SHIFTED_JOBS)
+            shift[generator.integers(jobs, size=_SHIFTED_JOBS)] = distances
     share = share[job_of].astype(float)
-    order = np.argsort(share * a.position + (1 - share) * b.position + lead[job_of] + 1e-3 * generator.random(count))
+    keys = share * a.position + (1 - share) * b.position + shift[job_of]
+    order = np.argsort(keys + _TIE_NOISE * generator.random(count))
     from_a = generator.random(count) < share
     option, duration, hold, rest = (np.where(from_a, mine, yours) for mine, yours in zip(a.plan[1:5], b.plan[1:5]))
     return a.plan._replace(order=order.astype(Index), option=option, duration=duration, hold=hold, rest=rest)
 
 
 def _distance(a: Member, b: Member) -> int:
-    return int(np.where(a.plan.option == b.plan.option, np.abs(a.rank - b.rank), _MOVED).sum())
+    """By how many places the operations' turns on their machines differ, in all."""
+    return int(np.where(a.plan.option == b.plan.option, np.abs(a.rank - b.rank), _OTHER_MACHINE_DISTANCE).sum())

@@ -6,18 +6,17 @@ import numpy as np
 
 from fastjss.arrays.plans import Score, score_of
 from fastjss.kernels.core.shop import Plan
-from fastjss.search.local.tabu import (
-    TabuParameters,
-    seconds_per_move,
-    tabu_plan,
-)
+from fastjss.search.local.tabu import TabuParameters, seconds_per_move, tabu_plan
 from fastjss.search.parallel import run_pipeline
 from fastjss.search.run import Run
 from fastjss.search.seeding.starts import first_plans
 
-_SMALL_SHOP = 3_000  # operations; the pool always wins up to here
-_POOL_EFFORT = 1_000  # and beyond, given this many moves per operation
-_ANNEALING_EFFORT = 4_000
+_SMALL_SHOP = 3_000  # operations; up to here the memetic search always beats time windows
+_POOL_MOVES_PER_OPERATION = 1_000  # and beyond, it needs a budget of this many
+_ANNEALING_MOVES_PER_OPERATION = 4_000  # from this budget on, annealing beats tabu search under downtime
+_REPEATABLE_SEARCHES = 2  # side by side under an evaluation budget, whatever the workers
+_SPARE_SEEDS = 8  # built beyond those that `tabu` starts from, so that it has a choice
+_STALLS_PER_SEARCH = 5  # one search of `tabu` gets at most this many times its `stall` in moves
 
 
 @dataclass(frozen=True)
@@ -46,15 +45,14 @@ def run_tabu(run: Run, parameters: TabuParameters) -> None:
     if not _suits_tabu(run) or _is_large(run):
         run_auto(run, AutoParameters())
         return
-    width = 2 if run.budget.repeatable else run.workers
-    seeds = first_plans(run, 8 + width)[:width]
-    share = int(
-        min(run.expected_evaluations(seconds_per_move(run.arrays, run.arrays.size)) / width, 5 * parameters.stall)
-    )
+    width = _REPEATABLE_SEARCHES if run.budget.repeatable else run.workers
+    seeds = first_plans(run, _SPARE_SEEDS + width)[:width]
+    total = run.expected_evaluations(seconds_per_move(run.arrays, run.arrays.size))
+    moves_each = int(min(total / width, _STALLS_PER_SEARCH * parameters.stall))
 
     def propose(_left: int) -> tuple[tuple[Plan, np.random.Generator], int]:
         assert run.best
-        return (seeds.pop(0) if seeds else run.best, run.spawn()), max(share, 1)
+        return (seeds.pop(0) if seeds else run.best, run.spawn()), max(moves_each, 1)
 
     def work(task: tuple[Plan, np.random.Generator], granted: int) -> tuple[tuple[Plan, Score], int]:
         plan, score, used = tabu_plan(run, task[0], granted, parameters, task[1])
@@ -76,6 +74,7 @@ def improve_plan(run: Run, plan: Plan, evaluations: int, generator: np.random.Ge
 
 
 def _suits_tabu(run: Run) -> bool:
+    """Whether the tabu search on the makespan covers this shop, and has anything to order."""
     return run.arrays.only_makespan and bool(run.arrays.shortest.any())
 
 
@@ -86,9 +85,13 @@ def _anneals_better(run: Run) -> bool:
         return False
     from fastjss.search.local import annealing
 
-    return run.expected_evaluations(annealing.seconds_per_move(arrays)) > _ANNEALING_EFFORT * arrays.size
+    return run.expected_evaluations(annealing.seconds_per_move(arrays)) > _ANNEALING_MOVES_PER_OPERATION * arrays.size
 
 
 def _is_large(run: Run) -> bool:
+    """Whether the budget is too short for searches of the whole shop."""
     size = run.arrays.size
-    return size > _SMALL_SHOP and run.expected_evaluations(seconds_per_move(run.arrays, size)) < _POOL_EFFORT * size
+    return (
+        size > _SMALL_SHOP
+        and run.expected_evaluations(seconds_per_move(run.arrays, size)) < _POOL_MOVES_PER_OPERATION * size
+    )
