@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from itertools import repeat
-from typing import Any
+from typing import Any, NamedTuple
 
 import msgspec
 import numpy as np
@@ -29,7 +29,16 @@ class MismatchError(InputError):
     """A schedule is well formed, but does not list the problem's operations once each, on machines that exist."""
 
 
-class _Placed(Struct, omit_defaults=True, gc=False):
+class NamedPlan(NamedTuple):
+    """A plan as a file has it: by names. `rows` has a column per field of an operation, in any order of rows."""
+
+    rows: Mapping[str, Any]
+    services: Sequence[_Task]
+    switch_on: Mapping[str, float]
+    info: Mapping[str, Any]
+
+
+class _OperationRecord(Struct, omit_defaults=True, gc=False):
     job: str
     index: float
     machine: str
@@ -41,16 +50,16 @@ class _Placed(Struct, omit_defaults=True, gc=False):
     end_date: str | None = None
 
 
-class _Serviced(Struct):
+class _MaintenanceRecord(Struct):
     machine: str
     index: float
     start: float
     end: float
 
 
-class _Plan(Struct, omit_defaults=True):
-    operations: list[_Placed]
-    maintenance: list[_Serviced] | None = None
+class _ScheduleRecord(Struct, omit_defaults=True):
+    operations: list[_OperationRecord]
+    maintenance: list[_MaintenanceRecord] | None = None
     switch_on: dict[str, float] | None = None
     objective: float | None = None
     format: float | None = None
@@ -63,7 +72,7 @@ def read(source: Source, problem: Problem) -> Schedule:
     try:
         parts = msgspec.json.decode(data, type=dict[str, msgspec.Raw])
         info = {key: msgspec.json.decode(part) for key, part in parts.items() if key not in _PARTS}
-        plan = msgspec.json.decode(data, type=_Plan)
+        plan = msgspec.json.decode(data, type=_ScheduleRecord)
         if strict_json.has_same_keys(data, {**info, **_given(plan)}):
             return _schedule(plan, info, problem, source.label)
     except (msgspec.DecodeError, UnicodeError):
@@ -75,7 +84,7 @@ def schedule_from_dict(data: Mapping[str, Any], problem: Problem, source: str = 
     """The schedule in the content of a file. Further fields, and the claimed objective, go to its `info`."""
     if isinstance(data, Mapping) and "jobs" in data and "operations" not in data:
         raise InputError(f"{source}: this is a problem file, where a schedule is expected")
-    plan = strict_json.convert(data, _Plan, source)
+    plan = strict_json.convert(data, _ScheduleRecord, source)
     return _schedule(plan, {key: value for key, value in data.items() if key not in _PARTS}, problem, source)
 
 
@@ -95,16 +104,9 @@ def dump_schedule(schedule: Schedule) -> bytes:
     return b"{\n%s\n}\n" % b",\n".join(lines)
 
 
-def assemble(
-    problem: Problem,
-    rows: Mapping[str, Any],
-    services: Sequence[_Task],
-    switch_on: Mapping[str, float],
-    info: Mapping[str, Any],
-    label: str,
-    locate: Callable[[int], str],
-) -> Schedule:
-    """Match a plan with its problem. `rows` has a column per field of an operation, in any order of rows."""
+def assemble(problem: Problem, plan: NamedPlan, label: str, locate: Callable[[int], str]) -> Schedule:
+    """Match a plan with its problem. Messages begin with `label`, and `locate` says where a row stands."""
+    rows, services, switch_on, info = plan
     machines = {machine.name: number for number, machine in enumerate(problem.machines)}
     operation, machine = _operations(problem, rows["job"], rows["index"]), _numbers(machines, rows["machine"])
     mismatches = _operation_mismatches(problem, rows, operation, machine, locate)
@@ -119,16 +121,16 @@ def assemble(
     return schedule
 
 
-def _given(plan: _Plan) -> dict[str, Any]:
+def _given(plan: _ScheduleRecord) -> dict[str, Any]:
     return {key: value for key, value in msgspec.structs.asdict(plan).items() if value is not None}
 
 
-def _schedule(plan: _Plan, info: dict[str, Any], problem: Problem, label: str) -> Schedule:
+def _schedule(plan: _ScheduleRecord, info: dict[str, Any], problem: Problem, label: str) -> Schedule:
     strict_json.require_version(plan.format, label)
     rows = {name: list(map(getattr, plan.operations, repeat(name))) for name in ("job", "index", "machine", *TIMES)}
     services = [msgspec.structs.astuple(service) for service in plan.maintenance or ()]
     info = {key: value for key, value in info.items() if value is not None}
-    return assemble(problem, rows, services, plan.switch_on or {}, info, label, "operations[{}]".format)
+    return assemble(problem, NamedPlan(rows, services, plan.switch_on or {}, info), label, "operations[{}]".format)
 
 
 def _numbers(known: Mapping[str, int], names: Sequence[str]) -> Ints:
@@ -194,10 +196,10 @@ def _content(schedule: Schedule) -> dict[str, Any]:
     if problem.clock:
         content |= {"start": spell_date(problem.clock.start), "time_unit": problem.clock.unit}
     content |= {key: value for key, value in schedule.info.items() if key not in content and key not in _PARTS}
-    content["operations"] = _placed(schedule)
+    content["operations"] = _operation_records(schedule)
     if schedule.maintenance:
         content["maintenance"] = [
-            _Serviced(problem.machines[s.machine].name, int(s.task), plain(s.start), plain(s.end))
+            _MaintenanceRecord(problem.machines[s.machine].name, int(s.task), plain(s.start), plain(s.end))
             for s in schedule.maintenance
         ]
     used = np.bincount(schedule.machine[schedule.end > schedule.start], minlength=len(problem.machines)) > 0
@@ -207,7 +209,7 @@ def _content(schedule: Schedule) -> dict[str, Any]:
     return content
 
 
-def _placed(schedule: Schedule) -> list[_Placed]:
+def _operation_records(schedule: Schedule) -> list[_OperationRecord]:
     problem = schedule.problem
     jobs = np.array(problem.jobs.names, dtype=object)[problem.job_of].tolist()
     index = (np.arange(len(jobs)) - problem.jobs.first[problem.job_of]).tolist()
@@ -215,7 +217,7 @@ def _placed(schedule: Schedule) -> list[_Placed]:
     columns = [plain_list(getattr(schedule, name)) for name in TIMES]
     if problem.clock:
         columns += [_date_texts(problem, schedule.start), _date_texts(problem, schedule.end)]
-    return list(map(_Placed, jobs, index, machines, *columns))
+    return list(map(_OperationRecord, jobs, index, machines, *columns))
 
 
 def _date_texts(problem: Problem, times: Floats) -> list[Any]:

@@ -28,6 +28,19 @@ _PLAIN_NUMBERS = {"duration", "release", "due", "deadline", "weight", "earliness
 class Builder:
     """Describes a shop in Python. Arguments are the fields of the problem file, and a wrong one raises at its call.
 
+    Args:
+        name: A label for messages and reports.
+        machines: The names of machines without rules of their own. `machine` adds others.
+        objective: The weight of each term, or text such as "tardiness=2,makespan".
+        timing: "free", or "earliest" if no operation may wait.
+        start: The date of time 0. With it, every point in time may be given as a date.
+        time_unit: "seconds", "minutes", "hours", "days" or "weeks".
+        shifts: The shop's weekly working hours, each with days, start, end and perhaps resumable.
+        holidays: The shop's days off: dates, or records with date, until and resumable.
+
+    Raises:
+        InputError: An argument breaks a rule of the problem file.
+
     >>> import fastjss
     >>> shop = fastjss.Builder(machines=["saw", "drill"], objective="tardiness")
     >>> shop.downtime(8, 10, every=10, machine="saw")
@@ -54,7 +67,7 @@ class Builder:
         given = {"name": name, "objective": weights, "timing": timing, "start": start, "time_unit": time_unit}
         self._shop = _copied(given | {"shifts": shifts, "holidays": holidays}, schema.Shop, "Builder")
         self._clock = {key: self._shop[key] for key in ("start", "time_unit") if key in self._shop}
-        self._try("Builder", **self._shop)
+        self._validate("Builder", **self._shop)
         self._machines: dict[str, dict[str, Any]] = {}
         self._jobs: dict[str, dict[str, Any]] = {}
         for machine in _listed(machines, "machines"):
@@ -72,14 +85,28 @@ class Builder:
         shifts: Sequence[Record] | None = None,
         holidays: Sequence[str | date | Record] | None = None,
     ) -> None:
-        """Add a machine, before anything that uses it."""
+        """Add a machine, before anything that uses it.
+
+        Args:
+            name: A name that no other machine has.
+            setups: Changeover times, as {from_family: {to_family: time}}.
+            initial_family: What the machine is set up for at the start.
+            capacity: A hard limit on the sum of its operation times.
+            economics: Running costs and limits on idling, with the fields of the problem file.
+            breakdowns: weibull_scale, weibull_shape and repair_rate, for `predict` and `simulate`.
+            shifts: Weekly working hours that replace the shop's.
+            holidays: Days off, on top of the shop's.
+
+        Raises:
+            InputError: The name is taken, or an argument breaks a rule of the problem file.
+        """
         given = {"name": name, "setups": setups, "initial_family": initial_family, "capacity": capacity}
         rules = {"economics": economics, "breakdowns": breakdowns, "shifts": shifts, "holidays": holidays}
         label = f"machine {quote(name)}"
         machine = _copied(given | rules, schema.Machine, label)
         _require_new(machine["name"], self._machines, label)
         if len(machine) > 1:
-            self._try(label, machines=[machine])
+            self._validate(label, machines=[machine])
         self._machines[machine["name"]] = machine
 
     def downtime(
@@ -91,11 +118,22 @@ class Builder:
         resumable: bool = False,
         machine: str | None = None,
     ) -> None:
-        """Stop one machine, or all, in [start, end): for good without `end`, again and again with `every`."""
+        """Stop one machine, or all, in [start, end).
+
+        Args:
+            start: When the stop begins.
+            end: When it is over. Default: never.
+            every: The period at which the stop repeats.
+            resumable: Whether work may pause across the stop.
+            machine: The machine's name. Default: every machine.
+
+        Raises:
+            InputError: The machine is unknown, or the times make no stop.
+        """
         owner = self._shop if machine is None else _find("machine", machine, self._machines, "downtime")
         label = "downtime" if machine is None else f"downtime of {quote(machine)}"
         rule = _copied({"start": start, "end": end, "every": every, "resumable": resumable}, schema.Downtime, label)
-        self._try(label, "downtime[0]", downtime=[rule])
+        self._validate(label, "downtime[0]", downtime=[rule])
         owner.setdefault("downtime", []).append(rule)
 
     def maintenance(
@@ -110,12 +148,26 @@ class Builder:
         late_cost: float = 0,
         skip_if_finished: bool = False,
     ) -> None:
-        """Give a machine a task that starts somewhere in [earliest, latest]."""
+        """Give a machine a task that the search may move.
+
+        Args:
+            machine: The machine's name.
+            duration: How long the task takes.
+            earliest: Its earliest start.
+            latest: Its latest start.
+            preferred: The start that costs nothing. Default: `earliest`.
+            early_cost: The price of each time unit before `preferred`.
+            late_cost: The price of each time unit after `preferred`.
+            skip_if_finished: Whether the task is owed only if the machine still works after `preferred`.
+
+        Raises:
+            InputError: The machine is unknown, or an argument breaks a rule of the problem file.
+        """
         owner, label = _find("machine", machine, self._machines, "maintenance"), f"maintenance of {quote(machine)}"
         times = {"duration": duration, "earliest": earliest, "latest": latest, "preferred": preferred}
         terms = {"early_cost": early_cost, "late_cost": late_cost, "skip_if_finished": skip_if_finished}
         task = _copied(times | terms, schema.Maintenance, label)
-        self._try(label, "maintenance[0]", machines=[_ANY_MACHINE | {"maintenance": [task]}])
+        self._validate(label, "maintenance[0]", machines=[_ANY_MACHINE | {"maintenance": [task]}])
         owner.setdefault("maintenance", []).append(task)
 
     def job(
@@ -131,13 +183,28 @@ class Builder:
         tardiness_cost: float | None = None,
         family: str | None = None,
     ) -> None:
-        """Add a job. Each operation is a pair (machine, duration), or a dictionary of an operation's fields."""
+        """Add a job.
+
+        Args:
+            name: A name that no other job has.
+            operations: Its route. Each is a pair (machine, duration), or a dictionary of an operation's fields.
+            release: Its earliest start. Default: 0.
+            due: When it should be complete.
+            deadline: When it must be complete.
+            weight: How much it counts. Default: 1.
+            earliness_cost: The price of each time unit early. Default: the weight.
+            tardiness_cost: The price of each time unit late. Default: the weight.
+            family: What decides its setups. Default: its name.
+
+        Raises:
+            InputError: The name is taken, a machine is unknown, or an argument breaks a rule of the problem file.
+        """
         label = f"job {quote(name)}"
         given = {"name": name, "family": family, "release": release, "due": due, "deadline": deadline}
         prices = {"weight": weight, "earliness_cost": earliness_cost, "tardiness_cost": tardiness_cost}
         job = _copied(given | prices | {"operations": _steps(operations, f"{label}: operations")}, schema.Job, label)
         _require_new(job["name"], self._jobs, label)
-        self._try_job(job, label)
+        self._validate_job(job, label)
         self._jobs[job["name"]] = job
 
     def operation(
@@ -155,22 +222,46 @@ class Builder:
         idle_setup: float | None = None,
         compression: Record | None = None,
     ) -> None:
-        """Append an operation to a job: on one machine, or with `options`, each a pair or a dictionary."""
+        """Append an operation to a job's route.
+
+        Args:
+            job: The job's name.
+            machine: The one machine that can do the operation.
+            duration: How long it takes there; 0 skips the step.
+            options: Instead of one machine, several: each a pair (machine, duration) or a dictionary.
+            name: A label.
+            family: Replaces the job's family.
+            fixed_start: Pins the start.
+            cost: Counts towards processing_cost.
+            penalty: Counts towards machine_preference.
+            idle_setup: The setup that replaces the changeover if the machine has idled.
+            compression: min_duration, rate, tooling and exponent, for a time that can be shortened at a price.
+
+        Raises:
+            InputError: The job or a machine is unknown, or an argument breaks a rule of the problem file.
+        """
         route = _find("job", job, self._jobs, "operation")["operations"]
         label = f"job {quote(job)}, operation {len(route)}"
         own = {"name": name, "family": family, "fixed_start": fixed_start, "options": options}
         option = {"machine": machine, "duration": duration, "cost": cost, "penalty": penalty}
         given = own | option | {"idle_setup": idle_setup, "compression": compression}
         operation = _copied(_step(given, label), schema.Operation, label)
-        self._try_job({"name": job, "operations": [operation]}, label, "operations[0]")
+        self._validate_job({"name": job, "operations": [operation]}, label, "operations[0]")
         route.append(operation)
 
     def build(self) -> Problem:
-        """The problem so far. The builder can go on, and leaves that problem as it is."""
+        """Make a problem of what has been added so far.
+
+        Returns:
+            The problem. The builder can go on, and leaves that problem as it is.
+
+        Raises:
+            InputError: There is no job, a job has no operation, or the times need more than 15 digits.
+        """
         parts = {"machines": list(self._machines.values()), "jobs": list(self._jobs.values())}
         return problem_from_dict(self._shop | parts, "Builder")
 
-    def _try_job(self, job: dict[str, Any], label: str, inner: str = "") -> None:
+    def _validate_job(self, job: dict[str, Any], label: str, inner: str = "") -> None:
         options = [option for step in job["operations"] for option in step.get("options", (step,))]
         used = {option["machine"] for option in options if "machine" in option}
         for machine in used:
@@ -178,9 +269,9 @@ class Builder:
         if not (_is_plain(job) and all(map(_is_plain_step, job["operations"]))):
             machines = [{"name": name} for name in used] or [_ANY_MACHINE]
             route = job["operations"] or [{"machine": machines[0]["name"], "duration": 0}]
-            self._try(label, inner, machines=machines, jobs=[job | {"operations": route}])
+            self._validate(label, inner, machines=machines, jobs=[job | {"operations": route}])
 
-    def _try(self, label: str, inner: str = "", /, **parts: Any) -> None:
+    def _validate(self, label: str, inner: str = "", /, **parts: Any) -> None:
         """Read the smallest problem that holds these parts. Messages lose the place that the parts have in it."""
         machines = parts.setdefault("machines", [_ANY_MACHINE])
         parts.setdefault("jobs", [{"name": "J", "operations": [{"machine": machines[0]["name"], "duration": 0}]}])

@@ -33,9 +33,22 @@ def from_matrices(
 ) -> Problem:
     """A problem with a row for each job and a column for each step. Jobs are J0, J1, …, and machines M0, M1, …
 
-    `machines` holds machine numbers from 0. Rows may differ in length, or end in machines of -1. For a flexible shop
-    leave it out, and give `durations[job, step, machine]`, with NaN where a machine cannot do a step. The job fields
-    take one value for all jobs or one for each; a `due` or `deadline` of NaN is none.
+    Args:
+        durations: The time of each step. Rows may differ in length. For a flexible shop, `durations[job, step,
+            machine]`, with NaN where a machine cannot do a step.
+        machines: The machine of each step, from 0. Rows may end in -1. Left out for a flexible shop.
+        release: The earliest start: one value for all jobs or one for each, as for the next three.
+        due: When a job should be complete; NaN is none.
+        deadline: When a job must be complete; NaN is none.
+        weight: How much a job counts.
+        objective: The weight of each term, or text such as "tardiness=2,makespan".
+        name: A label for messages and reports.
+
+    Returns:
+        The problem.
+
+    Raises:
+        InputError: The shapes disagree, or a value breaks a rule of the problem file.
 
     >>> import fastjss
     >>> fastjss.from_matrices(durations=[[3, 2], [2, 4]], machines=[[0, 1], [1, 0]], name="two by two")
@@ -54,6 +67,18 @@ def from_matrices(
 
 def taillard(jobs: int, machines: int, time_seed: int = 1, machine_seed: int = 2) -> Problem:
     """A random job shop by Taillard's generator: each job visits each machine once, for 1 to 99.
+
+    Args:
+        jobs: The number of jobs.
+        machines: The number of machines.
+        time_seed: Seeds the durations; from 1 to 2**31 - 2.
+        machine_seed: Seeds the routes; from 1 to 2**31 - 2.
+
+    Returns:
+        The problem, with the makespan as its objective.
+
+    Raises:
+        InputError: An argument is no whole number in its range, or the shop is beyond the size limits.
 
     The published seeds give the published instances, here ta01:
 

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from fastjss.formats.io.source import Source
-from fastjss.formats.json.schedule_json import TIMES, assemble
+from fastjss.formats.json.schedule_json import TIMES, NamedPlan, assemble
 from fastjss.formats.spec.mistakes import refuse
 from fastjss.formats.spec.numbers import denoised
 from fastjss.formats.tables import cells, delimited
@@ -48,8 +48,8 @@ def read(source: Source, problem: Problem) -> Schedule:
     services = [(machine, index, start, end) for index, machine, start, end in rows_of("maintenance")]
     lines = np.flatnonzero(kind == "operation")
     rows = {name: column[lines] for name, column in columns.items()}
-    switch_on = dict(rows_of("switch_on"))
-    return assemble(problem, rows, services, switch_on, {}, source.label, lambda row: sheet.where(lines[row]))
+    plan = NamedPlan(rows, services, dict(rows_of("switch_on")), {})
+    return assemble(problem, plan, source.label, lambda row: sheet.where(lines[row]))
 
 
 def _grid(source: Source) -> Grid:
