@@ -13,55 +13,59 @@ from fastjss.arrays.obstacles import place
 from fastjss.arrays.plans import Score, new_plan
 from fastjss.arrays.shop import Arrays
 from fastjss.heuristics import rules
-from fastjss.heuristics.bare import BareShop
+from fastjss.heuristics.classic import ClassicShop
 from fastjss.heuristics.dispatcher import Dispatcher
-from fastjss.kernels.construct.giffler_thompson import MACHINE, READY, Bench, generate_active
-from fastjss.kernels.construct.ranked import BOOKING, COLUMNS, COUNTS, WAITER, Desk, build_ranked
+from fastjss.kernels.construct import ranked
+from fastjss.kernels.construct.giffler_thompson import MACHINE, READY, ActiveState, generate_active
 from fastjss.kernels.core.routes import Routes
 from fastjss.kernels.core.shop import NEVER, Plan
 from fastjss.kernels.runtime.heap import ENTRY
 from fastjss.kernels.runtime.jit import Array
 from fastjss.model.errors import InputError
 
-_MOST_EFFORT = 10**10  # operations times the longest possible queue
+_MOST_EFFORT = 10**10  # operations times the longest possible queue; beyond it a construction takes minutes
 
 
-def _forward(dispatcher: Dispatcher, bare: BareShop, scatter: Array, own_work: bool) -> Plan:
-    routes = bare.routes
+def _forward(dispatcher: Dispatcher, classic: ClassicShop, noise_factors: Array, own_work: bool) -> Plan:
+    """Giffler and Thompson's active generation by most work left, with or without the operation's own."""
+    routes = classic.routes
     priority = routes.left if own_work else routes.left - routes.work
-    return bare.plan(_active_starts(bare, 1, routes.release, priority * scatter))
+    return classic.plan(_active_starts(classic, 1, routes.release, priority * noise_factors))
 
 
-def _backward(dispatcher: Dispatcher, bare: BareShop, scatter: Array, own_work: bool) -> Plan:
-    """Back from the due dates; the plan's timing then pushes right whatever would start too soon."""
-    routes, arrays = bare.routes, bare.arrays
-    jobs, job = arrays.shop.jobs, arrays.shop.operations["job"][bare.ops]
+def _backward(dispatcher: Dispatcher, classic: ClassicShop, noise_factors: Array, own_work: bool) -> Plan:
+    """Active generation back from the due dates. The plan's timing then pushes right what would start too soon."""
+    routes, arrays = classic.routes, classic.arrays
+    jobs, job = arrays.shop.jobs, arrays.shop.operations["job"][classic.ops]
     due = np.minimum(dispatcher.facts.job_due.astype(np.int64), jobs["deadline"])[job[routes.first[:-1]]]
-    before = np.repeat(routes.left[routes.first[:-1]], bare.counts) - routes.left
-    ends = -_active_starts(bare, -1, -due, (before + routes.work if own_work else before) * scatter)
+    before = np.repeat(routes.left[routes.first[:-1]], classic.counts) - routes.left
+    ends = -_active_starts(classic, -1, -due, (before + routes.work if own_work else before) * noise_factors)
     starts = place(arrays.calendar, routes.machine, ends, routes.work, forward=False)[:, 0]
-    plan = bare.plan(starts)
+    plan = classic.plan(starts)
     if arrays.problem.timing == "free":
-        plan.hold[bare.ops] = np.where(jobs["due"][job] < NEVER, np.maximum(starts, 0), 0)
+        plan.hold[classic.ops] = np.where(jobs["due"][job] < NEVER, np.maximum(starts, 0), 0)
     return plan
 
 
-def _ranked(dispatcher: Dispatcher, bare: BareShop, scatter: Array) -> Plan:
-    routes, steps, jobs = bare.routes, len(bare.ops), len(bare.counts)
-    desk = Desk(
-        np.zeros(len(routes.machine_first) - 1, COUNTS),
-        np.empty(steps, WAITER),
-        np.empty(steps, BOOKING),
-        visitors=np.empty(jobs, WAITER),
-        table=np.empty((jobs, COLUMNS)),
+def _ranked(dispatcher: Dispatcher, classic: ClassicShop, noise_factors: Array) -> Plan:
+    """The ranked non-delay construction."""
+    routes, steps, jobs = classic.routes, len(classic.ops), len(classic.counts)
+    state = ranked.RankedState(
+        np.zeros(len(routes.machine_first) - 1, ranked.COUNTS),
+        np.empty(steps, ranked.READY),
+        np.empty(steps, ranked.BOOKING),
+        visited=np.empty(jobs, ranked.READY),
+        table=np.empty((jobs, ranked.COLUMNS)),
         heap=np.empty(jobs, ENTRY),
         start=np.empty(steps, np.int64),
     )
-    build_ranked(routes, bare.arrays.calendar, machine_order(routes), (routes.left - routes.work) * scatter, desk)
-    return bare.plan(desk.start)
+    ranked.build_ranked(
+        routes, classic.arrays.calendar, machine_order(routes), (routes.left - routes.work) * noise_factors, state
+    )
+    return classic.plan(state.start)
 
 
-CONSTRUCTIONS: dict[str, tuple[str, Callable[[Dispatcher, BareShop, Array], Plan]]] = {
+CONSTRUCTIONS: dict[str, tuple[str, Callable[[Dispatcher, ClassicShop, Array], Plan]]] = {
     "forward-lptr": ("Active generation by most work left.", partial(_forward, own_work=True)),
     "forward-lptr1": ("Active generation by most work after the operation.", partial(_forward, own_work=False)),
     "backward-lptr": (
@@ -84,8 +88,10 @@ def effort_of(arrays: Arrays) -> int:
 def build(
     name: str, dispatcher: Dispatcher, noise: float, generator: np.random.Generator, waits: bool = True
 ) -> tuple[Plan, Score]:
-    """A construction's plan. With `noise`, the work left counts for somewhat more or less; without `waits`, only its
-    order is kept."""
+    """A construction's plan and score.
+
+    `noise` multiplies each step's work left by a lognormal factor. Without `waits`, the plan keeps only the order.
+    """
     arrays = dispatcher.arrays
     if effort_of(arrays) > _MOST_EFFORT:
         raise InputError(
@@ -98,9 +104,9 @@ def build(
         option = dispatcher.plan(priorities)[0].option
     if not arrays.shop.options["duration"][option].any():
         return dispatcher.scored(new_plan(arrays, np.arange(arrays.size), option))
-    bare = BareShop(arrays, option)
-    scatter = generator.lognormal(0, min(noise, 10), len(bare.ops))
-    plan = CONSTRUCTIONS[name][1](dispatcher, bare, scatter)
+    classic = ClassicShop(arrays, option)
+    noise_factors = generator.lognormal(0, min(noise, 10), len(classic.ops))
+    plan = CONSTRUCTIONS[name][1](dispatcher, classic, noise_factors)
     if not waits:
         plan.hold[:] = 0
     return dispatcher.scored(plan)
@@ -125,8 +131,11 @@ def machine_order(routes: Routes) -> Array:
     return np.concatenate([order, rest])
 
 
-def _active_starts(bare: BareShop, direction: int, origin: Array, priority: Array) -> Array:
-    steps, machines = len(bare.ops), np.zeros(len(bare.routes.machine_first) - 1, MACHINE)
-    bench = Bench(machines, np.empty(steps, READY), np.empty(steps + 1, ENTRY), np.empty(steps, np.int64))
-    generate_active(bare.routes, bare.arrays.calendar, direction, origin, priority, bench)
-    return bench.start
+def _active_starts(classic: ClassicShop, direction: int, origin: Array, priority: Array) -> Array:
+    """Each step's start under active generation; going backwards, its negated end."""
+    steps, machines = len(classic.ops), np.zeros(len(classic.routes.machine_first) - 1, MACHINE)
+    state = ActiveState(
+        direction, machines, np.empty(steps, READY), np.empty(steps + 1, ENTRY), np.empty(steps, np.int64)
+    )
+    generate_active(classic.routes, classic.arrays.calendar, origin, priority, state)
+    return state.start

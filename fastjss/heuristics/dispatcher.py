@@ -1,4 +1,4 @@
-"""From priorities to a plan."""
+"""Non-delay dispatching: from a rule's priorities to a scored plan."""
 
 import numpy as np
 
@@ -6,33 +6,34 @@ from fastjss.arrays.plans import Score, new_plan, timed
 from fastjss.arrays.shop import Arrays
 from fastjss.heuristics.facts import Facts
 from fastjss.kernels.construct.dispatch import dispatch
-from fastjss.kernels.construct.priorities import LANE, LIMIT, TALLY, TICKET, Floor, Priorities
+from fastjss.kernels.construct.priorities import COUNTS, JOB_STATE, LIMIT, MACHINE_STATE, DispatchState, Priorities
 from fastjss.kernels.core.calendar import Calendar
 from fastjss.kernels.core.graph import new_graph
 from fastjss.kernels.core.shop import NEVER, SLOT, Extras, Index, Plan
 from fastjss.kernels.runtime.heap import ENTRY
 from fastjss.kernels.runtime.jit import Array
 
-# Work with a hard limit jumps the queue once its slack is under so many times the work before that limit.
-CAUTIONS = (0.0, 1.0, 3.0, np.inf)
+# Work with a deadline or a later pin goes first once its slack is under so many times the work before that limit.
+# They are tried in this order until the limits are kept.
+SAFETY_FACTORS = (0.0, 1.0, 3.0, np.inf)
 
 
-class ShopFloor:
+class Simulator:
     """The dispatching kernel with its memory, for one thread."""
 
     def __init__(self, facts: Facts, calendar: Calendar | None = None, extras: Extras | None = None) -> None:
         shop, count = facts.shop, len(facts.shop.operations)
         self.facts, self._parts = facts, (shop, calendar, extras)
-        self._lanes = np.zeros(shop.machine_count, LANE)
+        self._machines = np.zeros(shop.machine_count, MACHINE_STATE)
         queued = np.bincount(shop.options["machine"], minlength=shop.machine_count)
-        self._lanes["begin"] = np.cumsum(queued) - queued
-        self._floor = Floor(
-            self._lanes.copy(),
-            np.zeros(len(shop.jobs), TICKET),
-            np.zeros(1, TALLY),
+        self._machines["begin"] = np.cumsum(queued) - queued
+        self._state = DispatchState(
+            self._machines.copy(),
+            np.zeros(len(shop.jobs), JOB_STATE),
+            np.zeros(1, COUNTS),
             queues=np.empty(len(shop.options), ENTRY),
             events=np.empty(len(shop.jobs) + shop.machine_count + 3 * len(shop.options), ENTRY),
-            calls=np.empty(shop.machine_count, np.int64),
+            pending=np.empty(shop.machine_count, np.int64),
             owner=facts.owner.astype(Index),
             hold=np.zeros(count, np.int64),
             order=np.empty(count, Index),
@@ -42,41 +43,47 @@ class ShopFloor:
             pins=np.zeros(0, np.int64),
             slots=np.zeros(0, SLOT),
         )
-        self.order, self.option, self.start = self._floor.order, self._floor.option, self._floor.start
-        self.has_limits = False
+        self.order = self._state.order
+        self.option = self._state.option
+        self.start = self._state.start
+        self.has_limits = False  # whether unpinned work has a deadline or a pin ahead of it
         if extras:
             self._prepare(extras)
 
-    def run(self, priorities: Priorities, hold: Array | None = None, caution: float = CAUTIONS[0]) -> None:
+    def run(self, priorities: Priorities, hold: Array | None = None, safety_factor: float = SAFETY_FACTORS[0]) -> None:
         """Dispatch; `order`, `option` and `start` then hold the outcome. No operation queues before its `hold`."""
-        floor = self._floor
-        floor.lanes[:], floor.tally["placed"], floor.start[:] = self._lanes, 0, -1
+        state = self._state
+        state.machines[:] = self._machines
+        state.counts["placed"] = 0
+        state.start[:] = -1
         if self.has_limits:
-            latest = floor.limits["latest"]
-            floor.limits["alarm"] = np.where(latest < NEVER, np.maximum(latest - caution * self._lead, 0), NEVER)
+            latest = state.limits["latest"]
+            urgent_from = np.maximum(latest - safety_factor * self._work_to_limit, 0)
+            state.limits["urgent_from"] = np.where(latest < NEVER, urgent_from, NEVER)
         if hold is not None:
-            floor = floor._replace(
-                hold=np.maximum(floor.hold, np.where(self._limited, 0, hold) if self.has_limits else hold)
+            state = state._replace(
+                hold=np.maximum(state.hold, np.where(self._limited, 0, hold) if self.has_limits else hold)
             )
-        dispatch(*self._parts, priorities, floor)
-        assert floor.tally["placed"][0] == len(floor.order), "timing an incomplete order would never end"
+        dispatch(*self._parts, priorities, state)
+        assert state.counts["placed"][0] == len(state.order), "timing an incomplete order would never end"
 
     def _prepare(self, extras: Extras) -> None:
-        arrays, floor, lanes = self.facts.arrays, self._floor, self._lanes
+        """Enter switch-on times, initial families, maintenance, deadlines and pins."""
+        arrays, state, machines = self.facts.arrays, self._state, self._machines
         blank, pin = new_plan(arrays, np.arange(arrays.size)), extras.operations["fixed_start"]
-        lanes["free"], lanes["family"] = blank.switch_on, extras.machines["initial_family"]
-        lanes["slot"] = extras.machines["first_task"]
-        floor.hold[:] = np.where(pin < 0, extras.now, pin)
-        floor.limits["latest"], self._lead = _latest_starts(self.facts, pin)
-        floor.limits["alarm"], floor.limits["pinned_option"] = NEVER, _pinned_options(self.facts, pin)
-        self._limited = floor.limits["latest"] < NEVER
+        machines["free"], machines["family"] = blank.switch_on, extras.machines["initial_family"]
+        machines["slot"] = extras.machines["first_task"]
+        state.hold[:] = np.where(pin < 0, extras.now, pin)
+        state.limits["latest"], self._work_to_limit = _latest_starts(self.facts, pin)
+        state.limits["urgent_from"], state.limits["pinned_option"] = NEVER, _pinned_options(self.facts, pin)
+        self._limited = state.limits["latest"] < NEVER
         self.has_limits = bool((self._limited & (pin < 0)).any())
         pins = np.flatnonzero(pin >= 0)
-        options = arrays.shop.options[floor.limits["pinned_option"][pins]]
+        options = arrays.shop.options[state.limits["pinned_option"][pins]]
         pins, machine = pins[options["duration"] > 0], options["machine"][options["duration"] > 0]
-        counts = np.bincount(machine, minlength=len(lanes))
-        lanes["pin"], lanes["end_pin"] = np.cumsum(counts) - counts, np.cumsum(counts)
-        self._floor = floor._replace(pins=pins[np.lexsort((pin[pins], machine))], slots=blank.slots)
+        counts = np.bincount(machine, minlength=len(machines))
+        machines["pin"], machines["end_pin"] = np.cumsum(counts) - counts, np.cumsum(counts)
+        self._state = state._replace(pins=pins[np.lexsort((pin[pins], machine))], slots=blank.slots)
 
 
 class Dispatcher:
@@ -84,19 +91,19 @@ class Dispatcher:
 
     def __init__(self, arrays: Arrays) -> None:
         self.arrays, self.facts = arrays, Facts(arrays)
-        self.floor = ShopFloor(self.facts, arrays.calendar, arrays.extras)
+        self.simulator = Simulator(self.facts, arrays.calendar, arrays.extras)
         self.graph = new_graph(arrays.shop, arrays.extras)  # the times of the last plan
 
     def plan(
-        self, priorities: Priorities, hold: Array | None = None, caution: float = CAUTIONS[0]
+        self, priorities: Priorities, hold: Array | None = None, safety_factor: float = SAFETY_FACTORS[0]
     ) -> tuple[Plan, Score]:
-        """One evaluation. The plan keeps `hold` where the problem lets work wait."""
-        if self.arrays.extras and not priorities.price:
-            priorities = priorities._replace(price=self.facts.ticks_per_price)
-        self.floor.run(priorities, hold, caution)
-        plan = new_plan(self.arrays, self.floor.order, self.floor.option)
+        """Dispatch once, and score the result. The plan keeps `hold` where the problem lets work wait."""
+        if self.arrays.extras and not priorities.ticks_per_price:
+            priorities = priorities._replace(ticks_per_price=self.facts.ticks_per_price)
+        self.simulator.run(priorities, hold, safety_factor)
+        plan = new_plan(self.arrays, self.simulator.order, self.simulator.option)
         if hold is not None and self.arrays.problem.timing == "free":
-            plan.hold[:] = np.minimum(hold, self.floor.start)
+            plan.hold[:] = np.minimum(hold, self.simulator.start)
         return self.scored(plan)
 
     def scored(self, plan: Plan) -> tuple[Plan, Score]:

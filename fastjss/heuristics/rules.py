@@ -13,6 +13,9 @@ from fastjss.kernels.construct.priorities import Priorities
 Rule = Callable[..., Priorities]
 RULES: dict[str, Rule] = {}
 _SAMPLE = 1000  # keys from which their spread is judged
+_SAMPLE_STRIDE = 7919  # a prime, so that the sample is out of step with the routes
+_LARGEST_SLACK_TERM = 5  # in judging the spread: jobs with more slack than this are not yet competing
+_NOISE_SCALE = 2.5  # the sum of two uniform numbers has a standard deviation of about 1 / 2.5
 
 
 def rule(function: Rule) -> Rule:
@@ -78,7 +81,7 @@ def mopnr(facts: Facts) -> Priorities:
 @rule
 def winq(facts: Facts) -> Priorities:
     """Least work in the queue of the job's next machine, plus the duration."""
-    return Priorities(facts.duration, crowding=1.0, crowd_limit=float(facts.duration.sum()))
+    return Priorities(facts.duration, next_queue=1.0, next_queue_limit=float(facts.duration.sum()))
 
 
 @rule
@@ -103,7 +106,7 @@ def slack(facts: Facts, lead: float = 1.0) -> Priorities:
 @rule
 def cr(facts: Facts) -> Priorities:
     """Least critical ratio: time to the due date over work left."""
-    return Priorities(np.zeros_like(facts.due), 1 / facts.work_left, facts.due, floor=-np.inf)
+    return Priorities(np.zeros_like(facts.due), 1 / facts.work_left, facts.due, least_gap=-np.inf)
 
 
 @rule
@@ -136,17 +139,18 @@ def atc(facts: Facts, k: float = 3.0, lead: float = 2.0, local: float = 1.0) -> 
 @rule
 def atcs(facts: Facts) -> Priorities:
     """Apparent tardiness cost, discounted by the changeover too."""
+    # Lee, Bhaskaran and Pinedo (1997).
     return atc(facts)._replace(setup=2 / facts.mean_setup if facts.mean_setup else 0.0)
 
 
 def spread_of(facts: Facts, priorities: Priorities) -> float:
     """By how much a rule's keys typically differ at time 0: half the range of the middle two thirds."""
-    sample = (
-        np.arange(min(len(priorities.base), _SAMPLE)) * 7919 % len(priorities.base)
-    )  # a prime: out of step with routes
+    sample = np.arange(min(len(priorities.base), _SAMPLE)) * _SAMPLE_STRIDE % len(priorities.base)
     keys = priorities.base[sample]
     if len(priorities.slope):
-        keys = keys + np.minimum(priorities.slope[sample] * np.maximum(priorities.pivot[sample], priorities.floor), 5)
+        keys = keys + np.minimum(
+            priorities.slope[sample] * np.maximum(priorities.pivot[sample], priorities.least_gap), _LARGEST_SLACK_TERM
+        )
     keys = np.sort(keys)
     return float(keys[-1 - len(keys) // 6] - keys[len(keys) // 6]) / 2 or facts.mean_duration
 
@@ -156,4 +160,4 @@ def randomised(facts: Facts, priorities: Priorities, noise: float, generator: np
     if not noise:
         return priorities
     shifts = generator.random(len(priorities.base)) + generator.random(len(facts.shop.jobs))[facts.job] - 1
-    return priorities._replace(base=priorities.base + 2.5 * noise * spread_of(facts, priorities) * shifts)
+    return priorities._replace(base=priorities.base + _NOISE_SCALE * noise * spread_of(facts, priorities) * shifts)

@@ -9,16 +9,18 @@ from fastjss.arrays.plans import Score
 from fastjss.arrays.shop import Arrays
 from fastjss.heuristics import rules
 from fastjss.heuristics.constructions import CONSTRUCTIONS, build, effort_of
-from fastjss.heuristics.dispatcher import CAUTIONS, Dispatcher
+from fastjss.heuristics.dispatcher import SAFETY_FACTORS, Dispatcher
 from fastjss.heuristics.facts import Facts
-from fastjss.heuristics.mirror import Mirror
+from fastjss.heuristics.forward_backward import ForwardBackward
 from fastjss.kernels.construct.priorities import Priorities
 from fastjss.kernels.core.graph import Graph
 from fastjss.kernels.core.shop import Plan
 from fastjss.kernels.runtime.jit import Array
 
-_PARENTS = 4  # variations start from one of this many best recipes
-_CONSTRUCTION_EFFORT = 1_000_000  # the studies' constructions join in up to here
+_PARENTS = 4  # variations start from one of this many best tuned rules
+_VARIATION = 0.5  # the standard deviation of the logarithm of a setting's change
+_NOISE = 0.08  # of a variation, typically: enough to make seeds differ, and too little to spoil the rule
+_CONSTRUCTION_EFFORT = 1_000_000  # `effort_of` a shop, at most, for the constructions to join in: some milliseconds
 
 
 class Seed(NamedTuple):
@@ -29,60 +31,65 @@ class Seed(NamedTuple):
     fingerprint: int
 
 
-class Recipe(NamedTuple):
+class TunedRule(NamedTuple):
     """A rule with all its settings."""
 
     rule: rules.Rule
-    settings: tuple[float, ...] = ()
+    settings: tuple[float, ...] = ()  # the rule's own arguments
     setup: float = 0.5  # the weight of a mean changeover, in spreads of the rule's keys
-    backlog: float = 0.5
-    thrift: float = 1.0
-    price: float = 1.0
+    backlog_weight: float = 0.5  # this and the next are those of `Priorities`
+    duration_weight: float = 1.0
+    price: float = 1.0  # the weight of option prices, in `Facts.ticks_per_price`
     lead: float = 0.0  # if not 0, work is held until so many times the work left before its due date
-    caution: float = CAUTIONS[1]
-    noise: float = 0.0
+    safety_factor: float = SAFETY_FACTORS[1]
+    noise: float = 0.0  # see `rules.randomised`
 
 
 _FOR_MAKESPAN = (
-    Recipe(rules.mwkr, (1.0,)),
-    Recipe(rules.mwkr_ratio, (0.5,)),
-    Recipe(rules.mwkr, (4.0,), thrift=3.0, backlog=1.0),
-    Recipe(rules.mopnr, thrift=0.2),
-    Recipe(rules.mwkr_ratio, (1.0,), setup=2.0),
+    TunedRule(rules.mwkr, (1.0,)),
+    TunedRule(rules.mwkr_ratio, (0.5,)),
+    TunedRule(rules.mwkr, (4.0,), duration_weight=3.0, backlog_weight=1.0),
+    TunedRule(rules.mopnr, duration_weight=0.2),
+    TunedRule(rules.mwkr_ratio, (1.0,), setup=2.0),
 )
 _FOR_FLOW = (
-    Recipe(rules.wlwkr, (0.5,)),
-    Recipe(rules.wlwkr, (0.25,), thrift=3.0),
-    Recipe(rules.wspt, setup=1.0),
-    Recipe(rules.wtwk),
+    TunedRule(rules.wlwkr, (0.5,)),
+    TunedRule(rules.wlwkr, (0.25,), duration_weight=3.0),
+    TunedRule(rules.wspt, setup=1.0),
+    TunedRule(rules.wtwk),
 )
 _FOR_TARDINESS = (
-    Recipe(rules.atc, (6.0, 2.0, 0.5)),
-    Recipe(rules.atc, (3.0, 2.0, 1.0), thrift=3.0),
-    Recipe(rules.atc, (20.0, 1.5, 0.25), setup=0.2),
-    Recipe(rules.odd),
-    Recipe(rules.edd),
+    TunedRule(rules.atc, (6.0, 2.0, 0.5)),
+    TunedRule(rules.atc, (3.0, 2.0, 1.0), duration_weight=3.0),
+    TunedRule(rules.atc, (20.0, 1.5, 0.25), setup=0.2),
+    TunedRule(rules.odd),
+    TunedRule(rules.edd),
 )
-_FOR_LATENESS = Recipe(rules.slack, (1.5,)), Recipe(rules.odd), Recipe(rules.cr), Recipe(rules.slack, (1.0,))
+_FOR_LATENESS = (
+    TunedRule(rules.slack, (1.5,)),
+    TunedRule(rules.odd),
+    TunedRule(rules.cr),
+    TunedRule(rules.slack, (1.0,)),
+)
 _FOR_EARLINESS = (
-    Recipe(rules.atc, (6.0, 2.0, 0.5), lead=3.0),
-    Recipe(rules.odd, lead=2.0),
-    Recipe(rules.cr),
-    Recipe(rules.slack, (1.5,), lead=1.3),
+    TunedRule(rules.atc, (6.0, 2.0, 0.5), lead=3.0),
+    TunedRule(rules.odd, lead=2.0),
+    TunedRule(rules.cr),
+    TunedRule(rules.slack, (1.5,), lead=1.3),
 )
 
 
 def stream_seeds(arrays: Arrays, generator: np.random.Generator) -> Iterator[Seed]:
-    """Endless plans, the most promising first."""
+    """Endless seeds: the rules that suit the objective, the constructions, then variations of the best rules."""
     seeder = _Seeder(arrays, generator)
-    for recipe in _recipes(arrays):
-        yield from seeder.follow(recipe)
+    for tuned in _tuned_rules(arrays):
+        yield from seeder.dispatch(tuned)
     for name in CONSTRUCTIONS if effort_of(arrays) <= _CONSTRUCTION_EFFORT else ():
         plan, score = build(name, seeder.dispatcher, 0.0, generator, waits=bool(arrays.shop.jobs["early"].any()))
         yield Seed(plan, score, fingerprint_of(seeder.dispatcher.graph, plan))
     while True:
-        yield from seeder.follow(
-            _varied(seeder.best[generator.integers(len(seeder.best))][1], seeder.boldness, generator)
+        yield from seeder.dispatch(
+            _varied(seeder.best[generator.integers(len(seeder.best))][1], seeder.noise_gain, generator)
         )
 
 
@@ -92,38 +99,44 @@ def fingerprint_of(graph: Graph, plan: Plan) -> int:
 
 
 class _Seeder:
+    """Dispatches tuned rules, and remembers the best of them."""
+
     def __init__(self, arrays: Arrays, generator: np.random.Generator) -> None:
         self.dispatcher, self.generator = Dispatcher(arrays), generator
-        self.mirror = Mirror(self.dispatcher) if arrays.only_makespan and arrays.calendar is None else None
-        self.best: list[tuple[Score, Recipe]] = []
+        self.forward_backward = (
+            ForwardBackward(self.dispatcher) if arrays.only_makespan and arrays.calendar is None else None
+        )
+        self.best: list[tuple[Score, TunedRule]] = []
         self.seen: set[int] = set()
-        self.boldness = 1.0
+        self.noise_gain = 1.0  # grows while seeds repeat or break hard limits
 
-    def follow(self, recipe: Recipe) -> Iterator[Seed]:
-        """The recipe's plan; for the makespan, also a backward and a forward pass from it."""
+    def dispatch(self, tuned: TunedRule) -> Iterator[Seed]:
+        """The tuned rule's plan; for the makespan, also a backward and a forward pass from it."""
         dispatcher, generator = self.dispatcher, self.generator
         if self.best and self.best[0][0].violation:
-            recipe = recipe._replace(caution=CAUTIONS[generator.integers(len(CAUTIONS))])
-        priorities = _priorities(dispatcher.facts, recipe, generator)
-        hold = _just_in_time(dispatcher.facts, recipe.lead) if recipe.lead else None
-        plan, score = dispatcher.plan(priorities, hold, recipe.caution)
+            tuned = tuned._replace(safety_factor=SAFETY_FACTORS[generator.integers(len(SAFETY_FACTORS))])
+        priorities = _priorities(dispatcher.facts, tuned, generator)
+        hold = _just_in_time(dispatcher.facts, tuned.lead) if tuned.lead else None
+        plan, score = dispatcher.plan(priorities, hold, tuned.safety_factor)
         fingerprint = fingerprint_of(dispatcher.graph, plan)
-        self._learn(recipe, score, fingerprint)
+        self._learn(tuned, score, fingerprint)
         yield Seed(plan, score, fingerprint)
-        for plan, score in self.mirror.there_and_back(priorities, generator.uniform(0, 1)) if self.mirror else ():
+        for plan, score in (
+            self.forward_backward.iterate(priorities, generator.uniform(0, 1)) if self.forward_backward else ()
+        ):
             yield Seed(plan, score, fingerprint_of(dispatcher.graph, plan))
 
-    def _learn(self, recipe: Recipe, score: Score, fingerprint: int) -> None:
-        """A small shop soon repeats itself, and one that breaks limits needs something else: both call for noise."""
+    def _learn(self, tuned: TunedRule, score: Score, fingerprint: int) -> None:
+        """Keep the rule if it is among the best. Raise the noise if plans repeat or none keeps the hard limits."""
         if fingerprint not in self.seen:
-            self.best = sorted([*self.best, (score, recipe)], key=lambda tried: tried[0])[:_PARENTS]
+            self.best = sorted([*self.best, (score, tuned)], key=lambda tried: tried[0])[:_PARENTS]
         stuck = fingerprint in self.seen or self.best[0][0].violation
-        self.boldness = min(self.boldness * 1.5, 100.0) if stuck else max(self.boldness * 0.9, 1.0)
+        self.noise_gain = min(self.noise_gain * 1.5, 100.0) if stuck else max(self.noise_gain * 0.9, 1.0)
         self.seen.add(fingerprint)
 
 
-def _recipes(arrays: Arrays) -> list[Recipe]:
-    """The recipes for each term of the objective, taking turns."""
+def _tuned_rules(arrays: Arrays) -> list[TunedRule]:
+    """The tuned rules for each term of the objective, taking turns."""
     shop, jobs = arrays.shop, arrays.shop.jobs
     dated = jobs["late"].any() or jobs["tardy"].any()
     wanted = [
@@ -137,25 +150,31 @@ def _recipes(arrays: Arrays) -> list[Recipe]:
     return [group[turn] for turn in range(max(map(len, groups))) for group in groups if turn < len(group)]
 
 
-def _varied(recipe: Recipe, boldness: float, generator: np.random.Generator) -> Recipe:
-    setup, backlog, thrift, price, lead, noise, *factors = np.exp(generator.normal(0, 0.5, 9)).tolist()
-    return recipe._replace(
-        settings=tuple(value * factor**0.5 for value, factor in zip(recipe.settings, factors)),
-        setup=min(recipe.setup * setup, 100.0),
-        backlog=min(recipe.backlog * backlog, 2.0) / boldness,
-        thrift=min(recipe.thrift * thrift, 100.0),
-        price=min(recipe.price * price**boldness**0.5, 1e6),
-        lead=recipe.lead and 1 + (recipe.lead - 1) * lead,
-        noise=0.08 * noise * boldness,
+def _varied(tuned: TunedRule, noise_gain: float, generator: np.random.Generator) -> TunedRule:
+    """The rule with each setting multiplied by a lognormal factor, within limits that keep the keys finite."""
+    factors = np.exp(generator.normal(0, _VARIATION, 9)).tolist()
+    setup, backlog, duration_weight = factors[:3]
+    price, lead, noise = factors[3:6]
+    return tuned._replace(
+        settings=tuple(value * factor**0.5 for value, factor in zip(tuned.settings, factors[6:])),
+        setup=min(tuned.setup * setup, 100.0),
+        backlog_weight=min(tuned.backlog_weight * backlog, 2.0) / noise_gain,
+        duration_weight=min(tuned.duration_weight * duration_weight, 100.0),
+        price=min(tuned.price * price**noise_gain**0.5, 1e6),
+        lead=tuned.lead and 1 + (tuned.lead - 1) * lead,
+        noise=_NOISE * noise * noise_gain,
     )
 
 
-def _priorities(facts: Facts, recipe: Recipe, generator: np.random.Generator) -> Priorities:
-    priorities = recipe.rule(facts, *recipe.settings)._replace(backlog=recipe.backlog, thrift=recipe.thrift)
+def _priorities(facts: Facts, tuned: TunedRule, generator: np.random.Generator) -> Priorities:
+    """The tuned rule's priorities in this shop."""
+    priorities = tuned.rule(facts, *tuned.settings)._replace(
+        backlog_weight=tuned.backlog_weight, duration_weight=tuned.duration_weight
+    )
     if facts.arrays.extras:
-        setup = recipe.setup * rules.spread_of(facts, priorities) / facts.mean_setup if facts.mean_setup else 0.0
-        priorities = priorities._replace(setup=setup, price=recipe.price * facts.ticks_per_price)
-    return rules.randomised(facts, priorities, recipe.noise, generator)
+        setup = tuned.setup * rules.spread_of(facts, priorities) / facts.mean_setup if facts.mean_setup else 0.0
+        priorities = priorities._replace(setup=setup, ticks_per_price=tuned.price * facts.ticks_per_price)
+    return rules.randomised(facts, priorities, tuned.noise, generator)
 
 
 def _just_in_time(facts: Facts, lead: float) -> Array:

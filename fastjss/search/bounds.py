@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from fastjss.arrays.shop import Arrays
-from fastjss.heuristics.bare import BareShop
+from fastjss.heuristics.classic import ClassicShop
 from fastjss.kernels.bounds.edge_finding import ITEM, Proof, refute
 from fastjss.kernels.bounds.relaxations import preemptive_bound, walk_jobs
 from fastjss.kernels.core.shop import NEVER, Extras, Shop
@@ -122,15 +122,15 @@ def _shared_peak(heads: Array, works: Array, tails: Array, size: int, grain: int
 
 def _least_unrefuted(arrays: Arrays, heads: Array, tails: Array, span: int) -> int:
     """Raise a bound on the makespan past all values that can be shown too short, in strides that grow and shrink."""
-    bare, grain = BareShop(arrays, arrays.shop.operations["first_option"]), _grain(arrays, tails)
-    routes, margins = bare.routes, np.array([heads[bare.ops], tails[bare.ops]])
+    classic, grain = ClassicShop(arrays, arrays.shop.operations["first_option"]), _grain(arrays, tails)
+    routes, margins = classic.routes, np.array([heads[classic.ops], tails[classic.ops]])
     proof = Proof(
         margins.copy(),
         margins.copy(),
-        job=np.repeat(np.arange(len(bare.counts)), bare.counts),
+        job=np.repeat(np.arange(len(classic.counts)), classic.counts),
         by_machine=np.argsort(routes.machine),
         changed=np.zeros(arrays.shop.machine_count, bool),
-        items=np.zeros(len(bare.ops), ITEM),
+        items=np.zeros(len(classic.ops), ITEM),
         effort=np.array([_PROOF_EFFORT]),
     )
     for shave in (False, True):

@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 import fastjss
 from fastjss.arrays.plans import schedule_of
 from fastjss.arrays.shop import Arrays
-from fastjss.heuristics.bare import BareShop
+from fastjss.heuristics.classic import ClassicShop
 from fastjss.heuristics.constructions import CONSTRUCTIONS, build, machine_order
 from fastjss.heuristics.dispatcher import Dispatcher
 from tests.heuristics.shops import arrays_or_skip, assert_sound, drawn, shop
@@ -43,7 +43,7 @@ def test_the_foundry_comes_out_as_in_its_paper():
     arrays, schedule = Arrays(problem), built(problem, "ranked")
     by_start = np.argsort(schedule.start)
     orders = [(problem.job_of[by_start[schedule.machine[by_start] == m]] + 1).tolist() for m in range(3)]
-    assert machine_order(BareShop(arrays, arrays.shop.operations["first_option"]).routes).tolist() == [0, 1, 2]
+    assert machine_order(ClassicShop(arrays, arrays.shop.operations["first_option"]).routes).tolist() == [0, 1, 2]
     assert orders == [[5, 1, 4, 3, 2], [3, 2, 5, 1], [4, 5, 3, 1, 2]]
     assert schedule.makespan == 56.99
 

@@ -6,12 +6,12 @@ The times here serve only to make the choices. Those of the resulting plan come 
 import numpy as np
 
 from fastjss.kernels.construct.priorities import (
-    Floor,
+    DispatchState,
     Priorities,
     best_option,
-    expense,
     fallback_of,
     key_of,
+    option_cost_in_ticks,
     setup_of,
     work_of,
 )
@@ -21,159 +21,186 @@ from fastjss.kernels.core.shop import NEVER, Extras, Shop, changeover
 from fastjss.kernels.runtime.heap import push, remove
 from fastjss.kernels.runtime.jit import inline, kernel
 
-# Queues up to this length are ranked afresh for every pick, and searched whole for work that fits before a stop.
-# Longer ones get as much effort per pick, so that time stays linear in the size of the shop.
-REACH = 64
+# Queues up to this length get new keys for every pick, and are searched whole for work that fits before a stop.
+# Longer ones get no more effort per pick, so that time stays linear in the size of the shop.
+QUEUE_EFFORT = 64
 
 
 @kernel
-def dispatch(shop: Shop, calendar: Calendar | None, extras: Extras | None, rule: Priorities, floor: Floor) -> None:
-    """Fill the floor's `order`, `option` and `start`. Its lanes, tally and starts must be as new."""
-    tally, job_count = floor.tally[0], len(shop.jobs)
+def dispatch(
+    shop: Shop, calendar: Calendar | None, extras: Extras | None, rule: Priorities, state: DispatchState
+) -> None:
+    """Fill the state's `order`, `option` and `start` by discrete-event simulation. The state must be as new."""
+    counts, job_count = state.counts[0], len(shop.jobs)
     for job in range(job_count):
-        floor.tickets[job].op, floor.tickets[job].machine = shop.jobs[job].first, 0
-        _post(floor, shop.jobs[job].release, job)
+        state.jobs[job].op, state.jobs[job].machine = shop.jobs[job].first, 0
+        _add_event(state, shop.jobs[job].release, job)
     for machine in range(shop.machine_count):
-        if floor.lanes[machine].free:  # it is switched on later
-            _post(floor, floor.lanes[machine].free, job_count + machine)
-    while tally.events:
-        now = np.int64(floor.events[0].key)
-        while tally.events and floor.events[0].key <= now:
-            item = floor.events[0].member
-            remove(floor.events, np.int64(0), tally.events, np.int64(0))
-            tally.events -= 1
-            _call(floor, floor.tickets[item].machine if item < job_count else item - job_count)
+        if state.machines[machine].free:  # it is switched on later
+            _add_event(state, state.machines[machine].free, job_count + machine)
+    while counts.events:
+        now = np.int64(state.events[0].key)
+        while counts.events and state.events[0].key <= now:
+            item = state.events[0].member
+            remove(state.events, np.int64(0), counts.events, np.int64(0))
+            counts.events -= 1
+            _mark_pending(state, state.jobs[item].machine if item < job_count else item - job_count)
             if item < job_count:
-                _move_on(shop, calendar, extras, rule, floor, item, now)
-        for call in range(tally.calls):
-            _serve(shop, calendar, extras, rule, floor, floor.calls[call], now)
-        tally.calls = 0
+                _advance_job(shop, calendar, extras, rule, state, item, now)
+        for number in range(counts.pending):
+            _start_next(shop, calendar, extras, rule, state, state.pending[number], now)
+        counts.pending = 0
 
 
 @inline
-def _post(floor: Floor, time: int, item: int) -> None:
-    push(floor.events, np.int64(0), floor.tally[0].events, np.float64(time), item)
-    floor.tally[0].events += 1
+def _add_event(state: DispatchState, time: int, item: int) -> None:
+    """Schedule a job, or a machine numbered after the jobs, to be looked at."""
+    push(state.events, np.int64(0), state.counts[0].events, np.float64(time), item)
+    state.counts[0].events += 1
 
 
 @inline
-def _call(floor: Floor, machine: int) -> None:
-    if not floor.lanes[machine].called:
-        floor.lanes[machine].called = True
-        floor.calls[floor.tally[0].calls] = machine
-        floor.tally[0].calls += 1
+def _mark_pending(state: DispatchState, machine: int) -> None:
+    """Have a machine look at its queue before time moves on."""
+    if not state.machines[machine].pending:
+        state.machines[machine].pending = True
+        state.pending[state.counts[0].pending] = machine
+        state.counts[0].pending += 1
 
 
 @inline
-def _place(floor: Floor, job: int, option: int, start: int) -> None:
-    op = floor.tickets[job].op
-    floor.order[floor.tally[0].placed], floor.option[op], floor.start[op] = op, option, start
-    floor.tally[0].placed += 1
-    floor.tickets[job].op += 1
+def _record(state: DispatchState, job: int, option: int, start: int) -> None:
+    """Write a job's next operation into the outcome."""
+    op = state.jobs[job].op
+    state.order[state.counts[0].placed], state.option[op], state.start[op] = op, option, start
+    state.counts[0].placed += 1
+    state.jobs[job].op += 1
 
 
 @inline
-def _move_on(
-    shop: Shop, calendar: Calendar | None, extras: Extras | None, rule: Priorities, floor: Floor, job: int, now: int
+def _advance_job(
+    shop: Shop,
+    calendar: Calendar | None,
+    extras: Extras | None,
+    rule: Priorities,
+    state: DispatchState,
+    job: int,
+    now: int,
 ) -> None:
     """Take a job past its skipped steps to its next queue."""
-    ticket = floor.tickets[job]
-    while ticket.op <= shop.jobs[job].last:
-        if floor.hold[ticket.op] > now:
-            _post(floor, floor.hold[ticket.op], job)
+    progress = state.jobs[job]
+    while progress.op <= shop.jobs[job].last:
+        if state.hold[progress.op] > now:
+            _add_event(state, state.hold[progress.op], job)
             return
-        ticket.since, ticket.option = now, best_option(shop, calendar, extras, rule, floor, ticket.op, now)
-        if shop.options[ticket.option].duration:
-            ticket.fallback = fallback_of(shop, calendar, extras, ticket.op, ticket.option)
-            _enqueue(shop, extras, rule, floor, ticket, now)
+        progress.since, progress.option = now, best_option(shop, calendar, extras, rule, state, progress.op, now)
+        if shop.options[progress.option].duration:
+            progress.fallback = fallback_of(shop, calendar, extras, progress.op, progress.option)
+            _enqueue(shop, extras, rule, state, progress, now)
             return
-        _place(floor, job, ticket.option, now)
+        _record(state, job, progress.option, now)
 
 
 @inline
-def _enqueue(shop: Shop, extras: Extras | None, rule: Priorities, floor: Floor, ticket: np.record, now: int) -> None:
-    """Queue an operation for the booked option, and for any that is no dearer: the first machine to pick it wins."""
-    op, booked, chosen = ticket.op, ticket.option, shop.options[ticket.option]
-    floor.lanes[chosen.machine].backlog += chosen.duration
-    floor.lanes[chosen.machine].booked += chosen.duration
+def _enqueue(
+    shop: Shop, extras: Extras | None, rule: Priorities, state: DispatchState, progress: np.record, now: int
+) -> None:
+    """Queue an operation for its assigned option and any that is no worse: the first machine to pick it wins."""
+    op, booked, chosen = progress.op, progress.option, shop.options[progress.option]
+    state.machines[chosen.machine].backlog += chosen.duration
+    state.machines[chosen.machine].booked += chosen.duration
     for option in range(np.int64(shop.operations[op].first_option), np.int64(shop.operations[op].end_option)):
-        if option in (booked, ticket.fallback) or _as_good(shop, extras, rule, floor, option, booked):
+        if option in (booked, progress.fallback) or _is_no_worse(shop, extras, rule, state, option, booked):
             machine = np.int64(shop.options[option].machine)
-            lane = floor.lanes[machine]
-            push(floor.queues, lane.begin, lane.queued, key_of(shop, extras, rule, floor, option, now), option)
-            lane.queued += 1
-            _call(floor, machine)
+            station = state.machines[machine]
+            push(state.queues, station.begin, station.queued, key_of(shop, extras, rule, state, option, now), option)
+            station.queued += 1
+            _mark_pending(state, machine)
 
 
 @inline
-def _as_good(shop: Shop, extras: Extras | None, rule: Priorities, floor: Floor, option: int, booked: int) -> bool:
+def _is_no_worse(
+    shop: Shop, extras: Extras | None, rule: Priorities, state: DispatchState, option: int, booked: int
+) -> bool:
+    """Whether an option is as quick and as cheap as the assigned one, and needs no capacity or switching on."""
     if not 0 < shop.options[option].duration <= shop.options[booked].duration:
         return False
     if extras is None:
         return True
     machine = shop.options[option].machine
     limits = extras.machines[machine]
-    if limits.capacity < NEVER or (limits.switch_on_price > 0 and not floor.lanes[machine].booked):
+    if limits.capacity < NEVER or (limits.switch_on_price > 0 and not state.machines[machine].booked):
         return False
-    pinned = floor.limits[floor.owner[option]].pinned_option >= 0
-    return not pinned and expense(shop, extras, rule, option) <= expense(shop, extras, rule, booked)
+    pinned = state.limits[state.owner[option]].pinned_option >= 0
+    return not pinned and option_cost_in_ticks(shop, extras, rule, option) <= option_cost_in_ticks(
+        shop, extras, rule, booked
+    )
 
 
 @inline
-def _serve(
-    shop: Shop, calendar: Calendar | None, extras: Extras | None, rule: Priorities, floor: Floor, machine: int, now: int
+def _start_next(
+    shop: Shop,
+    calendar: Calendar | None,
+    extras: Extras | None,
+    rule: Priorities,
+    state: DispatchState,
+    machine: int,
+    now: int,
 ) -> None:
     """Let a machine start its next operation, if it is free and has one that can start."""
-    lane = floor.lanes[machine]
-    lane.called = False
-    if lane.free > now:
+    station = state.machines[machine]
+    station.pending = False
+    if station.free > now:
         return
-    if lane.stale * REACH >= lane.queued and (len(rule.slope) or rule.crowding or extras is not None):
-        _rank_afresh(shop, extras, rule, floor, machine, now)
-    while lane.queued and floor.start[floor.owner[floor.queues[lane.begin].member]] >= 0:
-        remove(floor.queues, lane.begin, lane.queued, np.int64(0))
-        lane.queued -= 1
-    if not lane.queued:
+    if station.picks * QUEUE_EFFORT >= station.queued and (len(rule.slope) or rule.next_queue or extras is not None):
+        _update_keys(shop, extras, rule, state, machine, now)
+    while station.queued and state.start[state.owner[state.queues[station.begin].member]] >= 0:
+        remove(state.queues, station.begin, station.queued, np.int64(0))
+        station.queued -= 1
+    if not station.queued:
         return
-    place, start, end = _pick(shop, calendar, extras, floor, machine, now)
+    place, start, end = _pick(shop, calendar, extras, state, machine, now)
     if place >= 0:
-        option = floor.queues[lane.begin + place].member
-        remove(floor.queues, lane.begin, lane.queued, place)
-        lane.queued, lane.stale = lane.queued - 1, lane.stale + 1
-        _start(shop, extras, floor, option, start, end)
-    elif start < NEVER and not now < lane.wake <= start:
-        lane.wake = start
-        _post(floor, start, len(shop.jobs) + machine)
+        option = state.queues[station.begin + place].member
+        remove(state.queues, station.begin, station.queued, place)
+        station.queued, station.picks = station.queued - 1, station.picks + 1
+        _start(shop, extras, state, option, start, end)
+    elif start < NEVER and not now < station.wake <= start:
+        station.wake = start
+        _add_event(state, start, len(shop.jobs) + machine)
 
 
 @inline
-def _rank_afresh(shop: Shop, extras: Extras | None, rule: Priorities, floor: Floor, machine: int, now: int) -> None:
-    lane, kept = floor.lanes[machine], np.int64(0)
-    for place in range(lane.queued):
-        option = floor.queues[lane.begin + place].member
-        if floor.start[floor.owner[option]] < 0:
-            push(floor.queues, lane.begin, kept, key_of(shop, extras, rule, floor, option, now), option)
+def _update_keys(
+    shop: Shop, extras: Extras | None, rule: Priorities, state: DispatchState, machine: int, now: int
+) -> None:
+    """Rebuild a machine's queue with the keys of this moment, dropping what other machines have taken."""
+    station, kept = state.machines[machine], np.int64(0)
+    for place in range(station.queued):
+        option = state.queues[station.begin + place].member
+        if state.start[state.owner[option]] < 0:
+            push(state.queues, station.begin, kept, key_of(shop, extras, rule, state, option, now), option)
             kept += 1
-    lane.queued, lane.stale = kept, 0
+    station.queued, station.picks = kept, 0
 
 
 @inline
 def _pick(
-    shop: Shop, calendar: Calendar | None, extras: Extras | None, floor: Floor, machine: int, now: int
+    shop: Shop, calendar: Calendar | None, extras: Extras | None, state: DispatchState, machine: int, now: int
 ) -> tuple[int, int, int]:
     """(Place in the queue, start, end) of the best work that nothing holds up; or -1 and when to look again."""
-    lane = floor.lanes[machine]
+    station = state.machines[machine]
     if calendar is None:
-        return 0, now, now + shop.options[floor.queues[lane.begin].member].duration
+        return 0, now, now + shop.options[state.queues[station.begin].member].duration
     best, best_start, best_end = -1, NEVER, NEVER
-    for place in range(lane.queued):
-        if place >= REACH and best_start < NEVER:
+    for place in range(station.queued):
+        if place >= QUEUE_EFFORT and best_start < NEVER:
             break
-        entry = floor.queues[lane.begin + place]
-        beaten = best >= 0 and entry.key >= floor.queues[lane.begin + best].key
-        if beaten or floor.start[floor.owner[entry.member]] >= 0:
+        entry = state.queues[station.begin + place]
+        beaten = best >= 0 and entry.key >= state.queues[station.begin + best].key
+        if beaten or state.start[state.owner[entry.member]] >= 0:
             continue
-        start, end, held_up = _fit(shop, calendar, extras, floor, entry.member, now)
+        start, end, held_up = _fit(shop, calendar, extras, state, entry.member, now)
         if not held_up:
             best, best_start, best_end = place, start, end
             if place == 0:
@@ -185,59 +212,60 @@ def _pick(
 
 @inline
 def _fit(
-    shop: Shop, calendar: Calendar, extras: Extras | None, floor: Floor, option: int, now: int
+    shop: Shop, calendar: Calendar, extras: Extras | None, state: DispatchState, option: int, now: int
 ) -> tuple[int, int, bool]:
     """(Start, end, whether downtime or a pin holds it up) for an option as its machine's next."""
     machine, work = np.int64(shop.options[option].machine), work_of(shop, calendar, extras, option)
     if extras is None:
         start, end, missed = place_work(calendar, machine, now, work)
-        if missed and floor.tickets[shop.operations[floor.owner[option]].job].fallback != option:
+        if missed and state.jobs[shop.operations[state.owner[option]].job].fallback != option:
             return NEVER, NEVER, True  # shut for good: leave it to the fallback
         return start, end, start > now
-    if extras.operations[floor.owner[option]].fixed_start >= 0:
+    if extras.operations[state.owner[option]].fixed_start >= 0:
         start, end, _ = place_work(calendar, machine, now, work)
         return start, end, False
-    lane, setup = floor.lanes[machine], setup_of(shop, extras, floor, option, now)
-    free, slot = max(lane.free, extras.now), lane.slot
+    station, setup = state.machines[machine], setup_of(shop, extras, state, option, now)
+    free, slot = max(station.free, extras.now), station.slot
     while True:
         start, end, missed = place_work(
             calendar, machine, max(place_work(calendar, machine, free, setup)[1], now), work
         )
-        if slot == extras.machines[machine].end_task or end <= floor.slots[slot].trigger:
+        if slot == extras.machines[machine].end_task or end <= state.slots[slot].trigger:
             break
-        task = extras.tasks[floor.slots[slot].task]
+        task = extras.tasks[state.slots[slot].task]
         free, slot = place_work(calendar, machine, max(free, task.earliest), task.duration)[1], slot + 1
-    if missed and floor.tickets[shop.operations[floor.owner[option]].job].fallback != option:
+    if missed and state.jobs[shop.operations[state.owner[option]].job].fallback != option:
         return NEVER, NEVER, True
-    pin = _pin_in_the_way(extras, floor, machine, option, now, end)
-    return (pin + 1, end, True) if pin >= 0 else (start, end, start > max(now, lane.free + setup))
+    pin = _pin_in_the_way(extras, state, machine, option, now, end)
+    return (pin + 1, end, True) if pin >= 0 else (start, end, start > max(now, station.free + setup))
 
 
 @inline
-def _pin_in_the_way(extras: Extras, floor: Floor, machine: int, option: int, now: int, end: int) -> int:
+def _pin_in_the_way(extras: Extras, state: DispatchState, machine: int, option: int, now: int, end: int) -> int:
     """The start of the machine's next pinned operation if work until `end` would delay it, or else -1."""
-    lane = floor.lanes[machine]
-    while lane.pin < lane.end_pin:
-        pinned = floor.pins[lane.pin]
+    station = state.machines[machine]
+    while station.pin < station.end_pin:
+        pinned = state.pins[station.pin]
         pin = extras.operations[pinned].fixed_start
-        if pin >= now and floor.start[pinned] < 0:
-            family = extras.options[floor.limits[pinned].pinned_option].family
+        if pin >= now and state.start[pinned] < 0:
+            family = extras.options[state.limits[pinned].pinned_option].family
             return pin if end + changeover(extras, machine, extras.options[option].family, family) > pin else -1
-        lane.pin += 1
+        station.pin += 1
     return -1
 
 
 @inline
-def _start(shop: Shop, extras: Extras | None, floor: Floor, option: int, start: int, end: int) -> None:
-    job, machine = np.int64(shop.operations[floor.owner[option]].job), shop.options[option].machine
-    lane, booked = floor.lanes[machine], shop.options[floor.tickets[job].option]
-    floor.lanes[booked.machine].backlog -= booked.duration
-    lane.free, floor.tickets[job].machine = end, machine
+def _start(shop: Shop, extras: Extras | None, state: DispatchState, option: int, start: int, end: int) -> None:
+    """Start an option, and bring its machine and its job up to date."""
+    job, machine = np.int64(shop.operations[state.owner[option]].job), shop.options[option].machine
+    station, booked = state.machines[machine], shop.options[state.jobs[job].option]
+    state.machines[booked.machine].backlog -= booked.duration
+    station.free, state.jobs[job].machine = end, machine
     if extras is not None:
-        floor.lanes[booked.machine].booked -= booked.duration
-        lane.booked += shop.options[option].duration
-        lane.family = extras.options[option].family
-        while lane.slot < extras.machines[machine].end_task and end > floor.slots[lane.slot].trigger:
-            lane.slot += 1
-    _place(floor, job, option, start)
-    _post(floor, end, job)
+        state.machines[booked.machine].booked -= booked.duration
+        station.booked += shop.options[option].duration
+        station.family = extras.options[option].family
+        while station.slot < extras.machines[machine].end_task and end > state.slots[station.slot].trigger:
+            station.slot += 1
+    _record(state, job, option, start)
+    _add_event(state, end, job)

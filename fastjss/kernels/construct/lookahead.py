@@ -1,7 +1,7 @@
-"""Dispatching for the makespan of shops with short queues, where a machine may wait for a job that is on its way.
+"""Dispatching with look-ahead, for the makespan of shops with short queues. A machine may wait for a job on its way.
 
 The makespan is taken as a soft maximum over jobs, so a job's delay costs exp(work left / temperature). A machine tries
-each job that it knows of as its next, follows up greedily, and keeps the try with the least weighted delay.
+each candidate as its next, sequences the others greedily (a rollout), and keeps the one with the least weighted delay.
 """
 
 import math
@@ -14,145 +14,162 @@ from fastjss.kernels.core.shop import Time
 from fastjss.kernels.runtime.heap import push, remove
 from fastjss.kernels.runtime.jit import Array, inline, kernel, record
 
-SIGHT = 8  # jobs that a machine considers, from the top of its queue
-_GAP_AVERSION = 2.5  # in following up, idle time counts so many times as much as work
+CANDIDATES = 8  # jobs that a machine considers, from the top of its queue; the effort is cubic in this
+_IDLE_WEIGHT = 2.5  # in a rollout, idle time counts so many times as much as work
+_LARGEST_EXPONENT = 20.0  # of a weight, so that sums of weights stay exact enough
 
-STATION = record(queued=np.int64, free=Time, wake=Time)
-TRAVELLER = record(step=np.int64, ready=Time)
-CANDIDATE = record(weight=np.float64, ready=np.float64, work=np.float64, onward=np.float64, used=np.bool_)
+MACHINE = record(queued=np.int64, free=Time, wake=Time)  # `wake` is when it next decides, or -1
+JOB = record(step=np.int64, ready=Time)  # its next step, and when the one before ends
+CANDIDATE = record(
+    weight=np.float64,  # of its delay
+    ready=np.float64,  # counted from now, like `onward`
+    work=np.float64,
+    onward=np.float64,  # when its job's next machine is expected to be free for it
+    used=np.bool_,  # in the current rollout
+)
 
 
-class Outlook(NamedTuple):
+class LookaheadParameters(NamedTuple):
     """The rule's settings."""
 
     temperature: float  # in ticks at the start; it falls with the work that is left
     idle_price: float  # of the machine's waiting, against the mean job's
-    crowding: float  # how far a job's delay is forgiven if its next machine would keep it waiting anyway
-    lateness: float  # how far a job that is still on its way counts as later than those that wait
+    next_queue: float  # how far a job's delay is forgiven if its next machine would keep it waiting anyway
+    arrival_weight: float  # how far the time until a job arrives adds to its work left
 
 
-class Scene(NamedTuple):
-    """One thread's memory."""
+class LookaheadState(NamedTuple):
+    """One thread's memory, and the outcome."""
 
-    stations: Array
-    travellers: Array
-    candidates: Array
-    queues: Array  # for each machine, a heap of the jobs that wait for it or come next
-    events: Array  # a heap of machines, by when they decide
+    machines: Array  # (machines,) of MACHINE
+    jobs: Array  # (jobs,) of JOB
+    candidates: Array  # (CANDIDATES,) of CANDIDATE
+    queues: Array  # (steps,) for each machine, a heap by work left of the jobs that wait for it or come next
+    events: Array  # (steps + 1,) a heap of machines by `wake`; outdated entries stay
     start: Array  # by step
 
 
 @kernel
-def dispatch_ahead(routes: Routes, outlook: Outlook, scene: Scene) -> None:
-    """Fill the scene's `start`."""
+def dispatch_with_lookahead(routes: Routes, parameters: LookaheadParameters, state: LookaheadState) -> None:
+    """Fill the state's `start`."""
     events, steps_left = np.int64(0), len(routes.work)
-    for station in scene.stations:
+    for station in state.machines:
         station.queued, station.free, station.wake = 0, 0, -1
     for job in range(len(routes.release)):
-        scene.travellers[job].step, scene.travellers[job].ready = routes.first[job], routes.release[job]
-        events = _announce(routes, scene, job, events)
+        state.jobs[job].step, state.jobs[job].ready = routes.first[job], routes.release[job]
+        events = _announce(routes, state, job, events)
     while events:
-        now, machine = np.int64(scene.events[0].key), scene.events[0].member
-        remove(scene.events, np.int64(0), events, np.int64(0))
+        now, machine = np.int64(state.events[0].key), state.events[0].member
+        remove(state.events, np.int64(0), events, np.int64(0))
         events -= 1
-        station, queue = scene.stations[machine], routes.machine_first[machine]
+        station, queue = state.machines[machine], routes.machine_first[machine]
         if station.wake != now:
             continue
         station.wake = -1
         if not station.queued:
             continue
-        place = _choose(routes, outlook, scene, machine, now, steps_left / len(routes.work))
-        job = scene.queues[queue + place].member
-        traveller = scene.travellers[job]
-        if traveller.ready > now:
-            events = _wake(scene, machine, _next_arrival(scene, queue, station.queued, now), events)
+        place = _choose(routes, parameters, state, machine, now, steps_left / len(routes.work))
+        job = state.queues[queue + place].member
+        progress = state.jobs[job]
+        if progress.ready > now:
+            events = _wake(state, machine, _next_arrival(state, queue, station.queued, now), events)
             continue
-        remove(scene.queues, queue, station.queued, place)
-        scene.start[traveller.step] = max(traveller.ready, station.free)
-        station.free = traveller.ready = scene.start[traveller.step] + routes.work[traveller.step]
-        station.queued, traveller.step, steps_left = station.queued - 1, traveller.step + 1, steps_left - 1
-        events = _wake(scene, machine, max(station.free, now), events)
-        if traveller.step < routes.first[job + 1]:
-            events = _announce(routes, scene, job, events)
+        remove(state.queues, queue, station.queued, place)
+        state.start[progress.step] = max(progress.ready, station.free)
+        station.free = progress.ready = state.start[progress.step] + routes.work[progress.step]
+        station.queued, progress.step, steps_left = station.queued - 1, progress.step + 1, steps_left - 1
+        events = _wake(state, machine, max(station.free, now), events)
+        if progress.step < routes.first[job + 1]:
+            events = _announce(routes, state, job, events)
 
 
 @inline
-def _announce(routes: Routes, scene: Scene, job: int, events: int) -> int:
+def _announce(routes: Routes, state: LookaheadState, job: int, events: int) -> int:
     """Tell a job's next machine when it will come. Returns the new number of events."""
-    traveller = scene.travellers[job]
-    machine = routes.machine[traveller.step]
-    station = scene.stations[machine]
-    push(scene.queues, routes.machine_first[machine], station.queued, -np.float64(routes.left[traveller.step]), job)
+    progress = state.jobs[job]
+    machine = routes.machine[progress.step]
+    station = state.machines[machine]
+    push(state.queues, routes.machine_first[machine], station.queued, -np.float64(routes.left[progress.step]), job)
     station.queued += 1
-    return _wake(scene, machine, max(traveller.ready, station.free), events)
+    return _wake(state, machine, max(progress.ready, station.free), events)
 
 
 @inline
-def _wake(scene: Scene, machine: int, time: int, events: int) -> int:
-    if 0 <= scene.stations[machine].wake <= time:
+def _wake(state: LookaheadState, machine: int, time: int, events: int) -> int:
+    """Have a machine decide at `time`, unless it will sooner. Returns the new number of events."""
+    if 0 <= state.machines[machine].wake <= time:
         return events
-    scene.stations[machine].wake = time
-    push(scene.events, np.int64(0), events, np.float64(time), machine)
+    state.machines[machine].wake = time
+    push(state.events, np.int64(0), events, np.float64(time), machine)
     return events + 1
 
 
 @inline
-def _next_arrival(scene: Scene, queue: int, size: int, now: int) -> int:
+def _next_arrival(state: LookaheadState, queue: int, size: int, now: int) -> int:
+    """When the next of a machine's candidates arrives."""
     soonest = np.int64(-1)
-    for place in range(min(size, SIGHT)):
-        ready = scene.travellers[scene.queues[queue + place].member].ready
+    for place in range(min(size, CANDIDATES)):
+        ready = state.jobs[state.queues[queue + place].member].ready
         if ready > now and not 0 <= soonest <= ready:
             soonest = ready
     return soonest
 
 
 @inline
-def _choose(routes: Routes, outlook: Outlook, scene: Scene, machine: int, now: int, share_left: float) -> int:
+def _choose(
+    routes: Routes, parameters: LookaheadParameters, state: LookaheadState, machine: int, now: int, share_left: float
+) -> int:
     """The place in the queue of the job that should go next."""
-    count, best, least = min(scene.stations[machine].queued, SIGHT), np.int64(0), np.inf
+    count, best, least = min(state.machines[machine].queued, CANDIDATES), np.int64(0), np.inf
     if count == 1:
         return best
-    mean_weight = _size_up(routes, outlook, scene, machine, now, count, share_left)
+    mean_weight = _fill_candidates(routes, parameters, state, machine, now, count, share_left)
     for place in range(count):
-        delay = _delay_after(scene.candidates, count, place, outlook.crowding)
-        delay += outlook.idle_price * mean_weight * scene.candidates[place].ready
+        delay = _delay_after(state.candidates, count, place, parameters.next_queue)
+        delay += parameters.idle_price * mean_weight * state.candidates[place].ready
         if delay < least:
             best, least = place, delay
     return best
 
 
 @inline
-def _size_up(
-    routes: Routes, outlook: Outlook, scene: Scene, machine: int, now: int, count: int, share_left: float
+def _fill_candidates(
+    routes: Routes,
+    parameters: LookaheadParameters,
+    state: LookaheadState,
+    machine: int,
+    now: int,
+    count: int,
+    share_left: float,
 ) -> float:
     """Fill in the candidates, with times counted from now. Returns their mean weight."""
     queue, total = routes.machine_first[machine], 0.0
-    temperature = outlook.temperature * math.sqrt(share_left + 0.01)
+    temperature = parameters.temperature * math.sqrt(share_left + 0.01)
     for place in range(count):
-        entry, candidate = scene.queues[queue + place], scene.candidates[place]
-        step, ready = scene.travellers[entry.member].step, max(scene.travellers[entry.member].ready, now)
-        urgency = scene.queues[queue].key - entry.key + outlook.lateness * (ready - now)
-        candidate.weight = math.exp(min(max(urgency / temperature, -20.0), 20.0))
+        entry, candidate = state.queues[queue + place], state.candidates[place]
+        step, ready = state.jobs[entry.member].step, max(state.jobs[entry.member].ready, now)
+        urgency = state.queues[queue].key - entry.key + parameters.arrival_weight * (ready - now)
+        candidate.weight = math.exp(min(max(urgency / temperature, -_LARGEST_EXPONENT), _LARGEST_EXPONENT))
         candidate.ready, candidate.work, candidate.onward = ready - now, routes.work[step], 0.0
         if step + 1 < routes.first[entry.member + 1] and routes.machine[step + 1] != machine:
-            candidate.onward = _free_for(routes, scene, routes.machine[step + 1], now, ready + routes.work[step]) - now
+            candidate.onward = _free_for(routes, state, routes.machine[step + 1], now, ready + routes.work[step]) - now
         total += candidate.weight
     return total / count
 
 
 @inline
-def _free_for(routes: Routes, scene: Scene, machine: int, now: int, arrival: int) -> float:
+def _free_for(routes: Routes, state: LookaheadState, machine: int, now: int, arrival: int) -> float:
     """When a machine may take a job that comes at `arrival`, if half of those that come sooner go first."""
-    free = np.float64(max(scene.stations[machine].free, now))
-    for place in range(min(scene.stations[machine].queued, SIGHT)):
-        other = scene.travellers[scene.queues[routes.machine_first[machine] + place].member]
+    free = np.float64(max(state.machines[machine].free, now))
+    for place in range(min(state.machines[machine].queued, CANDIDATES)):
+        other = state.jobs[state.queues[routes.machine_first[machine] + place].member]
         if other.ready < arrival:
             free = max(free, other.ready) + 0.5 * routes.work[other.step]
     return free
 
 
 @inline
-def _delay_after(candidates: Array, count: int, place: int, crowding: float) -> float:
+def _delay_after(candidates: Array, count: int, place: int, next_queue: float) -> float:
     """The weighted sum of ends if this candidate goes first and the others by weight per unit of time."""
     for other in range(count):
         candidates[other].used = False
@@ -160,12 +177,12 @@ def _delay_after(candidates: Array, count: int, place: int, crowding: float) -> 
     for _ in range(count):
         chosen = candidates[place]
         chosen.used, time = True, max(time, chosen.ready) + chosen.work
-        total += chosen.weight * (time + crowding * max(chosen.onward - time, 0))
+        total += chosen.weight * (time + next_queue * max(chosen.onward - time, 0))
         most = -1.0
         for other in range(count):
             rival = candidates[other]
             gap = max(rival.ready - time, 0)
-            span = rival.work + _GAP_AVERSION * gap + crowding * max(rival.onward - time - gap - rival.work, 0)
+            span = rival.work + _IDLE_WEIGHT * gap + next_queue * max(rival.onward - time - gap - rival.work, 0)
             if not rival.used and rival.weight > most * span:
                 most, place = rival.weight / span, other
     return total

@@ -8,14 +8,24 @@ import numpy as np
 from fastjss.kernels.runtime.jit import Array, inline, kernel
 from fastjss.kernels.runtime.rng import below, draw, uniform
 
+FURTHER_CHANGE = 0.3  # the chance that a mutation makes one more change
+
 
 class Members(NamedTuple):
-    """A population, a row per member. `orders` are job sequences in the GA and keys in the swarm."""
+    """A population, a row per member."""
 
-    orders: Array
-    choices: Array
-    violations: Array
-    costs: Array
+    orders: Array  # (members, operations): job sequences in the GA, and keys in the swarm
+    choices: Array  # (members, columns): the columns of a row that follow its keys
+    violations: Array  # (members,)
+    costs: Array  # (members,)
+
+
+class Crossover(NamedTuple):
+    """The settings and the memory of `cross`."""
+
+    rate: float  # the share of children that take some jobs from a mate
+    owners: Array  # by column of choices: its job, or its machine numbered after the jobs
+    marks: Array  # (jobs + machines,) scratch: whether the child takes it from the mate
 
 
 @kernel
@@ -30,21 +40,13 @@ def select(members: Members, tournament: int, stream: Array, mates: Array) -> No
 
 
 @kernel
-def cross(
-    members: Members,
-    children: Members,
-    rate: float,
-    owners: Array,
-    marks: Array,
-    stream: Array,
-    first: int,
-    mates: Array,
-) -> None:
-    """Make the children of the members from `first` on. A share `rate` take some jobs from their mate.
+def cross(members: Members, children: Members, crossover: Crossover, stream: Array, first: int, mates: Array) -> None:
+    """Make the children of the members from `first` on, by job order crossover.
 
-    This is job order crossover: the other jobs keep their places, and the mate's fill the rest in the mate's order.
-    A choice goes with its owner. `marks` has room for a flag for each: the jobs, and then the machines.
+    The parent's jobs keep their places, and those taken from the mate fill the rest in the mate's order. A choice goes
+    with its owner.
     """
+    rate, owners, marks = crossover
     for child in range(len(mates)):
         own, other, order = members.orders[first + child], members.orders[mates[child]], children.orders[child]
         copy_row(members.choices[first + child], children.choices[child])
@@ -65,40 +67,40 @@ def mutate(children: Members, rate: float, searched: int, stream: Array, count: 
     """Change a share `rate` of the first `count` children: move a job's turn, or alter one of `searched` choices."""
     for child in range(count):
         order, chance = children.orders[child], rate
-        take_order_loosely(children.choices[child], searched)
+        clear_literal(children.choices[child], searched)
         while uniform(stream) < chance:
-            chance = 0.3
+            chance = FURTHER_CHANGE
             if not alter_choice(children.choices[child], searched, len(order), stream):
                 source = below(stream, len(order))
-                _move(order, source, min(max(source + np.int64(leap(len(order), stream)), 0), len(order) - 1))
+                _move(order, source, min(max(source + np.int64(move_distance(len(order), stream)), 0), len(order) - 1))
 
 
 @kernel
 def survive(
     members: Members, first: int, children: Members, count: int, temperature: float, stream: Array
 ) -> tuple[int, int]:
-    """Each child takes its parent's place unless it is worse; by chance even then, the more so the hotter.
+    """Let each child take its parent's place unless it is worse; then by the Metropolis rule at this `temperature`.
 
-    Returns how many were worse, and how many of those survived.
+    Returns how many were worse, and how many of those were accepted.
     """
-    worse = lucky = 0
+    worse = accepted = 0
     for child in range(count):
         parent = first + child
-        breach, loss = (
+        excess, loss = (
             children.violations[child] - members.violations[parent],
             children.costs[child] - members.costs[parent],
         )
-        if breach > 0:
+        if excess > 0:
             continue
-        if not breach and loss > 0:
+        if not excess and loss > 0:
             worse += 1
             if loss >= -temperature * math.log(uniform(stream)):
                 continue
-            lucky += 1
+            accepted += 1
         copy_row(children.orders[child], members.orders[parent])
         copy_row(children.choices[child], members.choices[parent])
         members.violations[parent], members.costs[parent] = children.violations[child], children.costs[child]
-    return worse, lucky
+    return worse, accepted
 
 
 @kernel
@@ -114,8 +116,8 @@ def best_of(violations: Array, costs: Array, count: int) -> int:
 @inline
 def is_better(members: Members, one: int, other: int) -> bool:
     """Whether one member beats another."""
-    breach = members.violations[one] - members.violations[other]
-    return breach < 0 or (breach == 0 and members.costs[one] < members.costs[other])
+    excess = members.violations[one] - members.violations[other]
+    return excess < 0 or (excess == 0 and members.costs[one] < members.costs[other])
 
 
 @inline
@@ -126,15 +128,15 @@ def copy_row(source: Array, target: Array) -> None:
 
 
 @inline
-def take_order_loosely(choices: Array, searched: int) -> None:
-    """Clear the literal column, if there is one: a changed order is for the decoder to make sense of."""
+def clear_literal(choices: Array, searched: int) -> None:
+    """Clear the literal column, if there is one, so that the decoder may fill gaps in a changed order."""
     if searched < len(choices):
         choices[searched] = 0
 
 
 @inline
 def alter_choice(choices: Array, searched: int, size: int, stream: Array) -> bool:
-    """Perhaps draw a choice anew, or nudge it. Says whether it did; the order of `size` operations gets the rest."""
+    """Perhaps draw a choice anew or nudge it, and say whether. Each of `size` operations counts as two choices."""
     if not searched or below(stream, searched + 2 * size) >= searched:
         return False
     column = below(stream, searched)
@@ -144,8 +146,8 @@ def alter_choice(choices: Array, searched: int, size: int, stream: Array) -> boo
 
 
 @inline
-def leap(size: int, stream: Array) -> float:
-    """How many places to move an operation, either way: from next door to half the row, mostly between."""
+def move_distance(size: int, stream: Array) -> float:
+    """How many places to move an entry, either way: from one to half the row, on a logarithmic scale."""
     distance = math.exp(math.log(0.5 * size + 1) * math.sqrt(uniform(stream)))
     return distance if draw(stream) & 1 else -distance
 
@@ -165,6 +167,7 @@ def _interleave(own: Array, other: Array, marks: Array, order: Array) -> None:
 
 @inline
 def _move(order: Array, source: int, target: int) -> None:
+    """Move one entry to another position, shifting those in between."""
     job, step = order[source], 1 if target > source else -1
     for position in range(source, target, step):
         order[np.uint64(position)] = order[np.uint64(position + step)]

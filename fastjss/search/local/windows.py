@@ -57,7 +57,7 @@ def run_windows(run: Run, dispatch: bool = True) -> None:
 
 
 def _dispatch(run: Run) -> None:
-    from fastjss.heuristics.passes import construct
+    from fastjss.heuristics.makespan import construct
 
     Stream = Iterator[tuple[Plan, Score]]
     count = 2 if run.budget.repeatable else run.workers

@@ -1,4 +1,4 @@
-"""A genetic algorithm on job permutations. DEAP's toolbox holds the operators; each treats a whole brood at once."""
+"""A genetic algorithm on job permutations. DEAP's toolbox holds the operators; each treats a batch of children."""
 
 from dataclasses import dataclass
 from functools import partial
@@ -6,7 +6,7 @@ from functools import partial
 import numpy as np
 from deap.base import Toolbox
 
-from fastjss.kernels.population.genetic import cross, mutate, select
+from fastjss.kernels.population.genetic import Crossover, cross, mutate, select
 from fastjss.search.population.islands import Island, run_islands
 from fastjss.search.population.sizing import PopulationParameters, Sizes
 from fastjss.search.run import Run
@@ -15,7 +15,7 @@ from fastjss.search.seeding.rows import Row
 
 @dataclass(frozen=True)
 class GaParameters(PopulationParameters):
-    """`crossover` and `mutation` are the shares of children that get them; `tournament` members vie to be a mate."""
+    """`crossover` and `mutation` are the shares of children that get them; a mate is the best of `tournament`."""
 
     crossover: float = 0.7
     mutation: float = 0.9
@@ -29,19 +29,22 @@ class GaParameters(PopulationParameters):
 
 
 def run_ga(run: Run, parameters: GaParameters) -> None:
-    """Every member in turn has a child with a mate, and the child vies with it for its place."""
+    """Every member in turn has a child with a mate, and the child competes with it for its place."""
     run_islands(run, parameters, partial(_GaIsland, run, parameters), cell_bytes=12)
 
 
 class _GaIsland(Island):
     def __init__(self, run: Run, parameters: GaParameters, sizes: Sizes, first_rows: list[Row]) -> None:
         super().__init__(run, parameters, sizes, first_rows)
-        members, children, columns, stream = self.members, self.children, self.evaluator.columns, self.stream
+        members, children = self.members, self.children
+        columns, stream = self.evaluator.columns, self.stream
         marks = np.zeros(len(run.arrays.shop.jobs) + run.arrays.shop.machine_count, np.uint8)
-        self._mates = np.zeros(sizes.brood, np.int64)
+        self._mates = np.zeros(sizes.batch, np.int64)
         self._toolbox = toolbox = Toolbox()
         toolbox.register("select", select, members, parameters.tournament, stream)
-        toolbox.register("mate", cross, members, children, float(parameters.crossover), columns.owners, marks, stream)
+        toolbox.register(
+            "mate", cross, members, children, Crossover(float(parameters.crossover), columns.owners, marks), stream
+        )
         toolbox.register("mutate", mutate, children, float(parameters.mutation), columns.searched, stream)
         toolbox.register("evaluate", self.evaluate)
 

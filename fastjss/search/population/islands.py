@@ -20,7 +20,7 @@ from fastjss.search.run import Run
 from fastjss.search.seeding.rows import Row, best_given_rows, row_of
 from fastjss.search.seeding.starts import best_seeds
 
-_TRIP = 0.02  # the share of the budget between two migrants from an island
+_MIGRATION_INTERVAL = 0.02  # the share of the budget between two migrants from an island
 _SEED_TRIES = 200  # later seeds vary the best rule's settings, and in large shops beat the first ones by far
 _REPAIR_SHARE = 0.8  # of the budget, at most, for finding a first plan that keeps every hard limit
 _LEAST_REPAIR = 100  # evaluations; with fewer, local search is not worth starting
@@ -37,11 +37,11 @@ class Island:
         self.evaluator = Evaluator(run.arrays, sizes.kind, waits=True, stop=lambda: run.interrupted)
         self.generator = run.spawn()
         self.stream = new_stream(self.generator)
-        self.members, self.children = self._new_members(sizes.members), self._new_members(sizes.brood)
+        self.members, self.children = self._new_members(sizes.members), self._new_members(sizes.batch)
         self.sequences = self.children.orders  # the children's, once they are evaluated
-        self._first_rows, self._first, self._born = first_rows, 0, 0
+        self._first_rows, self._first, self._evaluated = first_rows, 0, 0
         self._temperature, self._best = 0.0, Score(1 << 62, math.inf)
-        self._news: Row | Plan | None = None  # what scored `_best`, until the run has heard of it
+        self._unreported: Row | Plan | None = None  # what scored `_best`, until the run has heard of it
 
     def order_of(self, sequence: Array) -> Array:
         """A job sequence as members hold it."""
@@ -56,41 +56,45 @@ class Island:
         children = self.children
         self.evaluator.score(self.sequences[:count], children.choices[:count], children.violations, children.costs)
 
-    def settle_in(self, first: int, count: int) -> None:
+    def on_first_rows(self, first: int, count: int) -> None:
         """Called when members have got their first rows."""
 
-    def live(self, evaluations: int, progress: float, migrant: Members | None) -> tuple[tuple[Plan, Score] | None, int]:
-        """Breed for a while. Returns the best plan if it may be news to the run, and the evaluations used."""
-        self._take_in(migrant)
+    def evolve(
+        self, evaluations: int, progress: float, migrant: Members | None
+    ) -> tuple[tuple[Plan, Score] | None, int]:
+        """Breed for a while. Returns the best plan if it may be the run's best, and the evaluations used."""
+        self._admit_migrant(migrant)
         used = 0
         with suppress(Interrupted):
             while used < evaluations and not (used and (self.run.interrupted or self._is_good_enough())):
                 used += self._turn(evaluations - used, progress)
-            if isinstance(self._news, Row) and self._best < self.run.score:
-                self._news = self.evaluator.plan(*self._news)
-        news, self._news = self._news, None
-        return (news, self._best) if isinstance(news, Plan) else None, used
+            if isinstance(self._unreported, Row) and self._best < self.run.score:
+                self._unreported = self.evaluator.plan(*self._unreported)
+        found, self._unreported = self._unreported, None
+        return (found, self._best) if isinstance(found, Plan) else None, used
 
-    def champion(self) -> Members:
+    def best_member(self) -> Members:
         """A copy of the best member."""
         best = best_of(self.members.violations, self.members.costs, self.sizes.members)
         return Members(*(column[best].copy() for column in self.members))
 
     def _turn(self, evaluations: int, progress: float) -> int:
         """Let the next members have their children. Returns the evaluations used."""
-        first, founding = self._first, self._born < self.sizes.members
-        used = count = min(self.sizes.brood, self.sizes.members - first, evaluations)
-        if founding:
-            self._found(count)
+        first, initialising = self._first, self._evaluated < self.sizes.members
+        used = count = min(self.sizes.batch, self.sizes.members - first, evaluations)
+        if initialising:
+            self._initialise(count)
         else:
             self.breed(first, count)
         self._note_best_child(count)
         if self.sizes.local_effort and used < evaluations and not self.run.interrupted:
             used += self._improve_child(min(self.sizes.local_effort, evaluations - used))
-        self._cool(*survive(self.members, first, self.children, count, self._temperature, self.stream), progress)
-        if founding:
-            self.settle_in(first, count)
-        self._first, self._born = (first + count) % self.sizes.members, self._born + count
+        self._adapt_temperature(
+            *survive(self.members, first, self.children, count, self._temperature, self.stream), progress
+        )
+        if initialising:
+            self.on_first_rows(first, count)
+        self._first, self._evaluated = (first + count) % self.sizes.members, self._evaluated + count
         return used
 
     def _new_members(self, count: int) -> Members:
@@ -98,14 +102,14 @@ class Island:
         choices = np.zeros((count, self.evaluator.columns.count))
         return Members(orders, choices, np.full(count, 1 << 62), np.full(count, math.inf))
 
-    def _found(self, count: int) -> None:
-        """Evaluate first rows: the first_rows', and then random ones."""
+    def _initialise(self, count: int) -> None:
+        """Evaluate first rows: the given ones, and then random ones."""
         for child in range(count):
-            sequence, choices = self._first_rows.pop(0) if self._first_rows else self._stranger()
+            sequence, choices = self._first_rows.pop(0) if self._first_rows else self._random_row()
             self.children.orders[child], self.children.choices[child] = self.order_of(sequence), choices
         self.evaluate(count)
 
-    def _stranger(self) -> Row:
+    def _random_row(self) -> Row:
         columns = self.evaluator.columns
         redrawn = self.generator.random(columns.count) < self.generator.random() ** 2
         choices = np.where(redrawn, self.generator.random(columns.count), columns.defaults[0])
@@ -116,7 +120,7 @@ class Island:
         best = best_of(children.violations, children.costs, count)
         score = Score(int(children.violations[best]), float(children.costs[best]))
         if score < self._best:
-            self._best, self._news = score, Row(self.sequences[best].copy(), children.choices[best].copy())
+            self._best, self._unreported = score, Row(self.sequences[best].copy(), children.choices[best].copy())
 
     def _improve_child(self, evaluations: int) -> int:
         """Run local search from the only child, and write the result back into its row. Returns the moves made."""
@@ -128,26 +132,26 @@ class Island:
         sequence, children.choices[0] = row_of(self.run.arrays, plan)
         children.orders[0], (children.violations[0], children.costs[0]) = self.order_of(sequence), score
         if score < self._best:
-            self._best, self._news = score, plan
+            self._best, self._unreported = score, plan
         return used
 
     def _is_good_enough(self) -> bool:
         return not self._best.violation and self._best.cost <= self.run.good_enough
 
-    def _take_in(self, migrant: Members | None) -> None:
-        """A better newcomer takes the place of the worst member."""
-        if migrant is not None and self._born >= self.sizes.members:
+    def _admit_migrant(self, migrant: Members | None) -> None:
+        """A better migrant takes the place of the worst member."""
+        if migrant is not None and self._evaluated >= self.sizes.members:
             worst = np.lexsort((self.members.costs, self.members.violations))[-1]
             if (migrant.violations, migrant.costs) < (self.members.violations[worst], self.members.costs[worst]):
                 for column, value in zip(self.members, migrant):
                     column[worst] = value
 
-    def _cool(self, worse: int, lucky: int, progress: float) -> None:
+    def _adapt_temperature(self, worse: int, accepted: int, progress: float) -> None:
         """Steer the temperature so that the wanted share of worse children survives, whatever the scale of costs."""
         wanted = worse * self.tolerance * _COOLING**progress
         if wanted:
             self._temperature = self._temperature or 1e-4 * (abs(self._best.cost) or 1)
-            self._temperature *= math.exp(max(min(0.1 * (wanted - lucky), 0.1), -0.1))
+            self._temperature *= math.exp(max(min(0.1 * (wanted - accepted), 0.1), -0.1))
 
 
 def _first_rows(run: Run, sizes: Sizes) -> list[Row]:
@@ -175,7 +179,7 @@ class _Task(NamedTuple):
 def run_islands(
     run: Run, parameters: PopulationParameters, new_island: Callable[[Sizes, list[Row]], Island], cell_bytes: int
 ) -> None:
-    """Found the islands and breed them until the run is over. Each sends its best member on round a ring."""
+    """Set up the islands and breed them until the run is over. Each sends its best member on round a ring."""
     sizes = choose_sizes(run, parameters, cell_bytes)
     first_rows = _first_rows(run, sizes)
     if run.over:
@@ -183,7 +187,7 @@ def run_islands(
     islands = [new_island(sizes, first_rows[number :: sizes.islands]) for number in range(sizes.islands)]
     idle = deque(range(sizes.islands))
     migrants: dict[int, Members] = {}
-    next_trip = [0.0] * sizes.islands
+    next_migration = [0.0] * sizes.islands
 
     def propose(_left: int) -> tuple[_Task, int] | None:
         if not idle:
@@ -192,15 +196,18 @@ def run_islands(
         return _Task(number, run.budget.progress, migrants.pop(number, None)), sizes.epoch
 
     def work(task: _Task, granted: int) -> tuple[tuple[_Task, tuple[Plan, Score] | None], int]:
-        found, used = islands[task.number].live(granted, task.progress, task.migrant)
+        found, used = islands[task.number].evolve(granted, task.progress, task.migrant)
         return (task, found), used
 
     def admit(outcome: tuple[_Task, tuple[Plan, Score] | None]) -> None:
         (number, progress, _), found = outcome
         if found:
             run.offer(*found)
-        if sizes.islands > 1 and progress >= next_trip[number]:
-            migrants[(number + 1) % sizes.islands], next_trip[number] = islands[number].champion(), progress + _TRIP
+        if sizes.islands > 1 and progress >= next_migration[number]:
+            migrants[(number + 1) % sizes.islands], next_migration[number] = (
+                islands[number].best_member(),
+                progress + _MIGRATION_INTERVAL,
+            )
         idle.append(number)
 
     run_pipeline(run, propose, work, admit, sizes.islands)

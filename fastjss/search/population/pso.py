@@ -6,14 +6,15 @@ from functools import partial
 import numpy as np
 
 from fastjss.kernels.core.shop import Index
-from fastjss.kernels.population.swarm import HIGHEST_KEY, LOWEST_KEY, Flight, Pulls, fly
+from fastjss.kernels.population.swarm import HIGHEST_KEY, LOWEST_KEY, Swarm, Weights, move_particles
 from fastjss.kernels.runtime.jit import Array
 from fastjss.search.population.islands import Island, run_islands
 from fastjss.search.population.sizing import PopulationParameters, Sizes
 from fastjss.search.run import Run
 from fastjss.search.seeding.rows import Row
 
-_SPARE_NOISE = 2048
+_SPARE_NOISE = 2048  # random numbers beyond a row's worth, and so the different stretches of them
+_FIRST_SPEED = 0.05  # at most, of keys that span 0 to 1
 
 
 @dataclass(frozen=True)
@@ -36,7 +37,7 @@ class PsoParameters(PopulationParameters):
 
 
 def run_pso(run: Run, parameters: PsoParameters) -> None:
-    """The members are the particles' best points, and their children the points that they fly to."""
+    """The members are the particles' best points, and their children the points that they move_particles to."""
     run_islands(run, parameters, partial(_PsoIsland, run, parameters), cell_bytes=32)
 
 
@@ -47,23 +48,24 @@ class _PsoIsland(Island):
         super().__init__(run, parameters, sizes, first_rows)
         shape = sizes.members, run.arrays.size + self.evaluator.columns.count
         inertia, cognitive, social = map(float, (parameters.inertia, parameters.cognitive, parameters.social))
-        self.sequences = np.zeros((sizes.brood, run.arrays.size), Index)
-        self._flight = Flight(np.zeros(shape), np.zeros(shape), self.generator.random(shape[1] + _SPARE_NOISE))
-        self._pulls = Pulls(inertia, cognitive, social, parameters.neighbours, float(parameters.mutation))
+        self.sequences = np.zeros((sizes.batch, run.arrays.size), Index)
+        noise = self.generator.random(shape[1] + _SPARE_NOISE)
+        self._swarm = Swarm(np.zeros(shape), np.zeros(shape), noise, self.evaluator.columns.searched)
+        self._weights = Weights(inertia, cognitive, social, parameters.neighbours, float(parameters.mutation))
 
     def order_of(self, sequence: Array) -> Array:
         """Keys that rise along each job, so that a column means the same operation in every particle."""
         narrow = sequence.astype(np.min_scalar_type(len(self.run.arrays.shop.jobs)))  # sorts by radix
         return (np.argsort(narrow, kind="stable") + 0.5) / len(sequence)
 
-    def settle_in(self, first: int, count: int) -> None:
-        rows, (positions, velocities, _) = slice(first, first + count), self._flight
+    def on_first_rows(self, first: int, count: int) -> None:
+        rows = slice(first, first + count)
+        positions, velocities = self._swarm.positions, self._swarm.velocities
         positions[rows] = np.hstack([self.members.orders[rows], self.members.choices[rows]])
-        velocities[rows] = self.generator.uniform(-0.05, 0.05, velocities[rows].shape)
+        velocities[rows] = self.generator.uniform(-_FIRST_SPEED, _FIRST_SPEED, velocities[rows].shape)
 
     def breed(self, first: int, count: int) -> None:
-        searched = self.evaluator.columns.searched
-        fly(self.members, self._flight, first, count, self._pulls, searched, self.children, self.stream)
+        move_particles(self.members, self._swarm, first, count, self._weights, self.children, self.stream)
         self.evaluate(count)
 
     def evaluate(self, count: int) -> None:

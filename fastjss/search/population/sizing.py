@@ -12,7 +12,7 @@ from fastjss.search.parallel import REPEATABLE_WIDTH
 from fastjss.search.run import Run
 
 _MEMORY = 1 << 29  # bytes for all members
-_BROOD_SECONDS = 0.002  # of decoding between two looks at the clock
+_BATCH_SECONDS = 0.002  # of decoding between two looks at the clock
 _EPOCH_SECONDS = 0.02  # of breeding between two reports to the run
 
 
@@ -51,7 +51,7 @@ class Sizes(NamedTuple):
     kind: str
     islands: int
     members: int  # on each island
-    brood: int  # children made in one call
+    batch: int  # children made in one call
     epoch: int  # evaluations in one task
     local_effort: int  # evaluations of local search for each child
 
@@ -70,9 +70,9 @@ def choose_sizes(run: Run, parameters: PopulationParameters, cell_bytes: int) ->
     if parameters.local_search:
         effort = parameters.local_evaluations or int(min(max(budget / (10 * population), 20), 100_000))
         return Sizes(kind, islands, members, 1, effort + 1, effort)
-    brood = min(max(round(_BROOD_SECONDS / seconds), 1), members)
-    epoch = min(_EPOCH_SECONDS / (seconds + 3e-5 / brood), budget / (25 * islands))
-    return Sizes(kind, islands, members, brood, brood * max(int(epoch / brood), 1), 0)
+    batch = min(max(round(_BATCH_SECONDS / seconds), 1), members)
+    epoch = min(_EPOCH_SECONDS / (seconds + 3e-5 / batch), budget / (25 * islands))
+    return Sizes(kind, islands, members, batch, batch * max(int(epoch / batch), 1), 0)
 
 
 def _suitable_kind(arrays: Arrays) -> str:
@@ -85,8 +85,8 @@ def _suitable_population(
 ) -> int:
     if parameters.local_search:
         return max(int(min(math.sqrt(budget / arrays.size) / 6, 30)), 2 * islands)
-    # Threads take turns in Python, so a brood should keep the kernels busy, if that leaves enough generations.
-    busy = min(islands * _BROOD_SECONDS / 2 / seconds, budget / 500)
+    # Threads take turns in Python, so a batch should keep the kernels busy, if that leaves enough generations.
+    busy = min(islands * _BATCH_SECONDS / 2 / seconds, budget / 500)
     return int(max(min(budget / (20 * arrays.size), 1024), busy, 16, 2 * islands))
 
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from fastjss.arrays.plans import Score
 from fastjss.heuristics.constructions import CONSTRUCTIONS, build
-from fastjss.heuristics.dispatcher import CAUTIONS, Dispatcher
+from fastjss.heuristics.dispatcher import SAFETY_FACTORS, Dispatcher
 from fastjss.heuristics.rules import RULES, randomised
 from fastjss.kernels.core.shop import Plan
 from fastjss.model.errors import InputError
@@ -35,17 +35,17 @@ class RuleParameters:
 def run_rule(name: str, run: Run, parameters: RuleParameters) -> None:
     """Build as the rule says. If that breaks a deadline or a pin, let such work jump the queues sooner."""
     dispatcher = Dispatcher(run.arrays)
-    for caution in CAUTIONS:
-        plan, score = _sample(name, dispatcher, 0.0, run.generator, caution)
+    for safety_factor in SAFETY_FACTORS:
+        plan, score = _sample(name, dispatcher, 0.0, run.generator, safety_factor)
         run.spend(1)
         run.offer(plan, score)
-        if not (score.violation and dispatcher.floor.has_limits and name in RULES) or run.over:
+        if not (score.violation and dispatcher.simulator.has_limits and name in RULES) or run.over:
             break
     if parameters.noise:
-        _keep_sampling(name, run, parameters.noise, caution)
+        _keep_sampling(name, run, parameters.noise, safety_factor)
 
 
-def _keep_sampling(name: str, run: Run, noise: float, caution: float) -> None:
+def _keep_sampling(name: str, run: Run, noise: float, safety_factor: float) -> None:
     idle: list[Dispatcher] = []
 
     def work(generator: np.random.Generator, granted: int) -> tuple[tuple[Plan, Score], int]:
@@ -53,9 +53,9 @@ def _keep_sampling(name: str, run: Run, noise: float, caution: float) -> None:
             dispatcher = idle.pop()
         except IndexError:
             dispatcher = Dispatcher(run.arrays)
-        best, used = _sample(name, dispatcher, noise, generator, caution), 1
+        best, used = _sample(name, dispatcher, noise, generator, safety_factor), 1
         while used < granted and not run.interrupted:
-            other = _sample(name, dispatcher, noise, generator, caution)
+            other = _sample(name, dispatcher, noise, generator, safety_factor)
             best, used = other if other[1] < best[1] else best, used + 1
         idle.append(dispatcher)
         return best, used
@@ -68,11 +68,13 @@ def _keep_sampling(name: str, run: Run, noise: float, caution: float) -> None:
 
 
 def _sample(
-    name: str, dispatcher: Dispatcher, noise: float, generator: np.random.Generator, caution: float
+    name: str, dispatcher: Dispatcher, noise: float, generator: np.random.Generator, safety_factor: float
 ) -> tuple[Plan, Score]:
     if name in CONSTRUCTIONS:
         return build(name, dispatcher, noise, generator)
-    return dispatcher.plan(randomised(dispatcher.facts, RULES[name](dispatcher.facts), noise, generator), None, caution)
+    return dispatcher.plan(
+        randomised(dispatcher.facts, RULES[name](dispatcher.facts), noise, generator), None, safety_factor
+    )
 
 
 _SUMMARIES = {name: summary for name, (summary, _) in CONSTRUCTIONS.items()}

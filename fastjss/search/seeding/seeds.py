@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from fastjss.arrays.plans import Score, new_plan, order_by, schedule_of, timed
 from fastjss.arrays.shop import Arrays
-from fastjss.heuristics.dispatcher import CAUTIONS, Dispatcher
+from fastjss.heuristics.dispatcher import SAFETY_FACTORS, Dispatcher
 from fastjss.heuristics.rules import RULES
 from fastjss.heuristics.seeding import fingerprint_of
 from fastjss.kernels.construct.priorities import Priorities
@@ -106,8 +106,8 @@ def dispatch(problem: Problem, priorities: str | ArrayLike | Mapping[str, float]
         rule = RULES[priorities](dispatcher.facts)
     else:
         raise InputError(unknown("dispatching rule", priorities, RULES))
-    for caution in CAUTIONS if dispatcher.floor.has_limits else CAUTIONS[:1]:
-        schedule = schedule_of(dispatcher.arrays, dispatcher.plan(rule, None, caution)[0])
+    for safety_factor in SAFETY_FACTORS if dispatcher.simulator.has_limits else SAFETY_FACTORS[:1]:
+        schedule = schedule_of(dispatcher.arrays, dispatcher.plan(rule, None, safety_factor)[0])
         if schedule.verdict.feasible:
             return schedule
     raise InfeasibleError(f"dispatching by these priorities breaks a hard limit: {schedule.verdict.violations[0]}")

@@ -10,7 +10,7 @@ from fastjss.arrays.shop import Arrays
 from fastjss.formats.json.problem_json import problem_from_dict
 from fastjss.formats.spec.objective import with_objective, with_tightness
 from fastjss.kernels.core.shop import Index
-from fastjss.kernels.population.genetic import Members, cross, mutate
+from fastjss.kernels.population.genetic import Crossover, Members, cross, mutate
 from fastjss.kernels.runtime.rng import new_stream
 from fastjss.search.budget import Budget
 from fastjss.search.decoding.rows import plan_of_row
@@ -184,7 +184,7 @@ def test_children_are_permutations_that_mix_their_parents():
         for _ in range(2)
     )
     mates, stream = np.arange(50)[::-1].copy(), new_stream(rng)
-    cross(parents, children, 1.0, np.arange(5, dtype=Index), np.zeros(5, np.uint8), stream, 0, mates)
+    cross(parents, children, Crossover(1.0, np.arange(5, dtype=Index), np.zeros(5, np.uint8)), stream, 0, mates)
     for own, other, child, kept in zip(
         parents.orders, parents.orders[mates], children.orders, children.choices == parents.choices
     ):

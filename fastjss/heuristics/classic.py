@@ -1,31 +1,44 @@
-"""The two constructions that see a shop as bare routes: dispatching with foresight, and consensus."""
+"""A shop reduced to a classic job shop, and the two constructions for its makespan: look-ahead and ADMM."""
 
 import numpy as np
 
 from fastjss.arrays.plans import new_plan, order_by
 from fastjss.arrays.shop import Arrays
-from fastjss.kernels.construct.admm import BEAD, BLOCK, Talks, negotiate
-from fastjss.kernels.construct.lookahead import CANDIDATE, SIGHT, STATION, TRAVELLER, Outlook, Scene, dispatch_ahead
+from fastjss.kernels.construct.admm import BLOCK, INTERVAL, AdmmState, iterate
+from fastjss.kernels.construct.lookahead import (
+    CANDIDATE,
+    CANDIDATES,
+    JOB,
+    MACHINE,
+    LookaheadParameters,
+    LookaheadState,
+    dispatch_with_lookahead,
+)
 from fastjss.kernels.core.routes import Routes
 from fastjss.kernels.core.shop import Plan
 from fastjss.kernels.runtime.heap import ENTRY
 from fastjss.kernels.runtime.jit import Array
 
+_LEAST_WEIGHT = 0.1  # added to a step's relative length, so that the shortest still resist being moved
 
-class BareShop:
+
+class ClassicShop:
     """A shop with each operation tied to one option and the skipped steps left out."""
 
     def __init__(self, arrays: Arrays, option: Array) -> None:
-        self.arrays, self.option = arrays, option
+        self.arrays = arrays
+        self.option = option  # by operation
         shop, chosen = arrays.shop, arrays.shop.options[option]
         self.ops = np.flatnonzero(chosen["duration"])  # the operation of each step
         machine, work = chosen["machine"][self.ops].astype(np.int64), chosen["duration"][self.ops]
         counts = np.bincount(shop.operations["job"][self.ops], minlength=len(shop.jobs))
-        release, self.counts = shop.jobs["release"][counts > 0], counts[counts > 0]
+        release = shop.jobs["release"][counts > 0]
+        self.counts = counts[counts > 0]  # steps of each job that has any
         first, done = np.append(0, np.cumsum(self.counts)), np.cumsum(work)
         left = np.repeat(done[first[1:] - 1], self.counts) - done + work
         machine_first = np.append(0, np.cumsum(np.bincount(machine, minlength=shop.machine_count)))
         self.routes = Routes(first, release, machine, work, left, machine_first)
+        # A lower bound on the makespan: the longest job or the busiest machine.
         self.least_span = float(max((release + left[first[:-1]]).max(), np.bincount(machine, work).max()))
 
     def plan(self, times: Array) -> Plan:
@@ -38,19 +51,19 @@ class BareShop:
             times = known[np.maximum.accumulate(source)]
         return new_plan(arrays, order_by(arrays, times), self.option)
 
-    def starts_with_foresight(self, outlook: Outlook) -> Array:
-        """Each step's start."""
+    def starts_with_lookahead(self, parameters: LookaheadParameters) -> Array:
+        """Each step's start under dispatching with look-ahead."""
         routes, steps = self.routes, len(self.ops)
-        scene = Scene(
-            np.zeros(len(routes.machine_first) - 1, STATION),
-            np.zeros(len(routes.release), TRAVELLER),
-            np.zeros(SIGHT, CANDIDATE),
+        state = LookaheadState(
+            np.zeros(len(routes.machine_first) - 1, MACHINE),
+            np.zeros(len(routes.release), JOB),
+            np.zeros(CANDIDATES, CANDIDATE),
             queues=np.empty(steps, ENTRY),
             events=np.empty(steps + 1, ENTRY),
             start=np.empty(steps, np.int64),
         )
-        dispatch_ahead(routes, outlook, scene)
-        return scene.start
+        dispatch_with_lookahead(routes, parameters, state)
+        return state.start
 
     def even_middles(self, span: float) -> Array:
         """Each step's midpoint if every job spread its work evenly from its release to `span`."""
@@ -60,27 +73,30 @@ class BareShop:
         return span - (span - release) * (routes.left - routes.work / 2) / total
 
 
-class Consensus:
-    """The state of the talks between jobs and machines; see `kernels.consensus`."""
+class Admm:
+    """One run of the alternating direction method of multipliers; see `kernels/construct/admm.py`."""
 
-    def __init__(self, bare: BareShop, middles: Array, span: float) -> None:
-        self.routes, self.span = bare.routes, span
-        work = bare.routes.work
-        beads = np.zeros(len(work), BEAD)
-        beads["middle"], beads["work"], beads["step"] = middles, work, np.arange(len(work))
-        beads["mass"] = np.sqrt(work / work.mean() + 0.1)
+    def __init__(self, classic: ClassicShop, middles: Array, span: float) -> None:
+        self.routes, self.span = classic.routes, span
+        work = classic.routes.work
+        intervals = np.zeros(len(work), INTERVAL)
+        intervals["middle"] = middles
+        intervals["work"] = work
+        intervals["step"] = np.arange(len(work))
+        intervals["weight"] = np.sqrt(work / work.mean() + _LEAST_WEIGHT)
         by_time = np.argsort(middles)
-        machine = bare.routes.machine.astype(np.min_scalar_type(len(bare.routes.machine_first)))
-        on_machines = beads[by_time[np.argsort(machine[by_time], kind="stable")]]
-        longest = max(bare.counts.max(), np.diff(bare.routes.machine_first).max())
-        self._talks = Talks(beads, on_machines, middles.copy(), np.zeros(longest, BLOCK))
+        machine = classic.routes.machine.astype(np.min_scalar_type(len(classic.routes.machine_first)))
+        on_machines = intervals[by_time[np.argsort(machine[by_time], kind="stable")]]
+        longest = max(classic.counts.max(), np.diff(classic.routes.machine_first).max())
+        self._state = AdmmState(intervals, on_machines, middles.copy(), np.zeros(longest, BLOCK))
 
     @property
     def middles(self) -> Array:
         """Each step's midpoint, as its job sees it."""
-        return self._talks.in_jobs["middle"]
+        return self._state.in_jobs["middle"]
 
-    def advance(self, rounds: int, span: float, gain: float, memory: float) -> None:
-        """Go through some rounds, in which the span grows to this one."""
-        negotiate(self.routes, self._talks, rounds, self.span, (span / self.span) ** (1 / rounds), gain, memory)
+    def advance(self, rounds: int, span: float, step_size: float, decay: float) -> None:
+        """Make some iterations, in which the span grows to this one."""
+        stretch = (span / self.span) ** (1 / rounds)
+        iterate(self.routes, self._state, rounds, self.span, stretch, step_size, decay)
         self.span = span

@@ -6,7 +6,7 @@ from hypothesis import given, settings
 
 import fastjss
 from fastjss.arrays.shop import Arrays
-from fastjss.heuristics.passes import construct
+from fastjss.heuristics.makespan import construct
 from fastjss.search.bounds import lower_bound
 from tests.heuristics.shops import arrays_or_skip, assert_sound, drawn, shop
 
@@ -41,13 +41,13 @@ def test_passes_keep_a_bottleneck_fed():
     assert min(costs(problem, 30)) == lower_bound(Arrays(problem))
 
 
-def test_foresight_and_then_consensus_beat_a_rule_on_a_square_shop():
+def test_lookahead_and_then_admm_beat_a_rule_on_a_square_shop():
     problem, ticks = fastjss.taillard(50, 50, 1, 2), count()
     found = costs(problem, 20, progress=lambda: next(ticks) / 150)
     assert min(found) < 0.97 * found[0] < 0.97 * fastjss.dispatch(problem, "mwkr").makespan
 
 
-def test_consensus_finds_a_schedule_without_idle_time():
+def test_admm_finds_a_schedule_without_idle_time():
     """Every machine is cut into pieces that fill [0, 5000), and each job hops to the next piece that starts."""
     generator, pieces, jobs = np.random.default_rng(0), [], []
     for machine in range(40):
