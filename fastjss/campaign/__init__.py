@@ -1,1 +1,1 @@
-"""Many runs: plans, executors, the result store, statistics and sweeps."""
+"""Many runs: finding the instances, running what is missing, and storing the results."""

@@ -9,7 +9,7 @@ from fastjss.campaign.bounds import read_bounds
 from fastjss.campaign.instances import Source, find, load
 from fastjss.campaign.limits import RunLimits
 from fastjss.campaign.results import Campaign
-from fastjss.campaign.runner import Plan, carry_out
+from fastjss.campaign.runner import Execution, RunPlan, run_missing
 from fastjss.campaign.store import writing
 from fastjss.campaign.variants import Methods, Parameters
 from fastjss.formats.spec.objective import parse_objective
@@ -40,6 +40,7 @@ def run_campaign(
         instances: Files, folders, patterns, bundled names or suites such as "ta01-50", or problems.
         methods: Method names, or a mapping from names of your choice to methods. A method may also be a picklable
             function `(problem, time_limit, seed, workers)` that returns a Result or a Schedule.
+        out: The folder. It is made if need be.
         seeds: A count, which stands for the seeds from 0, or the seeds themselves.
         time_limit, evaluations: The budget of each run. With neither, 10 s.
         parameters: By method name, a parameter set or a list of them. A list of values gives a set per value.
@@ -50,20 +51,27 @@ def run_campaign(
         scheduler: The address of a Dask scheduler, or a Dask cluster or client.
         timeout: Seconds after which a run is killed. Default: twice the time limit, and 20 more.
         progress: Show runs done and time left on standard error.
+
+    Returns:
+        The results in `out`, with those of earlier calls.
+
+    Raises:
+        InputError: An argument is wrong, or `out` is in use or holds something else.
+        FastjssError: The store is damaged, or the Dask scheduler was lost. Finished runs are kept.
     """
-    plan = Plan.of(
-        methods, parameters, seeds, RunLimits.of(time_limit, evaluations, cores), timeout, workers, scheduler
-    )
+    limits = RunLimits.of(time_limit, evaluations, cores)
+    plan = RunPlan.of(methods, parameters, seeds, limits, Execution(timeout, workers, scheduler))
     weights = objective_weights(objective)
     known = {} if bounds is None else read_bounds(Path(bounds))
     sources = find(instances, skip=[] if bounds is None else [Path(bounds)])
     with writing(Path(out)) as store:
         loaded = load(sources, store.names_by_source(), weights, known)
-        carry_out(store, plan, loaded, {"kind": "campaign", "objective": weights}, progress)
+        run_missing(store, plan, loaded, {"kind": "campaign", "objective": weights}, progress)
     return Campaign(out)
 
 
 def objective_weights(objective: str | Mapping[str, float] | None) -> dict[str, float] | None:
+    """A user's objective as checked weights by term."""
     if isinstance(objective, Mapping):
         objective = ",".join(f"{term}={weight}" for term, weight in objective.items())
     return None if objective is None else dict(parse_objective(str(objective)))

@@ -46,12 +46,13 @@ class Instance:
 
     @classmethod
     def of(cls, name: str, problem: Problem, **details: Any) -> "Instance":
-        """The hash is of the problem, not of its file: saving it in another way changes nothing."""
+        """Pack a problem. The hash is of the problem, not of its file: saving it in another way changes nothing."""
         content = msgspec.json.encode(shop_record(replace(problem, name="")), order="sorted")
         return cls(name, hash=hashlib.sha256(content).hexdigest(), content=zlib.compress(content, 1), **details)
 
 
 def unpack(name: str, content: bytes) -> Problem:
+    """The problem in an `Instance.content`."""
     return replace(problem_json.read(File(name, zlib.decompress(content)))[0], name=name)
 
 
@@ -72,6 +73,7 @@ def find(sources: Source | Iterable[Source], skip: Iterable[Path] = ()) -> list[
 
 
 def _expand(source: Source) -> list[Path | str | Problem]:
+    """The instances that one argument stands for. A file goes before a folder, a pattern and a bundled name."""
     if isinstance(source, Problem):
         return [source]
     if not isinstance(source, str | os.PathLike) or not os.fspath(source).strip():
@@ -90,6 +92,7 @@ def _expand(source: Source) -> list[Path | str | Problem]:
 
 
 def _bundled(text: str, otherwise: str) -> list[str]:
+    """The instances of a bundled name or suite, or an InputError with the message `otherwise`."""
     try:
         return bundled.names(text)
     except InputError:
@@ -155,6 +158,7 @@ class _Namer:
         self._taken = set(known.values())
 
     def name(self, source: str, choices: list[str]) -> str:
+        """The name that the source has already, or the first free one of `choices`, or the first with a number."""
         if source in self._known:
             return self._known[source]
         choices = [printable(choice) for choice in choices]

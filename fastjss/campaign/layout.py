@@ -17,15 +17,17 @@ PLOTS = "plots"
 OUTPUTS = (RESULTS, FAILURES, PAGE, MARKDOWN, LATEX, BEST, PLOTS)
 OWN = (*OUTPUTS, DATABASE, f"{DATABASE}-journal", LOCK)
 
+_NAME_LENGTH = 60  # leaves room for the folder within Windows' 260 characters
+
 
 def file_name(name: str) -> str:
-    """A name that every file system takes. One that lost more than its spaces gets a mark of its own."""
-    safe = re.sub(r"[^\w=+,.-]|^\.", "_", name)[:60]
+    """A name that every file system takes. One that lost more than its spaces ends in a digest, to stay unique."""
+    safe = re.sub(r"[^\w=+,.-]|^\.", "_", name)[:_NAME_LENGTH]
     return safe if safe == name.replace(" ", "_") else f"{safe}-{hashlib.sha256(name.encode()).hexdigest()[:6]}"
 
 
 def remove_reports(folder: Path) -> None:
-    """Reports are made from the store; one left from other settings would mislead."""
+    """Delete the files that are made from the store, as one left from other settings would mislead."""
     drafts = f".{RESULTS}.*.tmp", f"{BEST}/.*.tmp", f"{PLOTS}/.*.tmp"  # of files that a killed process was writing
     for pattern in PAGE, MARKDOWN, LATEX, FAILURES, f"{BEST}/*.json", f"{PLOTS}/*.pdf", *drafts:
         for path in folder.glob(pattern):

@@ -9,7 +9,7 @@ from fastjss.model.arguments import amount, whole_number
 from fastjss.model.errors import InputError
 from fastjss.search.budget import Limits, checked_limits
 
-GRACE_SECONDS = 20.0
+GRACE_SECONDS = 20.0  # beyond twice the time limit: a large shop takes seconds to check and pack
 
 
 @dataclass(frozen=True)

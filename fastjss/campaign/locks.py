@@ -7,9 +7,11 @@ from pathlib import Path
 
 
 @contextmanager
-def exclusive(path: Path, patience: float) -> Iterator[bool]:
-    """Hold the lock at `path`. Yields False if another process still holds it after `patience` seconds."""
-    with closing(sqlite3.connect(path, timeout=patience, isolation_level=None, check_same_thread=False)) as connection:
+def exclusive(path: Path, wait_seconds: float) -> Iterator[bool]:
+    """Hold the lock at `path`. Yields False if another process still holds it after `wait_seconds` seconds."""
+    with closing(
+        sqlite3.connect(path, timeout=wait_seconds, isolation_level=None, check_same_thread=False)
+    ) as connection:
         try:
             connection.execute("PRAGMA journal_mode = OFF")
             connection.execute("BEGIN EXCLUSIVE")

@@ -44,20 +44,20 @@ class Run:
     settings: Mapping[str, Any] = field(repr=False)
     hash: str = field(repr=False)
     version: str = field(repr=False)
-    _place: tuple[Path, int] = field(repr=False, compare=False)
+    _folder_and_id: tuple[Path, int] = field(repr=False, compare=False)
 
     @property
     def trace(self) -> tuple[Progress, ...]:
         """An entry for each improvement."""
-        folder, number = self._place
+        folder, number = self._folder_and_id
         with reading(folder) as store:
-            rows = np.frombuffer(store.trace(number), "<f8").reshape(-1, 4).tolist()
+            rows = store.trace(number).tolist()
         return tuple(Progress(seconds, int(count), objective, bound) for seconds, count, objective, bound in rows)
 
     @cached_property
     def schedule(self) -> Schedule:
         """The checked schedule, with the problem as it was when the run was made."""
-        folder, number = self._place
+        folder, number = self._folder_and_id
         with reading(folder) as store:
             content, problem = store.schedule(number), store.problem(self.hash)
         if content is None or not self.terms:
@@ -66,7 +66,15 @@ class Run:
 
 
 class Campaign:
-    """The results in the folder of a campaign or a sweep, finished or not."""
+    """The results in the folder of a campaign or a sweep, finished or not.
+
+    Args:
+        folder: The `out` of `run_campaign` or `run_sweep`. Another process may still be writing to it.
+
+    Raises:
+        InputError: The folder holds no campaign, or one of a later version's format.
+        FastjssError: Its store is damaged.
+    """
 
     def __init__(self, folder: str | PathLike[str]) -> None:
         self.folder = Path(folder).absolute()
@@ -91,13 +99,24 @@ class Campaign:
     @cached_property
     def notes(self) -> list[str]:
         """What a reader of the tables should know, such as a new best known value."""
-        from fastjss.campaign.output.outputs import notes
+        from fastjss.campaign.output.reports import notes
 
         with reading(self.folder) as store:
             return notes(store)
 
     def best(self, instance: str | None = None) -> Run:
-        """The run with the least objective on an instance, or of all runs."""
+        """The run with the least objective.
+
+        Args:
+            instance: The name of an instance, or of a sweep's point. Default: the best of all runs.
+
+        Returns:
+            The run; of equal ones, that of the first method and the lowest seed.
+
+        Raises:
+            InputError: There is no such instance.
+            InfeasibleError: None of its runs has succeeded.
+        """
         with reading(self.folder) as store:
             names = [row["name"] for row in store.instances()]
             if instance is not None and instance not in names:
@@ -108,8 +127,12 @@ class Campaign:
         return self._run(min(rows, key=lambda row: row["objective"]))
 
     def tables(self) -> list[Table]:
-        """The report's tables, each with a `title`, `columns` and `rows`."""
-        from fastjss.campaign.output.outputs import summary
+        """The tables of the report.
+
+        Returns:
+            Tables with a `title`, `columns` and `rows`; none if no run has succeeded.
+        """
+        from fastjss.campaign.output.reports import summary
 
         with reading(self.folder) as store:
             return summary(store).tables()
@@ -124,5 +147,5 @@ class Campaign:
             lower_bound=-np.inf if row["lower_bound"] is None else row["lower_bound"],
             stopped=row["stopped"] or "",
             error=row["failure"],
-            _place=(self.folder, row["id"]),
+            _folder_and_id=(self.folder, row["id"]),
         )

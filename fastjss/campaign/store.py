@@ -9,19 +9,22 @@ import sqlite3
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import closing, contextmanager
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, Literal
+from typing import Any, Literal
 
 from fastjss.campaign import layout
 from fastjss.campaign.instances import Instance, suite_of
 from fastjss.campaign.locks import exclusive
+from fastjss.campaign.records import Key, Outcome, unpack_trace
+from fastjss.model.columns import Floats
 from fastjss.model.errors import FastjssError, InputError
 from fastjss.report.text import printable
 from fastjss.version import __version__
 
-if TYPE_CHECKING:
-    from fastjss.campaign.execution.worker import Key, Outcome
-
 FORMAT = 1
+TOLERANCE = 1e-6  # by which an objective must pass a known value: both have at most six decimals
+
+_WRITER_WAIT_SECONDS = 0.5  # for a campaign that is just ending to let go of the folder
+_BUSY_SECONDS = 600  # a commit of large problems to a network disk can take minutes
 
 _SCHEMA = f"""
 BEGIN;
@@ -44,18 +47,18 @@ COMMIT;
 """
 
 # A broken bound is judged on reading, because a later command may bring other bounds.
-_VIEW = """
+_VIEW = f"""
 CREATE TEMP VIEW current AS
 SELECT r.*, i.suite, i.known_lower_bound, i.best_known, i.point, i.position AS row, m.position AS col,
-    coalesce(r.error, CASE WHEN r.objective < i.known_lower_bound - 1e-6 THEN printf(
+    coalesce(r.error, CASE WHEN r.objective < i.known_lower_bound - {TOLERANCE} THEN printf(
         'the objective %.15g is below the known lower bound %.15g', r.objective, i.known_lower_bound) END) AS failure
 FROM runs r
 JOIN instances i ON i.name = r.instance AND i.hash = r.hash
 JOIN methods m ON m.name = r.method AND m.settings = r.settings
 """
 
-_FACTS = """id, instance, hash, method, settings, seed, version, objective, lower_bound, seconds, evaluations, stopped,
-terms, suite, best_known, point, failure"""
+_RUN_COLUMNS = """id, instance, hash, method, settings, seed, version, objective, lower_bound, seconds, evaluations,
+stopped, terms, suite, best_known, point, failure"""
 
 
 class Store:
@@ -83,6 +86,7 @@ class Store:
         return {name: json.loads(value) for name, value in self._db.execute("SELECT name, value FROM settings")}
 
     def names_by_source(self) -> dict[str, str]:
+        """The name that each file or bundled instance was given."""
         return dict(map(tuple, self._db.execute("SELECT source, name FROM instances WHERE source != ''")))
 
     def plan(self, settings: Mapping[str, Any], methods: Mapping[str, str], instances: Iterable[Instance]) -> list[str]:
@@ -117,7 +121,7 @@ class Store:
         )
         return instance.name
 
-    def add(self, runs: Iterable[tuple["Key", "Outcome"]]) -> None:
+    def add(self, runs: Iterable[tuple[Key, Outcome]]) -> None:
         """Commit runs that have ended. One that is stored already stays as it is."""
         rows = (
             (*key, __version__, outcome.error and printable(outcome.error.replace("\n", " ")), *outcome[1:])
@@ -135,44 +139,56 @@ class Store:
         return set(map(tuple, self._db.execute("SELECT method, seed FROM current WHERE instance = ?", (instance,))))
 
     def hash_of(self, instance: str) -> str:
+        """The hash of an instance's current problem; empty if it could not be read."""
         return self._value("SELECT hash FROM instances WHERE name = ?", instance)
 
     def problem(self, hash: str) -> bytes:
+        """A problem, packed as in `Instance.content`."""
         return self._value("SELECT content FROM problems WHERE hash = ?", hash)
 
     def instances(self) -> list[sqlite3.Row]:
+        """The current instances, in the order in which they were added."""
         return self._db.execute("SELECT * FROM instances ORDER BY position").fetchall()
 
     def methods(self) -> list[str]:
+        """The names of the current methods, in the order in which they were added."""
         return [name for (name,) in self._db.execute("SELECT name FROM methods ORDER BY position")]
 
     def predicts(self) -> bool:
+        """Whether one of the methods is `predict`."""
         return bool(self._value("SELECT count(*) FROM methods WHERE json_extract(settings, '$.method') = 'predict'"))
 
     def last_run(self) -> int:
+        """The id of the run stored last, or 0."""
         return self._value("SELECT coalesce(max(id), 0) FROM runs")
 
     def longest(self, column: Literal["seconds", "evaluations"]) -> float:
+        """The most that a current run has spent."""
         return self._value(f"SELECT coalesce(max({column}), 0) FROM current")
 
     def finished(self, after: int = 0) -> Iterator[sqlite3.Row]:
         """The current runs that succeeded and have an id above `after`, by instance, method and seed."""
-        query = f"SELECT {_FACTS} FROM current WHERE id > ? AND failure IS NULL ORDER BY row, col, seed"
+        query = f"SELECT {_RUN_COLUMNS} FROM current WHERE id > ? AND failure IS NULL ORDER BY row, col, seed"
         return self._db.execute(query, (after,))
 
     def failed(self) -> list[sqlite3.Row]:
-        query = f"SELECT {_FACTS} FROM current WHERE failure IS NOT NULL ORDER BY row, col, seed"
+        """The current runs that failed, by instance, method and seed."""
+        query = f"SELECT {_RUN_COLUMNS} FROM current WHERE failure IS NOT NULL ORDER BY row, col, seed"
         return self._db.execute(query).fetchall()
 
     def best(self, instance: str) -> sqlite3.Row | None:
-        """Of equal runs the first in the plan, so that the order in which they ended does not matter."""
-        query = f"SELECT {_FACTS} FROM current WHERE instance = ? AND failure IS NULL ORDER BY objective, col, seed"
+        """An instance's best run. Of equal ones the first in the plan, whichever ended first."""
+        query = (
+            f"SELECT {_RUN_COLUMNS} FROM current WHERE instance = ? AND failure IS NULL ORDER BY objective, col, seed"
+        )
         return self._db.execute(query + " LIMIT 1", (instance,)).fetchone()
 
-    def trace(self, run: int) -> bytes:
-        return self._value("SELECT trace FROM runs WHERE id = ?", run) or b""
+    def trace(self, run: int) -> Floats:
+        """The trace of the run with this id, as `unpack_trace` gives it."""
+        return unpack_trace(self._value("SELECT trace FROM runs WHERE id = ?", run) or b"")
 
     def schedule(self, run: int) -> bytes | None:
+        """The schedule of the run with this id, as deflated JSON."""
         return self._value("SELECT schedule FROM runs WHERE id = ?", run)
 
     def superseded(self) -> int:
@@ -180,6 +196,7 @@ class Store:
         return self._value("SELECT (SELECT count(*) FROM runs) - (SELECT count(*) FROM current)")
 
     def versions(self) -> list[str]:
+        """The versions of fastjss that made the current runs."""
         return [version for (version,) in self._db.execute("SELECT DISTINCT version FROM current ORDER BY version")]
 
 
@@ -202,7 +219,7 @@ def writing(folder: Path) -> Iterator[Store]:
         folder.mkdir(parents=True, exist_ok=True)
     except OSError as error:
         raise InputError(f"{folder}: cannot make the folder: {error.strerror}") from None
-    with _explained(folder / layout.LOCK), exclusive(folder / layout.LOCK, patience=0.5) as held:
+    with _naming_database_errors(folder / layout.LOCK), exclusive(folder / layout.LOCK, _WRITER_WAIT_SECONDS) as held:
         if not held:
             raise InputError(f"{folder}: another process is running a campaign in this folder")
         with _opened(folder) as store:
@@ -213,12 +230,12 @@ def writing(folder: Path) -> Iterator[Store]:
 def _opened(folder: Path) -> Iterator[Store]:
     # The default rollback journal stays: write-ahead logging fails on the network disks of clusters.
     path = folder / layout.DATABASE
-    with _explained(path), closing(sqlite3.connect(path, timeout=600)) as connection:
+    with _naming_database_errors(path), closing(sqlite3.connect(path, timeout=_BUSY_SECONDS)) as connection:
         yield Store(folder, connection)
 
 
 @contextmanager
-def _explained(path: Path) -> Iterator[None]:
+def _naming_database_errors(path: Path) -> Iterator[None]:
     try:
         yield
     except sqlite3.DatabaseError as error:

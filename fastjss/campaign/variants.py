@@ -19,6 +19,7 @@ from fastjss.model.errors import InputError, unknown
 from fastjss.report.text import printable
 
 PREDICT = "predict"
+_MAX_DEPTH = 6  # to which a function's bound values are described: a closure may hold itself
 
 Method = str | Callable[..., Any]
 Methods = Method | Iterable[Method] | Mapping[str, Method]
@@ -34,18 +35,19 @@ class Variant:
     parameters: Mapping[str, Any]
     function: bytes | None = None
 
-    def settings(self, budget: RunLimits) -> str:
+    def settings(self, limits: RunLimits) -> str:
         """Everything but the instance and the seed that decides the result, as JSON."""
-        settings = {"method": self.method, "parameters": self.parameters} | asdict(budget)
+        settings = {"method": self.method, "parameters": self.parameters} | asdict(limits)
         return json.dumps(settings, sort_keys=True, default=_describe)
 
     @property
     def cp_sat(self) -> float | None:
-        """An argument of `solve` that stands among a method's parameters here."""
+        """The seconds for CP-SAT: an argument of `solve` that stands among a method's parameters here."""
         return None if self.function else self.parameters.get("cp_sat")
 
     @property
     def own_parameters(self) -> dict[str, Any]:
+        """The parameters that go to the method itself."""
         return {name: value for name, value in self.parameters.items() if name != "cp_sat"}
 
 
@@ -57,7 +59,9 @@ def expand(methods: Methods, parameters: Parameters | None) -> list[Variant]:
     for name in parameters.keys() - named.keys():
         raise InputError(f"parameters: {unknown('method of this campaign', name, named)}")
     variants = [
-        _variant(name, method, chosen) for name, method in named.items() for chosen in _sets(name, parameters.get(name))
+        _variant(name, method, chosen)
+        for name, method in named.items()
+        for chosen in _parameter_sets(name, parameters.get(name))
     ]
     return list({variant.name: variant for variant in variants}.values())
 
@@ -78,7 +82,8 @@ def _named(methods: Methods) -> dict[str, Method]:
     return named
 
 
-def _sets(name: str, given: Any) -> Iterator[dict[str, Any]]:
+def _parameter_sets(name: str, given: Any) -> Iterator[dict[str, Any]]:
+    """Every combination of values in a grid, or in each of a list of grids."""
     for grid in given if isinstance(given, list | tuple) and given else [given or {}]:
         if not isinstance(grid, Mapping):
             raise InputError(f"parameters of {name}: expected names with values, not {grid!r}")
@@ -141,7 +146,8 @@ def _fingerprint(function: Callable[..., Any]) -> str:
 
 
 def _describe(thing: Any, depth: int = 0) -> str:
-    if depth > 6:  # a closure may hold itself
+    """A text that stands for a function or a value, and is the same in every process."""
+    if depth > _MAX_DEPTH:
         return ""
     parts: Iterable[Any]
     if isinstance(thing, functools.partial):

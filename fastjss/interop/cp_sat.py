@@ -24,6 +24,10 @@ from fastjss.search.result import Progress
 
 Callback = Callable[[Progress], bool | None]
 
+_CALLBACK_SECONDS = 0.1  # as often as `solve` calls back
+_STOP_RETRY_SECONDS = 0.02
+_HORIZON_MARGIN = 0.25  # beyond the start's makespan, where a safe horizon holds too many stops to list
+
 
 class CpSatRun(NamedTuple):
     """The best schedule, or None; a proven bound; and the seconds and objective of each schedule that CP-SAT found."""
@@ -41,7 +45,22 @@ def improve_with_cp_sat(
     seed: int = 0,
     callback: Callback | None = None,
 ) -> tuple[Schedule, float]:
-    """Let CP-SAT prove or improve a feasible schedule. Returns one that is no worse, and a lower bound.
+    """Let CP-SAT prove or improve a schedule.
+
+    Args:
+        problem: The problem.
+        schedule: A feasible schedule of it.
+        seconds: The time limit, building the model included.
+        workers: The cores to use. Default: all.
+        seed: CP-SAT's random seed.
+        callback: Gets a `Progress` ten times a second while CP-SAT searches, and stops it by returning True.
+
+    Returns:
+        A schedule that is no worse, and a lower bound.
+
+    Raises:
+        InputError: The schedule is not feasible, or PyJobShop cannot express the problem.
+        FastjssError: PyJobShop is not installed.
 
     >>> import fastjss
     >>> problem = fastjss.read("ft06")
@@ -62,10 +81,23 @@ def run_cp_sat(
     start: Schedule | None = None,
     callback: Callback | None = None,
 ) -> CpSatRun:
-    """Run CP-SAT for `seconds`, building its model included, on all cores unless `workers` says otherwise.
+    """Solve a problem with CP-SAT, through PyJobShop's model.
 
-    The callback is called ten times a second while CP-SAT searches, and stops it by returning True. Raises
-    InfeasibleError if CP-SAT proves that there is no schedule.
+    Args:
+        problem: The problem.
+        seconds: The time limit, building the model included.
+        workers: The cores to use. Default: all.
+        seed: CP-SAT's random seed.
+        start: A feasible schedule to begin from. The result is never worse.
+        callback: Gets a `Progress` ten times a second while CP-SAT searches, and stops it by returning True.
+
+    Returns:
+        The best schedule if there is one, a lower bound, and the trace.
+
+    Raises:
+        InputError: `start` is not feasible, or PyJobShop cannot express the problem.
+        InfeasibleError: CP-SAT proves that there is no schedule.
+        FastjssError: PyJobShop is not installed.
     """
     began = perf_counter()
     if not seconds >= 0 or (workers is not None and workers < 1):
@@ -98,7 +130,8 @@ def _horizon(problem: Problem, start: Schedule | None) -> tuple[int, bool]:
     horizon = max(ceil(min(horizon, _latest_end(problem, start.objective) * scale)), reach)
     if is_listable(problem, horizon):
         return horizon, True
-    return min(horizon, reach + reach // 4), horizon <= reach + reach // 4
+    shorter = reach + int(reach * _HORIZON_MARGIN)
+    return min(horizon, shorter), horizon <= shorter
 
 
 def _latest_end(problem: Problem, objective: float) -> float:
@@ -125,8 +158,11 @@ class _Search:
 
         weights = weights_of(problem)
         assert weights is not None
-        self.problem, self.start, self.began, self.scale = problem, start, began, weights.scale
-        horizon, self.proves = _horizon(problem, start)
+        self.problem = problem
+        self.start = start
+        self.began = began
+        self.scale = weights.scale
+        horizon, self.bounds_hold = _horizon(problem, start)
         self.data = export(problem, horizon)
         self.model, self.solver = CPModel(self.data), CpSolver()
         self.bound, self.trace = 0.0, list[tuple[float, float]]()
@@ -134,18 +170,20 @@ class _Search:
         self.solver.best_bound_callback = self._raise_bound
         if start is not None:
             self._hint(start)
-        self._narrow(max(horizon, int(to_ticks(problem.jobs.due, 10**problem.decimals).max())))
+        self._limit_domains(max(horizon, int(to_ticks(problem.jobs.due, 10**problem.decimals).max())))
 
     def run(self, callback: Callback | None) -> Schedule | None:
+        """Search until the time is up or the callback says stop, and return the best schedule found."""
         with ThreadPoolExecutor(1) as thread:
             solving = thread.submit(self.solver.solve, self.model.model, self._recorder())
             try:
-                while not wait([solving], timeout=0.1).done and not (callback and callback(self._progress())):
-                    pass
+                while not wait([solving], _CALLBACK_SECONDS).done:
+                    if callback and callback(self._progress()):
+                        break
             finally:
                 while not solving.done():  # a request that comes before the search has begun is lost
                     self.solver.stop_search()
-                    wait([solving], timeout=0.02)
+                    wait([solving], _STOP_RETRY_SECONDS)
         status = self.solver.status_name(solving.result())
         if status == "MODEL_INVALID":
             raise InputError(f"CP-SAT cannot hold numbers this large or this fine: {self.model.model.validate()[:80]}")
@@ -156,13 +194,14 @@ class _Search:
         self._raise_bound(self.solver.best_objective_bound)
         return self._schedule()
 
-    def _narrow(self, limit: int) -> None:
+    def _limit_domains(self, limit: int) -> None:
         """Replace PyJobShop's infinity, which overflows once weights are scaled to whole numbers."""
         for variable in self.model.model.proto.variables:
             if list(variable.domain)[-1] == MAX_VALUE:
                 variable.domain[len(variable.domain) - 1] = max(limit, variable.domain[0])
 
     def _hint(self, start: Schedule) -> None:
+        """Give CP-SAT a complete solution to start from."""
         scale = 10**self.problem.decimals
         whole = np.floor(np.round([start.start * scale, start.end * scale], MAX_DECIMALS)) / scale
         solution = to_solution(replace(start, start=whole[0], end=whole[1]), self.data)
@@ -181,6 +220,7 @@ class _Search:
                 hint.values[position] = int(arcs[variable])
 
     def _recorder(self) -> Any:
+        """A CP-SAT callback that adds each solution to the trace."""
         from ortools.sat.python.cp_model import CpSolverSolutionCallback
 
         search = self
@@ -193,7 +233,7 @@ class _Search:
         return Recorder()
 
     def _raise_bound(self, bound: float) -> None:
-        if self.proves and isfinite(bound):
+        if self.bounds_hold and isfinite(bound):
             self.bound = max(self.bound, round(bound / self.scale, MAX_DECIMALS))
 
     def _progress(self) -> Progress:

@@ -37,7 +37,11 @@ class Fitness(base.Fitness):
 
 
 class Individual(list):
-    """A row with a fitness. A plain class, unlike those of DEAP's `creator`, pickles and clashes with nothing."""
+    """A row with a fitness. A plain class, unlike those of DEAP's `creator`, pickles and clashes with nothing.
+
+    Args:
+        genes: The row's keys or job numbers.
+    """
 
     def __init__(self, genes: Iterable[float] = ()) -> None:
         super().__init__(genes)
@@ -45,23 +49,49 @@ class Individual(list):
 
     def __deepcopy__(self, memo: dict) -> "Individual":
         # DEAP clones every offspring, and a deep copy gene by gene would take longer than decoding.
-        twin = type(self).__new__(type(self))
-        twin.extend(self)
-        vars(twin).update(deepcopy(vars(self), memo))
-        return twin
+        clone = type(self).__new__(type(self))
+        clone.extend(self)
+        vars(clone).update(deepcopy(vars(self), memo))
+        return clone
 
 
 class Evaluator:
-    """DEAP's `evaluate`, with a `map` that decodes a whole generation in one call."""
+    """DEAP's `evaluate`, with a `map` that decodes a whole generation in one call.
+
+    Args:
+        decoder: Turns individuals into objectives.
+    """
 
     def __init__(self, decoder: "Decoder") -> None:
         self.decoder = decoder
 
     def __call__(self, individual: Sequence[float]) -> tuple[float]:
+        """Evaluate one individual.
+
+        Args:
+            individual: A row for the decoder.
+
+        Returns:
+            Its objective, alone in a tuple as DEAP wants it; infinite if it breaks a hard limit.
+
+        Raises:
+            InputError: The decoder cannot read the row.
+        """
         return (float(self.decoder.evaluate([individual])[0]),)
 
     def map(self, function: Callable[..., Any], *iterables: Iterable[Any]) -> list[Any]:
-        """Like the built-in `map`, as a list. Any function but this evaluator is applied item by item."""
+        """Like the built-in `map`, but with one call of the decoder for all individuals.
+
+        Args:
+            function: This evaluator, perhaps as a toolbox wraps it. Any other function is applied item by item.
+            iterables: The individuals, or the other function's arguments.
+
+        Returns:
+            A list of the results.
+
+        Raises:
+            InputError: The decoder cannot read a row.
+        """
         bare = not (getattr(function, "args", None) or getattr(function, "keywords", None))
         if not (bare and getattr(function, "func", function) is self and len(iterables) == 1):
             return list(map(function, *iterables))
@@ -70,14 +100,30 @@ class Evaluator:
 
 
 def register(toolbox: base.Toolbox, decoder: "Decoder") -> None:
-    """Give a toolbox the `evaluate` and `map` of an `Evaluator`."""
+    """Give a toolbox the `evaluate` and `map` of an `Evaluator`.
+
+    Args:
+        toolbox: It is changed in place.
+        decoder: Turns individuals into objectives.
+    """
     evaluator = Evaluator(decoder)
     toolbox.register("evaluate", evaluator)
     toolbox.register("map", evaluator.map)
 
 
 def individuals(rows: ArrayLike, container: Callable[[list], Any] = Individual) -> list[Any]:
-    """One individual for each row, such as those of `fastjss.seeds`. `container` may be a class from `creator`."""
+    """Make a DEAP population of rows.
+
+    Args:
+        rows: A matrix of keys or of job numbers, as from `fastjss.seeds`.
+        container: Makes an individual of a list. It may be a class from `creator`.
+
+    Returns:
+        One individual for each row, not yet evaluated.
+
+    Raises:
+        InputError: `rows` is no matrix of numbers.
+    """
     matrix = np.asarray(rows)
     if matrix.ndim != 2 or matrix.dtype.kind not in "iuf":
         raise InputError("rows: wanted a matrix of keys or of job numbers, a row for each individual")

@@ -29,7 +29,18 @@ __all__ = ["from_instance", "from_schedule", "to_instance", "to_schedule"]
 
 
 def to_instance(problem: Problem) -> "job_shop_lib.JobShopInstance":
-    """The problem in job-shop-lib, which minimises the makespan of whole durations. Names go into its metadata."""
+    """Convert a problem to job-shop-lib, which minimises the makespan of whole durations.
+
+    Args:
+        problem: It may have releases, due dates, deadlines, and alternative machines of equal duration.
+
+    Returns:
+        The instance. The names of jobs and machines go into its metadata.
+
+    Raises:
+        InputError: The problem has anything else. The message names it all.
+        FastjssError: job-shop-lib is not installed.
+    """
     library = require("job_shop_lib")
     refuse("job-shop-lib", _obstacles(problem))
     jobs, machines, first = problem.jobs, problem.options.machine.tolist(), problem.operations.first
@@ -44,7 +55,18 @@ def to_instance(problem: Problem) -> "job_shop_lib.JobShopInstance":
 
 
 def from_instance(instance: "job_shop_lib.JobShopInstance") -> Problem:
-    """A makespan problem. A duration of 0 becomes a skipped step, as in benchmark files."""
+    """Convert an instance of job-shop-lib.
+
+    Args:
+        instance: A duration of 0 in it becomes a skipped step, as in benchmark files.
+
+    Returns:
+        A makespan problem.
+
+    Raises:
+        InputError: It is no instance, or an operation has a date that does not follow from its job's.
+        FastjssError: job-shop-lib is not installed.
+    """
     if not isinstance(instance, require("job_shop_lib").JobShopInstance):
         raise InputError(f"instance: wanted a JobShopInstance, not {type(instance).__name__}")
     refuse("fastjss", dict.fromkeys(obstacle for route in instance.jobs for obstacle in _dates_inside(route)))
@@ -56,7 +78,19 @@ def from_instance(instance: "job_shop_lib.JobShopInstance") -> Problem:
 
 
 def to_schedule(schedule: Schedule, instance: "job_shop_lib.JobShopInstance | None" = None) -> "job_shop_lib.Schedule":
-    """The schedule in job-shop-lib, for `instance` or else for `to_instance` of its problem."""
+    """Convert a schedule to job-shop-lib.
+
+    Args:
+        schedule: A feasible schedule with whole start times.
+        instance: The instance that it is for. Default: `to_instance` of its problem.
+
+    Returns:
+        The complete schedule.
+
+    Raises:
+        InputError: The schedule is not feasible, has decimals, or does not fit the instance.
+        FastjssError: job-shop-lib is not installed.
+    """
     library = require("job_shop_lib")
     instance = to_instance(schedule.problem) if instance is None else instance
     _require_same_routes(instance, schedule.problem)
@@ -65,21 +99,32 @@ def to_schedule(schedule: Schedule, instance: "job_shop_lib.JobShopInstance | No
     refuse("job-shop-lib", ["start times with decimals"] if decimals_of(schedule.start) else [])
     operations = [operation for route in instance.jobs for operation in route]
     starts, machines = schedule.start.round().astype(np.int64).tolist(), schedule.machine.tolist()
-    lanes: list[list[Any]] = [[] for _ in range(instance.num_machines)]
+    by_machine: list[list[Any]] = [[] for _ in range(instance.num_machines)]
     try:
         for i in np.lexsort((schedule.end, schedule.start)).tolist():
             placed = library.ScheduledOperation(operations[i], starts[i], machines[i])
-            lanes[machines[i]].append(placed)
-        return library.Schedule(instance, lanes)
+            by_machine[machines[i]].append(placed)
+        return library.Schedule(instance, by_machine)
     except library.exceptions.ValidationError as error:
         raise InputError(f"job-shop-lib refuses the schedule: {error}") from error
 
 
 def from_schedule(schedule: "job_shop_lib.Schedule", problem: Problem | None = None) -> Schedule:
-    """A complete job-shop-lib schedule, for `problem` or else for `from_instance` of its instance."""
+    """Convert a schedule of job-shop-lib.
+
+    Args:
+        schedule: It must be complete.
+        problem: The problem that it is for. Default: `from_instance` of its instance.
+
+    Returns:
+        The schedule, not yet checked.
+
+    Raises:
+        InputError: An operation is missing, or the schedule does not fit the problem.
+    """
     problem = from_instance(schedule.instance) if problem is None else problem
     _require_same_routes(schedule.instance, problem)
-    placed = [each for lane in schedule.schedule for each in lane]
+    placed = [each for sequence in schedule.schedule for each in sequence]
     rows = [problem.jobs.first[each.job_id] + each.position_in_job for each in placed]
     columns = np.full((len(problem.operations), 3), np.nan)
     columns[rows] = np.reshape([(each.machine_id, each.start_time, each.end_time) for each in placed], (-1, 3))
@@ -89,6 +134,7 @@ def from_schedule(schedule: "job_shop_lib.Schedule", problem: Problem | None = N
 
 
 def _obstacles(problem: Problem) -> Iterator[str]:
+    """Everything in the problem that job-shop-lib cannot express, each with its first place."""
     options, jobs, owner = problem.options, problem.jobs, problem.operation_of
     yield from machine_fields(problem, "downtime", "maintenance", "setups", "economics", "capacity", "breakdowns")
     if problem.downtime:

@@ -46,10 +46,20 @@ class Scales(NamedTuple):
 
 
 def to_data(problem: Problem, horizon: float | None = None) -> "pyjobshop.ProblemData":
-    """The problem in PyJobShop. Times and weights with decimals are scaled up: see `scales`.
+    """Convert a problem to PyJobShop. Times and weights with decimals are scaled up: see `scales`.
 
-    Recurring downtime is listed up to `horizon`, from which its machines are down for good. The default is late enough
-    to keep an optimal schedule.
+    Args:
+        problem: The problem.
+        horizon: Recurring downtime is listed up to this time, from which its machines are down for good. The default is
+            late enough to keep an optimal schedule.
+
+    Returns:
+        The data. Task i is operation i.
+
+    Raises:
+        InputError: PyJobShop cannot express the problem, or the horizon is out of its range.
+        InfeasibleError: A deadline lies before its job's release.
+        FastjssError: PyJobShop is not installed.
     """
     ensure_expressible(problem)
     refuse("PyJobShop", machine_fields(problem, "breakdowns"))
@@ -63,7 +73,18 @@ def to_data(problem: Problem, horizon: float | None = None) -> "pyjobshop.Proble
 
 
 def from_data(data: "pyjobshop.ProblemData | pyjobshop.Model") -> Problem:
-    """The problem that PyJobShop's data, or model, describes. A duration of 0 becomes a skipped step."""
+    """Convert a problem of PyJobShop.
+
+    Args:
+        data: Its data or its model. A duration of 0 becomes a skipped step.
+
+    Returns:
+        The problem.
+
+    Raises:
+        InputError: fastjss cannot express the data. The message names each reason.
+        FastjssError: PyJobShop is not installed.
+    """
     library = require("pyjobshop")
     if not isinstance(data, library.ProblemData | library.Model):
         raise InputError(f"data: wanted PyJobShop's ProblemData or Model, not {type(data).__name__}")
@@ -71,7 +92,18 @@ def from_data(data: "pyjobshop.ProblemData | pyjobshop.Model") -> Problem:
 
 
 def scales(problem: Problem) -> Scales:
-    """The factors by which `to_data` scales this problem; both are 1 where all its numbers are whole."""
+    """The factors by which `to_data` scales a problem.
+
+    Args:
+        problem: The problem.
+
+    Returns:
+        The factors of times and of the objective. Both are 1 where all the problem's numbers are whole.
+
+    Raises:
+        InputError: PyJobShop cannot express the problem.
+        FastjssError: PyJobShop is not installed.
+    """
     ensure_expressible(problem)
     weights = weights_of(problem)
     assert weights is not None

@@ -15,16 +15,25 @@ from fastjss.model.problem import Problem
 from fastjss.model.ticks import to_ticks
 
 MAX_VALUE = 2**42  # PyJobShop's infinity
-_MOST_BREAK_WORK = 10**7  # PyJobShop's time to build a model grows with modes × breaks²
+_MAX_BREAK_WORK = 10**7  # PyJobShop's time to build a model grows with modes × breaks²
 
 
 def ensure_expressible(problem: Problem) -> None:
-    """Raise an InputError that names everything in the problem that PyJobShop cannot express."""
+    """Make sure that CP-SAT can take a problem, before time is spent on it.
+
+    Args:
+        problem: The problem.
+
+    Raises:
+        InputError: PyJobShop cannot express it. The message names each reason.
+        FastjssError: PyJobShop is not installed.
+    """
     require("pyjobshop")
     refuse("PyJobShop", _obstacles(problem))
 
 
 def _obstacles(problem: Problem) -> Iterator[str]:
+    """Everything in the problem that PyJobShop cannot express, each with its first place."""
     yield from machine_fields(problem, "maintenance", "economics")
     yield from speed_and_idle_setups(problem)
     for term, field in (("processing_cost", "cost"), ("machine_preference", "penalty")):
@@ -39,7 +48,7 @@ def _obstacles(problem: Problem) -> Iterator[str]:
     if weights_of(problem) is None:
         terms = " and ".join(job_prices(problem))
         yield f"{terms} together, as their weight, earliness_cost or tardiness_cost differ in proportion between jobs"
-    if _settled(problem) + problem.options.duration.sum() * 10**problem.decimals >= MAX_VALUE:
+    if _last_dated_tick(problem) + problem.options.duration.sum() * 10**problem.decimals >= MAX_VALUE:
         yield "times past 2**42 steps of the finest decimal"
 
 
@@ -56,7 +65,7 @@ def _calendars(problem: Problem) -> list[Stops]:
     return [Stops(problem.downtime_of(m), 10**problem.decimals) for m in range(len(problem.machines))]
 
 
-def _settled(problem: Problem) -> int:
+def _last_dated_tick(problem: Problem) -> int:
     """The tick from which no date lies ahead, and downtime only repeats."""
     rules = [rule for number in range(len(problem.machines)) for rule in problem.downtime_of(number)]
     dates = problem.jobs.release, problem.jobs.due, problem.operations.fixed_start
@@ -67,7 +76,8 @@ def _settled(problem: Problem) -> int:
 def safe_horizon(problem: Problem) -> int:
     """A tick by which some optimal schedule has ended.
 
-    Once the shop has settled, all later work can move up across any common period in which nothing is under way.
+    After the last date, any common period of the downtime in which nothing is under way can be cut out of a schedule.
+    So it is enough to allow for all operations one after another, each with a period of waiting.
     """
     scale, options, calendars = 10**problem.decimals, problem.options, _calendars(problem)
     period = lcm(*(rule[2] for stops in calendars for rule in stops.periodic))
@@ -79,13 +89,13 @@ def safe_horizon(problem: Problem) -> int:
         is_open = np.array([float(max(period - each, 1)) for each in down])[options.machine]
         work = np.where(_stop_kinds(problem)[0], np.ceil(work / is_open) * float(period), work) + float(period)
     longest = np.maximum.reduceat(work, problem.operations.first[:-1])
-    return int(min(_settled(problem) + longest.sum(), MAX_VALUE))
+    return int(min(_last_dated_tick(problem) + longest.sum(), MAX_VALUE))
 
 
 def is_listable(problem: Problem, horizon: int) -> bool:
     """Whether PyJobShop can take the recurring stops before `horizon` as a list."""
     counts = np.array([float(sum(horizon // rule[2] for rule in stops.periodic)) for stops in _calendars(problem)])
-    return bool((counts[problem.options.machine] ** 2).sum() <= _MOST_BREAK_WORK)
+    return bool((counts[problem.options.machine] ** 2).sum() <= _MAX_BREAK_WORK)
 
 
 def export(problem: Problem, horizon: int) -> Any:
@@ -107,6 +117,7 @@ def export(problem: Problem, horizon: int) -> Any:
 
 
 def _breaks(stops: Stops, horizon: int) -> list[tuple[int, int]]:
+    """A machine's stops as PyJobShop's breaks. If some recur, one last break runs from `horizon` for good."""
     end = horizon if stops.periodic else MAX_VALUE
     breaks = list(zip(*(column.tolist() for column in stops.within(0, end))))
     if end < MAX_VALUE:
@@ -119,13 +130,11 @@ def _jobs(library: Any, problem: Problem, weights: list[int], terms: dict[str, i
     release, due = to_ticks(jobs.release, scale).tolist(), to_ticks(jobs.due, scale).tolist()
     deadline = np.minimum(to_ticks(jobs.deadline, scale, MAX_VALUE), MAX_VALUE).tolist()
     # PyJobShop wants a due date on every job once a term needs one. Under earliness such a job weighs nothing.
-    undated = (
-        0
-        if "earliness" in terms
-        else MAX_VALUE
-        if terms.keys() & {"tardiness", "tardy_jobs", "max_tardiness"}
-        else None
-    )
+    undated: int | None = None
+    if "earliness" in terms:
+        undated = 0
+    elif terms.keys() & {"tardiness", "tardy_jobs", "max_tardiness"}:
+        undated = MAX_VALUE
     listed = []
     for j, span in enumerate(pairwise(jobs.first.tolist())):
         if deadline[j] < release[j]:
@@ -152,14 +161,14 @@ def _tasks(library: Any, problem: Problem) -> list[Any]:
 
 def _modes(library: Any, problem: Problem, resources: list[Any]) -> list[Any]:
     """A skipped step needs no resource. A machine's capacity is a consumable, which is added to `resources`."""
-    scale, stock, modes = 10**problem.decimals, {}, []
+    scale, consumable_of, modes = 10**problem.decimals, {}, []
     for number, machine in enumerate(problem.machines):
         if machine.capacity is not None:
-            stock[number] = len(resources)
+            consumable_of[number] = len(resources)
             resources.append(library.Consumable(tick(machine.capacity, scale), name=f"capacity of {machine.name}"))
     columns = problem.operation_of, problem.options.machine, to_ticks(problem.options.duration, scale)
     for task, number, duration in zip(*(column.tolist() for column in columns)):
-        needs = {number: 0, stock[number]: duration} if number in stock else {number: 0}
+        needs = {number: 0, consumable_of[number]: duration} if number in consumable_of else {number: 0}
         needs = needs if duration else {}
         modes.append(library.Mode(task, list(needs), duration, list(needs.values()), name=resources[number].name))
     return modes

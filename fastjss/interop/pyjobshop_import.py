@@ -68,9 +68,9 @@ class Importer:
         data = self.data
         for field in fields(data.constraints):
             if field.name not in ("end_before_start", "setup_times"):
-                self.bar(getattr(data.constraints, field.name), field.name, "constraints")
+                self.forbid(getattr(data.constraints, field.name), field.name, "constraints")
         for arc in data.constraints.end_before_start:
-            self.bar(arc.delay, "a delay", f"tasks {arc.task1} and {arc.task2}")
+            self.forbid(arc.delay, "a delay", f"tasks {arc.task1} and {arc.task2}")
         capacities = dict(self.capacities())
         machines = [self.machine(resource) | capacities.get(resource, {}) for resource in data.machine_idcs]
         self.refuse()
@@ -81,38 +81,43 @@ class Importer:
         self.refuse()
         return problem_from_dict(described, "PyJobShop data")
 
-    def bar(self, present: Any, what: str, place: str) -> None:
+    def forbid(self, present: Any, what: str, place: str) -> None:
+        """If `present`, note that fastjss cannot express `what`. Only its first place is kept."""
         if present:
             self.obstacles.setdefault(what, place)
 
     def refuse(self) -> None:
+        """Raise an InputError if anything was forbidden."""
         refuse("fastjss", (f"{what} ({place})" for what, place in self.obstacles.items()))
 
     def capacities(self) -> Iterator[tuple[int, dict[str, int]]]:
         """A consumable that counts exactly one machine's operation time is that machine's capacity."""
         data = self.data
         for resource in data.renewable_idcs:
-            self.bar(True, "a Renewable", f"resource {resource}")
+            self.forbid(True, "a Renewable", f"resource {resource}")
         working = {r: [m for m in data.resource2modes(r) if data.modes[m].duration] for r in data.machine_idcs}
         for resource in data.consumable_idcs:
-            users, stock = data.resource2modes(resource), data.resources[resource]
+            users, consumable = data.resource2modes(resource), data.resources[resource]
             modes = [data.modes[m] for m in users]
             counts = all(mode.demands[mode.resources.index(resource)] == mode.duration for mode in modes)
             owner = next((machine for machine, own in working.items() if own == users), None)
-            self.bar(users and (owner is None or not counts or stock.breaks), "a Consumable", f"resource {resource}")
+            self.forbid(
+                users and (owner is None or not counts or consumable.breaks), "a Consumable", f"resource {resource}"
+            )
             if users and owner is not None:
                 del working[owner]
-                yield owner, {"capacity": int(stock.capacity)}
+                yield owner, {"capacity": int(consumable.capacity)}
 
     def machine(self, resource: int) -> dict[str, Any]:
+        """A machine's record in the problem file."""
         data, place = self.data, f"machine {self.names[resource]}"
         own, machine = data.resources[resource], dict[str, Any](name=self.names[resource])
         modes = [data.modes[m] for m in data.resource2modes(resource)]
         pauses = {bool(data.tasks[mode.task].allow_breaks) for mode in modes if mode.duration}
         passing = any(end < MAX_VALUE for _, end in own.breaks)
-        self.bar(own.no_idle, "no_idle", place)
-        self.bar(passing and len(pauses) > 1, "allow_breaks for only some tasks of a machine", place)
-        self.bar(passing and resource in self.setups, "setup_times that run through breaks", place)
+        self.forbid(own.no_idle, "no_idle", place)
+        self.forbid(passing and len(pauses) > 1, "allow_breaks for only some tasks of a machine", place)
+        self.forbid(passing and resource in self.setups, "setup_times that run through breaks", place)
         machine["downtime"] = [
             {"start": int(start)} | ({"end": int(end), "resumable": True in pauses} if end < MAX_VALUE else {})
             for start, end in own.breaks
@@ -120,12 +125,13 @@ class Importer:
         if resource in self.setups:
             empty = any(not mode.duration and mode.task not in self.initial for mode in modes)
             initial = [f"T{task}" for task, owner in self.initial.items() if owner == resource]
-            self.bar(empty or len(initial) > 1, "setup_times beside a task of no duration", place)
+            self.forbid(empty or len(initial) > 1, "setup_times beside a task of no duration", place)
             machine["setups"] = {family: dict(row) for family, row in self.setups[resource].items()}
             machine |= {"initial_family": initial[0]} if initial else {}
         return machine
 
     def job(self, route: list[int]) -> dict[str, Any]:
+        """A job's record, but for its name."""
         data = self.data
         first, last = data.tasks[route[0]], data.tasks[route[-1]]
         own = None if first.job is None else data.jobs[first.job]
@@ -140,20 +146,22 @@ class Importer:
         return job | {"operations": [self.operation(task, release, deadline) for task in route]}
 
     def operation(self, number: int, release: int, deadline: int) -> dict[str, Any]:
+        """The record of task `number`, in a job with this release and deadline."""
         task, place = self.data.tasks[number], f"task {number}"
         pinned = task.earliest_start == task.latest_start
-        self.bar(task.optional, "optional", place)
-        self.bar(task.allow_idle, "allow_idle", place)
-        self.bar(not pinned and task.earliest_start > release, "earliest_start", place)
-        self.bar(not pinned and task.latest_start < deadline, "latest_start", place)
-        self.bar(task.earliest_end > release, "earliest_end", place)
-        self.bar(task.latest_end < deadline, "latest_end", place)
+        self.forbid(task.optional, "optional", place)
+        self.forbid(task.allow_idle, "allow_idle", place)
+        self.forbid(not pinned and task.earliest_start > release, "earliest_start", place)
+        self.forbid(not pinned and task.latest_start < deadline, "latest_start", place)
+        self.forbid(task.earliest_end > release, "earliest_end", place)
+        self.forbid(task.latest_end < deadline, "latest_end", place)
         operation: dict[str, Any] = {"options": self.options(number)}
         operation |= {"fixed_start": int(task.earliest_start)} if pinned else {}
         operation |= {"family": f"T{number}"} if self.setups else {}
         return operation | ({"name": task.name} if task.name else {})
 
     def options(self, number: int) -> list[dict[str, Any]]:
+        """The option records of task `number`. A mode without resources and time is a skipped step."""
         place, times = f"task {number}", dict[str, int]()
         modes = [self.data.modes[m] for m in self.data.task2modes(number)]
         for mode in sorted(modes, key=lambda mode: not mode.resources):
@@ -161,17 +169,18 @@ class Importer:
             if not mode.resources and not mode.duration:
                 machines = [name for name in (mode.name, *self.names.values()) if name in self.names.values()]
                 machines = [name for name in machines if name not in times][:1]
-            self.bar(len(machines) != 1, "a mode on several machines or on none", place)
-            self.bar(any(name in times for name in machines), "two modes on one machine", place)
+            self.forbid(len(machines) != 1, "a mode on several machines or on none", place)
+            self.forbid(any(name in times for name in machines), "two modes on one machine", place)
             demands = (demand for r, demand in zip(mode.resources, mode.demands) if r in self.names)
-            self.bar(any(demands), "a demand on a machine", place)
+            self.forbid(any(demands), "a demand on a machine", place)
             times |= dict.fromkeys(machines, int(mode.duration))
         return [{"machine": name, "duration": time} for name, time in times.items()]
 
     def objective(self) -> dict[str, int]:
+        """The weights by term."""
         terms = {term: int(getattr(self.data.objective, field)) for term, field in FIELDS.items()}
         if terms["max_tardiness"]:
             weights = {job.weight for job in self.data.jobs if job.due_date < MAX_VALUE}
-            self.bar(len(weights) > 1, "weight_max_tardiness over jobs of different weights", "objective")
+            self.forbid(len(weights) > 1, "weight_max_tardiness over jobs of different weights", "objective")
             terms["max_tardiness"] *= int(max(weights, default=1))
         return {term: weight for term, weight in terms.items() if weight} or {"makespan": 1}

@@ -19,7 +19,19 @@ if TYPE_CHECKING:
 
 
 def to_solution(schedule: Schedule, data: "pyjobshop.ProblemData") -> "pyjobshop.Solution":
-    """A schedule as a solution of `data`, which its problem was made from or turned into; for `initial_solution`."""
+    """Convert a schedule to PyJobShop, as for its `initial_solution`.
+
+    Args:
+        schedule: The schedule.
+        data: What its problem was made from, or turned into.
+
+    Returns:
+        The solution.
+
+    Raises:
+        InputError: The schedule does not fit the data, or has finer decimals than its problem.
+        FastjssError: PyJobShop is not installed.
+    """
     library, problem = require("pyjobshop"), schedule.problem
     if decimals_of(schedule.start, schedule.end) > problem.decimals:
         refuse("PyJobShop", ["a schedule with finer decimals than its problem"])
@@ -42,7 +54,19 @@ def to_solution(schedule: Schedule, data: "pyjobshop.ProblemData") -> "pyjobshop
 
 
 def from_solution(solution: "pyjobshop.Solution", data: "pyjobshop.ProblemData", problem: Problem) -> Schedule:
-    """A solution of `data` as a schedule of `problem`. Each setup ends as its operation starts."""
+    """Convert a solution of PyJobShop.
+
+    Args:
+        solution: A complete solution.
+        data: The data that it solves.
+        problem: What that data was made from, or turned into.
+
+    Returns:
+        The schedule, not yet checked. Each setup ends as its operation starts.
+
+    Raises:
+        InputError: The solution is empty, or the three do not belong together.
+    """
     if len(solution.tasks) != data.num_tasks:
         raise InputError("the solution is empty, or belongs to other data")
     tasks, scale = [solution.tasks[task] for task in _tasks_of(data, problem)], 10**problem.decimals
@@ -64,6 +88,7 @@ def _tasks_of(data: Any, problem: Problem) -> list[int]:
 
 
 def _with_setups(schedule: Schedule, scale: int) -> Schedule:
+    """The schedule with each changeover right before its operation. PyJobShop only leaves the time for it."""
     if not any(machine.setups for machine in schedule.problem.machines):
         return schedule
     line = Timeline(schedule.problem, schedule, scale)

@@ -44,7 +44,7 @@ def job_prices(problem: Problem) -> dict[str, Prices]:
 
 
 def weights_of(problem: Problem) -> Weights | None:
-    """None if the terms price the jobs in different proportions."""
+    """PyJobShop's weights for the problem's objective; None if the terms price the jobs in different proportions."""
     prices = job_prices(problem)
     for candidate in (_exact(problem.jobs.weight), *prices.values()):
         common = lcm(*(price.denominator for price in candidate if price))
@@ -56,6 +56,7 @@ def weights_of(problem: Problem) -> Weights | None:
 
 
 def _exact(column: Floats) -> Prices:
+    """A column as exact fractions."""
     return [None if np.isnan(price) else Fraction(f"{price:.6f}") for price in column.tolist()]
 
 
@@ -67,6 +68,7 @@ def _factor(prices: Prices, weights: list[int]) -> Fraction | None:
 
 
 def _whole(problem: Problem, jobs: list[int], factors: dict[str, Fraction]) -> Weights:
+    """The weights, with those of the terms scaled up to whole numbers."""
     ticks = 10**problem.decimals
     terms = {
         term: Fraction(repr(float(weight))) * factors[term] * (ticks if term == "tardy_jobs" else 1)

@@ -14,7 +14,10 @@ __all__ = ["Objective"]
 
 
 class Objective:
-    """The objective of one vector of keys, or of a matrix with a candidate in each column, as SciPy passes them.
+    """A decoder as the objective function of SciPy's optimisers, vectorised or not.
+
+    Args:
+        decoder: Turns keys into objectives.
 
     >>> import fastjss
     >>> from scipy.optimize import differential_evolution
@@ -37,5 +40,16 @@ class Objective:
         return [(0.0, 1.0)] * self.decoder.width
 
     def __call__(self, keys: ArrayLike) -> float | Floats:
+        """Evaluate one candidate or many.
+
+        Args:
+            keys: One vector, or a matrix with a candidate in each column, as SciPy passes them.
+
+        Returns:
+            The objective, or one for each column; infinite where a hard limit is broken.
+
+        Raises:
+            InputError: The decoder cannot read the keys.
+        """
         columns = np.asarray(keys, dtype=np.float64)
         return float(self.decoder.evaluate(columns[None])[0]) if columns.ndim == 1 else self.decoder.evaluate(columns.T)

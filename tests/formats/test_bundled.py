@@ -4,7 +4,7 @@ import pytest
 
 import fastjss
 from fastjss.campaign.instances import find
-from fastjss.campaign.recipe import read_recipe
+from fastjss.campaign.settings_file import read_settings
 from fastjss.formats import bundled
 
 
@@ -30,5 +30,5 @@ def test_there_is_no_such_lawrence_instance():
 def test_a_campaign_file_takes_generated_names(tmp_path):
     """The dot in a name does not make it a path."""
     (tmp_path / "study.toml").write_text('instances = ["la01_f1.6", "factory-9x3-uneven"]')
-    listed = read_recipe(tmp_path / "study.toml", fastjss.run_campaign)["instances"]
+    listed = read_settings(tmp_path / "study.toml", fastjss.run_campaign)["instances"]
     assert find(listed) == ["la01_f1.6", "factory-9x3-uneven"]

@@ -11,6 +11,8 @@ from fastjss.interop import job_shop_lib as bridge
 from tests.model.naive import naive_schedule
 from tests.strategies import FEATURES, random_problem
 
+SHARED = ("release", "due", "deadline")
+
 
 def test_their_instance_and_schedule_come_over():
     theirs = DispatchingRuleSolver("most_work_remaining").solve(load_benchmark_instance("ft06"))
@@ -31,16 +33,30 @@ def test_our_problem_and_schedule_go_over_and_back():
     assert bridge.from_schedule(theirs).records() == schedule.records()
 
 
-@pytest.mark.parametrize("feature", [name for name in FEATURES if name not in ("resumable", "setups")])
-def test_a_feature_survives_the_round_trip_or_is_refused(feature):
-    for seed in range(5):
+def round_trips(feature):
+    """How many of 20 problems with a feature come back. Each one comes back unchanged, or is refused by name."""
+    survivors = 0
+    for seed in range(20):
         problem = problem_from_dict(random_problem(seed, [feature], share=1))
         try:
-            back = bridge.from_instance(bridge.to_instance(problem))
+            instance = bridge.to_instance(problem)
         except fastjss.InputError as error:
             assert str(error).startswith("job-shop-lib cannot express: ")
         else:
-            assert problem_to_dict(back) == problem_to_dict(problem)
+            assert problem_to_dict(bridge.from_instance(instance)) == problem_to_dict(problem)
+            survivors += 1
+    return survivors
+
+
+@pytest.mark.parametrize("feature", SHARED)
+def test_a_shared_feature_survives_every_round_trip(feature):
+    assert round_trips(feature) == 20
+
+
+@pytest.mark.parametrize("feature", [name for name in FEATURES if name not in (*SHARED, "resumable", "setups")])
+def test_another_feature_is_refused(feature):
+    """Only a problem that happened not to draw the feature comes back."""
+    assert round_trips(feature) <= 15
 
 
 def test_a_refusal_names_every_obstacle():

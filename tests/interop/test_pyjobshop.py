@@ -59,11 +59,14 @@ def test_both_sides_price_a_schedule_alike_and_cp_sat_proves_its_best():
 
 
 def test_a_problem_comes_back_with_the_same_optimum():
+    compared = 0
     for problem, schedule in expressible(range(100, 140)):
         if schedule and schedule.verdict.feasible:
             there = bridge.run_cp_sat(problem, 60, workers=1).lower_bound * bridge.scales(problem).objective
             back = bridge.from_data(bridge.to_data(problem))
             assert bridge.run_cp_sat(back, 60, workers=1).lower_bound == pytest.approx(there)
+            compared += 1
+    assert compared > 10
 
 
 def test_our_schedule_is_a_complete_start_for_pyjobshop():

@@ -12,7 +12,9 @@ from fastjss.model.problem import Problem
 
 COMPILE_SECONDS = 600.0  # the longest that a run waits for the compiler
 
-_ready: set[tuple] = set()
+_LOCK_FILES = 256  # so that workers with different kinds of problem rarely wait for each other
+
+_loaded: set[tuple] = set()
 
 
 def compile_for(problem: Problem, variant: Variant) -> None:
@@ -20,10 +22,10 @@ def compile_for(problem: Problem, variant: Variant) -> None:
     from fastjss.search.precompile import precompile
 
     key = variant.method, repr(variant.parameters), _kind(problem)
-    if key not in _ready:
-        with _taking_turns(f"compile-{zlib.crc32(repr(key).encode()) % 256}.lock"):  # other kinds need not wait
+    if key not in _loaded:
+        with _compile_lock(f"compile-{zlib.crc32(repr(key).encode()) % _LOCK_FILES}.lock"):
             precompile(problem, variant.method, variant.own_parameters)
-        _ready.add(key)
+        _loaded.add(key)
 
 
 @lru_cache(maxsize=1)
@@ -35,6 +37,7 @@ def _kind(problem: Problem) -> tuple:
 
 @contextmanager
 def on_compile(listener: Callable[[], None]) -> Iterator[None]:
+    """Call `listener` whenever a kernel has to be compiled."""
     from fastjss.kernels.runtime.cache import compile_clock
 
     compile_clock.listeners.append(listener)
@@ -45,19 +48,19 @@ def on_compile(listener: Callable[[], None]) -> Iterator[None]:
 
 
 @contextmanager
-def _taking_turns(lock: str) -> Iterator[None]:
+def _compile_lock(lock: str) -> Iterator[None]:
     """The first worker to miss a kernel compiles all; the others wait, then load them. A warm cache needs no lock."""
     from fastjss.kernels.runtime.cache import cache_folder
 
     folder, asked = cache_folder(), False
 
-    def take_turn() -> None:
+    def acquire() -> None:
         nonlocal asked
         if folder and not asked:
             asked = True
-            if not held.enter_context(exclusive(folder / lock, patience=0)):
+            if not held.enter_context(exclusive(folder / lock, wait_seconds=0)):
                 with exclusive(folder / lock, COMPILE_SECONDS):
                     pass
 
-    with ExitStack() as held, on_compile(take_turn):
+    with ExitStack() as held, on_compile(acquire):
         yield

@@ -6,20 +6,22 @@ from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import ExitStack, contextmanager
 from typing import Any, NamedTuple
 
-from fastjss.campaign.execution.slot import Slot
-from fastjss.campaign.execution.worker import Outcome, Task
+from fastjss.campaign.execution.process import WorkerProcess
+from fastjss.campaign.execution.worker import Task
+from fastjss.campaign.records import Outcome
 from fastjss.model.errors import FastjssError, InputError
 
 _CONNECT_SECONDS = 10
-_mine = threading.local()  # the slot of a thread, here or in a Dask worker
+_RUNS_PER_WORKER = 3  # kept submitted, so that no worker waits while the store commits
+_this_thread = threading.local()  # holds the thread's worker process, here or in a Dask worker
 
 
 class Executor(NamedTuple):
-    """`room` says how many runs to keep submitted, and `waiting` why none can start."""
+    """`queue_size` says how many runs to keep submitted, and `why_waiting` why none can start."""
 
     submit: Callable[[Task], "Future[Outcome]"]
-    room: Callable[[], int]
-    waiting: Callable[[], str] = str
+    queue_size: Callable[[], int]
+    why_waiting: Callable[[], str] = str
 
 
 def usable_cores() -> int:
@@ -31,25 +33,25 @@ def usable_cores() -> int:
 
 @contextmanager
 def local(workers: int, cores: int) -> Iterator[Executor]:
-    slots = [Slot(cores) for _ in range(workers)]
-    spare = list(slots)
-    with ThreadPoolExecutor(workers, initializer=lambda: setattr(_mine, "slot", spare.pop())) as pool:
+    """Worker processes on this machine, each supervised by a thread."""
+    processes = [WorkerProcess(cores) for _ in range(workers)]
+    spare = list(processes)
+    with ThreadPoolExecutor(workers, initializer=lambda: setattr(_this_thread, "process", spare.pop())) as pool:
         try:
-            # Runs wait in the queue, so that no worker waits while the store commits.
-            yield Executor(lambda task: pool.submit(run_in_slot, task), lambda: 3 * workers)
+            yield Executor(lambda task: pool.submit(run_in_process, task), lambda: _RUNS_PER_WORKER * workers)
         finally:
-            for slot in slots:
-                slot.close()
+            for process in processes:
+                process.close()
 
 
-def run_in_slot(task: Task) -> Outcome:
-    """On a cluster too, a run has a process of its own: a crash or an overrun then spares the Dask worker."""
-    slot = getattr(_mine, "slot", None)
-    if slot is None or slot.cores != task.budget.cores:
-        if slot is not None:
-            slot.close()
-        slot = _mine.slot = Slot(task.budget.cores)
-    return slot.run(task)
+def run_in_process(task: Task) -> Outcome:
+    """Do a run in this thread's worker process. On a cluster, a crash or an overrun thus spares the Dask worker."""
+    process = getattr(_this_thread, "process", None)
+    if process is None or process.cores != task.limits.cores:
+        if process is not None:
+            process.close()
+        process = _this_thread.process = WorkerProcess(task.limits.cores)
+    return process.run(task)
 
 
 @contextmanager
@@ -61,17 +63,17 @@ def cluster(scheduler: Any, workers: int | None) -> Iterator[Executor]:
         stack.callback(pool.shutdown, wait=False)
 
         def threads() -> int:
-            with _reaching(client):
+            with _explaining_disconnection(client):
                 return sum(client.nthreads().values())
 
         def submit(task: Task) -> "Future[Outcome]":
-            with _reaching(client):
-                return pool.submit(run_in_slot, task)
+            with _explaining_disconnection(client):
+                return pool.submit(run_in_process, task)
 
         yield Executor(
             submit,
-            room=lambda: workers or 3 * threads() + 1,
-            waiting=lambda: "" if threads() else "waiting for Dask workers",
+            queue_size=lambda: workers or _RUNS_PER_WORKER * threads() + 1,
+            why_waiting=lambda: "" if threads() else "waiting for Dask workers",
         )
 
 
@@ -89,7 +91,7 @@ def _connect(scheduler: Any, stack: ExitStack) -> Any:
 
 
 @contextmanager
-def _reaching(client: Any) -> Iterator[None]:
+def _explaining_disconnection(client: Any) -> Iterator[None]:
     try:
         yield
     except Exception as error:  # a closed client fails in many ways
@@ -99,12 +101,13 @@ def _reaching(client: Any) -> Iterator[None]:
 
 
 def lost_scheduler() -> FastjssError:
+    """The error for a cluster that has gone away."""
     return FastjssError(
         "the connection to the Dask scheduler is lost; finished runs are kept, and the same command resumes"
     )
 
 
 def outcome_of(future: "Future[Outcome]") -> Outcome:
-    """Trouble with the machinery, such as a worker without fastjss, also fails only the run that met it."""
+    """A finished run's outcome. An executor's error, as from a worker without fastjss, fails only that run."""
     error = future.exception()
     return future.result() if error is None else Outcome(f"{type(error).__name__}: {error}")

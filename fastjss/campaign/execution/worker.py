@@ -10,11 +10,11 @@ from functools import lru_cache
 from typing import Any, NamedTuple
 
 import msgspec
-import numpy as np
 
 from fastjss.campaign.execution.compiling import COMPILE_SECONDS, compile_for, on_compile
 from fastjss.campaign.instances import unpack
 from fastjss.campaign.limits import RunLimits
+from fastjss.campaign.records import Key, Outcome, pack_trace
 from fastjss.campaign.variants import PREDICT, Variant
 from fastjss.formats.json.schedule_json import dump_schedule
 from fastjss.model.errors import FastjssError
@@ -23,17 +23,7 @@ from fastjss.model.schedule import Schedule
 from fastjss.search.result import Progress, Result
 from fastjss.version import __version__
 
-Allow = Callable[[float], None]  # tells the supervisor how many seconds the run may take from now
-
-
-class Key(NamedTuple):
-    """What makes a run the same as another."""
-
-    instance: str
-    hash: str
-    method: str
-    settings: str
-    seed: int
+SetTimeout = Callable[[float], None]  # tells the supervisor how many seconds the run may take from now
 
 
 class Task(NamedTuple):
@@ -42,36 +32,22 @@ class Task(NamedTuple):
     key: Key
     problem: bytes
     variant: Variant
-    budget: RunLimits
+    limits: RunLimits
     timeout: float
     version: str = __version__
 
 
-class Outcome(NamedTuple):
-    """A run as it is stored. `trace` is rows of four little-endian doubles, `schedule` deflated JSON."""
-
-    error: str | None = None
-    objective: float | None = None
-    lower_bound: float | None = None
-    seconds: float | None = None
-    evaluations: int | None = None
-    stopped: str | None = None
-    terms: str | None = None
-    trace: bytes | None = None
-    schedule: bytes | None = None
-
-
-def perform(task: Task, allow: Allow) -> Outcome:
+def perform(task: Task, set_timeout: SetTimeout) -> Outcome:
     """Do the run. Whatever goes wrong is its outcome."""
     try:
         if task.version != __version__:
             raise FastjssError(f"the worker has fastjss {__version__}, and the campaign {task.version}")
-        problem = _problem(task.key.instance, task.problem)
-        search = _search(task, problem)
-        allow(task.timeout)
-        with on_compile(lambda: allow(task.timeout + COMPILE_SECONDS)):
+        problem = _last_unpacked(task.key.instance, task.problem)
+        search = _prepared_search(task, problem)
+        set_timeout(task.timeout)
+        with on_compile(lambda: set_timeout(task.timeout + COMPILE_SECONDS)):
             result = search(task.key.seed)
-        allow(math.inf)
+        set_timeout(math.inf)
         return _outcome(result)
     except FastjssError as error:
         return Outcome(str(error))
@@ -79,33 +55,33 @@ def perform(task: Task, allow: Allow) -> Outcome:
         return Outcome(f"{type(error).__name__}: {error}".removesuffix(": "))
 
 
-_problem = lru_cache(maxsize=1)(unpack)
+_last_unpacked = lru_cache(maxsize=1)(unpack)  # an instance's runs come one after another
 
 
-def _search(task: Task, problem: Problem) -> Callable[[int], Result]:
-    """A function of the seed, with all imports and compilation behind it."""
-    variant, budget = task.variant, task.budget
+def _prepared_search(task: Task, problem: Problem) -> Callable[[int], Result]:
+    """Import and compile what the run needs, and return the search itself as a function of the seed."""
+    variant, limits = task.variant, task.limits
     if variant.function is not None:
         function = pickle.loads(variant.function)
         return lambda seed: _checked(
-            task, problem, lambda: function(problem, budget.time_limit, seed, budget.cores, **variant.parameters)
+            task, problem, lambda: function(problem, limits.time_limit, seed, limits.cores, **variant.parameters)
         )
-    limits: dict[str, Any] = {
-        "time_limit": budget.time_limit,
-        "evaluations": budget.evaluations,
-        "workers": budget.cores,
+    budget: dict[str, Any] = {
+        "time_limit": limits.time_limit,
+        "evaluations": limits.evaluations,
+        "workers": limits.cores,
     }
     if variant.method == PREDICT:
         from fastjss.replanning.prediction import predict
 
         return lambda seed: _checked(
-            task, problem, lambda: predict(problem, seed=seed, **limits, **variant.parameters).schedule
+            task, problem, lambda: predict(problem, seed=seed, **budget, **variant.parameters).schedule
         )
     from fastjss.api import solve
 
     compile_for(problem, variant)
     options: dict[str, Any] = {"parameters": variant.own_parameters, "cp_sat": variant.cp_sat}
-    return lambda seed: solve(problem, variant.method, seed=seed, **limits, **options)
+    return lambda seed: solve(problem, variant.method, seed=seed, **budget, **options)
 
 
 def _checked(task: Task, problem: Problem, call: Callable[[], Any]) -> Result:
@@ -126,6 +102,7 @@ def _checked(task: Task, problem: Problem, call: Callable[[], Any]) -> Result:
 
 
 def _outcome(result: Result) -> Outcome:
+    """The result as it is stored, or a failure if its schedule breaks a rule."""
     schedule = result.schedule
     if violations := schedule.verdict.violations:
         more = f" (and {len(violations) - 1} more)" if len(violations) > 1 else ""
@@ -138,7 +115,7 @@ def _outcome(result: Result) -> Outcome:
         evaluations=int(result.evaluations),
         stopped=str(result.stopped),
         terms=msgspec.json.encode({name: float(value) for name, value in _terms(schedule).items()}).decode(),
-        trace=np.array(trace, dtype="<f8").reshape(len(trace), 4).tobytes(),
+        trace=pack_trace(trace),
         schedule=zlib.compress(dump_schedule(schedule), 1),
     )
 

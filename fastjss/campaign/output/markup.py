@@ -15,6 +15,8 @@ _LATEX = str.maketrans(
 
 
 def markdown(table: Table) -> str:
+    """A table as a section of Markdown."""
+
     def escape(text: str) -> str:
         return re.sub(r"[\\`*_\[\]|<>&~$]", r"\\\g<0>", text)
 
@@ -25,7 +27,7 @@ def markdown(table: Table) -> str:
 
 
 def latex(table: Table) -> str:
-    """Needs the packages booktabs and longtable."""
+    """A table as LaTeX, which needs the packages booktabs and longtable."""
 
     def escape(text: str) -> str:
         return text.translate(_LATEX)

@@ -1,7 +1,6 @@
 """A campaign's charts."""
 
-import textwrap
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -9,26 +8,36 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, LogLocator, NullLocator
 
 from fastjss.campaign.output import statistics
+from fastjss.campaign.output.summary import Summary
 from fastjss.model.columns import Floats
 from fastjss.report.figures import new_figure
 from fastjss.report.style import PALETTE
 
-if TYPE_CHECKING:
-    from fastjss.campaign.output.summary import Summary
-
 _DASHES = ("-", "--", "-.", ":")
-PLAIN = FuncFormatter(lambda value, _: f"{value:,.10g}")
+_LEGEND_ENTRIES, _LABEL_LENGTH = 16, 50  # what fits beside a chart
+_CURVE_POINTS = 300
+PLAIN_NUMBERS = FuncFormatter(lambda value, _: f"{value:,.10g}")
+
+
+def campaign_figures(summary: Summary) -> dict[str, Figure]:
+    """The charts that these runs allow, by the names of their files."""
+    if not summary.groups:
+        return {}
+    figures = {"convergence": convergence(summary)}
+    if len(summary.methods) > 1:
+        figures["profile"] = performance_profile(summary)
+    return figures
 
 
 def line_style(number: int) -> dict[str, Any]:
-    """Dashes differ too, so that a line shows through an equal one and in print."""
+    """The style of a chart's nth line. Dashes differ too, to show in print and through an equal line."""
     turn, colour = divmod(number, len(PALETTE))
     return {"color": PALETTE[colour], "linestyle": _DASHES[(colour + turn) % len(_DASHES)], "linewidth": 1.8}
 
 
 def add_legend(figure: Figure, lines: dict[str, Any]) -> None:
-    """Labels go in apart from their lines: matplotlib would hide one that starts with an underscore."""
-    shown = list(lines.items())[:16]
+    """Add a legend. Its labels are set afterwards: matplotlib would hide one that starts with an underscore."""
+    shown = list(lines.items())[:_LEGEND_ENTRIES]
     title = f"{len(shown)} of {len(lines)}" if len(shown) < len(lines) else None
     legend = figure.legend(
         [line for _, line in shown],
@@ -39,14 +48,14 @@ def add_legend(figure: Figure, lines: dict[str, Any]) -> None:
         title=title,
     )
     for text, (label, _) in zip(legend.get_texts(), shown):
-        text.set_text(label if len(label) <= 50 else label[:49] + "…")
+        text.set_text(label if len(label) <= _LABEL_LENGTH else label[: _LABEL_LENGTH - 1] + "…")
 
 
-def convergence(summary: "Summary") -> Figure:
+def convergence(summary: Summary) -> Figure:
     """Each method's mean gap over time, from the moment that all its runs have a schedule."""
     timed = summary.store.settings()["time_limit"] is not None
     end = max(summary.store.longest("seconds" if timed else "evaluations"), 1e-3 if timed else 10)
-    grid = np.geomspace(end / 1e4 if timed else 1, end, 300)
+    grid = np.geomspace(end / 1e4 if timed else 1, end, _CURVE_POINTS)
     grid[-1] = np.inf  # rounding must not cut off the last improvement
     curves = {method: _mean_gaps(summary, method, grid, 0 if timed else 1) for method in summary.methods}
     grid[-1] = end
@@ -57,39 +66,40 @@ def convergence(summary: "Summary") -> Figure:
         for number, (method, curve) in enumerate(curves.items())
     }
     axes.set(xscale="log", xlabel="seconds" if timed else "evaluations", ylabel="mean gap, %")
-    axes.xaxis.set_major_formatter(PLAIN)
+    axes.xaxis.set_major_formatter(PLAIN_NUMBERS)
     left, right = axes.get_xlim()
     axes.xaxis.set_major_locator(LogLocator(subs=(1, 2, 5) if right < 300 * left else (1,)))
     axes.xaxis.set_minor_locator(NullLocator())
-    _fit_gaps(axes, np.concatenate(list(curves.values())))
+    _scale_gap_axis(axes, np.concatenate(list(curves.values())))
     add_legend(figure, lines)
     return figure
 
 
-def _mean_gaps(summary: "Summary", method: str, grid: Floats, column: int) -> Floats:
+def _mean_gaps(summary: Summary, method: str, grid: Floats, column: int) -> Floats:
+    """A method's mean gap at each point of `grid`, which counts in the trace's `column`: seconds or evaluations."""
     total, runs = np.zeros(len(grid)), 0
     for group in summary.groups:
         reference = summary.reference[group.instance]
         for run in group.ids.tolist() if group.method == method and reference else ():
-            trace = np.frombuffer(summary.store.trace(run), "<f8").reshape(-1, 4)
+            trace = summary.store.trace(run)
             steps = np.append(np.nan, statistics.gaps(trace[:, 2], reference))
             total += steps[np.searchsorted(trace[:, column], grid, side="right")]
             runs += 1
     return np.where(np.isfinite(total), total / runs, np.nan) if runs else total * np.nan
 
 
-def _fit_gaps(axes: Axes, gaps: Floats) -> None:
-    """A first schedule may be ten times as far off as the last, whose differences matter most."""
+def _scale_gap_axis(axes: Axes, gaps: Floats) -> None:
+    """Use a logarithmic axis where the first gaps are so large that they would flatten the last."""
     known = gaps[np.isfinite(gaps)]
     if len(known) and known.max() > 10 * max(known.min(), 1):
         axes.set_yscale("symlog", linthresh=1, linscale=0.5)
         ticks = [0, *(step * 10**power for power in range(8) for step in (1, 2, 5))]
         axes.set_yticks([tick for tick in ticks if tick <= 1.5 * known.max()])
         axes.set_ylim(min(known.min(), 0) - 0.1, 1.5 * known.max())
-    axes.yaxis.set_major_formatter(PLAIN)
+    axes.yaxis.set_major_formatter(PLAIN_NUMBERS)
 
 
-def performance_profile(summary: "Summary") -> Figure:
+def performance_profile(summary: Summary) -> Figure:
     """For each method, the share of instances on which it is within some percent of the best method."""
     sample, unit = summary.sample()
     distances = statistics.profile(sample)
@@ -105,30 +115,4 @@ def performance_profile(summary: "Summary") -> Figure:
         xlabel="percent above the best method", ylabel=f"share of {unit}s, %", xlim=(-end / 100, end), ylim=(-2, 102)
     )
     add_legend(figure, lines)
-    return figure
-
-
-def term_panels(axis: str, terms: list[str], series: dict[str, list[tuple[Any, dict[str, float]]]]) -> Figure:
-    """A panel for each term against a sweep's axis, with a line for each series of (value, terms)."""
-    columns = 2 if len(terms) == 4 else 4 if len(terms) > 9 else min(len(terms), 3)
-    rows = -(-len(terms) // columns)
-    figure = new_figure(f"By {axis}", width=12 if columns > 3 else 11, height=0.9 + 2.4 * rows, panels=len(terms))
-    grid = figure.add_gridspec(rows, columns)
-    values = list(dict.fromkeys(value for points in series.values() for value, _ in points))
-    named = any(isinstance(value, str) for value in values)
-    place = {value: number if named else value for number, value in enumerate(values)}
-    lines = {}
-    for cell, (axes, term) in enumerate(zip(figure.axes, terms)):
-        axes.set_subplotspec(grid[cell])
-        for number, (label, points) in enumerate(series.items()):
-            x, y = zip(*sorted((place[value], found.get(term, np.nan)) for value, found in points))
-            lines[label] = axes.plot(x, y, marker="o" if len(x) < 40 else "", markersize=4, **line_style(number))[0]
-        axes.set_title(term.replace("_", " "), loc="left", fontsize=10)
-        axes.set_xlabel(axis if cell + columns >= len(terms) else "", fontsize=9)
-        axes.yaxis.set_major_formatter(PLAIN)
-        if named:
-            axes.set_xticks(range(len(values)), [textwrap.fill(str(value), 12) for value in values])
-            axes.set_xlim(-0.4, len(values) - 0.6)
-    if len(lines) > 1:
-        add_legend(figure, lines)
     return figure

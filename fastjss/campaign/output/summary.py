@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from itertools import groupby
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -12,12 +12,9 @@ from fastjss.model.columns import Floats
 from fastjss.report.tables import Table
 from fastjss.report.text import Cell, count
 
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
+SIGNIFICANCE_LEVEL = 0.05
 
-LEVEL = 0.05
-
-_GAP = "Gaps are percent above the best known value, or else above this campaign's best."
+_GAP_NOTE = "Gaps are percent above the best known value, or else above this campaign's best."
 
 
 class Group(NamedTuple):
@@ -34,6 +31,8 @@ class Group(NamedTuple):
 
 
 class Summary:
+    """The successful runs in groups. `reference` is by instance the best known value, or else the campaign's best."""
+
     def __init__(self, store: Store) -> None:
         self.store = store
         self.methods = store.methods()
@@ -48,33 +47,24 @@ class Summary:
             self.reference[group.instance] = least if group.best_known is None else group.best_known
 
     def tables(self) -> list[Table]:
+        """By suite, the statistical tests, and by instance."""
         if not self.groups:
             return []
         return [self._by_suite(), *self._tests(), self._by_instance()]
 
-    def figures(self) -> dict[str, "Figure"]:
-        from fastjss.campaign.output import plots
-
-        if not self.groups:
-            return {}
-        figures = {"convergence": plots.convergence(self)}
-        if len(self.methods) > 1:
-            figures["profile"] = plots.performance_profile(self)
-        return figures
-
     def gaps(self, group: Group) -> Floats:
+        """Each run's percentage above its instance's reference."""
         return statistics.gaps(group.objectives, self.reference[group.instance])
 
     def sample(self) -> tuple[Floats, str]:
         """Mean objectives with a row per instance; or, of a single instance, objectives with a row per seed."""
         rows: dict[object, Floats] = defaultdict(lambda: np.full(len(self.methods), np.nan))
+        by_seed = len(self.reference) == 1
         for group in self.groups:
-            alone = len(self.reference) == 1
-            for key, value in (
-                zip(group.seeds, group.objectives) if alone else [(group.instance, group.objectives.mean())]
-            ):
+            cells = zip(group.seeds, group.objectives) if by_seed else [(group.instance, group.objectives.mean())]
+            for key, value in cells:
                 rows[key][self.methods.index(group.method)] = value
-        return np.array(list(rows.values())), "seed" if alone else "instance"
+        return np.array(list(rows.values())), "seed" if by_seed else "instance"
 
     def _by_instance(self) -> Table:
         rows = []
@@ -84,7 +74,7 @@ class Summary:
             tail = _round(gaps.min()), _round(gaps.mean()), _round(group.seconds.mean())
             rows.append((group.instance, group.method, len(values), group.best_known, *spread, *tail))
         names = "instance", "method", "runs", "best known", "best", "mean", "std", "worst", "best gap %", "mean gap %"
-        return Table("By instance", (*names, "mean s"), rows, _GAP)
+        return Table("By instance", (*names, "mean s"), rows, _GAP_NOTE)
 
     def _by_suite(self) -> Table:
         suites: dict[str, list[Group]] = defaultdict(list)
@@ -99,7 +89,7 @@ class Summary:
             if (own := [group for group in groups if group.method == method])
         ]
         names = "suite", "method", "instances", "runs", "best gap %", "mean gap %", "gap std", "at best", "mean s"
-        note = f"Means over instances. {_GAP} 'At best' counts the instances on which a run reached that value."
+        note = f"Means over instances. {_GAP_NOTE} 'At best' counts the instances on which a run reached that value."
         if any(np.isinf(self.gaps(group)).any() for group in self.groups):
             note += " Runs above a best value of 0 have no gap, and their instance is left out of that method's means."
         return Table("By suite", names, rows, note)
@@ -133,10 +123,13 @@ class Summary:
         rows = []
         for test in statistics.wilcoxon(sample):
             first, second = self.methods[test.first], self.methods[test.second]
-            better = (first if test.first_leads else second) if test.corrected < LEVEL else None
-            rows.append((first, second, test.wins, test.ties, test.losses, _p(test.p), _p(test.corrected), better))
+            better = (first if test.first_leads else second) if test.corrected < SIGNIFICANCE_LEVEL else None
+            rows.append(
+                (first, second, test.wins, test.ties, test.losses, _shown_p(test.p), _shown_p(test.corrected), better)
+            )
         note = (
-            f"Paired by {unit}, two-sided. A method is named better where p, with Holm's correction, is under {LEVEL}."
+            f"Paired by {unit}, two-sided. A method is named better where p, with Holm's correction, is under "
+            f"{SIGNIFICANCE_LEVEL}."
         )
         names = "method", "against", "wins", "ties", "losses", "p", "corrected p", "better"
         return Table("Wilcoxon signed-rank tests", names, rows, note)
@@ -155,6 +148,6 @@ def _round(value: float) -> float | None:
     return round(float(value), 2) if np.isfinite(value) else None
 
 
-def _p(value: float) -> float:
+def _shown_p(value: float) -> float:
     """Tables show six decimals, and no p is 0."""
     return max(float(f"{value:.3g}"), 1e-6)

@@ -6,18 +6,15 @@ import zlib
 from collections import defaultdict
 from collections.abc import Sequence
 from itertools import groupby
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple
 
 import msgspec
 
-from fastjss.campaign.output.sheets import PREDICTED
+from fastjss.campaign.output.csv_files import PREDICTED, PREDICTED_PARTS
 from fastjss.campaign.store import Store
 from fastjss.model.checking.terms import TERMS
 from fastjss.report.tables import Table
 from fastjss.report.text import cell_text
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
 
 
 class Row(NamedTuple):
@@ -30,6 +27,8 @@ class Row(NamedTuple):
 
 
 class SweepSummary:
+    """The best run of each method at each point. `terms` are those of the objective, `others` the rest not 0."""
+
     def __init__(self, store: Store) -> None:
         self.axes: list[str] = store.settings()["axes"]
         self.several_methods = len(store.methods()) > 1
@@ -44,6 +43,7 @@ class SweepSummary:
         self.predicts = store.predicts()
 
     def tables(self) -> list[Table]:
+        """A prediction's costs if there are any, the objective's terms, and the other terms."""
         if not self.rows:
             return []
         tables = self._predictions() if self.predicts else []
@@ -56,11 +56,12 @@ class SweepSummary:
         totals = "expected_downtime", "initial_total_cost", "rescheduled_total_cost", "saving"
         return [
             self._table("Saving", totals, self._least("rescheduled_total_cost")),
-            self._table("Initial plan", PREDICTED[:3]),
-            self._table("Rescheduled plan", PREDICTED[4:7]),
+            self._table("Initial plan", [f"initial_{part}" for part in PREDICTED_PARTS]),
+            self._table("Rescheduled plan", [f"rescheduled_{part}" for part in PREDICTED_PARTS]),
         ]
 
     def _least(self, term: str) -> str:
+        """A sentence on where a term is least."""
         best = min(self.rows, key=lambda row: row.values.get(term, math.inf))
         place = f"{best.name}, with {best.method}" if self.several_methods else best.name
         return f"Least {term.replace('_', ' ')}: {cell_text(_shown(best, term))} ({place})."
@@ -78,15 +79,7 @@ class SweepSummary:
         ]
         return Table(title, [*self.axes, *["method"] * method, *(term.replace("_", " ") for term in terms)], rows, note)
 
-    def figures(self) -> dict[str, "Figure"]:
-        figures = {}
-        for axis in self.axes:
-            lines = self._lines(axis)
-            if any(len(rows) > 1 for rows in lines.values()):
-                figures[f"by-{axis}"] = self._figure(axis, lines)
-        return figures
-
-    def _lines(self, axis: str) -> dict[str, list[Row]]:
+    def series(self, axis: str) -> dict[str, list[Row]]:
         """The rows that differ only in this axis, by what they share."""
         lines = defaultdict(list)
         for row in self.rows:
@@ -97,14 +90,6 @@ class SweepSummary:
                 lines[", ".join([row.method] * self.several_methods + shared)].append(row)
         return lines
 
-    def _figure(self, axis: str, lines: dict[str, list[Row]]) -> "Figure":
-        from fastjss.campaign.output.plots import term_panels
-
-        terms = self.terms if len(self.terms) > 2 else ["objective", *self.others[:2]]
-        terms = list(PREDICTED) if self.predicts else terms
-        series = {label: [(row.point[axis], row.values) for row in rows] for label, rows in lines.items()}
-        return term_panels(axis, terms, series)
-
 
 def _weighted_terms(store: Store) -> set[str]:
     """The weights may be what varies; the first and the last point show which terms count."""
@@ -114,6 +99,6 @@ def _weighted_terms(store: Store) -> set[str]:
 
 
 def _shown(row: Row, term: str) -> float:
-    """An expected cost has endless decimals."""
+    """A row's value of a term. Expected costs, which have endless decimals, are rounded."""
     value = row.values.get(term, math.nan)
     return round(value, 3) if term in PREDICTED else value

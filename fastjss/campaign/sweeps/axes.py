@@ -3,25 +3,31 @@
 import math
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
+from itertools import chain
 from typing import Any
 
 import numpy as np
 
-from fastjss.campaign.output.sheets import RESERVED
+from fastjss.campaign.output.csv_files import RESERVED
 from fastjss.campaign.sweeps.paths import Place, places
+from fastjss.formats.spec.objective import total_work_due_date
 from fastjss.model.arguments import is_number
 from fastjss.model.errors import InputError, unknown
+from fastjss.model.ticks import MAX_DECIMALS
 from fastjss.report.text import printable
 
 WITH_PATH = ("set", "scale", "shift", "move")
 KINDS = (*WITH_PATH, "tightness", "time_range", "outage")
-MOST_POINTS = 100_000
+MAX_POINTS = 100_000  # more is a slip in a range, and would take days
 
+# The endings of the fields that are no times, and so keep all their digits.
 _PRICES = ("cost", "penalty", "weight", "rate", "tooling", "exponent", "weibull_scale", "weibull_shape")
 
 
 @dataclass(frozen=True)
 class Axis:
+    """One thing that a sweep varies. `kind` is one of KINDS, and `paths` is empty unless the kind takes them."""
+
     name: str
     kind: str
     values: Sequence[Any]
@@ -34,22 +40,23 @@ class Axis:
         return value if is_number(value) else printable(str(value).lower() if isinstance(value, bool) else str(value))
 
     def apply(self, data: dict[str, Any], value: Any) -> None:
-        """Change a problem in its JSON form, as `spell_out` leaves it."""
+        """Change a problem in its JSON form, as `with_explicit_options` leaves it."""
         try:
             if self.kind in WITH_PATH:
                 found = (place for path in self.paths for place in places(data, path, create=self.kind == "set"))
                 _change(list({(id(place.holder), place.key): place for place in found}.values()), self.kind, value)
             elif self.kind == "tightness":
-                _tighten(data, value)
+                _set_due_dates(data, value)
             elif self.kind == "time_range":
                 _set_time_range(data, value)
             else:
-                _take_out(data, value)
+                _set_outage(data, value)
         except InputError as error:
             raise InputError(f"vary {self.name!r}: {error}") from None
 
 
 def parse_axes(vary: Any) -> list[Axis]:
+    """The axes in the argument `vary` of `run_sweep`."""
     if not isinstance(vary, Mapping) or not vary:
         raise InputError(f"a sweep needs something to vary: a name for each axis, with one of {', '.join(KINDS)}")
     axes = []
@@ -89,6 +96,7 @@ def _values(given: Any) -> list[Any]:
 
 
 def _steps(given: Mapping[str, Any]) -> list[float]:
+    """The values of a range given by from, to and step, both ends included."""
     start, stop, step = given.get("from"), given.get("to"), given.get("step", 1)
     if (
         given.keys() - {"from", "to", "step"}
@@ -97,8 +105,8 @@ def _steps(given: Mapping[str, Any]) -> list[float]:
         or not all(map(is_number, given.values()))
     ):
         raise InputError("a range has the numbers from and to, and perhaps step")
-    if step <= 0 or not 0 <= (stop - start) / step < MOST_POINTS:
-        raise InputError(f"a range runs upwards, in at most {MOST_POINTS:,} steps")
+    if step <= 0 or not 0 <= (stop - start) / step < MAX_POINTS:
+        raise InputError(f"a range runs upwards, in at most {MAX_POINTS:,} steps")
     return [round(start + step * number, 12) for number in range(math.floor((stop - start) / step + 1e-9) + 1)]
 
 
@@ -116,6 +124,7 @@ def _checked(kind: str, value: Any) -> Any:
 
 
 def _change(found: list[Place], kind: str, value: Any) -> None:
+    """Set, scale, shift or move the numbers at these places."""
     if kind == "set":
         for place in found:
             place.holder[place.key] = value
@@ -131,29 +140,30 @@ def _change(found: list[Place], kind: str, value: Any) -> None:
 
 
 def _time(number: float) -> float:
-    """Times are exact to six places. A whole number is written as one, as counts need."""
-    rounded = round(float(number), 6)
+    """A number rounded as times are. A whole number is written as one, as counts need."""
+    rounded = round(float(number), MAX_DECIMALS)
     return int(rounded) if rounded.is_integer() else rounded
 
 
-def _tighten(data: dict[str, Any], factor: float) -> None:
-    """The rule of `solve`'s tightness, for a problem that other axes may have left unfit to build."""
+def _set_due_dates(data: dict[str, Any], factor: float) -> None:
+    """Set the due dates that `solve`'s tightness gives. No Problem is built, as a later axis may have to mend it."""
     for job in data["jobs"]:
-        work = sum(min(option["duration"] for option in operation["options"]) for operation in job["operations"])
-        job["due"] = _time(job.get("release", 0) + factor * work)
+        release = job.get("release", 0)
+        durations = [[option["duration"] for option in step["options"]] for step in job["operations"]]
+        if all(map(is_number, chain([release], *durations))):  # otherwise reading the problem names the mistake
+            job["due"] = _time(total_work_due_date(release, sum(map(min, durations)), factor))
 
 
 def _set_time_range(data: dict[str, Any], share: float) -> None:
     """Each compressible time may lie this share either side of the middle of its present range."""
     for option in (place.holder for place in places(data, "jobs.*.operations.*.compression", create=False)):
         middle = (option["duration"] + option["compression"]["min_duration"]) / 2
-        option["duration"], option["compression"]["min_duration"] = (
-            _time(middle * (1 + share)),
-            _time(middle * (1 - share)),
-        )
+        option["duration"] = _time(middle * (1 + share))
+        option["compression"]["min_duration"] = _time(middle * (1 - share))
 
 
-def _take_out(data: dict[str, Any], names: Sequence[str]) -> None:
+def _set_outage(data: dict[str, Any], names: Sequence[str]) -> None:
+    """Put the named machines down for good."""
     machines = {machine["name"]: machine for machine in data["machines"]}
     for name in names:
         if name not in machines:

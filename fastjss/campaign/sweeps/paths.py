@@ -34,7 +34,7 @@ class Place(NamedTuple):
     field: str
 
 
-def spell_out(data: dict[str, Any]) -> dict[str, Any]:
+def with_explicit_options(data: dict[str, Any]) -> dict[str, Any]:
     """Give every operation an `options` list and the problem its objective, so that one path fits every problem."""
     data.setdefault("objective", {"makespan": 1})
     for job in data["jobs"]:
@@ -54,6 +54,7 @@ def places(data: dict[str, Any], path: str, create: bool) -> list[Place]:
 
 
 def _descend(level: list[Place], step: str, path: str, create: bool) -> list[Place]:
+    """The places one step below `level`. Each of the step's choices must lead somewhere."""
     found = [place for parent in level for place in _children(parent, step, create)]
     for choice in step.split("|"):
         if not any(True for parent in level for _ in _children(parent, choice, create)):
@@ -63,6 +64,7 @@ def _descend(level: list[Place], step: str, path: str, create: bool) -> list[Pla
 
 
 def _children(parent: Place, step: str, create: bool) -> Iterator[Place]:
+    """The entries of `parent` that a step names. An option's field on an operation stands for all its options."""
     node, choices = parent.value, step.split("|")
     if isinstance(node, dict) and "options" in node and set(choices) <= set(_OPTION_FIELDS):
         for option in _children(Place(node, "options", node["options"], "options"), "*", create):

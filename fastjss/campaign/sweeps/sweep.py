@@ -14,10 +14,10 @@ from fastjss.campaign.comparison import objective_weights
 from fastjss.campaign.instances import Instance, Source
 from fastjss.campaign.limits import RunLimits
 from fastjss.campaign.results import Campaign
-from fastjss.campaign.runner import Plan, carry_out
+from fastjss.campaign.runner import Execution, RunPlan, run_missing
 from fastjss.campaign.store import writing
-from fastjss.campaign.sweeps.axes import MOST_POINTS, Axis, parse_axes
-from fastjss.campaign.sweeps.paths import spell_out
+from fastjss.campaign.sweeps.axes import MAX_POINTS, Axis, parse_axes
+from fastjss.campaign.sweeps.paths import with_explicit_options
 from fastjss.campaign.variants import Methods, Parameters
 from fastjss.formats.json.problem_json import problem_from_dict, problem_to_dict
 from fastjss.formats.reading import read
@@ -55,21 +55,27 @@ def run_sweep(
             axis has one of set, scale, shift and move, with a path; or one of tightness, time_range and outage.
         methods: As for `run_campaign`. The method "predict" tabulates the costs of `predict`.
         one_at_a_time: Vary each axis alone, with the others as the problem has them, and not the whole grid.
+        out, seeds, time_limit, evaluations, parameters, objective: As for `run_campaign`.
+        workers, cores, scheduler, timeout, progress: As for `run_campaign`.
 
-    The other arguments are those of `run_campaign`.
+    Returns:
+        The results in `out`. Each run has its values of the axes in `point`.
+
+    Raises:
+        InputError: An argument is wrong, or `out` is in use or holds something else.
+        FastjssError: The store is damaged, or the Dask scheduler was lost. Finished runs are kept.
     """
     axes, weights = parse_axes(vary), objective_weights(objective)
-    plan = Plan.of(
-        methods, parameters, seeds, RunLimits.of(time_limit, evaluations, cores), timeout, workers, scheduler
-    )
+    limits = RunLimits.of(time_limit, evaluations, cores)
+    plan = RunPlan.of(methods, parameters, seeds, limits, Execution(timeout, workers, scheduler))
     base = problem if isinstance(problem, Problem) else read(problem)
     base = with_objective(base, weights) if weights else base
-    content = msgspec.json.encode(spell_out(problem_to_dict(base)))
+    content = msgspec.json.encode(with_explicit_options(problem_to_dict(base)))
     points = _points(axes, one_at_a_time)
-    instances = _usable(_instance(content, axes, point) for point in points)
+    instances = _unless_all_broken(_instance(content, axes, point) for point in points)
     about = {"kind": "sweep", "problem": base.name or "a problem", "axes": [axis.name for axis in axes]}
     with writing(Path(out)) as store:
-        carry_out(store, plan, instances, about, progress)
+        run_missing(store, plan, instances, about, progress)
     return Campaign(out)
 
 
@@ -77,17 +83,18 @@ def _points(axes: Sequence[Axis], one_at_a_time: bool) -> Iterable[Point]:
     choices = [[(axis, value) for value in axis.values] for axis in axes]
     if one_at_a_time:
         return [[], *([choice] for values in choices for choice in values)]
-    if (size := math.prod(map(len, choices))) > MOST_POINTS:
-        raise InputError(f"the grid has {size:,} points, and a sweep at most {MOST_POINTS:,}")
+    if (size := math.prod(map(len, choices))) > MAX_POINTS:
+        raise InputError(f"the grid has {size:,} points, and a sweep at most {MAX_POINTS:,}")
     return itertools.product(*choices)
 
 
 def _instance(content: bytes, axes: Sequence[Axis], point: Point) -> Instance:
+    """The problem whose JSON is `content`, changed to the values of one point."""
     data = msgspec.json.decode(content)
     for axis, value in point:
         axis.apply(data, value)
     labels = {axis.name: axis.label(value) for axis, value in point}
-    name = " ".join(f"{key}={_exact(label)}" for key, label in labels.items()) or "as given"
+    name = " ".join(f"{key}={_label_text(label)}" for key, label in labels.items()) or "as given"
     blank = Instance(name, point=dict.fromkeys(axis.name for axis in axes) | labels)
     try:
         return Instance.of(name, problem_from_dict(data, name), point=blank.point)
@@ -95,12 +102,12 @@ def _instance(content: bytes, axes: Sequence[Axis], point: Point) -> Instance:
         return replace(blank, error=str(error))
 
 
-def _exact(label: float | str) -> str:
+def _label_text(label: float | str) -> str:
     """Points must not share a name, so no digit is dropped."""
     return cell_text(label) if isinstance(label, str) else f"{label:.15g}"
 
 
-def _usable(instances: Iterator[Instance]) -> Iterator[Instance]:
+def _unless_all_broken(instances: Iterator[Instance]) -> Iterator[Instance]:
     """A value that breaks the problem fails its own runs. If all do, the sweep itself is wrong."""
     seen = []
     for instance in instances:

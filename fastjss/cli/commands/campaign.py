@@ -105,9 +105,9 @@ def is_toml(file: str) -> bool:
 
 def merge_arguments(function: Callable[..., Any], toml_file: str | None, given: dict[str, Any]) -> dict[str, Any]:
     """The TOML file's arguments, overridden by the options that were given."""
-    from fastjss.campaign.recipe import read_recipe
+    from fastjss.campaign.settings_file import read_settings
 
-    arguments = {} if toml_file is None else read_recipe(Path(toml_file), function)
+    arguments = {} if toml_file is None else read_settings(Path(toml_file), function)
     arguments |= {name: value for name, value in given.items() if value is not None}
     if given["methods"] and not given["parameters"] and isinstance(arguments.get("parameters"), dict):
         chosen = [name.strip() for name in given["methods"].split(",")]

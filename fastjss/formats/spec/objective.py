@@ -3,15 +3,17 @@
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from numbers import Real
+from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from fastjss.formats.spec.mistakes import Mistake, quote, refuse
 from fastjss.model.arguments import amount
 from fastjss.model.checking.terms import TERMS
 from fastjss.model.errors import InputError, unknown
 from fastjss.model.problem import Problem
-from fastjss.model.ticks import MAX_TIME
+from fastjss.model.ticks import MAX_DECIMALS, MAX_TIME
 
 
 def parse_objective(text: str) -> dict[str, float]:
@@ -61,5 +63,11 @@ def _checked(weights: Mapping[str, float]) -> dict[str, float]:
 def with_tightness(problem: Problem, factor: float) -> Problem:
     """The problem with each job due `factor` times its least work after its release."""
     least = np.minimum.reduceat(problem.options.duration, problem.operations.first[:-1])
-    due = problem.jobs.release + amount(factor, "tightness", 1000) * np.add.reduceat(least, problem.jobs.first[:-1])
-    return replace(problem, jobs=replace(problem.jobs, due=due.round(6)))
+    work = np.add.reduceat(least, problem.jobs.first[:-1])
+    due = total_work_due_date(problem.jobs.release, work, amount(factor, "tightness", 1000))
+    return replace(problem, jobs=replace(problem.jobs, due=due))
+
+
+def total_work_due_date(release: ArrayLike, work: ArrayLike, factor: float) -> Any:
+    """The total work content rule, for one job or a column of them: due `factor` times the work after the release."""
+    return np.round(np.add(release, np.multiply(factor, work)), MAX_DECIMALS)

@@ -2,9 +2,9 @@ import pytest
 
 import fastjss
 from fastjss import InputError, run_sweep
-from fastjss.campaign.recipe import read_recipe
+from fastjss.campaign.settings_file import read_settings
 from fastjss.campaign.sweeps.axes import parse_axes
-from fastjss.campaign.sweeps.paths import spell_out
+from fastjss.campaign.sweeps.paths import with_explicit_options
 from fastjss.formats.json.problem_json import problem_from_dict, problem_to_dict
 from fastjss.formats.spec.objective import with_tightness
 from tests.campaign.helpers import ROOT, rows, write_shop
@@ -14,14 +14,14 @@ pytestmark = pytest.mark.usefixtures("performed")
 
 
 def changed(name, **axis):
-    data = spell_out(problem_to_dict(fastjss.read(name)))
+    data = with_explicit_options(problem_to_dict(fastjss.read(name)))
     (parsed,) = parse_axes({"axis": axis})
     parsed.apply(data, parsed.values[0])
     return problem_from_dict(data)
 
 
 def example(name, out, **changes):
-    return run_sweep(**read_recipe(ROOT / f"examples/sweeps/{name}.toml", run_sweep) | changes, out=out)
+    return run_sweep(**read_settings(ROOT / f"examples/sweeps/{name}.toml", run_sweep) | changes, out=out)
 
 
 def test_a_path_picks_by_name_index_and_machine():

@@ -12,18 +12,29 @@ from fastjss.formats.io.atomic import write_atomically
 from fastjss.formats.tables.sheet_writing import csv_bytes
 from fastjss.model.checking.terms import TERMS
 
-_COSTS = ("production_cost", "tardiness_cost", "downtime_cost", "total_cost")
+PREDICTED_PARTS = ("production_cost", "tardiness_cost", "downtime_cost")
 PREDICTED = (
-    *(f"{plan}_{cost}" for plan in ("initial", "rescheduled") for cost in _COSTS),
+    *(f"{plan}_{cost}" for plan in ("initial", "rescheduled") for cost in (*PREDICTED_PARTS, "total_cost")),
     "expected_downtime",
     "saving",
 )
-_FACTS = ("instance", "method", "seed", "objective", "seconds", "evaluations", "stopped", "lower_bound", "best_known")
-_BUDGET = {"time_limit": "time_limit", "evaluation_limit": "evaluations", "cores": "cores"}
-RESERVED = (*_FACTS, "gap_percent", *TERMS, *PREDICTED, *_BUDGET, "hash", "version")
+_RUN_COLUMNS = (
+    "instance",
+    "method",
+    "seed",
+    "objective",
+    "seconds",
+    "evaluations",
+    "stopped",
+    "lower_bound",
+    "best_known",
+)
+_LIMIT_COLUMNS = {"time_limit": "time_limit", "evaluation_limit": "evaluations", "cores": "cores"}
+RESERVED = (*_RUN_COLUMNS, "gap_percent", *TERMS, *PREDICTED, *_LIMIT_COLUMNS, "hash", "version")
+_HASH_DIGITS = 12  # enough to tell a campaign's problems apart
 
 
-class LiveSheets:
+class CsvFiles:
     """Keeps the files up to date while runs end. Each version is whole: a reader never meets half a row."""
 
     def __init__(self, store: Store) -> None:
@@ -34,12 +45,15 @@ class LiveSheets:
         self._last = -1
 
     def update(self) -> None:
+        """Add the runs that were stored since the last call."""
         last = self._store.last_run()
         if last == self._last:
             return
         if not self._content:
             axes = self._settings.get("axes", ())
-            self._content += _lines([(*_FACTS, "gap_percent", *axes, *self._terms, *_BUDGET, "hash", "version")])
+            self._content += _lines(
+                [(*_RUN_COLUMNS, "gap_percent", *axes, *self._terms, *_LIMIT_COLUMNS, "hash", "version")]
+            )
         self._content += _lines(self._rows(self._store.finished(after=self._last)))
         self._last = last
         write_atomically(self._store.folder / layout.RESULTS, bytes(self._content))
@@ -49,12 +63,20 @@ class LiveSheets:
             write_atomically(self._store.folder / layout.FAILURES, content)
 
     def _rows(self, runs: Iterable[sqlite3.Row]) -> Iterator[Sequence[Any]]:
-        budget = [self._settings[name] for name in _BUDGET.values()]
+        budget = [self._settings[name] for name in _LIMIT_COLUMNS.values()]
         for run in runs:
             best, terms, point = run["best_known"], json.loads(run["terms"]), json.loads(run["point"] or "{}")
             gap = _gap(run["objective"], best)
-            facts = (run[name] for name in _FACTS)
-            yield *facts, gap, *point.values(), *map(terms.get, self._terms), *budget, run["hash"][:12], run["version"]
+            facts = (run[name] for name in _RUN_COLUMNS)
+            yield (
+                *facts,
+                gap,
+                *point.values(),
+                *map(terms.get, self._terms),
+                *budget,
+                run["hash"][:_HASH_DIGITS],
+                run["version"],
+            )
 
 
 def _gap(objective: float, best: float | None) -> float | None:
@@ -63,9 +85,9 @@ def _gap(objective: float, best: float | None) -> float | None:
     return round(100 * (objective - best) / abs(best), 6) if best else None
 
 
-def write_sheets(store: Store) -> None:
+def write_csv_files(store: Store) -> None:
     """Write the files anew, in the order of the plan."""
-    LiveSheets(store).update()
+    CsvFiles(store).update()
 
 
 def _lines(rows: Iterable[Sequence[Any]]) -> bytes:

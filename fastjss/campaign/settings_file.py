@@ -14,7 +14,7 @@ from fastjss.model.errors import InputError, unknown
 _PATHS = {"out", "bounds", "problem", "instances"}
 
 
-def read_recipe(path: Path, function: Callable[..., Any]) -> dict[str, Any]:
+def read_settings(path: Path, function: Callable[..., Any]) -> dict[str, Any]:
     """The file's arguments for `function`. Its paths count from its own folder."""
     try:
         arguments = tomllib.loads(path.read_text("utf-8-sig"))
@@ -30,15 +30,16 @@ def read_recipe(path: Path, function: Callable[..., Any]) -> dict[str, Any]:
         texts = arguments[key] if several else [arguments[key]]
         if not all(isinstance(text, str) for text in texts):
             raise InputError(f"{path}: {key} must be text{', or a list of texts' * (key == 'instances')}")
-        placed = [_beside(path, text, maybe_bundled=key in ("instances", "problem")) for text in texts]
+        placed = [_resolved(path, text, maybe_bundled=key in ("instances", "problem")) for text in texts]
         arguments[key] = placed if several else placed[0]
     return arguments
 
 
-def _beside(recipe: Path, text: str, maybe_bundled: bool) -> str:
-    placed = os.path.join(recipe.parent, os.path.expanduser(text))
+def _resolved(settings_file: Path, text: str, maybe_bundled: bool) -> str:
+    """A path or a pattern as seen from the file's folder. What may be a bundled name stays as it is."""
+    placed = os.path.join(settings_file.parent, os.path.expanduser(text))
     if not maybe_bundled or os.path.exists(placed):
         return placed
     if set("*?") & set(text):
-        return os.path.join(glob.escape(str(recipe.parent)), os.path.expanduser(text))
+        return os.path.join(glob.escape(str(settings_file.parent)), os.path.expanduser(text))
     return placed if set("./\\") & set(text) and not bundled.exists(text) else text

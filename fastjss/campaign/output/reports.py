@@ -7,20 +7,22 @@ from fastjss.campaign import layout
 from fastjss.campaign.output import markup
 from fastjss.campaign.output.summary import Summary
 from fastjss.campaign.output.sweep_summary import SweepSummary
-from fastjss.campaign.store import Store
+from fastjss.campaign.store import TOLERANCE, Store
 from fastjss.formats.io.atomic import write_atomically
 from fastjss.report.tables import Table
 from fastjss.report.text import cell_text, count
 
-_PAGE_ROWS = 5000
+_PAGE_ROWS = 5000  # of each table: a browser is slow with more, and the other files have them all
+_PAGE_FAILURES = 100
 
 
 def summary(store: Store) -> Summary | SweepSummary:
+    """The summary that suits the folder's kind."""
     return SweepSummary(store) if store.settings().get("kind") == "sweep" else Summary(store)
 
 
 def write_schedules(store: Store) -> None:
-    """Each instance's best schedule; in a sweep also its problem, which exists as no other file."""
+    """Write each instance's best schedule; in a sweep also its problem, which exists as no other file."""
     folder, taken = store.folder / layout.BEST, set()
     folder.mkdir(exist_ok=True)
     for instance in store.instances():
@@ -35,11 +37,15 @@ def write_schedules(store: Store) -> None:
 
 
 def write_reports(store: Store) -> None:
+    """Write the tables as Markdown and LaTeX, the charts as PDF, and the page that holds both."""
+    from fastjss.campaign.output.plots import campaign_figures
+    from fastjss.campaign.output.sweep_plots import sweep_figures
     from fastjss.report.figures import save_figure
     from fastjss.report.page import page
 
     results, settings = summary(store), store.settings()
-    tables, figures = results.tables(), results.figures()
+    tables = results.tables()
+    figures = campaign_figures(results) if isinstance(results, Summary) else sweep_figures(results)
     write_atomically(store.folder / layout.MARKDOWN, "\n".join(map(markup.markdown, tables)).encode())
     latex = ["% Needs \\usepackage{booktabs,longtable}", *map(markup.latex, tables)]
     write_atomically(store.folder / layout.LATEX, "\n".join(latex).encode())
@@ -54,10 +60,11 @@ def write_reports(store: Store) -> None:
 
 
 def notes(store: Store) -> list[str]:
+    """Sentences on new best values, runs that are left out, and mixed versions."""
     found = []
     for instance in store.instances():
         known = instance["best_known"]
-        if known is not None and (run := store.best(instance["name"])) and run["objective"] < known - 1e-6:
+        if known is not None and (run := store.best(instance["name"])) and run["objective"] < known - TOLERANCE:
             found.append(
                 f"New best known value for {run['instance']}: {cell_text(run['objective'])}, was {cell_text(known)} "
                 f"({run['method']}, seed {run['seed']})."
@@ -81,4 +88,4 @@ def _description(store: Store) -> str:
 
 def _failures(store: Store) -> list[Table]:
     rows = [(run["instance"], run["method"], run["seed"], run["failure"]) for run in store.failed()]
-    return [Table("Failed runs", ("instance", "method", "seed", "reason"), rows).head(100)] if rows else []
+    return [Table("Failed runs", ("instance", "method", "seed", "reason"), rows).head(_PAGE_FAILURES)] if rows else []

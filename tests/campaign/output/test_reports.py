@@ -4,6 +4,7 @@ from functools import partial
 import pytest
 
 import fastjss
+from fastjss.campaign.output.plots import campaign_figures
 from fastjss.campaign.output.summary import Summary
 from fastjss.campaign.store import reading
 from tests.campaign.helpers import rows, write_shop
@@ -33,7 +34,7 @@ def test_tables_hold_the_figures_worked_out_by_hand(campaign):
 
 def test_plots_end_where_the_tables_do(campaign):
     with reading(campaign.folder) as store:
-        figures = Summary(store).figures()
+        figures = campaign_figures(Summary(store))
     ends = [line.get_ydata()[-1] for line in figures["convergence"].axes[0].lines]
     assert ends == pytest.approx([row[5] for row in campaign.tables()[0].rows[-3:]], abs=0.005)
     assert [line.get_ydata()[[0, -1]].tolist() for line in figures["profile"].axes[0].lines] == [

@@ -17,14 +17,20 @@ from contextlib import contextmanager, suppress
 from multiprocessing.connection import Connection, wait
 from typing import Any
 
-from fastjss.campaign.execution.worker import Outcome, Task, perform
+from fastjss.campaign.execution.worker import Task, perform
+from fastjss.campaign.records import Outcome
 
 _IDLE_SECONDS = 60.0  # on a cluster nobody tells a process that its campaign is over
+_POLL_SECONDS = 0.2  # how late an overrun or a crash may be noticed
+_EXIT_SECONDS = 5.0  # for a process whose pipe has closed to report its exit status
+_PARENT_POLL_SECONDS = 0.5
+_PR_SET_PDEATHSIG = 1  # from linux/prctl.h
+_SIGKILL = 9  # which the module signal lacks on Windows
 _THREAD_LIMITS = ("OMP", "OPENBLAS", "MKL", "BLIS", "NUMBA", "NUMEXPR")
 _starting = threading.Lock()
 
 
-class Slot:
+class WorkerProcess:
     """Runs tasks one after another in a child process. One thread calls `run`; any may call `close`."""
 
     def __init__(self, cores: int) -> None:
@@ -32,10 +38,11 @@ class Slot:
         self._process: Any = None
         self._last_used = -math.inf
         self._closed = False
-        self._guard = threading.Lock()
+        self._lock = threading.Lock()
 
     def run(self, task: Task) -> Outcome:
-        with self._guard:
+        """Do a run, first starting a process if none is alive. A crash or an overrun is the run's outcome."""
+        with self._lock:
             if self._closed:
                 return Outcome("the campaign was stopped")
             if time.monotonic() - self._last_used > _IDLE_SECONDS / 2 or not self._process.is_alive():
@@ -47,13 +54,14 @@ class Slot:
         except TimeoutError:
             return self._give_up(f"the run was past its time, and was killed after {task.timeout:g} s")
         except (EOFError, OSError):
-            self._process.join(5)
+            self._process.join(_EXIT_SECONDS)
             return self._give_up(f"the worker process died: {_cause(self._process.exitcode)}")
         self._last_used = time.monotonic()
         return outcome
 
     def close(self) -> None:
-        with self._guard:
+        """Kill the process, and refuse further runs."""
+        with self._lock:
             self._closed = True
             self._kill()
 
@@ -71,9 +79,10 @@ class Slot:
         self._process = process
 
     def _supervise(self) -> Outcome:
+        """Wait for the outcome. Any other message is the number of seconds that the run may take from now."""
         deadline = math.inf
         while True:
-            if wait([self._pipe], timeout=0.2):
+            if wait([self._pipe], timeout=_POLL_SECONDS):
                 message = self._pipe.recv()
                 if isinstance(message, Outcome):
                     return message
@@ -84,7 +93,7 @@ class Slot:
                 raise TimeoutError
 
     def _give_up(self, reason: str) -> Outcome:
-        with self._guard:
+        with self._lock:
             self._kill()
         return Outcome(reason)
 
@@ -98,14 +107,14 @@ class Slot:
 
 def _cause(status: int | None) -> str:
     if status is not None and -status in signal.valid_signals():
-        hint = ", perhaps for lack of memory" if status == -9 else ""
+        hint = ", perhaps for lack of memory" if -status == _SIGKILL else ""
         return f"{signal.strsignal(-status)}{hint}"
     return f"exit status {status}"
 
 
 @contextmanager
 def _interrupts_held() -> Iterator[None]:
-    """A child inherits the mask, so that a Ctrl-C while it starts prints no traceback."""
+    """Block SIGINT. A child inherits the mask, so that a Ctrl-C while it starts prints no traceback."""
     if sys.platform == "win32":
         yield
         return
@@ -123,6 +132,7 @@ def _interrupts_held() -> Iterator[None]:
 
 
 def _serve(pipe: Connection, parent: int) -> None:
+    """The child's main loop: do tasks until none comes for a while."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent decides what Ctrl-C ends
     multiprocessing.current_process().daemon = False  # a user's method may start processes
     _die_with(parent)
@@ -136,9 +146,9 @@ def _die_with(parent: int) -> None:
 
     def watch() -> None:
         while os.getppid() == parent:
-            time.sleep(0.5)
+            time.sleep(_PARENT_POLL_SECONDS)
         os._exit(1)
 
     if sys.platform == "linux":
-        ctypes.CDLL(None).prctl(1, signal.SIGKILL)  # PR_SET_PDEATHSIG: works also while a method holds the GIL
+        ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, signal.SIGKILL)  # works also while a method holds the GIL
     threading.Thread(target=watch, daemon=True).start()
