@@ -21,7 +21,7 @@ def callback(watch, progress, told=[], original=SearchMonitor.callback):
     return stop
 SearchMonitor.callback = callback
 """
-STALL = "import fastjss, time; fastjss.solve = lambda *_, **__: (print('ready', flush=True), time.sleep(3600))"
+STALL = "import fastjss.api, time; fastjss.api.solve = lambda *_, **__: (print('ready', flush=True), time.sleep(3600))"
 
 
 @pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
