@@ -1,12 +1,12 @@
 """A problem, ready for the kernels."""
 
-from collections import defaultdict
 from functools import cached_property
 
 import numpy as np
 
 from fastjss.arrays.calendar import build_calendar
 from fastjss.arrays.extras import build_extras, needs_extras
+from fastjss.arrays.objective import build_peaks, peak_prices, price_jobs
 from fastjss.arrays.obstacles import refuse_impossible_limits, usable_options
 from fastjss.kernels.core.calendar import Calendar
 from fastjss.kernels.core.shop import JOB, NEVER, OPERATION, OPTION, Extras, Shop
@@ -78,9 +78,8 @@ class Arrays:
     @cached_property
     def only_makespan(self) -> bool:
         """Whether the objective is the makespan alone, in a shop without `extras`."""
-        jobs, dated = self.shop.jobs, (self.shop.jobs["due"] < NEVER).any()
-        other_terms = any(jobs[price].any() for price in ("flow", "early", "late", "tardy"))
-        other_terms |= bool(dated and self.shop.max_tardiness_price)
+        sums = any(self.shop.jobs[price].any() for price in ("flow", "early", "late", "tardy"))
+        other_terms = sums or len(self.shop.peaks.prices) > 1
         return self.extras is None and self.shop.makespan_price > 0 and not other_terms
 
     @cached_property
@@ -109,15 +108,11 @@ def _scale(problem: Problem, decimals: int) -> int:
 
 
 def _build_shop(problem: Problem, scale: int, usable: Array) -> Shop:
-    given, weights = problem.jobs, defaultdict(float, problem.objective)
-    dated = ~np.isnan(given.due)
+    given = problem.jobs
     jobs = np.zeros(len(given), JOB)
     jobs["first"], jobs["last"], jobs["release"] = given.first[:-1], given.last, to_ticks(given.release, scale)
     jobs["due"], jobs["deadline"] = to_ticks(given.due, scale, NEVER), to_ticks(given.deadline, scale, NEVER)
-    jobs["flow"] = weights["flow_time"] * given.weight / scale
-    jobs["early"] = weights["earliness"] * given.earliness_cost * dated / scale
-    jobs["late"] = weights["tardiness"] * given.tardiness_cost * dated / scale
-    jobs["tardy"] = weights["tardy_jobs"] * given.weight * dated
+    price_jobs(problem, scale, jobs)
 
     first = problem.operations.first
     if len(usable) < len(problem.options):
@@ -127,5 +122,13 @@ def _build_shop(problem: Problem, scale: int, usable: Array) -> Shop:
     options = np.zeros(len(usable), OPTION)
     options["machine"] = problem.options.machine[usable]
     options["duration"] = to_ticks(problem.options.duration[usable], scale)
-    peaks = weights["makespan"] / scale, weights["max_tardiness"] / scale
-    return Shop(jobs, operations, options, len(problem.machines), *peaks)
+    prices = peak_prices(problem, scale, jobs)
+    return Shop(
+        jobs,
+        operations,
+        options,
+        machine_count=len(problem.machines),
+        peaks=build_peaks(prices, jobs),
+        makespan_price=prices.get("makespan", 0.0),
+        max_tardiness_price=prices.get("max_tardiness", 0.0),
+    )

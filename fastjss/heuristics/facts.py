@@ -113,5 +113,5 @@ class Facts:
     def ticks_per_price(self) -> float:
         """One number: the delay of an operation that is worth one unit of cost."""
         shop = self.shop
-        per_tick = self.delay_price.mean() + (shop.makespan_price + shop.max_tardiness_price) / shop.machine_count
+        per_tick = self.delay_price.mean() + shop.peaks.prices.sum() / shop.machine_count
         return float(1 / per_tick) if per_tick > 0 else 1000 * self.mean_duration

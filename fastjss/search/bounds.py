@@ -26,15 +26,12 @@ def lower_bound(arrays: Arrays) -> float:
     job = shop.operations["job"]
     tails = done[shop.jobs["last"]][job] - done
     bound = _job_sums(shop, ends) + (_option_prices(shop, extras) if extras else 0.0)
-    if shop.makespan_price:
-        span = max(int(ends.max()), _peak(arrays, heads, tails, arrays.shortest > 0))
+    for price, offsets in zip(*shop.peaks):
+        counted = (arrays.shortest > 0) & (offsets[job] < NEVER)
+        value = max(int((ends - offsets).max()), _peak(arrays, heads, tails - offsets[job], counted), 0)
         if arrays.only_makespan and not arrays.flexible and arrays.size <= _SMALL_SHOP and arrays.shortest.any():
-            span = _least_unrefuted(arrays, heads, tails, span)
-        bound += shop.makespan_price * span
-    if shop.max_tardiness_price:
-        due = shop.jobs["due"]
-        lateness = _peak(arrays, heads, tails - due[job], (arrays.shortest > 0) & (due[job] < NEVER))
-        bound += shop.max_tardiness_price * max((ends - due).max(), lateness, 0)
+            value = _least_unrefuted(arrays, heads, tails, value)
+        bound += price * value
     return float(bound)
 
 

@@ -9,6 +9,7 @@ maintenance that is a good guess rather than a bound.
 import numpy as np
 
 from fastjss.kernels.core.graph import Graph
+from fastjss.kernels.core.objective import job_delay_cost, peak_job
 from fastjss.kernels.core.shop import Extras, Index, Price, Shop, Time
 from fastjss.kernels.runtime.jit import Array, inline, record
 
@@ -19,17 +20,15 @@ STRAIN = record(distance=Time, pressure=Price, parent=Index)
 def measure_pressure(shop: Shop, extras: Extras | None, graph: Graph, strains: Array) -> None:
     """Fill in `strains` by node, for the graph as it is timed."""
     nodes, count = graph.nodes, len(graph.order)
-    void, latest_op, tardiest_op = Index(count + shop.machine_count), shop.jobs[0].last, shop.jobs[0].last
-    makespan, tardiness = 0, 0
+    void = Index(count + shop.machine_count)
     for op in range(np.uint64(count)):
         strains[op].pressure = 0.0
     for job in shop.jobs:
-        end = nodes[job.last].end
-        strains[job.last].pressure = job.flow + job.late * (end > job.due)
-        makespan, latest_op = (end, job.last) if end > makespan else (makespan, latest_op)
-        tardiness, tardiest_op = (end - job.due, job.last) if end - job.due > tardiness else (tardiness, tardiest_op)
-    strains[latest_op].pressure += shop.makespan_price
-    strains[tardiest_op].pressure += shop.max_tardiness_price * (tardiness > 0)
+        strains[job.last].pressure = job_delay_cost(job, nodes[job.last].end)
+    for term in range(len(shop.peaks.prices)):
+        number = peak_job(shop.peaks, term, nodes["end"], shop.jobs["last"])
+        if number >= 0:
+            strains[shop.jobs[number].last].pressure += shop.peaks.prices[term]
     for position in range(count - 1, -1, -1):
         op = graph.order[np.uint64(position)]
         node, strain = nodes[op], strains[op]

@@ -5,7 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from fastjss.kernels.anneal.delay_cost import STRAIN
-from fastjss.kernels.core.graph import DETAIL, Graph, assign, link, ring_of, unlink
+from fastjss.kernels.core.graph import DETAIL, Graph, assign, links_of, ring_of
+from fastjss.kernels.core.precedence import relocate
 from fastjss.kernels.core.shop import SLOT, Extras, Index, Shop, Time
 from fastjss.kernels.runtime.jit import Array, inline, record, subroutine
 
@@ -27,7 +28,6 @@ class Journal(NamedTuple):
     touched: Array  # nodes whose timing has changed inputs; the count is in the last entry
     stale: Array  # by node: the stamp of the last trial that has to time it again
     marks: Array
-    carried: Array
     strains: Array
 
 
@@ -35,7 +35,7 @@ def new_journal(graph: Graph) -> Journal:
     """Room for any trial on this graph."""
     size = len(graph.nodes)
     logs = np.zeros(MAX_EDITS, EDIT), np.zeros(size, OLD_TIMES), np.zeros(len(graph.details), DETAIL), np.zeros(2, SLOT)
-    scratch = np.zeros(size + 4 * MAX_EDITS, Index), np.zeros(size, Time), np.zeros(size, Time), np.zeros(size, Index)
+    scratch = np.zeros(size + 4 * MAX_EDITS, Index), np.zeros(size, Time), np.zeros(2 * size, Time)
     return Journal(np.zeros(1, TRIAL), *logs, *scratch, np.zeros(size, STRAIN))
 
 
@@ -69,43 +69,15 @@ def note(extras: Extras | None, graph: Graph, journal: Journal, op: int) -> None
 @inline
 def move(shop: Shop, graph: Graph, journal: Journal, op: int, before: int, after: int) -> bool:
     """Put a noted operation between two neighbours, unless that would close a cycle."""
-    return _relocate(graph.nodes, graph.order, journal.marks, journal.carried, journal.trial, op, before, after)
+    trial = journal.trial[0]
+    trial.mark += 1
+    return _relocate(graph.nodes, graph.order, journal.marks, trial.mark, op, before, after)
 
 
 @subroutine
-def _relocate(
-    nodes: Array, order: Array, marks: Array, carried: Array, trials: Array, op: int, before: int, after: int
-) -> bool:
-    """Relink, then carry the operation and all that depends on it past its new neighbour in the order."""
-    count, here, left, right = len(order), np.int64(nodes[op].position), nodes[op].before, nodes[op].after
-    unlink(nodes, op)
-    link(nodes, op, before, after)
-    forward = before < count and nodes[before].position > here
-    if not forward and not (after < count and nodes[after].position < here):
-        return True
-    anchor, step = (before, 1) if forward else (after, -1)
-    trials[0].mark += 1
-    mark, there = trials[0].mark, np.int64(nodes[anchor].position)
-    marks[op] = mark
-    for position in range(here + step, there + step, step):
-        other = order[np.uint64(position)]
-        node = nodes[other]
-        by_job, by_machine = (node.job_prev, node.before) if forward else (node.job_next, node.after)
-        marks[other] = mark * ((marks[by_job] == mark) | (marks[by_machine] == mark))
-    if marks[anchor] == mark:
-        unlink(nodes, op)
-        link(nodes, op, left, right)
-        return False
-    write, held = here, 0
-    for position in range(here, there + step, step):
-        other = order[np.uint64(position)]
-        follows = marks[other] == mark
-        carried[np.uint64(held)], order[np.uint64(write)], nodes[other].position = other, other, write
-        held, write = held + follows, write + step * (1 - follows)
-    for other in carried[:held]:
-        order[np.uint64(write)], nodes[other].position = other, write
-        write += step
-    return True
+def _relocate(nodes: Array, order: Array, marks: Array, stamp: int, op: int, before: int, after: int) -> bool:
+    """`relocate`, compiled once for all moves."""
+    return relocate(links_of(nodes, order), op, before, after, marks, stamp)[0] >= 0
 
 
 @inline

@@ -6,7 +6,8 @@ from fastjss.kernels.anneal.delay_cost import strain_of
 from fastjss.kernels.anneal.journal import Journal, touch
 from fastjss.kernels.core.calendar import Calendar
 from fastjss.kernels.core.graph import Graph, ring_of
-from fastjss.kernels.core.shop import NEVER, Extras, Index, Shop, job_cost
+from fastjss.kernels.core.objective import job_cost
+from fastjss.kernels.core.shop import NEVER, Extras, Index, Shop
 from fastjss.kernels.core.timing import time_fully, time_plainly
 from fastjss.kernels.runtime.jit import inline
 

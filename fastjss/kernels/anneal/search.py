@@ -30,9 +30,11 @@ from fastjss.kernels.anneal.moves import (
 )
 from fastjss.kernels.anneal.retiming import HOPELESS, retime
 from fastjss.kernels.core.calendar import Calendar
-from fastjss.kernels.core.graph import Graph, save
+from fastjss.kernels.core.graph import Graph, links_of, save
+from fastjss.kernels.core.objective import job_delay_cost, peak_job
+from fastjss.kernels.core.precedence import sort_by_time
 from fastjss.kernels.core.shop import Extras, Index, Plan, Price, Shop, Time
-from fastjss.kernels.core.timing import peak_cost
+from fastjss.kernels.core.timing import graph_peak_cost
 from fastjss.kernels.runtime.jit import Array, inline, kernel, record
 from fastjss.kernels.runtime.rng import below, draw, uniform
 
@@ -79,13 +81,13 @@ def anneal(
     moves: int,
 ) -> None:
     """Try up to `moves` moves on a timed graph, and keep the best plan seen."""
-    state, peak, tries_per_path = chain.state[0], peak_cost(shop, graph), 8 + len(shop.jobs) // 8
+    state, peak, tries_per_path = chain.state[0], graph_peak_cost(shop, graph), 8 + len(shop.jobs) // 8
     measured = False
     for attempt in range(moves):
         if not state.best_violation and state.best_cost <= state.goal:
             break
         if attempt % 1024 == 0:
-            _sort_by_time(graph)
+            sort_by_time(links_of(graph.nodes, graph.order), graph.nodes["end"], None)
             measured = False
         if attempt % tries_per_path == 0:
             _find_costly_path(shop, extras, graph, chain)
@@ -99,7 +101,7 @@ def anneal(
         if _propose(shop, calendar, extras, graph, journal, chain, kind):
             allowance = _allowance(chain)
             violation, cost = retime(shop, calendar, extras, graph, journal, allowance if gives_up else np.inf)
-            new_peak = peak_cost(shop, graph) if cost < HOPELESS else peak
+            new_peak = graph_peak_cost(shop, graph) if cost < HOPELESS else peak
             cost += new_peak - peak
             accepted = _accept(chain, cost + state.penalty * violation, allowance, kind)
         # The best is copied only when the search is about to leave it; that move is given up for the copy.
@@ -210,17 +212,22 @@ def _find_costly_path(shop: Shop, extras: Extras | None, graph: Graph, chain: Ch
 @inline
 def _costly_job_end(shop: Shop, graph: Graph, stream: Array) -> int:
     """The last operation of a job, drawn by what each tick of its completion costs."""
-    latest_op, tardiest_op, makespan, tardiness = Index(len(graph.order)), Index(len(graph.order)), 0, 0
-    chosen, total = Index(len(graph.order)), 0.0
+    none, prices = Index(len(graph.order)), shop.peaks.prices
+    chosen, total = none, 0.0
     for job in shop.jobs:
-        end = graph.nodes[job.last].end
-        pressure = job.flow + (job.late + job.tardy / (end - job.due) if end > job.due else 0.0)
-        total += pressure
-        chosen = job.last if uniform(stream) * total < pressure else chosen
-        makespan, latest_op = (end, job.last) if end > makespan else (makespan, latest_op)
-        tardiness, tardiest_op = (end - job.due, job.last) if end - job.due > tardiness else (tardiness, tardiest_op)
-    pick = uniform(stream) * (total + shop.makespan_price + shop.max_tardiness_price) - total
-    return chosen if pick <= 0 else latest_op if pick <= shop.makespan_price else tardiest_op
+        delay_cost = job_delay_cost(job, graph.nodes[job.last].end)
+        total += delay_cost
+        chosen = job.last if uniform(stream) * total < delay_cost else chosen
+    with_peaks = total
+    for price in prices:
+        with_peaks += price
+    pick = uniform(stream) * with_peaks - total
+    for term in range(len(prices)):
+        if 0 < pick <= prices[term]:
+            number = peak_job(shop.peaks, term, graph.nodes["end"], shop.jobs["last"])
+            return shop.jobs[number].last if number >= 0 else none
+        pick -= prices[term]
+    return chosen
 
 
 @inline
@@ -238,16 +245,3 @@ def _broken_node(shop: Shop, graph: Graph, stream: Array) -> int:
         seen += 1
         chosen, op = op if below(stream, seen) == 0 else chosen, graph.nodes[op].after
     return chosen
-
-
-@inline
-def _sort_by_time(graph: Graph) -> None:
-    """Keep the order close to the order of ends, so that moves span few positions. Any partial sort stays feasible."""
-    order, nodes, effort = graph.order, graph.nodes, 16 * len(graph.order)
-    for position in range(1, len(order)):
-        op, place = order[position], position
-        while place > 0 and effort > 0 and nodes[order[place - 1]].end > nodes[op].end:
-            order[place], place, effort = order[place - 1], place - 1, effort - 1
-        order[place] = op
-    for position in range(len(order)):
-        nodes[order[position]].position = position

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fastjss.kernels.core.calendar import Calendar
-from fastjss.kernels.core.graph import option_price
+from fastjss.kernels.core.objective import option_cost
 from fastjss.kernels.core.placement import place_work
 from fastjss.kernels.core.shop import NEVER, Extras, Shop, Time, changeover
 from fastjss.kernels.runtime.jit import Array, inline, record
@@ -143,7 +143,8 @@ def option_cost_in_ticks(shop: Shop, extras: Extras | None, rule: Priorities, op
     duration = shop.options[option].duration
     if extras is None:
         return rule.duration_weight * duration
-    return rule.duration_weight * duration + rule.ticks_per_price * option_price(extras, option, duration)
+    cost = option_cost(extras.options[option], duration, extras.scale)
+    return rule.duration_weight * duration + rule.ticks_per_price * cost
 
 
 @inline

@@ -1,4 +1,4 @@
-"""The one placement rule: where work fits around a machine's downtime."""
+"""Where work fits around a machine's downtime. Work pauses for a resumable (soft) stop, and must avoid a hard one."""
 
 from typing import NamedTuple
 
@@ -9,32 +9,31 @@ from fastjss.kernels.runtime.intrinsics import later
 from fastjss.kernels.runtime.jit import Array, inline, kernel, record, subroutine
 
 ALWAYS_OPEN, ONE_PERIOD, ANY_RULES = range(3)
+_NO_STOP = 4 * NEVER  # later than the end of any work, even of work that does not fit
 
-STOP = record(start=Time, end=Time, period=Time)
+STOP = record(start=Time, end=Time, period=Time)  # `period` is 0 for a stop that happens once
 
-# A machine's rows of `stops` are four runs: hard ones that happen once (sorted and disjoint), hard periodic ones, and
-# the same two for resumable ones. From `steady` on the pattern only repeats, and `longest` is the most work that fits.
-# ONE_PERIOD machines have a single hard periodic stop, repeated here as `start`, `length` and `period`.
+# A machine's rows of `stops` are four runs, each beginning at the row that its field gives.
 HOURS = record(
-    kind=Index,
-    hard=Index,
+    kind=Index,  # ALWAYS_OPEN, ONE_PERIOD (a single hard periodic stop) or ANY_RULES
+    hard=Index,  # hard stops that happen once, sorted and disjoint
     hard_periodic=Index,
-    soft=Index,
+    soft=Index,  # resumable stops that happen once, sorted and disjoint
     soft_periodic=Index,
-    end=Index,
-    start=Time,
+    end=Index,  # one past its last row
+    start=Time,  # these three repeat the stop of a ONE_PERIOD machine
     length=Time,
     period=Time,
-    steady=Time,
-    longest=Time,
+    steady=Time,  # from here on the pattern only repeats
+    longest=Time,  # the most work that fits from `steady` on
 )
 
 
 class Calendar(NamedTuple):
     """Every machine's downtime. A stop for good ends at NEVER."""
 
-    hours: Array
-    stops: Array
+    hours: Array  # (machines,) of HOURS
+    stops: Array  # of STOP; machines with the same rules share rows
 
 
 @inline
@@ -98,26 +97,30 @@ def _remainder(value: int, period: int) -> int:
 def _walk(calendar: Calendar, machine: int, ready: int, work: int, direction: int) -> tuple[int, int]:
     """Place work stop by stop. With direction -1 time is mirrored, in the arguments and the result."""
     hours = calendar.hours[machine]
-    start, at, left = ready, ready, work
+    start = at = ready
+    left = work
     while True:
         if work > hours.longest and direction * (at if hours.longest == 0 else start) > hours.steady:
             if direction > 0:
                 return max(at, NEVER), max(at, NEVER) + work
-            start, at, left = -hours.steady, -hours.steady, work
+            start = at = -hours.steady
+            left = work
         hard, hard_end = _next_stop(calendar.stops, hours.hard, hours.hard_periodic, hours.soft, at, direction)
         soft, soft_end = _next_stop(calendar.stops, hours.soft, hours.soft_periodic, hours.end, at, direction)
         if min(hard, soft) >= at + left:
             return start, at + left
         if hard < soft_end:
-            start, at, left = hard_end, hard_end, work
+            start = at = hard_end
+            left = work
         elif soft <= start:
-            start, at = soft_end, soft_end
+            start = at = soft_end
         else:
             left, at = left - max(soft - at, 0), soft_end
 
 
 @subroutine
 def _count_open(calendar: Calendar, machine: int, begin: int, end: int) -> int:
+    """`open_time`, stop by stop."""
     hours, total = calendar.hours[machine], 0
     while begin < end:
         hard = _next_stop(calendar.stops, hours.hard, hours.hard_periodic, hours.soft, begin, 1)
@@ -138,7 +141,7 @@ def _next_stop(stops: Array, first: int, periodic: int, end: int, at: int, direc
             low = middle + 1
         else:
             high = middle
-    found, found_end = 4 * NEVER, 4 * NEVER + 1
+    found, found_end = _NO_STOP, _NO_STOP + 1
     if direction > 0 and low < periodic:
         found, found_end = stops[low].start, stops[low].end
     elif direction < 0 and low > first:

@@ -1,22 +1,25 @@
-"""A plan as a graph that can be changed and timed again in place.
+"""A plan as a precedence graph with times, which can be changed and timed again in place.
 
-Nodes 0 to n - 1 are the operations. Then come one node per machine, which closes that machine's order into a ring and
-ends at its switch-on; one void node, the neighbour of skipped steps; and one per job, which ends at its release.
+Nodes 0 to n - 1 are the operations. Then come each machine's ring node (see `precedence.py`), which ends at its
+switch-on; one void node, the machine neighbour of skipped operations; and one node per job, which ends at its release.
 """
 
 from typing import NamedTuple
 
 import numpy as np
 
+from fastjss.kernels.core.objective import option_cost
+from fastjss.kernels.core.precedence import Links, link
 from fastjss.kernels.core.shop import SLOT, Extras, Index, Plan, Price, Shop, Time
+from fastjss.kernels.runtime.intrinsics import fixed_stride
 from fastjss.kernels.runtime.jit import Array, inline, record
 
 NODE = record(
     end=Time,
     start=Time,
-    duration=Time,
-    hold=Time,
-    job_prev=Index,
+    duration=Time,  # the work, without pauses
+    hold=Time,  # it starts no sooner
+    job_prev=Index,  # these four and `position` are the `Links`
     job_next=Index,
     before=Index,
     after=Index,
@@ -30,25 +33,25 @@ NODE = record(
 DETAIL = record(
     price=Price,  # of the option at its speed
     family=Index,
-    rest=np.bool_,
-    next_slot=Index,
+    rest=np.bool_,  # as in `Plan`
+    next_slot=Index,  # the machine's first maintenance slot that is still to do after this node
     setup_start=Time,
     setup_end=Time,
     cost=Price,
     violation=Time,
-    idle=Time,
-    idle_count=Time,
+    idle=Time,  # open time without work
+    idle_count=Time,  # in so many stretches
 )
 
 
 class Graph(NamedTuple):
     """One thread's working copy of a plan."""
 
-    nodes: Array
-    order: Array
-    details: Array  # empty without `Extras`
-    slots: Array
-    task_times: Array  # (start, end) by task, -1 if not done; true only right after `time_all`
+    nodes: Array  # (nodes,) of NODE
+    order: Array  # (operations,) topological
+    details: Array  # (nodes,) of DETAIL; empty without `Extras`
+    slots: Array  # (tasks,) of SLOT
+    task_times: Array  # (tasks, 2): start and end, the start -1 if not done; true only right after `time_all`
 
 
 def new_graph(shop: Shop, extras: Extras | None) -> Graph:
@@ -59,6 +62,13 @@ def new_graph(shop: Shop, extras: Extras | None) -> Graph:
     return Graph(
         np.zeros(size, NODE), np.zeros(count, Index), details, np.zeros(tasks, SLOT), np.zeros((tasks, 2), Time)
     )
+
+
+@inline
+def links_of(nodes: Array, order: Array) -> Links:
+    """A graph's arcs, as views of its nodes."""
+    nodes = fixed_stride(nodes)
+    return Links(order, nodes["position"], nodes["job_prev"], nodes["job_next"], nodes["before"], nodes["after"])
 
 
 @inline
@@ -79,12 +89,13 @@ def load(shop: Shop, extras: Extras | None, graph: Graph, plan: Plan) -> None:
     for position in range(count):
         op = graph.order[position] = plan.order[position]
         node, job = nodes[op], shop.operations[op].job
-        node.job, node.position, node.hold = job, position, plan.hold[op]
+        node.job, node.position = job, position
+        node.hold = plan.hold[op]
         node.job_prev = void + 1 + np.int64(job) if op == shop.jobs[job].first else np.int64(op) - 1
         node.job_next = void + 1 + np.int64(job) if op == shop.jobs[job].last else np.int64(op) + 1
         assign(shop, extras, graph, op, plan.option[op], plan.duration[op])
         ring = ring_of(shop, node.machine, node.duration)
-        link(nodes, op, nodes[ring].before if ring < void else Index(void), ring)
+        link(links_of(nodes, graph.order), op, nodes[ring].before if ring < void else Index(void), ring)
         if extras is not None:
             graph.details[op].rest = plan.rest[op]
 
@@ -113,32 +124,10 @@ def assign(shop: Shop, extras: Extras | None, graph: Graph, op: int, option: int
     node.option, node.machine, node.duration = option, shop.options[option].machine, duration
     if extras is not None:
         graph.details[op].family = extras.options[option].family
-        graph.details[op].price = option_price(extras, option, duration)
-
-
-@inline
-def option_price(extras: Extras, option: int, duration: int) -> float:
-    """What it costs to use an option at this speed."""
-    terms = extras.options[option]
-    wear = terms.tooling * (duration / extras.scale) ** terms.exponent if terms.tooling else 0.0
-    return terms.price + terms.rate * duration + wear
+        graph.details[op].price = option_cost(extras.options[option], duration, extras.scale)
 
 
 @inline
 def ring_of(shop: Shop, machine: int, duration: int) -> int:
-    """The node that closes the order which such an operation joins: its machine's, or the void."""
+    """The ring node of an operation's machine, or the void node if the operation is skipped."""
     return Index(len(shop.operations) + (np.int64(machine) if duration else shop.machine_count))
-
-
-@inline
-def link(nodes: Array, op: int, before: int, after: int) -> None:
-    """Put an operation between two neighbours on a machine."""
-    nodes[op].before, nodes[op].after = before, after
-    nodes[before].after = nodes[after].before = op
-
-
-@inline
-def unlink(nodes: Array, op: int) -> None:
-    """Close the machine's order behind an operation that leaves it."""
-    before, after = nodes[op].before, nodes[op].after
-    nodes[before].after, nodes[after].before = after, before

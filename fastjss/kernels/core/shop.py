@@ -8,6 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from fastjss.kernels.core.objective import Peaks
+from fastjss.kernels.core.objective import job_cost as job_cost  # prices a JOB, so it is offered beside it
 from fastjss.kernels.runtime.jit import Array, inline, record
 
 Index = np.uint32  # unsigned, so that Numba emits no check for negative indices
@@ -16,77 +18,104 @@ Price = np.float64
 
 NEVER = 1 << 56  # later than any schedule, with room left for sums
 
-# `due` and `deadline` are NEVER where there is none; such a job's `early` is 0.
 JOB = record(
-    first=Index, last=Index, release=Time, due=Time, deadline=Time, flow=Price, early=Price, late=Price, tardy=Price
+    first=Index,  # its operations are `first` to `last`, inclusive
+    last=Index,
+    release=Time,
+    due=Time,  # NEVER if there is none
+    deadline=Time,  # NEVER if there is none
+    flow=Price,  # per tick from release to completion
+    early=Price,  # per tick of earliness; 0 without a due date
+    late=Price,  # per tick of tardiness
+    tardy=Price,  # once, for being late at all
 )
-OPERATION = record(job=Index, first_option=Index, end_option=Index)
-OPTION = record(machine=Index, duration=Time)
+OPERATION = record(job=Index, first_option=Index, end_option=Index)  # `end_option` is one past its last option
+OPTION = record(machine=Index, duration=Time)  # an operation of duration 0 is skipped, and occupies no machine
 
 
 class Shop(NamedTuple):
     """Routes and job costs. Options that can never be used are left out."""
 
-    jobs: Array
-    operations: Array
-    options: Array
+    jobs: Array  # (jobs,) of JOB
+    operations: Array  # (operations,) of OPERATION, job by job in route order
+    options: Array  # (options,) of OPTION, operation by operation
     machine_count: int
-    makespan_price: float
+    peaks: Peaks  # every term that is a maximum over jobs
+    makespan_price: float  # these two repeat prices of `peaks`, for methods that are made for one term
     max_tardiness_price: float
 
 
-# `fixed_start` and `planned_start` are -1 where there is none.
-OPERATION_EXTRA = record(fixed_start=Time, planned_start=Time)
-
-# `family` counts within the option's machine; 0 is one with no changeovers. `idle_setup` is -1 where there is none.
-# Running for p ticks costs price + rate * p + tooling * (p / scale) ** exponent, p going from `shortest` to `duration`.
-OPTION_EXTRA = record(
-    shortest=Time, idle_setup=Time, price=Price, rate=Price, tooling=Price, exponent=Price, family=Index
+OPERATION_EXTRA = record(
+    fixed_start=Time,  # its pin, or -1
+    planned_start=Time,  # in the schedule that is being repaired, or -1
 )
 
-WISH = {"wish": Price, "over": Price, "under": Price}
+# Running for p ticks costs price + rate * p + tooling * (p / scale) ** exponent.
+OPTION_EXTRA = record(
+    shortest=Time,  # p lies between this and the option's duration
+    idle_setup=Time,  # replaces the changeover if the machine has idled; -1 if there is none
+    price=Price,
+    rate=Price,
+    tooling=Price,
+    exponent=Price,
+    family=Index,  # counted within the option's machine; family 0 has no changeovers
+)
+
+# Each `end_` is one past the last row, and a limit that is not set is NEVER.
 MACHINE_EXTRA = record(
-    changeovers=np.uint64,  # where its square of changeovers begins
+    changeovers=np.uint64,  # where its square of `families` × `families` begins in `Extras.changeovers`
     families=Index,
     initial_family=Index,
-    first_task=Index,
+    first_task=Index,  # its rows of `Extras.tasks`, and of a plan's `slots`
     end_task=Index,
-    first_switch_on=Index,
+    first_switch_on=Index,  # its rows of `Extras.switch_on_times`
     end_switch_on=Index,
-    economics=np.bool_,
-    capacity=Time,
+    economics=np.bool_,  # whether it is switched on and off, with the costs and idle limits below
+    capacity=Time,  # the most work in all
     min_on_time=Time,
     max_idle_count=Time,
     max_idle_length=Time,
     max_idle_total=Time,
-    switch_on_price=Price,
+    switch_on_price=Price,  # once
     on_price=Price,
     setup_price=Price,
     maintenance_price=Price,
     idle_price=Price,
-    **{f"on_{name}": kind for name, kind in WISH.items()},
-    **{f"setups_{name}": kind for name, kind in WISH.items()},
+    on_wish=Price,  # the preferred time on, and the prices of a tick more and of a tick less
+    on_over=Price,
+    on_under=Price,
+    setups_wish=Price,  # the same for the number of setups
+    setups_over=Price,
+    setups_under=Price,
 )
 
+# A movable maintenance task.
 TASK = record(
-    duration=Time, earliest=Time, latest=Time, preferred=Time, early=Price, late=Price, machine=Index, skip=np.bool_
+    duration=Time,
+    earliest=Time,  # it must start from `earliest` to `latest`
+    latest=Time,
+    preferred=Time,
+    early=Price,  # per tick that it starts before `preferred`
+    late=Price,
+    machine=Index,
+    skip=np.bool_,  # it is left out if the machine's work ends by `preferred`
 )
 
 
 class Extras(NamedTuple):
     """The rest of the model: pins, deadlines, setups, movable maintenance, costs, speeds and limits."""
 
-    operations: Array
-    options: Array
-    machines: Array
-    changeovers: Array
-    tasks: Array  # machine by machine
-    switch_on_times: Array
-    scale: float
-    no_waiting: bool
+    operations: Array  # (operations,) of OPERATION_EXTRA
+    options: Array  # (options,) of OPTION_EXTRA
+    machines: Array  # (machines,) of MACHINE_EXTRA
+    changeovers: Array  # setup times, flat; read them with `changeover`
+    tasks: Array  # (tasks,) of TASK, machine by machine
+    switch_on_times: Array  # machine by machine, ascending; each has at least one
+    scale: float  # ticks per time unit
+    no_waiting: bool  # work must start as early as it can
     now: int  # no unpinned work starts before this
-    shift_price: float
-    breach: int  # what breaking a hard limit counts for, besides by how much
+    shift_price: float  # per tick between an operation's start and its `planned_start`
+    breach: int  # the violation for breaking a hard limit at all, which is added to the excess
 
 
 # A maintenance task goes before the first operation that would end after its `trigger`, and starts no sooner than
@@ -97,21 +126,13 @@ SLOT = record(task=Index, trigger=Time, hold=Time)
 class Plan(NamedTuple):
     """The decisions that fix a schedule; `timing.py` derives the times."""
 
-    order: Array  # operations, each after its job's previous one; gives every machine's order
-    option: Array  # by operation
+    order: Array  # (operations,) each after its job's previous one; gives every machine's order
+    option: Array  # by operation: its row of `Shop.options`
     duration: Array  # by operation: its option's, unless compressed
     hold: Array  # by operation: it starts no sooner
     rest: Array  # by operation: let the machine idle first, to use the idle setup
-    slots: Array  # maintenance tasks, machine by machine and in the order they are done
-    switch_on: Array  # by machine
-
-
-@inline
-def job_cost(job: np.record, completion: int) -> float:
-    """A job's share of the objective terms that are sums over jobs."""
-    lateness = completion - job.due
-    timely = job.late * lateness + job.tardy if lateness > 0 else -job.early * lateness
-    return job.flow * (completion - job.release) + timely
+    slots: Array  # (tasks,) of SLOT, machine by machine and in the order they are done
+    switch_on: Array  # by machine: the time
 
 
 @inline

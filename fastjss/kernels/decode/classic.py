@@ -8,9 +8,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fastjss.kernels.core.shop import Shop, job_cost
-from fastjss.kernels.decode.gap_vectors import fill_gap, stay_apart
-from fastjss.kernels.runtime.intrinsics import later
+from fastjss.kernels.core.objective import job_cost, peak_cost
+from fastjss.kernels.core.shop import Shop
+from fastjss.kernels.decode.gap_vectors import fill_gap
+from fastjss.kernels.runtime.intrinsics import later, never_inline
 from fastjss.kernels.runtime.jit import Array, inline, kernel, record, subroutine
 
 LANES = 4
@@ -106,7 +107,7 @@ def _reset(routes: Routes, states: Array, gaps: Array | None) -> None:
 
 @subroutine
 def _run(routes: Routes, states: Array, gaps: Array | None, rows: tuple[Array, ...]) -> bool:
-    stay_apart()
+    never_inline()
     for position in range(len(rows[0])):
         for lane in range(LANES):
             job, state = np.uint64(rows[lane][position]), states[lane]
@@ -125,16 +126,18 @@ def _run(routes: Routes, states: Array, gaps: Array | None, rows: tuple[Array, .
 
 @inline
 def _cost(shop: Shop, routes: Routes, jobs: Array) -> tuple[float, bool]:
-    """A lane's cost, and whether all its jobs are done."""
-    cost, tardiness, latest, astray, done = 0.0, 0, np.uint64(0), np.uint64(0), routes.done << _HALF
+    """A lane's cost, and whether all its jobs are done. Overwrites the jobs' states."""
+    latest = unfinished = np.uint64(0)
+    done = routes.done << _HALF
     for job in range(len(routes.first)):
-        latest, astray = max(jobs[job], latest), astray | (jobs[job] ^ done)
-    if routes.has_sums:
-        for job in range(len(routes.first)):
-            end = np.int64(jobs[job] & _LOW) * routes.unit
-            cost, tardiness = cost + job_cost(shop.jobs[job], end), max(tardiness, end - shop.jobs[job].due)
-    makespan = np.int64(latest & _LOW) * routes.unit
-    return cost + (shop.makespan_price * makespan + shop.max_tardiness_price * tardiness), astray <= _LOW
+        latest, unfinished = max(jobs[job], latest), unfinished | (jobs[job] ^ done)
+    if not routes.has_sums:
+        return shop.makespan_price * (np.int64(latest & _LOW) * routes.unit), unfinished <= _LOW
+    cost = 0.0
+    for job in range(len(routes.first)):
+        jobs[job] = end = np.int64(jobs[job] & _LOW) * routes.unit
+        cost += job_cost(shop.jobs[job], end)
+    return cost + peak_cost(shop.peaks, jobs, None), unfinished <= _LOW
 
 
 def _words(high: Array, low: Array) -> Array:

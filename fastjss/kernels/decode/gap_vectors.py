@@ -1,4 +1,4 @@
-"""The steps of `lanes.py` that Numba cannot express, in portable LLVM IR, each beside its plain twin."""
+"""The gap search of `classic.py` as vector instructions, in portable LLVM IR, with its plain Python version."""
 
 from typing import Any
 
@@ -10,19 +10,6 @@ from numba.core import cgutils
 from fastjss.kernels.runtime.intrinsics import compiled_as, greater
 
 _I32 = ir.IntType(32)
-
-
-def _stay_apart(_typing: Any) -> Any:
-    def emit(context: Any, builder: ir.IRBuilder, _signature: Any, _values: Any) -> ir.Value:
-        builder.function.attributes.add("noinline")
-        return context.get_dummy_value()
-
-    return numba.void(), emit
-
-
-@compiled_as(_stay_apart)
-def stay_apart() -> None:
-    """Keep the calling function from being inlined, so that its loop has all registers to itself."""
 
 
 def _fill_gap(_typing: Any, gaps: Any, ready: Any, work: Any) -> Any:

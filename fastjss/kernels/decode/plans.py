@@ -6,6 +6,7 @@ import numpy as np
 
 from fastjss.kernels.core.calendar import Calendar, latest
 from fastjss.kernels.core.graph import Graph
+from fastjss.kernels.core.objective import peak_value
 from fastjss.kernels.core.shop import NEVER, Extras, Plan, Shop
 from fastjss.kernels.core.timing import time_plan
 from fastjss.kernels.decode.gaps import Board
@@ -78,14 +79,19 @@ def _sort_by_start(shop: Shop, board: Board, drafting: Drafting) -> None:
 def _hold_early_jobs(shop: Shop, calendar: Calendar | None, extras: Extras | None, drafting: Drafting) -> bool:
     """Push all work as late as it goes without making a job later than due; hold last operations there."""
     nodes, starts, count = drafting.graph.nodes, drafting.times, len(drafting.times)
-    makespan, held = 0 if shop.makespan_price else NEVER, False
-    for job in shop.jobs:
-        makespan = max(makespan, nodes[job.last].end)
+    held = False
+    for job in shop.jobs:  # until it is reached, a last operation's entry is the latest end that costs no more
+        starts[job.last] = min(job.due, job.deadline) * (job.early > job.flow)
+    for term in range(len(shop.peaks.prices)):
+        value = peak_value(shop.peaks, term, nodes["end"], shop.jobs["last"])
+        for number in range(len(shop.jobs)):
+            last = shop.jobs[number].last
+            starts[last] = min(starts[last], shop.peaks.offsets[term, number] + value)
     for position in range(count - 1, -1, -1):
         op = drafting.graph.order[position]
         node = nodes[op]
-        job, is_last = shop.jobs[node.job], node.job_next >= count
-        limit = starts[node.job_next] if not is_last else min(job.due, job.deadline, makespan) * (job.early > job.flow)
+        is_last = node.job_next >= count
+        limit = starts[op if is_last else node.job_next]
         if node.duration and node.after < count:
             limit = min(limit, starts[node.after] - _room_before(extras, drafting.graph, op, node.after))
         if extras is not None:

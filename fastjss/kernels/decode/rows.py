@@ -7,7 +7,8 @@ own times are the true ones.
 import numpy as np
 
 from fastjss.kernels.core.calendar import Calendar
-from fastjss.kernels.core.shop import Extras, Shop, job_cost
+from fastjss.kernels.core.objective import job_cost, peak_cost
+from fastjss.kernels.core.shop import Extras, Shop
 from fastjss.kernels.decode.choices import Layout, allowed_options, lay_out_machines, place
 from fastjss.kernels.decode.gaps import Board, clear
 from fastjss.kernels.decode.non_delay import Queues, move_on, next_to_start, open_queues
@@ -109,8 +110,7 @@ def _advance(
 
 @inline
 def _cost(shop: Shop, board: Board) -> float:
-    cost, makespan, tardiness = 0.0, 0, 0
-    for number in range(len(shop.jobs)):
-        job, end = shop.jobs[number], board.jobs[number].free
-        cost, makespan, tardiness = cost + job_cost(job, end), max(makespan, end), max(tardiness, end - job.due)
-    return cost + (shop.makespan_price * makespan + shop.max_tardiness_price * tardiness)
+    cost, ends = 0.0, board.jobs["free"]
+    for job in range(len(shop.jobs)):
+        cost += job_cost(shop.jobs[job], ends[job])
+    return cost + peak_cost(shop.peaks, ends, None)

@@ -15,6 +15,7 @@ from typing import Any
 from numba.core import caching
 
 _KERNELS = Path(__file__).parent.parent
+_CHECKSUM_BYTES = hashlib.sha256().digest_size
 # Parsing the files would add a tenth of a second to every start.
 _IMPORT = re.compile(r"^(?:from|import) fastjss\.kernels\.(?P<module>[\w.]+)(?: import (?P<names>\([^)]*\)|.*))?", re.M)
 
@@ -29,16 +30,19 @@ class CompileClock:
 
     @property
     def seconds(self) -> float:
+        """The total so far, a running compilation included."""
         total, since = self._state
         return total + (time.monotonic() - since if since else 0)
 
     def begin(self) -> None:
+        """Note that a compilation starts. Compilations may nest."""
         self._depth += 1
         self._state = self.seconds, time.monotonic()
         for listener in self.listeners:
             listener()
 
     def end(self) -> None:
+        """Note that the compilation begun last has ended."""
         self._depth -= 1
         if not self._depth:
             self._state = self.seconds, 0.0
@@ -84,6 +88,8 @@ def source_stamp(file: Path, root: Path = _KERNELS) -> str:
 
 
 class _Locator(caching._CacheLocator):
+    """Tells Numba where a kernel is cached, and which sources it was compiled from."""
+
     def __init__(self, function: Callable[..., Any], file: str) -> None:
         self._py_file = file
 
@@ -128,7 +134,8 @@ class _Files(caching.IndexDataCacheFile):
             content = self._path(key).read_bytes()
         except OSError:
             return None
-        return pickle.loads(content[32:]) if content[:32] == self._checksum(content[32:]) else None
+        checksum, payload = content[:_CHECKSUM_BYTES], content[_CHECKSUM_BYTES:]
+        return pickle.loads(payload) if checksum == self._checksum(payload) else None
 
 
 class KernelCache(caching.FunctionCache):

@@ -27,6 +27,8 @@ class _PartLibrary(JITCodeLibrary):
 
 
 class _NoMachineCode:
+    """Numba's code generator, for a library that is never turned into machine code."""
+
     def __init__(self, codegen: Any) -> None:
         self._codegen = codegen
 

@@ -1,4 +1,4 @@
-"""Binary heaps inside a shared table: each owns the rows from its `begin` on, and its caller keeps its `size`.
+"""Binary heaps in one shared table of ENTRY: each owns the rows from its `begin` on, and its caller keeps its `size`.
 
 The least key is on top; of equal keys, the least member.
 """
@@ -29,7 +29,7 @@ def remove(table: Array, begin: int, size: int, place: int) -> None:
     """Take out the entry at `place`, 0 being the top, of a heap that has `size` entries so far."""
     last = size - 1
     key, member = table[begin + last].key, table[begin + last].member
-    # The hole sinks to a leaf and the last entry rises from there: half the comparisons, and no branch on them.
+    # Floyd's bottom-up deletion: the hole sinks to a leaf and the last entry rises, for half the comparisons.
     while 2 * place + 2 <= last:
         child = 2 * place + 1
         left, right = table[np.uint64(begin + child)], table[np.uint64(begin + child + 1)]

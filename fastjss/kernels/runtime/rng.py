@@ -1,4 +1,4 @@
-"""A xorshift generator whose state is a one-element array, so that each task owns its stream."""
+"""Marsaglia's xorshift64 generator. Its state is a one-element array, so that each task owns its stream."""
 
 import numpy as np
 
@@ -30,4 +30,4 @@ def below(stream: Array, limit: int) -> int:
 @inline
 def uniform(stream: Array) -> float:
     """A number strictly between 0 and 1."""
-    return (draw(stream) + 0.5) / 2147483648.0
+    return (draw(stream) + 0.5) / 2.0**31

@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 
+from fastjss.kernels.core.objective import job_delay_cost, peak_job
 from fastjss.kernels.core.shop import Extras, Plan, Shop
 from fastjss.kernels.runtime.jit import Array, inline, subroutine
 from fastjss.kernels.runtime.rng import below, uniform
@@ -52,16 +53,17 @@ def _signed(index: Any) -> Any:
 @inline
 def _costly_job(shop: Shop, lanes: Lanes, stream: Array) -> int:
     """A job drawn by what it would save to end sooner in the history just played."""
-    chosen, total = 0, 0.0
-    for number in range(len(shop.jobs)):
-        job, end = shop.jobs[number], lanes.ready[number, 0]
-        weight = 1e-30 + job.flow + shop.makespan_price * (end == lanes.makespan[0])
-        if end > job.due:
-            weight += job.late + job.tardy / (end - job.due)
-            weight += shop.max_tardiness_price * (end - job.due == lanes.tardiness[0])
+    chosen, total, ends = 0, 0.0, lanes.ready[:, 0]
+    for job in range(len(shop.jobs)):
+        weight = 1e-30 + job_delay_cost(shop.jobs[job], ends[job])
         total += weight
         if uniform(stream) * total < weight:
-            chosen = number
+            chosen = job
+    for term in range(len(shop.peaks.prices)):
+        job, weight = peak_job(shop.peaks, term, ends, None), shop.peaks.prices[term]
+        if job >= 0:
+            total += weight
+            chosen = job if uniform(stream) * total < weight else chosen
     return chosen
 
 

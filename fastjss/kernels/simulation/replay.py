@@ -10,7 +10,8 @@ from typing import NamedTuple
 import numpy as np
 
 from fastjss.kernels.core.calendar import ALWAYS_OPEN, Calendar, earliest, open_time
-from fastjss.kernels.core.shop import NEVER, Extras, Index, Shop, Time, job_cost
+from fastjss.kernels.core.objective import deviation_cost, job_cost, option_cost, peak_cost
+from fastjss.kernels.core.shop import NEVER, Extras, Index, Shop, Time
 from fastjss.kernels.runtime.jit import Array, inline, kernel, record
 from fastjss.kernels.simulation.draws import lifetime, mix, recast, repair_time
 
@@ -40,7 +41,6 @@ class Lanes(NamedTuple):
     stream: Array  # by machine
     cost: Array
     makespan: Array
-    tardiness: Array
     on_time: Array  # the totals: by job
     failures: Array  # by machine
     repair: Array  # by machine
@@ -50,9 +50,10 @@ def new_lanes(shop: Shop, width: int) -> Lanes:
     """Room for `width` histories at a time, at most 64."""
     jobs, machines = len(shop.jobs), shop.machine_count
     times = (np.zeros((rows, width), Time) for rows in (jobs, *[machines] * 4))
-    peaks = np.zeros(width, Time), np.zeros(width, Time)
     totals = (np.zeros(size) for size in (jobs, machines, machines))
-    return Lanes._make((*times, np.zeros((machines, width), np.uint64), np.zeros(width), *peaks, *totals))
+    return Lanes._make(
+        (*times, np.zeros((machines, width), np.uint64), np.zeros(width), np.zeros(width, Time), *totals)
+    )
 
 
 @kernel
@@ -95,7 +96,7 @@ def play(
 @inline
 def _begin(shop: Shop, world: World, lanes: Lanes, first: int, width: int) -> None:
     for lane in range(width):
-        lanes.cost[lane], lanes.makespan[lane], lanes.tardiness[lane] = 0.0, 0, 0
+        lanes.cost[lane], lanes.makespan[lane] = 0.0, 0
     for job in range(len(shop.jobs)):
         for lane in range(width):
             lanes.ready[job, lane] = 0
@@ -169,9 +170,8 @@ def _see_through(
     if extras is not None:
         lanes.cost[lane] += extras.machines[machine].idle_price * (saved - repairing)
         if saved:
-            terms, time = extras.options[step.row], step.work / extras.scale
-            wear = (time - saved / extras.scale) ** terms.exponent - time**terms.exponent
-            lanes.cost[lane] += terms.tooling * wear - terms.rate * saved
+            option, scale = extras.options[step.row], extras.scale
+            lanes.cost[lane] += option_cost(option, step.work - saved, scale) - option_cost(option, step.work, scale)
     return min(end, NEVER)
 
 
@@ -186,7 +186,7 @@ def _serve(calendar: Calendar | None, extras: Extras, world: World, lanes: Lanes
         lanes.free[machine, lane] = min(end, NEVER)
         if step.kind == MAINTENANCE:
             task = extras.tasks[step.row]
-            lanes.cost[lane] += max(task.late * (start - task.preferred), task.early * (task.preferred - start))
+            lanes.cost[lane] += deviation_cost(start - task.preferred, task.late, task.early)
             lanes.makespan[lane] = max(lanes.makespan[lane], NEVER * (start >= NEVER))
             if law.scale:
                 lanes.life[machine, lane] = _renew(world, lanes, machine, lane)[1]
@@ -194,22 +194,19 @@ def _serve(calendar: Calendar | None, extras: Extras, world: World, lanes: Lanes
 
 @inline
 def _charge_jobs(shop: Shop, lanes: Lanes, width: int) -> None:
-    cost, makespan, tardiness = lanes.cost, lanes.makespan, lanes.tardiness
+    cost, makespan = lanes.cost, lanes.makespan
     for number in range(len(shop.jobs)):
         job, ends, on_time = shop.jobs[number], lanes.ready[number], 0
         promised = min(job.due, job.deadline, NEVER - 1)
         for lane in range(width):
-            makespan[lane], tardiness[lane] = (
-                max(makespan[lane], ends[lane]),
-                max(tardiness[lane], ends[lane] - job.due),
-            )
+            makespan[lane] = max(makespan[lane], ends[lane])
             on_time += ends[lane] <= promised
         if job.flow or job.early or job.late or job.tardy:
             for lane in range(width):
                 cost[lane] += job_cost(job, ends[lane])
         lanes.on_time[number] += on_time
     for lane in range(width):
-        cost[lane] += shop.makespan_price * makespan[lane] + shop.max_tardiness_price * tardiness[lane]
+        cost[lane] += peak_cost(shop.peaks, lanes.ready[:, lane], None)
 
 
 @inline
@@ -221,7 +218,7 @@ def _charge_machines(calendar: Calendar | None, extras: Extras, switch_on: Array
             if 0 < lanes.free[machine, lane] < NEVER:
                 on = max(lanes.free[machine, lane] - since, rules.min_on_time)
                 idle = open_time(calendar, machine, since, since + on) if rules.idle_price else 0
-                missed = max(rules.on_over * (on - rules.on_wish), rules.on_under * (rules.on_wish - on))
+                missed = deviation_cost(on - rules.on_wish, rules.on_over, rules.on_under)
                 lanes.cost[lane] += rules.on_price * on + rules.idle_price * idle + missed
 
 

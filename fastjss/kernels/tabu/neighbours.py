@@ -9,7 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fastjss.kernels.core.calendar import Calendar, earliest
+from fastjss.kernels.core.calendar import Calendar
+from fastjss.kernels.core.placement import earliest_end
 from fastjss.kernels.core.shop import NEVER, Index, Time
 from fastjss.kernels.runtime.jit import Array, inline, record
 from fastjss.kernels.runtime.rng import below, draw
@@ -175,7 +176,7 @@ def _place_again(calendar: Calendar, net: Network, left: int, right: int, forwar
     machine, reach, value = net.machine[left], np.int64(net.end[net.before[left]]), 0
     op, final = (net.after[left], left) if forward else (right, net.before[right])
     while value <= limit:
-        reach = earliest(calendar, machine, max(reach, net.end[net.job_prev[op]]), net.duration[op])[1]
+        reach = earliest_end(calendar, machine, net.end[net.job_prev[op]], reach, net.duration[op])
         value = max(value, reach + net.tail[net.job_next[op]])
         if op == final:
             break
@@ -237,7 +238,7 @@ def _try_transfers(
             place, high = (middle + ONE, high) if over else (place, middle)
         after, shortest, best_after = lanes[place], 4 * NEVER, Index(0)
         while True:
-            finish = earliest(calendar, machine, max(ready, net.end[net.before[after]]), length)[1]
+            finish = earliest_end(calendar, machine, ready, net.end[net.before[after]], length)
             value = finish + max(rest, net.tail[after])
             shortest, best_after = (value, after) if value < shortest else (shortest, best_after)
             if after >= count or net.tail[after] <= rest:

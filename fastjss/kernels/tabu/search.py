@@ -3,11 +3,12 @@
 import numpy as np
 
 from fastjss.kernels.core.calendar import Calendar
+from fastjss.kernels.core.precedence import relocate, sort_by_time
 from fastjss.kernels.core.shop import NEVER, Index
 from fastjss.kernels.runtime.jit import inline, kernel
 from fastjss.kernels.runtime.rng import below
 from fastjss.kernels.tabu.neighbours import Alternatives, Memory, ban_slot, choose_move, list_lane
-from fastjss.kernels.tabu.network import Network, relocate, sort_by_time, update_times
+from fastjss.kernels.tabu.network import Network, update_times
 
 _SORT_EVERY = 128
 
@@ -25,7 +26,7 @@ def tabu_search(
     while True:
         update_times(calendar, net, low, high, state.horizon)
         if state.move % _SORT_EVERY == 0:
-            sort_by_time(net)
+            sort_by_time(net, net.end, net.tail)
         state.makespan, last = _longest_path(net, memory)
         if state.makespan <= state.best:
             _remember(net, alternatives, memory, state.makespan)

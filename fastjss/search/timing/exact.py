@@ -119,15 +119,15 @@ class _Model:
         followed = np.flatnonzero(np.diff(shop.operations["job"]) == 0)
         program.rows((1, self.start[followed + 1]), (-1, self.end[followed]), low=0)
         self._at_least(self.start[jobs["first"]], jobs["release"])
-        completion, dated = self.end[jobs["last"]], jobs["due"] < NEVER
+        completion = self.end[jobs["last"]]
         stays_on_time = (jobs["tardy"] > 0) & (self.was_end[jobs["last"]] <= jobs["due"])
         self._at_most(completion, np.minimum(jobs["deadline"], np.where(stays_on_time, jobs["due"], NEVER)))
         program.price[completion] += jobs["flow"]
         program.charge_excess(completion, 1, jobs["due"], jobs["late"])
         program.charge_excess(completion, -1, jobs["due"], jobs["early"])
-        program.rows((-1, completion), (1, program.variables(1, price=shop.makespan_price)), low=0)
-        worst = program.variables(1, price=shop.max_tardiness_price)
-        program.rows((-1, completion[dated]), (1, worst), low=-jobs["due"][dated])
+        for price, offsets in zip(*shop.peaks):
+            peak, counted = program.variables(1, price=price), offsets < NEVER
+            program.rows((-1, completion[counted]), (1, peak), low=-offsets[counted])
 
     def _add_speeds(self, extras: Extras) -> None:
         terms, full = extras.options[self.plan.option], self.arrays.shop.options["duration"][self.plan.option]
