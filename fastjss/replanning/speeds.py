@@ -7,6 +7,7 @@ from dataclasses import dataclass, fields, replace
 
 import numpy as np
 
+from fastjss.arrays.speeds import SpeedCosts
 from fastjss.model.columns import Floats, Ints, Options
 from fastjss.model.ticks import MAX_DECIMALS
 
@@ -38,20 +39,11 @@ class Curves:
         return replace(self, fixed=self.fixed * weight, rate=self.rate * weight, tooling=self.tooling * weight)
 
     def cost(self, time: Floats) -> Floats:
-        return self.fixed + self._variable_cost(time, self.rate)
+        return self.fixed + SpeedCosts(self.rate, self.tooling, self.exponent).cost(time)
 
     def best_time(self, price: Floats | float = 0) -> Floats:
         """The time of least cost when each unit of it costs `price` more; the longest, on a tie."""
-        rate = self.rate + price
-        with np.errstate(all="ignore"):
-            level = (-rate / (self.tooling * self.exponent)) ** (1 / (self.exponent - 1))
-        shorter_pays = self._variable_cost(self.shortest, rate) < self._variable_cost(self.longest, rate)
-        convex = (self.tooling * self.exponent * (self.exponent - 1) > 0) & (rate * self.tooling * self.exponent < 0)
-        edge = np.where(shorter_pays, self.shortest, self.longest)
-        return np.where(convex, np.clip(level, self.shortest, self.longest), edge)
-
-    def _variable_cost(self, time: Floats, rate: Floats) -> Floats:
-        return rate * time + self.tooling * np.where(time > 0, time, 1) ** self.exponent
+        return SpeedCosts(self.rate + price, self.tooling, self.exponent).cheapest(self.shortest, self.longest)
 
 
 def fit_loads(curves: Curves, loads: Floats, share: Floats | float = 1) -> tuple[Floats, Floats]:

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from fastjss.arrays.shop import Arrays
+from fastjss.arrays.speeds import SpeedCosts
 from fastjss.heuristics.classic import ClassicShop
 from fastjss.kernels.bounds.edge_finding import ITEM, Proof, refute
 from fastjss.kernels.bounds.relaxations import preemptive_bound, walk_jobs
@@ -63,14 +64,11 @@ def _job_sums(shop: Shop, ends: Array) -> float:
 
 
 def _option_prices(shop: Shop, extras: Extras) -> float:
-    """Every operation on its cheapest machine at its cheapest speed: an end of its range, or where the slope is 0."""
-    terms, longest = extras.options, shop.options["duration"]
-    rate, tooling, exponent = terms["rate"] * extras.scale, terms["tooling"], terms["exponent"]
-    with np.errstate(all="ignore"):
-        level = np.nan_to_num((-rate / (tooling * exponent)) ** (1 / (exponent - 1)) * extras.scale)
-        times = np.array([terms["shortest"], longest, level.clip(terms["shortest"], longest)]) / extras.scale
-        prices = terms["price"] + rate * times + np.where(tooling != 0, tooling * times**exponent, 0)
-    return float(np.minimum.reduceat(prices.min(axis=0), shop.operations["first_option"].astype(np.intp)).sum())
+    """Every operation on its cheapest machine at its cheapest speed."""
+    terms, scale = extras.options, extras.scale
+    curves = SpeedCosts(terms["rate"] * scale, terms["tooling"], terms["exponent"])
+    prices = terms["price"] + curves.cost(curves.cheapest(terms["shortest"] / scale, shop.options["duration"] / scale))
+    return float(np.minimum.reduceat(prices, shop.operations["first_option"].astype(np.intp)).sum())
 
 
 def _peak(arrays: Arrays, heads: Array, tails: Array, counted: Array) -> int:

@@ -33,7 +33,7 @@ def assert_annealing_keeps_count(arrays, moves):
     graph, score = timed(arrays, plan)
     chain = new_chain(arrays, plan, score, generator)
     state = chain.state[0]
-    state.acceptance, state.agility, state.goal = 0.3, 0.1, -np.inf
+    state.acceptance, state.temperature_gain, state.goal = 0.3, 0.1, -np.inf
     anneal(*arrays.parts, graph, new_journal(graph), chain, moves)
     best = score_of(arrays, chain.best)
     assert best == (state.best_violation, pytest.approx(state.best_cost, abs=1e-6))

@@ -4,47 +4,66 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fastjss.kernels.anneal.delay_cost import STRAIN
+from fastjss.kernels.anneal.delay_cost import CRITICAL_ARC
 from fastjss.kernels.core.graph import DETAIL, Graph, assign, links_of, ring_of
 from fastjss.kernels.core.precedence import relocate
 from fastjss.kernels.core.shop import SLOT, Extras, Index, Shop, Time
 from fastjss.kernels.runtime.jit import Array, inline, record, subroutine
 
-MAX_EDITS = 64
+MAX_EDITS = 64  # in one trial
+_TOUCHES_PER_EDIT = 4  # the operation, its old and its new successor, and its old machine
 
+# An operation's fields before an edit.
 EDIT = record(duration=Time, hold=Time, op=Index, before=Index, after=Index, option=Index, rest=np.bool_)
 OLD_TIMES = record(start=Time, end=Time, node=Index)
-TRIAL = record(stamp=Time, mark=Time, edits=Time, retimed=Time, slot=Time, ring=Time, switch_on=Time)
+TRIAL = record(
+    stamp=Time,  # counts trials
+    mark=Time,  # counts relocations
+    edits=Time,  # rows of `edits` in use
+    retimed=Time,  # rows of `old_times` and `old_details` in use
+    slot=Time,  # the maintenance slot that was changed, or -1
+    ring=Time,  # the ring node whose switch-on was changed, or -1
+    switch_on=Time,  # its old time
+)
 
 
 class Journal(NamedTuple):
-    """What the current trial has changed."""
+    """The undo log of the current trial move, and its scratch space."""
 
-    trial: Array  # one TRIAL; `slot` and `ring` are -1 unless maintenance or a switch-on was changed
-    edits: Array
-    old_times: Array
-    old_details: Array
-    old_slots: Array
+    trial: Array  # (1,) of TRIAL
+    edits: Array  # (MAX_EDITS,) of EDIT
+    old_times: Array  # (nodes,) of OLD_TIMES, in the order of retiming
+    old_details: Array  # beside `old_times`; empty without `Extras`
+    old_slots: Array  # (2,) the changed slot and the one after it
     touched: Array  # nodes whose timing has changed inputs; the count is in the last entry
     stale: Array  # by node: the stamp of the last trial that has to time it again
-    marks: Array
-    strains: Array
+    marks: Array  # (2 × nodes,) for `relocate`
+    arcs: Array  # by node: its CRITICAL_ARC
 
 
 def new_journal(graph: Graph) -> Journal:
     """Room for any trial on this graph."""
     size = len(graph.nodes)
-    logs = np.zeros(MAX_EDITS, EDIT), np.zeros(size, OLD_TIMES), np.zeros(len(graph.details), DETAIL), np.zeros(2, SLOT)
-    scratch = np.zeros(size + 4 * MAX_EDITS, Index), np.zeros(size, Time), np.zeros(2 * size, Time)
-    return Journal(np.zeros(1, TRIAL), *logs, *scratch, np.zeros(size, STRAIN))
+    return Journal(
+        trial=np.zeros(1, TRIAL),
+        edits=np.zeros(MAX_EDITS, EDIT),
+        old_times=np.zeros(size, OLD_TIMES),
+        old_details=np.zeros(len(graph.details), DETAIL),
+        old_slots=np.zeros(2, SLOT),
+        touched=np.zeros(size + _TOUCHES_PER_EDIT * MAX_EDITS, Index),
+        stale=np.zeros(size, Time),
+        marks=np.zeros(2 * size, Time),
+        arcs=np.zeros(size, CRITICAL_ARC),
+    )
 
 
 @inline
-def begin(journal: Journal) -> None:
+def begin_trial(journal: Journal) -> None:
     """Start a new trial; the last one stands."""
     trial = journal.trial[0]
-    trial.stamp, trial.edits, trial.retimed, trial.slot, trial.ring = trial.stamp + 1, 0, 0, -1, -1
-    journal.touched[-1] = 0
+    trial.stamp += 1
+    trial.edits = trial.retimed = journal.touched[-1] = 0
+    trial.slot = trial.ring = -1
 
 
 @inline
@@ -55,11 +74,12 @@ def touch(journal: Journal, node: int) -> None:
 
 
 @inline
-def note(extras: Extras | None, graph: Graph, journal: Journal, op: int) -> None:
-    """Call before changing anything about an operation."""
+def log_edit(extras: Extras | None, graph: Graph, journal: Journal, op: int) -> None:
+    """Record an operation as it is. Call this before changing anything about it."""
     trial, node = journal.trial[0], graph.nodes[op]
     edit = journal.edits[trial.edits]
-    edit.op, edit.before, edit.after, edit.option = op, node.before, node.after, node.option
+    edit.op, edit.option = op, node.option
+    edit.before, edit.after = node.before, node.after
     edit.duration, edit.hold = node.duration, node.hold
     if extras is not None:
         edit.rest = graph.details[op].rest
@@ -67,8 +87,8 @@ def note(extras: Extras | None, graph: Graph, journal: Journal, op: int) -> None
 
 
 @inline
-def move(shop: Shop, graph: Graph, journal: Journal, op: int, before: int, after: int) -> bool:
-    """Put a noted operation between two neighbours, unless that would close a cycle."""
+def move(graph: Graph, journal: Journal, op: int, before: int, after: int) -> bool:
+    """Put a logged operation between two neighbours, unless that would close a cycle."""
     trial = journal.trial[0]
     trial.mark += 1
     return _relocate(graph.nodes, graph.order, journal.marks, trial.mark, op, before, after)
@@ -96,7 +116,7 @@ def undo(shop: Shop, extras: Extras | None, graph: Graph, journal: Journal) -> N
         if edit.duration == 0:  # neighbours mean nothing to a skipped step
             edit.before = edit.after = ring_of(shop, 0, 0)
         if node.before != edit.before or node.after != edit.after:
-            move(shop, graph, journal, edit.op, edit.before, edit.after)
+            move(graph, journal, edit.op, edit.before, edit.after)
         if node.option != edit.option or node.duration != edit.duration:
             assign(shop, extras, graph, edit.op, edit.option, edit.duration)
         node.hold = edit.hold

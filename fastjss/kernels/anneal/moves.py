@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from fastjss.kernels.anneal.journal import MAX_EDITS, Journal, move, note, touch
+from fastjss.kernels.anneal.journal import MAX_EDITS, Journal, log_edit, move, touch
 from fastjss.kernels.core.calendar import Calendar, latest
 from fastjss.kernels.core.graph import Graph, assign, ring_of
 from fastjss.kernels.core.shop import Extras, Index, Shop
@@ -10,11 +10,19 @@ from fastjss.kernels.runtime.jit import Array, inline
 from fastjss.kernels.runtime.rng import below, draw, uniform
 
 # Reordering moves come first: they alone steer the temperature.
-SHIFT, TRANSFER, EXCHANGE, TRADE_RUNS, WAIT, SPEED, SERVICE, SWITCH_ON = range(8)
+SHIFT, TRANSFER, EXCHANGE, TRADE_RUNS, WAIT, SPEED, MAINTENANCE, SWITCH_ON = range(8)
+
+# A transfer mostly stays near the operation's present time. This many positions per machine are about one round of
+# operations ahead; it reaches twice as far back.
+_NEAR_POSITIONS = 4
+_SHORT_TRADE = 6  # half of all trades take up to this many operations beyond the first two
+_LONG_TRADE = MAX_EDITS // 4  # leaves room in the journal for `refit_waits`
+_LEAST_WAIT_STEP = 4  # ticks, so that very short operations can still change their waits
+_SPEED_JUMP = 1.5  # times the range of speeds: a third of the jumps or more end at an extreme, where optima often lie
 
 
 @inline
-def shift(shop: Shop, graph: Graph, journal: Journal, extras: Extras | None, op: int, stream: Array) -> bool:
+def shift(extras: Extras | None, graph: Graph, journal: Journal, op: int, stream: Array) -> bool:
     """Reverse the machine arc into `op`: move it some places earlier, or the one before it some places later."""
     nodes, count, bits = graph.nodes, len(graph.order), draw(stream)
     other = nodes[op].before
@@ -27,9 +35,9 @@ def shift(shop: Shop, graph: Graph, journal: Journal, extras: Extras | None, op:
         if onward >= count:
             break
         anchor, bits = onward, draw(stream)
-    note(extras, graph, journal, mover)
+    log_edit(extras, graph, journal, mover)
     before, after = (nodes[anchor].before, anchor) if earlier else (anchor, nodes[anchor].after)
-    return move(shop, graph, journal, mover, before, after)
+    return move(graph, journal, mover, before, after)
 
 
 @inline
@@ -37,12 +45,13 @@ def transfer(
     shop: Shop, extras: Extras | None, graph: Graph, journal: Journal, op: int, exchange: bool, stream: Array
 ) -> bool:
     """Move `op` to any of its options, somewhere between its job's neighbours; perhaps in exchange for another."""
-    nodes, count, node, row = graph.nodes, len(graph.order), graph.nodes[op], shop.operations[op]
+    nodes, count = graph.nodes, len(graph.order)
+    node, row = nodes[op], shop.operations[op]
     option = row.first_option + below(stream, row.end_option - row.first_option)
     low = np.int64(nodes[node.job_prev].position) if node.job_prev < count else -1
     high = np.int64(nodes[node.job_next].position) if node.job_next < count else count
-    here, spread = np.int64(node.position), 4 * shop.machine_count
-    if draw(stream) & 3:
+    here, spread = np.int64(node.position), _NEAR_POSITIONS * shop.machine_count
+    if draw(stream) & 3:  # three times in four
         low, high = max(low, here - 2 * spread), min(high, here + spread)
     chosen = shop.options[option]
     before = _last_on(graph, ring_of(shop, chosen.machine, chosen.duration), low + below(stream, high - low), op, shop)
@@ -76,7 +85,7 @@ def trade_runs(shop: Shop, extras: Extras | None, graph: Graph, journal: Journal
     at_home = nodes[op].before
     at_away = _last_on(graph, ring_of(shop, away, 1), np.int64(nodes[op].position), op, shop)
     going, coming, one_way = op, nodes[at_away].after, draw(stream) & 3 == 0
-    for _ in range(2 + below(stream, 6) if draw(stream) & 1 else MAX_EDITS // 4):
+    for _ in range(2 + below(stream, _SHORT_TRADE) if draw(stream) & 1 else _LONG_TRADE):
         outbound = one_way or nodes[going].position < nodes[coming].position
         mover = going if outbound else coming
         if mover >= count:
@@ -118,24 +127,30 @@ def _option_on(shop: Shop, op: int, machine: int) -> int:
 def _put(shop: Shop, extras: Extras | None, graph: Graph, journal: Journal, op: int, option: int, before: int) -> bool:
     """Give `op` an option and put it after a node. It keeps its degree of compression, and the end it waits for."""
     node, duration = graph.nodes[op], shop.options[option].duration
-    note(extras, graph, journal, op)
+    log_edit(extras, graph, journal, op)
     after = graph.nodes[before].after if duration else before
-    if not move(shop, graph, journal, op, before, node.after if after == op else after):
+    if not move(graph, journal, op, before, node.after if after == op else after):
         return False
     if extras is not None:
         full, shortest = shop.options[node.option].duration, extras.options[node.option].shortest
         if node.duration < full:
-            duration -= np.int64(
-                (duration - extras.options[option].shortest) * ((full - node.duration) / (full - shortest))
-            )
-    if node.hold and node.job_next >= len(graph.order):
-        node.hold = max(node.hold + node.duration - duration, 0)
+            compression = (full - node.duration) / (full - shortest)
+            duration -= np.int64((duration - extras.options[option].shortest) * compression)
+    _keep_completion(graph, op, duration)
     assign(shop, extras, graph, op, option, duration)
     return True
 
 
 @inline
-def natural_hold(shop: Shop, calendar: Calendar | None, extras: Extras | None, graph: Graph, op: int) -> int:
+def _keep_completion(graph: Graph, op: int, duration: int) -> None:
+    """Before a job's last operation gets a new duration, move its hold so that the job still ends when it did."""
+    node = graph.nodes[op]
+    if node.hold and node.job_next >= len(graph.order):
+        node.hold = max(node.hold + node.duration - duration, 0)
+
+
+@inline
+def preferred_start(shop: Shop, calendar: Calendar | None, extras: Extras | None, graph: Graph, op: int) -> int:
     """When an operation would start if it had the shop to itself: to end its job on time, or as in the old plan."""
     node = graph.nodes[op]
     job = shop.jobs[node.job]
@@ -148,21 +163,24 @@ def natural_hold(shop: Shop, calendar: Calendar | None, extras: Extras | None, g
 
 @inline
 def refit_waits(
-    shop: Shop, calendar: Calendar | None, extras: Extras | None, graph: Graph, journal: Journal, yielding: int
+    shop: Shop, calendar: Calendar | None, extras: Extras | None, graph: Graph, journal: Journal, gives_way: int
 ) -> None:
-    """Give the moved operations and the ones before them their natural waits, or as much as holds nothing else up."""
+    """Hold the moved operations, and the ones before them, until their preferred starts.
+
+    With `gives_way`, only for as long as that delays no other operation.
+    """
     nodes, count = graph.nodes, len(graph.order)
     for entry in range(journal.trial[0].edits):
         moved = journal.edits[entry].op
         for op in (moved, nodes[moved].before):
             if op >= count:
                 break
-            node, hold = nodes[op], natural_hold(shop, calendar, extras, graph, op)
-            if yielding and node.after < count:
+            node, hold = nodes[op], preferred_start(shop, calendar, extras, graph, op)
+            if gives_way and node.after < count:
                 following = nodes[node.after]
                 hold = min(hold, max(max(nodes[following.job_prev].end, following.hold) - node.duration, 0))
             if hold != node.hold and (op == moved or hold):
-                note(extras, graph, journal, op)
+                log_edit(extras, graph, journal, op)
                 node.hold = hold
 
 
@@ -170,10 +188,14 @@ def refit_waits(
 def wait(
     shop: Shop, calendar: Calendar | None, extras: Extras | None, graph: Graph, journal: Journal, op: int, stream: Array
 ) -> bool:
-    """Change how long an operation waits, or whether its machine rests before it."""
+    """Change how long an operation waits, or whether its machine rests before it.
+
+    Of eight kinds, one each toggles the rest, closes the gap to the next operation, drops the wait, aims at the due
+    date and takes the preferred start; three take a random step. A kind that does not apply takes the preferred start.
+    """
     node, kind = graph.nodes[op], below(stream, 8)
-    start, hold = node.end - node.duration, natural_hold(shop, calendar, extras, graph, op)
-    note(extras, graph, journal, op)
+    start, hold = node.end - node.duration, preferred_start(shop, calendar, extras, graph, op)
+    log_edit(extras, graph, journal, op)
     if extras is not None:
         start, detail = node.start, graph.details[op]
         if kind == 0 and node.duration and extras.options[node.option].idle_setup >= 0:
@@ -187,7 +209,7 @@ def wait(
     elif kind == 3 and node.job_next >= len(graph.order) and shop.jobs[node.job].early:
         hold = shop.jobs[node.job].due - node.duration  # under downtime, the first end after the due date
     elif kind >= 5:
-        hold = start + _step(stream, 2 * max(node.duration, start // len(graph.order), 4))
+        hold = start + _log_uniform_step(stream, 2 * max(node.duration, start // len(graph.order), _LEAST_WAIT_STEP))
     changed, node.hold = max(hold, 0) != node.hold, max(hold, 0)
     return changed
 
@@ -200,21 +222,23 @@ def change_speed(shop: Shop, extras: Extras, graph: Graph, journal: Journal, op:
     if shortest == longest:
         return False
     reach = longest - shortest
-    step = _step(stream, reach) if draw(stream) & 1 else below(stream, 2) * 2 - 1
-    step = step if abs(step) > 1 else step * np.int64(1.5 * reach * uniform(stream) + 1)
+    step = _log_uniform_step(stream, reach) if draw(stream) & 1 else below(stream, 2) * 2 - 1
+    step = step if abs(step) > 1 else step * np.int64(_SPEED_JUMP * reach * uniform(stream) + 1)
     duration = min(max(node.duration + step, shortest), longest)
     if duration == node.duration:
         return False
-    note(extras, graph, journal, op)
-    if node.hold and node.job_next >= len(graph.order):
-        node.hold = max(node.hold + node.duration - duration, 0)
+    log_edit(extras, graph, journal, op)
+    _keep_completion(graph, op, duration)
     assign(shop, extras, graph, op, node.option, duration)
     return True
 
 
 @inline
-def move_service(extras: Extras, graph: Graph, journal: Journal, stream: Array) -> bool:
-    """Change where a maintenance task goes, how long it waits, or its turn with the next task."""
+def move_maintenance(extras: Extras, graph: Graph, journal: Journal, stream: Array) -> bool:
+    """Change where a maintenance task goes, how long it waits, or its turn with the next task.
+
+    Of eight kinds, one swaps two tasks, three set the trigger, three the hold, and one both.
+    """
     number, kind, count = below(stream, len(graph.slots)), below(stream, 8), len(graph.order)
     slot = graph.slots[number]
     task, journal.trial[0].slot = extras.tasks[slot.task], number
@@ -236,7 +260,7 @@ def move_service(extras: Extras, graph: Graph, journal: Journal, stream: Array) 
     elif kind == 6:
         slot.hold = slot.trigger = anywhere
     else:
-        slot.hold = min(max(slot.hold, task.earliest) + _step(stream, window + 1), task.latest)
+        slot.hold = min(max(slot.hold, task.earliest) + _log_uniform_step(stream, window + 1), task.latest)
     ring = Index(count + np.int64(task.machine))
     op = graph.nodes[ring].after
     while op != ring and graph.details[graph.nodes[op].before].next_slot <= number + 1:
@@ -261,7 +285,7 @@ def move_switch_on(shop: Shop, extras: Extras, graph: Graph, journal: Journal, s
 
 
 @inline
-def _step(stream: Array, limit: int) -> int:
+def _log_uniform_step(stream: Array, limit: int) -> int:
     """A step up or down of 1 to `limit`, every order of magnitude being equally likely."""
     size = np.int64((limit + 1.0) ** uniform(stream))
     return size if draw(stream) & 1 else -size

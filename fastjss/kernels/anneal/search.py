@@ -1,8 +1,8 @@
 """Simulated annealing for every objective and every feature of the model, in slices that Python can stop between.
 
-The temperature is not given but steered: it rises or falls until a wanted share of the worsening reorderings is
-accepted. So it needs no knowledge of the costs' scale. Broken hard limits are priced, and the price rises
-while they last.
+The temperature is set by feedback, as in the modified Lam schedule: it rises or falls until a wanted share of the
+worsening reorderings is accepted. So it needs no knowledge of the costs' scale. Broken hard limits carry an adaptive
+penalty, which rises while they last.
 """
 
 import math
@@ -10,17 +10,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fastjss.kernels.anneal.delay_cost import measure_pressure
-from fastjss.kernels.anneal.journal import Journal, begin, undo
+from fastjss.kernels.anneal.delay_cost import measure_delay_costs
+from fastjss.kernels.anneal.journal import Journal, begin_trial, undo
 from fastjss.kernels.anneal.moves import (
     EXCHANGE,
-    SERVICE,
+    MAINTENANCE,
     SHIFT,
     SPEED,
     TRADE_RUNS,
     WAIT,
     change_speed,
-    move_service,
+    move_maintenance,
     move_switch_on,
     refit_waits,
     shift,
@@ -28,7 +28,7 @@ from fastjss.kernels.anneal.moves import (
     transfer,
     wait,
 )
-from fastjss.kernels.anneal.retiming import HOPELESS, retime
+from fastjss.kernels.anneal.retiming import TOO_COSTLY, retime
 from fastjss.kernels.core.calendar import Calendar
 from fastjss.kernels.core.graph import Graph, links_of, save
 from fastjss.kernels.core.objective import job_delay_cost, peak_job
@@ -39,35 +39,43 @@ from fastjss.kernels.runtime.jit import Array, inline, kernel, record
 from fastjss.kernels.runtime.rng import below, draw, uniform
 
 STATE = record(
-    moves=Time,
-    violation=Time,
+    moves=Time,  # tried so far
+    violation=Time,  # of the graph as it stands
     cost=Price,
     best_violation=Time,
     best_cost=Price,
     unsaved=np.bool_,  # the graph is the best so far, and has not been copied yet
-    goal=Price,
+    goal=Price,  # a feasible plan of this cost ends the search
     temperature=Price,
     acceptance=np.float64,  # the wanted share; 0 accepts nothing worse
-    agility=np.float64,  # how fast the temperature follows
+    temperature_gain=np.float64,  # the relative change of temperature per unit of error in that share
     penalty=Price,  # per tick of violation
-    usual_penalty=Price,
-    focus=np.float64,  # the share of moves that start from a costly path
-    path_length=Time,
-    gives_up=np.bool_,  # whether pressure is a fair guide to this shop's costs
+    base_penalty=Price,
+    path_share=np.float64,  # the share of moves that start from a costly critical path
+    path_length=Time,  # entries of `Chain.path` in use
+    cuts_off=np.bool_,  # whether delay costs are a fair guide to this shop's costs, so that they may end a trial
 )
 
+# The penalty rises by this share with each infeasible move, and falls by a quarter of it with each feasible one. That
+# keeps the search feasible four fifths of the time.
 _PENALTY_DRIFT = 2e-4
+_LEAST_PENALTY, _MOST_PENALTY = 1e-2, 1e6  # times the base penalty, so that it can come back in good time
+_MOST_TEMPERATURE = 1e100  # far below TOO_COSTLY
+_NOISE = 1e-13  # of the cost: smaller changes are rounding errors
+_LEAST_GAIN = 1e-12  # of the cost: more than rounding errors add up to
+_SORT_EVERY = 1024  # moves
+_TRIES_PER_PATH = 8  # and one more for every so many jobs, as drawing a path looks at each job
 
 
 class Chain(NamedTuple):
     """An annealing run between two slices."""
 
-    state: Array  # one STATE
-    menu: Array  # kinds of move, each as often as it should be tried
-    waiters: Array  # the operations that may gain by waiting
-    path: Array
+    state: Array  # (1,) of STATE
+    move_kinds: Array  # each kind as often as it should be tried
+    may_wait: Array  # the operations that may gain by waiting
+    path: Array  # (operations + 1,) those of the current costly path
     best: Plan
-    stream: Array
+    stream: Array  # its random numbers
 
 
 @kernel
@@ -81,44 +89,50 @@ def anneal(
     moves: int,
 ) -> None:
     """Try up to `moves` moves on a timed graph, and keep the best plan seen."""
-    state, peak, tries_per_path = chain.state[0], graph_peak_cost(shop, graph), 8 + len(shop.jobs) // 8
+    state, peak = chain.state[0], graph_peak_cost(shop, graph)
+    tries_per_path = _TRIES_PER_PATH + len(shop.jobs) // _TRIES_PER_PATH
     measured = False
     for attempt in range(moves):
         if not state.best_violation and state.best_cost <= state.goal:
             break
-        if attempt % 1024 == 0:
+        if attempt % _SORT_EVERY == 0:
             sort_by_time(links_of(graph.nodes, graph.order), graph.nodes["end"], None)
             measured = False
         if attempt % tries_per_path == 0:
             _find_costly_path(shop, extras, graph, chain)
-        gives_up = state.gives_up and not state.violation
-        if gives_up and not measured:
-            measure_pressure(shop, extras, graph, journal.strains)
+        cuts_off = state.cuts_off and not state.violation
+        if cuts_off and not measured:
+            measure_delay_costs(shop, extras, graph, journal.arcs)
             measured = True
         state.moves += 1
-        begin(journal)
-        kind, accepted = chain.menu[below(chain.stream, len(chain.menu))], False
+        begin_trial(journal)
+        kind, accepted = chain.move_kinds[below(chain.stream, len(chain.move_kinds))], False
         if _propose(shop, calendar, extras, graph, journal, chain, kind):
-            allowance = _allowance(chain)
-            violation, cost = retime(shop, calendar, extras, graph, journal, allowance if gives_up else np.inf)
-            new_peak = graph_peak_cost(shop, graph) if cost < HOPELESS else peak
+            threshold = _threshold(chain)
+            violation, cost = retime(shop, calendar, extras, graph, journal, threshold if cuts_off else np.inf)
+            new_peak = graph_peak_cost(shop, graph) if cost < TOO_COSTLY else peak
             cost += new_peak - peak
-            accepted = _accept(chain, cost + state.penalty * violation, allowance, kind)
+            accepted = _accept(chain, cost + state.penalty * violation, threshold, kind)
         # The best is copied only when the search is about to leave it; that move is given up for the copy.
         leaves_best = accepted and state.unsaved and (violation > 0 or (violation == 0 and cost > 0))
         if accepted and not leaves_best:
             state.violation, state.cost, peak = state.violation + violation, state.cost + cost, new_peak
-            measured = measured and not (cost or violation or _under_pressure(graph, journal))
-            if (state.violation, state.cost + 1e-12 * abs(state.cost)) < (state.best_violation, state.best_cost):
+            measured = measured and not (cost or violation or _edits_critical_path(graph, journal))
+            if (state.violation, state.cost + _LEAST_GAIN * abs(state.cost)) < (state.best_violation, state.best_cost):
                 state.best_violation, state.best_cost, state.unsaved = state.violation, state.cost, True
         else:
             undo(shop, extras, graph, journal)
         if leaves_best:
             _save_best(extras, graph, chain)
         if extras is not None:
-            penalty = state.penalty * (1 + _PENALTY_DRIFT if state.violation else 1 - _PENALTY_DRIFT / 4)
-            state.penalty = min(max(penalty, state.usual_penalty * 1e-2), state.usual_penalty * 1e6)
+            _adapt_penalty(state)
     _save_best(extras, graph, chain)
+
+
+@inline
+def _adapt_penalty(state: np.record) -> None:
+    penalty = state.penalty * (1 + _PENALTY_DRIFT if state.violation else 1 - _PENALTY_DRIFT / 4)
+    state.penalty = min(max(penalty, state.base_penalty * _LEAST_PENALTY), state.base_penalty * _MOST_PENALTY)
 
 
 @inline
@@ -129,26 +143,28 @@ def _save_best(extras: Extras | None, graph: Graph, chain: Chain) -> None:
 
 
 @inline
-def _under_pressure(graph: Graph, journal: Journal) -> bool:
+def _edits_critical_path(graph: Graph, journal: Journal) -> bool:
     """Whether the trial has edited a critical path."""
-    pressure = 0.0
+    delay_cost = 0.0
     for node in journal.touched[: journal.touched[-1]]:
-        pressure += journal.strains[node].pressure * (node < len(graph.order))
-    return pressure > 0
+        delay_cost += journal.arcs[node].delay_cost * (node < len(graph.order))
+    return delay_cost > 0
 
 
 @inline
-def _allowance(chain: Chain) -> float:
-    """By how much the next move may worsen the cost."""
+def _threshold(chain: Chain) -> float:
+    """By how much the next move may worsen the cost: the Metropolis rule, drawn before the move is timed."""
     state = chain.state[0]
-    return 1e-13 * abs(state.cost) - (state.temperature * math.log(uniform(chain.stream)) if state.acceptance else 0)
+    return _NOISE * abs(state.cost) - (state.temperature * math.log(uniform(chain.stream)) if state.acceptance else 0)
 
 
 @inline
-def _accept(chain: Chain, worsening: float, allowance: float, kind: int) -> bool:
-    state, accepted = chain.state[0], worsening <= allowance
-    if state.acceptance and kind < WAIT and worsening > 1e-13 * abs(state.cost):
-        state.temperature = min(state.temperature * (1 + state.agility * (state.acceptance - accepted)), 1e100)
+def _accept(chain: Chain, worsening: float, threshold: float, kind: int) -> bool:
+    """Whether to accept a move. A worsening reordering also corrects the temperature."""
+    state, accepted = chain.state[0], worsening <= threshold
+    if state.acceptance and kind < WAIT and worsening > _NOISE * abs(state.cost):
+        factor = 1 + state.temperature_gain * (state.acceptance - accepted)
+        state.temperature = min(state.temperature * factor, _MOST_TEMPERATURE)
     return accepted
 
 
@@ -162,29 +178,30 @@ def _propose(
     chain: Chain,
     kind: int,
 ) -> bool:
+    """Edit the graph by a random move of this kind. Returns whether there is anything to try."""
     state, stream = chain.state[0], chain.stream
     if kind == WAIT:
-        return wait(shop, calendar, extras, graph, journal, chain.waiters[below(stream, len(chain.waiters))], stream)
-    if state.path_length and uniform(stream) < state.focus:
+        return wait(shop, calendar, extras, graph, journal, chain.may_wait[below(stream, len(chain.may_wait))], stream)
+    if state.path_length and uniform(stream) < state.path_share:
         op = chain.path[below(stream, state.path_length)]
     else:
         op = Index(below(stream, len(graph.order)))
     if kind < WAIT:
         if kind == SHIFT:
-            possible = shift(shop, graph, journal, extras, op, stream)
+            possible = shift(extras, graph, journal, op, stream)
         elif kind == TRADE_RUNS:
             possible = trade_runs(shop, extras, graph, journal, op, stream)
         else:
             possible = transfer(shop, extras, graph, journal, op, kind == EXCHANGE, stream)
-        if possible and len(chain.waiters) and draw(stream) & 3:
+        if possible and len(chain.may_wait) and draw(stream) & 3:
             refit_waits(shop, calendar, extras, graph, journal, draw(stream) & 1)
         return possible
     if extras is None:
         return False
     if kind == SPEED:
         return change_speed(shop, extras, graph, journal, op, stream)
-    if kind == SERVICE:
-        return move_service(extras, graph, journal, stream)
+    if kind == MAINTENANCE:
+        return move_maintenance(extras, graph, journal, stream)
     return move_switch_on(shop, extras, graph, journal, stream)
 
 
@@ -194,7 +211,7 @@ def _find_costly_path(shop: Shop, extras: Extras | None, graph: Graph, chain: Ch
     nodes, count, length = graph.nodes, len(graph.order), 0
     op = _costly_job_end(shop, graph, chain.stream)
     if extras is not None and chain.state[0].violation and draw(chain.stream) & 3:
-        op = _broken_node(shop, graph, chain.stream)
+        op = _violating_node(shop, graph, chain.stream)
     while op < count:
         node, row = nodes[op], shop.operations[op]
         queued = nodes[node.before].end > nodes[node.job_prev].end
@@ -231,7 +248,7 @@ def _costly_job_end(shop: Shop, graph: Graph, stream: Array) -> int:
 
 
 @inline
-def _broken_node(shop: Shop, graph: Graph, stream: Array) -> int:
+def _violating_node(shop: Shop, graph: Graph, stream: Array) -> int:
     """An operation that breaks a limit, or any operation of a machine that does."""
     count = len(graph.order)
     size = count + shop.machine_count

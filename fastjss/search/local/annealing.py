@@ -7,6 +7,7 @@ import numpy as np
 from fastjss.arrays.obstacles import place
 from fastjss.arrays.plans import Score, copy_plan, timed
 from fastjss.arrays.shop import Arrays
+from fastjss.arrays.speeds import SpeedCosts
 from fastjss.kernels.anneal import moves as kinds
 from fastjss.kernels.anneal.journal import new_journal
 from fastjss.kernels.anneal.search import STATE, Chain, anneal
@@ -15,8 +16,24 @@ from fastjss.kernels.runtime.jit import Array
 from fastjss.kernels.runtime.rng import new_stream
 from fastjss.search.run import Run
 
-_SLICE_SECONDS = 0.02
+_SLICE_SECONDS = 0.02  # between two looks at the clock
+_LEAST_SLICES = 25  # in a chain, so that it cools in small steps
+_LEAST_SLICE, _FIRST_SLICE = 16, 2000  # moves; slices double from the first, while the temperature settles
 _QUENCH = 0.97  # from this share of a chain on, it goes back to its best and accepts nothing worse
+
+# A rough model of a move: a fixed part, and a part that grows a little slower than the shop, as changes die out.
+_MOVE_SECONDS, _SIZE_EXPONENT = 4e-7, 0.8
+_PLAIN_SECONDS, _CALENDAR_SECONDS, _EXTRAS_SECONDS = 6e-9, 1e-8, 2e-8
+_REPORT_SECONDS, _REPORT_SECONDS_PER_OPERATION = 0.05, 4e-6  # between two offers, each of which times the whole plan
+
+_FIRST_TEMPERATURE = 0.1  # of the cost per operation; feedback soon corrects it
+_FIRST_PENALTY = 10  # times the cost per operation, for a violation as long as an operation
+_COOLING_EXPONENT = 0.6  # the temperature is lowered as this power of the wanted share, ahead of the feedback
+_GAIN, _MOST_GAIN = 4, 0.1  # the temperature's gain is _GAIN over the number of worsening moves accepted so far
+_INFEASIBLE_GAIN = 0.003  # its least value while limits are broken, as the penalty keeps changing the scale
+_TIE_PRICE = 1e-12  # per time unit, so that of equally cheap speeds the fastest wins
+_PATH_SHARE = 0.7  # of moves start from a costly path
+_PATH_SHARE_WITH_IRREGULAR_COSTS = 0.3  # costs of idling or of shifted starts lie off those paths
 
 
 class Cooling(NamedTuple):
@@ -30,7 +47,8 @@ class Cooling(NamedTuple):
 
 def seconds_per_move(arrays: Arrays) -> float:
     """A rough figure from the size alone, so that plans for the budget do not depend on the clock."""
-    return 4e-7 + arrays.size**0.8 * (2e-8 if arrays.extras else 1e-8 if arrays.calendar else 6e-9)
+    factor = _EXTRAS_SECONDS if arrays.extras else _CALENDAR_SECONDS if arrays.calendar else _PLAIN_SECONDS
+    return _MOVE_SECONDS + arrays.size**_SIZE_EXPONENT * factor
 
 
 def anneal_plan(
@@ -43,18 +61,22 @@ def anneal_plan(
     chain = new_chain(arrays, plan, score, generator)
     state, quenched, next_report = chain.state[0], False, 0.0
     state.goal = max(run.good_enough, cooling.goal)
-    per_slice = max(min(int(_SLICE_SECONDS / seconds_per_move(arrays)), moves // 25), 16)
+    per_slice = max(min(int(_SLICE_SECONDS / seconds_per_move(arrays)), moves // _LEAST_SLICES), _LEAST_SLICE)
     while state.moves < moves and not run.interrupted and (state.best_violation or state.best_cost > state.goal):
         by_time = (run.budget.seconds - began) / max(cooling.until - began, 1e-9)
+        # Under an evaluation budget the clock only takes over if it runs well ahead of the moves.
         share = max(state.moves / moves, 2 * by_time - 1 if run.budget.repeatable else by_time)
         if share >= 1:
             break
         if share >= _QUENCH and not quenched:
-            quenched, (state.violation, state.cost) = True, timed(arrays, chain.best, graph)[1]
+            quenched = True
+            state.violation, state.cost = timed(arrays, chain.best, graph)[1]
         _steer(state, 0 if quenched else cooling.hot * (cooling.cold / cooling.hot) ** share)
-        anneal(*arrays.parts, graph, journal, chain, min(per_slice, moves - int(state.moves), 2000 + int(state.moves)))
+        done = int(state.moves)
+        anneal(*arrays.parts, graph, journal, chain, min(per_slice, moves - done, _FIRST_SLICE + done))
         if report and run.budget.seconds > next_report and (state.best_violation, state.best_cost) < run.score:
-            best, next_report = copy_plan(chain.best), run.budget.seconds + 0.05 + 4e-6 * arrays.size
+            best = copy_plan(chain.best)
+            next_report = run.budget.seconds + _REPORT_SECONDS + _REPORT_SECONDS_PER_OPERATION * arrays.size
             run.offer(best, timed(arrays, best)[1])
     return chain.best, timed(arrays, chain.best, graph)[1], max(int(state.moves), 1)
 
@@ -62,24 +84,23 @@ def anneal_plan(
 def _steer(state: np.record, acceptance: float) -> None:
     """Lower the temperature with the wanted share, and correct it ever more slowly.
 
-    Quick corrections would heat a chain out of the deep valleys that it should stay in.
+    Quick corrections would heat a chain out of the good local optima that it should stay near.
     """
     if state.acceptance and acceptance:
-        state.temperature *= (acceptance / state.acceptance) ** 0.6
-    slowest = 0.003 if state.violation else 0
+        state.temperature *= (acceptance / state.acceptance) ** _COOLING_EXPONENT
+    least_gain = _INFEASIBLE_GAIN if state.violation else 0
     state.acceptance = acceptance
-    state.agility = min(max(4 / (acceptance * state.moves + 1), slowest), 0.1)
+    state.temperature_gain = min(max(_GAIN / (acceptance * state.moves + 1), least_gain), _MOST_GAIN)
 
 
 def with_natural_timing(arrays: Arrays, plan: Plan) -> Plan:
     """The plan with each job waiting to end on time, work kept where an old plan had it, and the cheapest speeds."""
     plan, jobs, extras = copy_plan(plan), arrays.shop.jobs, arrays.extras
     if extras:
-        terms, full = extras.options[plan.option], plan.duration
-        with np.errstate(all="ignore"):
-            slope = -terms["rate"] * arrays.scale / (terms["tooling"] * terms["exponent"])
-            cheapest = np.where(slope > 0, slope ** (1 / (terms["exponent"] - 1)) * arrays.scale, 0)
-        plan.duration[:] = np.nan_to_num(cheapest).clip(terms["shortest"], full)
+        terms = extras.options[plan.option]
+        curves = SpeedCosts(terms["rate"] * arrays.scale + _TIE_PRICE, terms["tooling"], terms["exponent"])
+        cheapest = curves.cheapest(terms["shortest"] / arrays.scale, plan.duration / arrays.scale)
+        plan.duration[:] = np.rint(cheapest * arrays.scale)
         if extras.shift_price:
             plan.hold[:] = extras.operations["planned_start"].clip(0)
     if arrays.waiting_pays and arrays.problem.timing == "free":
@@ -91,40 +112,50 @@ def with_natural_timing(arrays: Arrays, plan: Plan) -> Plan:
 
 def new_chain(arrays: Arrays, plan: Plan, score: Score, generator: np.random.Generator) -> Chain:
     """A chain that stands at this plan."""
-    states, extras = np.zeros(1, STATE), arrays.extras
-    state, waiters = states[0], _waiters(arrays)
+    states, may_wait = np.zeros(1, STATE), _may_wait(arrays)
+    state = states[0]
     state.violation, state.cost = state.best_violation, state.best_cost = score
-    per_operation = (abs(score.cost) + 1e-3) / arrays.size
-    state.temperature = 0.1 * per_operation
-    state.penalty = state.usual_penalty = 10 * per_operation / max(arrays.shortest.mean(), 1)
-    odd_costs = extras and (extras.shift_price or extras.machines["economics"].any())
-    state.gives_up = not (odd_costs or arrays.shop.jobs["tardy"].any())
-    state.focus = 0.3 if odd_costs else 0.7
+    per_operation = (abs(score.cost) + 1e-3) / arrays.size  # never 0
+    state.temperature = _FIRST_TEMPERATURE * per_operation
+    state.penalty = state.base_penalty = _FIRST_PENALTY * per_operation / max(arrays.shortest.mean(), 1)
+    irregular = _has_irregular_costs(arrays)
+    state.cuts_off = not (irregular or arrays.shop.jobs["tardy"].any())
+    state.path_share = _PATH_SHARE_WITH_IRREGULAR_COSTS if irregular else _PATH_SHARE
     path = np.zeros(arrays.size + 1, Index)
-    return Chain(states, _menu(arrays, len(waiters)), waiters, path, copy_plan(plan), new_stream(generator))
+    return Chain(states, _move_kinds(arrays, len(may_wait)), may_wait, path, copy_plan(plan), new_stream(generator))
 
 
-def _waiters(arrays: Arrays) -> Array:
+def _has_irregular_costs(arrays: Arrays) -> bool:
+    """Whether costs hang on when any operation starts, and not only on when jobs end."""
+    extras = arrays.extras
+    return bool(extras and (extras.shift_price or extras.machines["economics"].any()))
+
+
+def _may_wait(arrays: Arrays) -> Array:
+    """The operations that may gain by waiting."""
     if not arrays.waiting_pays:
         return np.zeros(0, Index)
     extras, jobs = arrays.extras, arrays.shop.jobs
-    if extras and (extras.shift_price or extras.machines["economics"].any() or extras.options["idle_setup"].max() >= 0):
+    if _has_irregular_costs(arrays) or (extras and extras.options["idle_setup"].max() >= 0):
         return np.arange(arrays.size, dtype=Index)
     return jobs["last"][jobs["early"] > 0]
 
 
-def _menu(arrays: Arrays, waiters: int) -> Array:
-    """Each kind of move that the shop has a use for, in proportion to how much there is to decide."""
+def _move_kinds(arrays: Arrays, waiting: int) -> Array:
+    """Each kind of move that the shop has a use for, in proportion to how much there is to decide.
+
+    Without a choice of machines, transfers and exchanges still make long moves on one machine.
+    """
     extras, flexible = arrays.extras, arrays.flexible
     weights = {
         kinds.SHIFT: 40,
         kinds.TRANSFER: 30 if flexible else 4,
         kinds.EXCHANGE: 15 if flexible else 1,
         kinds.TRADE_RUNS: 5 * flexible,
-        kinds.WAIT: waiters and 4 + 8 * waiters // arrays.size,
+        kinds.WAIT: waiting and 4 + 8 * waiting // arrays.size,
     }
     if extras:
         weights[kinds.SPEED] = 20 * bool((extras.options["shortest"] < arrays.shop.options["duration"]).any())
-        weights[kinds.SERVICE] = len(extras.tasks) and 2 + min(20 * len(extras.tasks) // arrays.size, 8)
+        weights[kinds.MAINTENANCE] = len(extras.tasks) and 2 + min(20 * len(extras.tasks) // arrays.size, 8)
         weights[kinds.SWITCH_ON] = 4 * (len(extras.switch_on_times) > len(extras.machines))
     return np.repeat(np.array(list(weights), np.uint8), list(weights.values()))
