@@ -8,15 +8,17 @@ import numpy as np
 from fastjss.arrays.shop import Arrays
 from fastjss.kernels.core.shop import NEVER
 from fastjss.kernels.runtime.jit import Array
-from fastjss.kernels.simulation.draws import LAW
+from fastjss.kernels.simulation.draws import FAILURE_LAW
 from fastjss.kernels.simulation.replay import (
     MAINTENANCE,
     OPERATION,
     SETUP,
     SKIPPED,
     STEP,
+    Histories,
     Lanes,
-    World,
+    Scenario,
+    Timetable,
     new_lanes,
     play,
 )
@@ -52,13 +54,13 @@ def fine_arrays(problem: Problem) -> Arrays:
     return Arrays(problem, decimals=MAX_DECIMALS)
 
 
-def world_of(arrays: Arrays, seed: int | np.random.SeedSequence, policy: str) -> World:
+def scenario_of(arrays: Arrays, seed: int | np.random.SeedSequence, policy: str) -> Scenario:
     """The machines' failure laws in ticks. The same seed gives the same histories."""
     problem = arrays.problem
     if policy not in POLICIES:
         raise InputError(unknown("policy", policy, POLICIES))
     most_work = np.bincount(problem.options.machine, problem.options.duration, len(problem.machines))
-    laws = np.zeros(len(problem.machines), LAW)
+    laws = np.zeros(len(problem.machines), FAILURE_LAW)
     for number, machine in enumerate(problem.machines):
         if law := machine.breakdowns:
             if most_work[number] > _MOST_FAILURES * law.weibull_scale:
@@ -68,14 +70,14 @@ def world_of(arrays: Arrays, seed: int | np.random.SeedSequence, policy: str) ->
                 )
             laws[number] = law.weibull_scale * arrays.scale, 1 / law.weibull_shape, arrays.scale / law.repair_rate
     sequence = seed if isinstance(seed, np.random.SeedSequence) else np.random.SeedSequence(seed)
-    return World(laws, sequence.generate_state(1, np.uint64)[0], policy == "speed-up")
+    return Scenario(laws, sequence.generate_state(1, np.uint64)[0], policy == "speed-up")
 
 
-def without_failures(world: World, machines: int | slice = slice(None)) -> World:
+def without_failures(scenario: Scenario, machines: int | slice = slice(None)) -> Scenario:
     """The same histories, in which these machines never fail."""
-    laws = world.laws.copy()
+    laws = scenario.laws.copy()
     laws["scale"][machines] = 0
-    return world._replace(laws=laws)
+    return scenario._replace(laws=laws)
 
 
 def lanes_for(arrays: Arrays) -> Lanes:
@@ -92,16 +94,16 @@ class Replay:
         self.steps = _steps(arrays, schedule)
         self.switch_on = to_ticks(schedule.switch_on, arrays.scale)
 
-    def play(self, world: World, histories: int, workers: int) -> Outcomes:
-        """Play the first `histories` of the world. The number of workers changes nothing but the speed."""
+    def play(self, scenario: Scenario, histories: int, workers: int) -> Outcomes:
+        """Play the first `histories` of the scenario. The number of workers changes nothing but the speed."""
         costs, makespans = np.empty(histories), np.empty(histories, np.int64)
         size = min(max(_BATCH_STEPS // len(self.steps) // _LANES, 1) * _LANES, _BATCH)
 
         def batch(first: int) -> tuple[Array, ...]:
-            return self._batch(world, first, costs[first : first + size], makespans[first : first + size])
+            return self._batch(scenario, first, costs[first : first + size], makespans[first : first + size])
 
-        calm = np.empty(1)
-        self._batch(without_failures(world), 0, calm, makespans[:1])
+        undisturbed = np.empty(1)
+        self._batch(without_failures(scenario), 0, undisturbed, makespans[:1])
         firsts = range(0, histories, size)
         if min(workers, len(firsts)) == 1:
             totals = list(map(batch, firsts))
@@ -110,12 +112,13 @@ class Replay:
                 totals = list(pool.map(batch, firsts))
         on_time, failures, repair = (np.sum(column, axis=0) / histories for column in zip(*totals))
         makespan = np.where(makespans < NEVER, makespans / self.arrays.scale, np.inf)
-        objective = np.round(self.planned + (costs - calm[0]), MAX_DECIMALS)
+        objective = np.round(self.planned + (costs - undisturbed[0]), MAX_DECIMALS)
         return Outcomes(objective, makespan, on_time, failures, repair / self.arrays.scale)
 
-    def _batch(self, world: World, first: int, costs: Array, makespans: Array) -> tuple[Array, ...]:
+    def _batch(self, scenario: Scenario, first: int, costs: Array, makespans: Array) -> tuple[Array, ...]:
         lanes = lanes_for(self.arrays)
-        play(*self.arrays.parts, world, self.steps.copy(), self.switch_on, lanes, first, costs, makespans)
+        timetable = Timetable(self.steps.copy(), self.switch_on)
+        play(*self.arrays.parts, scenario, timetable, lanes, Histories(first, costs, makespans))
         return lanes.on_time, lanes.failures, lanes.repair
 
 

@@ -13,7 +13,7 @@ from fastjss.arrays.shop import Arrays
 from fastjss.kernels.core.graph import new_graph
 from fastjss.kernels.core.shop import Plan
 from fastjss.kernels.runtime.rng import new_stream
-from fastjss.kernels.simulation.replay import STEP, World
+from fastjss.kernels.simulation.replay import STEP, Scenario
 from fastjss.kernels.simulation.search import BEST, Chain, Goal, anneal
 from fastjss.model.arguments import amount, whole_number
 from fastjss.model.columns import Floats
@@ -21,7 +21,7 @@ from fastjss.model.errors import InfeasibleError, InputError
 from fastjss.model.problem import Problem
 from fastjss.model.schedule import Schedule
 from fastjss.replanning.editing import with_times
-from fastjss.replanning.histories import POLICIES, Replay, fine_arrays, lanes_for, without_failures, world_of
+from fastjss.replanning.histories import POLICIES, Replay, fine_arrays, lanes_for, scenario_of, without_failures
 from fastjss.search.budget import Budget, new_budget, worker_count
 from fastjss.search.request import Request
 from fastjss.search.result import Progress, Result
@@ -29,7 +29,7 @@ from fastjss.search.solve import solve
 
 _REPEATABLE_CHAINS = 2  # under an evaluation budget, whatever the workers
 _ROUND_STEPS = 5 * 10**7  # steps played by a chain between two looks at the clock, at most
-_HEAT = 0.02  # the first temperature, as a share of the standard deviation between histories
+_FIRST_TEMPERATURE = 0.02  # the first temperature, as a share of the standard deviation between histories
 _PLAIN_SHARE = 0.2  # of the budget, for the problem as it stands
 _SLOWED_SHARE = 0.25  # of the rest, for the shop with slowed machines
 _FRESH = 4  # histories that pick the winner, for each that was searched on
@@ -72,7 +72,7 @@ def solve_robustly(problem: Problem, robust: Robust, request: Request) -> Result
     budget, threads = new_budget(request.time_limit, request.evaluations), worker_count(request.workers)
     arrays = fine_arrays(problem)
     searched, fresh, moves = np.random.SeedSequence(whole_number(request.seed, "seed", 0)).spawn(3)
-    world = world_of(arrays, searched, robust.policy)
+    scenario = scenario_of(arrays, searched, robust.policy)
 
     plain = solve(problem, request.within(budget.share(_PLAIN_SHARE)))
     budget.spent += plain.evaluations
@@ -91,9 +91,9 @@ def solve_robustly(problem: Problem, robust: Robust, request: Request) -> Result
             slowed = solve(_slowed(problem), afresh.within(budget.share(_SLOWED_SHARE)))
             budget.spent += slowed.evaluations
             starts.append(_in_places(slowed.schedule, problem.decimals))
-    search = _Annealing(arrays, robust, world, plain.schedule)
+    search = _Annealing(arrays, robust, scenario, plain.schedule)
     found = search.run(starts, np.random.default_rng(moves), budget, threads, proceed)
-    schedule = search.winner([plain.schedule, *found], world_of(arrays, fresh, robust.policy), threads)
+    schedule = search.winner([plain.schedule, *found], scenario_of(arrays, fresh, robust.policy), threads)
     stopped = "callback" if halted else "time" if budget.left else "evaluations"
     return replace(plain, schedule=schedule, seconds=budget.seconds, evaluations=budget.spent, stopped=stopped)
 
@@ -116,14 +116,14 @@ def _in_places(schedule: Schedule, decimals: int) -> Schedule:
 
 
 class _Annealing:
-    def __init__(self, arrays: Arrays, robust: Robust, world: World, plain: Schedule) -> None:
+    def __init__(self, arrays: Arrays, robust: Robust, scenario: Scenario, plain: Schedule) -> None:
         self.arrays, self.robust = arrays, robust
-        costs = Replay(arrays, plain).play(world, robust.histories, 1).objective
+        costs = Replay(arrays, plain).play(scenario, robust.histories, 1).objective
         finite = np.append(costs[np.isfinite(costs)], plain.objective)
-        self.heat = _HEAT * float(finite.std())
+        self.temperature = _FIRST_TEMPERATURE * float(finite.std())
         grain = max(arrays.scale // 10**arrays.problem.decimals, 1) * arrays.waiting_pays
         ceiling = 100 * (float(np.abs(finite).max()) + 1)
-        self.goal = Goal(world, without_failures(world), robust._rank(robust.histories), ceiling, grain)
+        self.goal = Goal(scenario, without_failures(scenario), robust._rank(robust.histories), ceiling, grain)
 
     def run(
         self,
@@ -146,18 +146,18 @@ class _Annealing:
             most = max(min(most, budget.left // (20 * len(chains))), 1)
         with ThreadPoolExecutor(threads) as pool:
             while proceed():
-                heat = self.heat * max(1 - budget.progress, 0) / max(1 - begun, 1e-9)
+                temperature = self.temperature * max(1 - budget.progress, 0) / max(1 - begun, 1e-9)
                 total = min(most * len(chains), budget.left)
                 shares = [(total + number) // len(chains) for number in range(len(chains))]
-                list(pool.map(self._advance, chains, shares, [heat] * len(chains)))
+                list(pool.map(self._advance, chains, shares, [temperature] * len(chains)))
                 budget.spent += total
         return [schedule_of(self.arrays, chain.best) for chain in chains]
 
-    def winner(self, schedules: list[Schedule], world: World, threads: int) -> Schedule:
+    def winner(self, schedules: list[Schedule], scenario: Scenario, threads: int) -> Schedule:
         """The best in these histories. The first is the plain optimum, and wins a tie."""
         count = _FRESH * self.robust.histories
         schedules = [schedule for schedule in schedules if schedule.verdict.feasible]
-        costs = (Replay(self.arrays, schedule).play(world, count, threads).objective for schedule in schedules)
+        costs = (Replay(self.arrays, schedule).play(scenario, count, threads).objective for schedule in schedules)
         values = [self.robust._statistic(np.minimum(column, self.goal.ceiling)) for column in costs]
         best = int(np.argmin(values))
         summary = {
@@ -202,5 +202,5 @@ class _Annealing:
         self._advance(chain, 1, 0.0)
         return chain
 
-    def _advance(self, chain: Chain, moves: int, heat: float) -> None:
-        anneal(*self.arrays.parts, self.goal, chain, moves, heat)
+    def _advance(self, chain: Chain, moves: int, temperature: float) -> None:
+        anneal(*self.arrays.parts, self.goal, chain, moves, temperature)

@@ -8,14 +8,14 @@ from typing import NamedTuple, overload
 
 import numpy as np
 
-from fastjss.kernels.simulation.replay import World
+from fastjss.kernels.simulation.replay import Scenario
 from fastjss.model.arguments import whole_number
 from fastjss.model.columns import Floats
 from fastjss.model.errors import InputError
 from fastjss.model.problem import Problem
 from fastjss.model.schedule import Schedule
 from fastjss.replanning.events import valid_plan
-from fastjss.replanning.histories import MAX_HISTORIES, Outcomes, Replay, fine_arrays, without_failures, world_of
+from fastjss.replanning.histories import MAX_HISTORIES, Outcomes, Replay, fine_arrays, scenario_of, without_failures
 from fastjss.search.budget import worker_count
 
 _BLAME_HISTORIES = 2048
@@ -82,9 +82,9 @@ class Simulation:
     NaN if it has neither. `unfinished` is the share of histories in which work is pushed into downtime without end.
     """
 
-    def __init__(self, schedule: Schedule, replay: Replay, world: World, histories: int, workers: int) -> None:
-        self._replay, self._world, self._workers = replay, world, workers
-        self._outcomes = outcomes = replay.play(world, histories, workers)
+    def __init__(self, schedule: Schedule, replay: Replay, scenario: Scenario, histories: int, workers: int) -> None:
+        self._replay, self._scenario, self._workers = replay, scenario, workers
+        self._outcomes = outcomes = replay.play(scenario, histories, workers)
         jobs = schedule.problem.jobs
         self.schedule, self.histories = schedule, histories
         self.objective, self.makespan = Distribution(outcomes.objective), Distribution(outcomes.makespan)
@@ -100,7 +100,7 @@ class Simulation:
         count = min(self.histories, _BLAME_HISTORIES, max(affordable, 16))
         found = []
         for machine in failing.tolist():
-            spared = self._replay.play(without_failures(self._world, machine), count, self._workers)
+            spared = self._replay.play(without_failures(self._scenario, machine), count, self._workers)
             exposure = float(outcomes.failures[machine]), float(outcomes.repair[machine])
             found.append(Blame(names[machine], *exposure, *_savings(outcomes, spared)))
         return tuple(sorted(found, key=lambda blame: (-blame.objective, -blame.makespan)))
@@ -154,6 +154,6 @@ def simulate(
     else:
         plans = [valid_plan(problem, schedule)]
     arrays = fine_arrays(problem)
-    world = world_of(arrays, seed, policy)
-    results = [Simulation(plan, Replay(arrays, plan), world, histories, worker_count(workers)) for plan in plans]
+    scenario = scenario_of(arrays, seed, policy)
+    results = [Simulation(plan, Replay(arrays, plan), scenario, histories, worker_count(workers)) for plan in plans]
     return results if isinstance(schedule, Sequence) else results[0]

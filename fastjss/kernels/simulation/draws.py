@@ -14,25 +14,30 @@ from numba.extending import lower_builtin, type_callable
 from fastjss.kernels.core.shop import NEVER
 from fastjss.kernels.runtime.jit import Array, inline, record
 
-# In ticks. A machine that never fails has a `scale` of 0.
-LAW = record(scale=np.float64, inverse_shape=np.float64, mean_repair=np.float64)
+FAILURE_LAW = record(
+    scale=np.float64,  # of the Weibull lifetime, in ticks; 0 for a machine that never fails
+    inverse_shape=np.float64,
+    mean_repair=np.float64,  # in ticks
+)
 
 _LN2 = math.log(2)
 _ROOT_HALF = 0x3FE6A09E667F3BCD  # the bits of √½
+_GOLDEN_GAMMA = np.uint64(0x9E3779B97F4A7C15)  # SplitMix64's increment
+_LARGEST_EXPONENT = 700.0  # its exponential still fits a float
 
 
-def recast(value: Any) -> Any:
+def bitcast(value: Any) -> Any:
     """A float's bits as an integer, or the reverse. Numba's own scalar `view` does not always link."""
     return np.float64(value).view(np.int64) if isinstance(value, float) else np.int64(value).view(np.float64)
 
 
-@type_callable(recast)
-def _type_recast(context: Any) -> Any:
+@type_callable(bitcast)
+def _type_bitcast(context: Any) -> Any:
     return lambda value: {types.float64: types.int64, types.int64: types.float64}.get(value)
 
 
-@lower_builtin(recast, types.Number)
-def _lower_recast(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+@lower_builtin(bitcast, types.Number)
+def _lower_bitcast(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
     return builder.bitcast(arguments[0], context.get_value_type(signature.return_type))
 
 
@@ -58,7 +63,8 @@ def mix(x: np.uint64) -> np.uint64:
 
 @inline
 def _exponential(streams: Array, lane: int) -> float:
-    streams[lane] = state = streams[lane] + np.uint64(0x9E3779B97F4A7C15)
+    """An exponential number of mean 1, from a lane's SplitMix64 stream."""
+    streams[lane] = state = streams[lane] + _GOLDEN_GAMMA
     return -_log((np.int64(mix(state) >> np.uint64(12)) + 0.5) * 2.0**-52)
 
 
@@ -70,9 +76,9 @@ def _ticks(time: float) -> int:
 @inline
 def _log(x: float) -> float:
     """x = 2^k · m with m near 1, and log m = 2 artanh((m - 1) / (m + 1))."""
-    bits = recast(x)
+    bits = bitcast(x)
     k = (bits - _ROOT_HALF) >> 52
-    m = recast(bits - (k << 52))
+    m = bitcast(bits - (k << 52))
     s = (m - 1) / (m + 1)
     q = s * s
     return k * _LN2 + s * ((2 + 2 / 3 * q) + q * q * ((2 / 5 + 2 / 7 * q) + q * q * (2 / 9 + 2 / 11 * q)))
@@ -81,9 +87,9 @@ def _log(x: float) -> float:
 @inline
 def _exp(x: float) -> float:
     """x = k · log 2 + r with r near 0."""
-    x = min(max(x, -700.0), 700.0)
+    x = min(max(x, -_LARGEST_EXPONENT), _LARGEST_EXPONENT)
     biased = int(x * (1 / _LN2) + 1023.5)
     r = x - (biased - 1023) * _LN2
     q = r * r
     high = (1 / 24 + 1 / 120 * r) + q * ((1 / 720 + 1 / 5040 * r) + 1 / 40320 * q)
-    return ((1 + r) + q * (1 / 2 + 1 / 6 * r) + q * q * high) * recast(biased << 52)
+    return ((1 + r) + q * (1 / 2 + 1 / 6 * r) + q * q * high) * bitcast(biased << 52)

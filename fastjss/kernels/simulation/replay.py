@@ -1,8 +1,8 @@
 """A plan played through random breakdowns, many histories in step.
 
-A history is a lane. Each step of the plan is first taken in all lanes as if nothing happened, which vectorises; the
-few lanes that meet a failure or a stop are then put right one by one. Every machine of every history has its own
-random stream, so a history is the same whatever the plan, the lane or the thread.
+Each history has a lane: a column of the state. Each step of the plan is first taken in all lanes as if nothing
+happened, which vectorises; the few lanes that meet a failure or a stop are then put right one by one. Every machine of
+every history has its own random stream, so a history is the same whatever the plan, the lane or the thread.
 """
 
 from typing import NamedTuple
@@ -10,49 +10,83 @@ from typing import NamedTuple
 import numpy as np
 
 from fastjss.kernels.core.calendar import ALWAYS_OPEN, Calendar, earliest, open_time
-from fastjss.kernels.core.objective import deviation_cost, job_cost, option_cost, peak_cost
+from fastjss.kernels.core.objective import deviation_cost, job_cost, option_cost
+from fastjss.kernels.core.placement import commit, earliest_end
 from fastjss.kernels.core.shop import NEVER, Extras, Index, Shop, Time
 from fastjss.kernels.runtime.jit import Array, inline, kernel, record
-from fastjss.kernels.simulation.draws import lifetime, mix, recast, repair_time
+from fastjss.kernels.simulation.draws import bitcast, lifetime, mix, repair_time
 
 OPERATION, SKIPPED, SETUP, MAINTENANCE = range(4)
 
-# An activity as planned. `row` is an operation's option, or a maintenance task. The replay sets `queued` if its
-# machine, not its job, held it up in the first lane.
-STEP = record(start=Time, end=Time, work=Time, kind=Index, machine=Index, job=Index, row=Index, queued=np.bool_)
+# An activity as planned.
+STEP = record(
+    start=Time,
+    end=Time,
+    work=Time,
+    kind=Index,  # OPERATION, SKIPPED, SETUP or MAINTENANCE
+    machine=Index,
+    job=Index,
+    row=Index,  # an operation's option, or a maintenance task
+    queued=np.bool_,  # set by `play`: in the first lane its machine held it up, not its job
+)
 
 
-class World(NamedTuple):
+class Scenario(NamedTuple):
     """How machines fail, and how the shop responds."""
 
-    laws: Array
+    laws: Array  # (machines,) of FAILURE_LAW
     seed: np.uint64
-    speed_up: bool
+    speed_up: bool  # late work runs faster, as far as it can be compressed
+
+
+class Timetable(NamedTuple):
+    """A schedule to play."""
+
+    steps: Array  # of STEP, each after those that it waits for
+    switch_on: Array  # by machine
+
+
+class Histories(NamedTuple):
+    """Consecutive histories, and room for their outcomes."""
+
+    first: int
+    costs: Array  # (histories,) the objective less the part that no breakdown changes; infinite if a job never ends
+    makespans: Array  # at least as long
 
 
 class Lanes(NamedTuple):
     """One thread's state, with a column per lane, and its running totals."""
 
-    ready: Array  # by job
-    free: Array  # by machine
-    life: Array  # by machine: processing time left until it fails
-    next_repair: Array  # by machine: drawn ahead, so that no branch has to wait for a long sum
+    ready: Array  # (jobs, lanes) when the job is free
+    free: Array  # (machines, lanes) when the machine is
+    life: Array  # (machines, lanes) processing time left until it fails
+    next_repair: Array  # (machines, lanes) these two are drawn ahead, so that no branch has to wait for a long sum
     next_life: Array
-    stream: Array  # by machine
-    cost: Array
-    makespan: Array
-    on_time: Array  # the totals: by job
-    failures: Array  # by machine
-    repair: Array  # by machine
+    stream: Array  # (machines, lanes) random states
+    cost: Array  # (lanes,)
+    makespan: Array  # (lanes,)
+    peak: Array  # (lanes,) scratch space for one peak term
+    on_time: Array  # (jobs,) these three are totals over all histories played
+    failures: Array  # (machines,)
+    repair: Array  # (machines,)
 
 
 def new_lanes(shop: Shop, width: int) -> Lanes:
     """Room for `width` histories at a time, at most 64."""
     jobs, machines = len(shop.jobs), shop.machine_count
-    times = (np.zeros((rows, width), Time) for rows in (jobs, *[machines] * 4))
-    totals = (np.zeros(size) for size in (jobs, machines, machines))
-    return Lanes._make(
-        (*times, np.zeros((machines, width), np.uint64), np.zeros(width), np.zeros(width, Time), *totals)
+    return Lanes(
+        ready=np.zeros((jobs, width), Time),
+        free=np.zeros((machines, width), Time),
+        life=np.zeros((machines, width), Time),
+        next_repair=np.zeros((machines, width), Time),
+        next_life=np.zeros((machines, width), Time),
+        stream=np.zeros((machines, width), np.uint64),
+        cost=np.zeros(width),
+        makespan=np.zeros(width, Time),
+        peak=np.zeros(width, Time),
+        on_time=np.zeros(jobs),
+        failures=np.zeros(machines),
+        repair=np.zeros(machines),
     )
 
 
@@ -61,55 +95,47 @@ def play(
     shop: Shop,
     calendar: Calendar | None,
     extras: Extras | None,
-    world: World,
-    steps: Array,
-    switch_on: Array,
+    scenario: Scenario,
+    timetable: Timetable,
     lanes: Lanes,
-    first: int,
-    costs: Array,
-    makespans: Array,
+    histories: Histories,
 ) -> None:
-    """Play the histories numbered from `first`, one for each entry of `costs` and `makespans`.
-
-    A cost is the objective less the part that no breakdown changes; it is infinite if some job never ends.
-    """
+    """Play a timetable through some histories, and fill in their outcomes. No work starts before its planned time."""
+    first, costs, makespans = histories
     for done in range(0, len(costs), len(lanes.cost)):
         width = min(len(lanes.cost), len(costs) - done)
-        _begin(shop, world, lanes, first + done, width)
-        for step in steps:
+        _begin(shop, scenario, lanes, first + done, width)
+        for step in timetable.steps:
             if step.kind == OPERATION:
-                _operate(calendar, extras, world, lanes, step, width)
+                _operate(calendar, extras, scenario, lanes, step, width)
             elif step.kind == SKIPPED:
                 ready, step.queued = lanes.ready[step.job], False
                 for lane in range(width):
                     ready[lane] = max(ready[lane], step.start)
             elif extras is not None:
-                _serve(calendar, extras, world, lanes, step, width)
+                _set_up_or_maintain(calendar, extras, scenario, lanes, step, width)
         _charge_jobs(shop, lanes, width)
         if extras is not None:
-            _charge_machines(calendar, extras, switch_on, lanes, width)
+            _charge_machines(calendar, extras, timetable.switch_on, lanes, width)
         for lane in range(width):
             costs[done + lane] = lanes.cost[lane] if lanes.makespan[lane] < NEVER else np.inf
             makespans[done + lane] = lanes.makespan[lane]
 
 
 @inline
-def _begin(shop: Shop, world: World, lanes: Lanes, first: int, width: int) -> None:
+def _begin(shop: Shop, scenario: Scenario, lanes: Lanes, first: int, width: int) -> None:
+    """Start the histories from `first` on: all is free, and each machine draws its first failures."""
     for lane in range(width):
         lanes.cost[lane], lanes.makespan[lane] = 0.0, 0
     for job in range(len(shop.jobs)):
         for lane in range(width):
             lanes.ready[job, lane] = 0
     for machine in range(shop.machine_count):
-        law, key = world.laws[machine], mix(world.seed + np.uint64(machine))
+        law, key = scenario.laws[machine], mix(scenario.seed + np.uint64(machine))
         for lane in range(width):
             lanes.free[machine, lane], lanes.life[machine, lane] = 0, NEVER
-        scale, inverse_shape, mean_repair, streams = (
-            law.scale,
-            law.inverse_shape,
-            law.mean_repair,
-            lanes.stream[machine],
-        )
+        scale, inverse_shape, mean_repair = law.scale, law.inverse_shape, law.mean_repair
+        streams = lanes.stream[machine]
         life, next_repair, next_life = lanes.life[machine], lanes.next_repair[machine], lanes.next_life[machine]
         for lane in range(width if scale else 0):
             streams[lane] = mix(key + np.uint64(first + lane))
@@ -120,32 +146,44 @@ def _begin(shop: Shop, world: World, lanes: Lanes, first: int, width: int) -> No
 
 @inline
 def _operate(
-    calendar: Calendar | None, extras: Extras | None, world: World, lanes: Lanes, step: np.record, width: int
+    calendar: Calendar | None, extras: Extras | None, scenario: Scenario, lanes: Lanes, step: np.record, width: int
 ) -> None:
+    """Run an operation in all lanes at once; then put right those that met a failure or a stop, or may speed up."""
     ready, free, life = lanes.ready[step.job], lanes.free[step.machine], lanes.life[step.machine]
-    planned, work, step.queued = step.start, step.work, free[0] > ready[0]
+    planned, work = step.start, step.work
+    step.queued = free[0] > ready[0]
     spare, on_plan = 0, 2 * NEVER  # work that ends after `on_plan` may be sped up, or may meet a stop
-    if extras is not None and world.speed_up:
+    if extras is not None and scenario.speed_up:
         spare = work - extras.options[step.row].shortest
     if spare:
         on_plan = step.end
     if calendar is not None and calendar.hours[step.machine].kind != ALWAYS_OPEN:
         on_plan = step.end if step.end == planned + work else 0
-    upset = 0  # a bit for each lane
+    disturbed = 0  # a bit for each lane
     for lane in range(width):
-        end, left = max(ready[lane], free[lane], planned) + work, life[lane] - work
-        ready[lane], free[lane], life[lane] = end, end, left
-        upset |= int((left < 0) | (end > on_plan)) << lane
-    while upset:
-        lane, upset = _lowest_bit(upset), upset & (upset - 1)
-        ready[lane] = free[lane] = _see_through(calendar, extras, world, lanes, step, lane, spare)
+        end = earliest_end(None, step.machine, max(ready[lane], planned), free[lane], work)
+        commit(ready, lane, free, lane, end)
+        life[lane] = left = life[lane] - work
+        disturbed |= int((left < 0) | (end > on_plan)) << lane
+    while disturbed:
+        lane, disturbed = _lowest_bit(disturbed), disturbed & (disturbed - 1)
+        commit(ready, lane, free, lane, _finish_operation(calendar, extras, scenario, lanes, step, lane, spare))
 
 
 @inline
-def _see_through(
-    calendar: Calendar | None, extras: Extras | None, world: World, lanes: Lanes, step: np.record, lane: int, spare: int
+def _finish_operation(
+    calendar: Calendar | None,
+    extras: Extras | None,
+    scenario: Scenario,
+    lanes: Lanes,
+    step: np.record,
+    lane: int,
+    spare: int,
 ) -> int:
-    """The end of an operation, through its failures. After each, what is left is placed as work of its own."""
+    """The end of an operation, through its failures. After each, what is left is placed as work of its own.
+
+    Late work is compressed by up to `spare` ticks.
+    """
     machine = step.machine
     at, life = lanes.free[machine, lane] - step.work, lanes.life[machine, lane] + step.work
     left, saved, repairing = step.work, 0, 0
@@ -158,7 +196,7 @@ def _see_through(
         if life >= left or start >= NEVER:
             break
         failed = earliest(calendar, machine, start, life)[1] if life else start
-        repair, renewed = _renew(world, lanes, machine, lane)
+        repair, renewed = _renew(scenario, lanes, machine, lane)
         if spare:
             spare = min(int(spare * (1 - life / left)), left - life - 1)
         at, left, life = failed + repair, left - life, renewed
@@ -176,9 +214,12 @@ def _see_through(
 
 
 @inline
-def _serve(calendar: Calendar | None, extras: Extras, world: World, lanes: Lanes, step: np.record, width: int) -> None:
+def _set_up_or_maintain(
+    calendar: Calendar | None, extras: Extras, scenario: Scenario, lanes: Lanes, step: np.record, width: int
+) -> None:
     """A setup or a maintenance task. Neither wears the machine, and maintenance renews it."""
-    machine, law, step.queued = step.machine, world.laws[step.machine], True
+    machine, law = step.machine, scenario.laws[step.machine]
+    step.queued = True
     for lane in range(width):
         start, end = step.start, step.end
         if lanes.free[machine, lane] > start:
@@ -189,11 +230,12 @@ def _serve(calendar: Calendar | None, extras: Extras, world: World, lanes: Lanes
             lanes.cost[lane] += deviation_cost(start - task.preferred, task.late, task.early)
             lanes.makespan[lane] = max(lanes.makespan[lane], NEVER * (start >= NEVER))
             if law.scale:
-                lanes.life[machine, lane] = _renew(world, lanes, machine, lane)[1]
+                lanes.life[machine, lane] = _renew(scenario, lanes, machine, lane)[1]
 
 
 @inline
 def _charge_jobs(shop: Shop, lanes: Lanes, width: int) -> None:
+    """Add the terms over jobs to each lane's cost, and count the jobs that are on time."""
     cost, makespan = lanes.cost, lanes.makespan
     for number in range(len(shop.jobs)):
         job, ends, on_time = shop.jobs[number], lanes.ready[number], 0
@@ -205,8 +247,22 @@ def _charge_jobs(shop: Shop, lanes: Lanes, width: int) -> None:
             for lane in range(width):
                 cost[lane] += job_cost(job, ends[lane])
         lanes.on_time[number] += on_time
-    for lane in range(width):
-        cost[lane] += peak_cost(shop.peaks, lanes.ready[:, lane], None)
+    _charge_peaks(shop, lanes, width)
+
+
+@inline
+def _charge_peaks(shop: Shop, lanes: Lanes, width: int) -> None:
+    """`peak_cost` for all lanes at once. Calling it lane by lane does not vectorise, and slows a replay by a tenth."""
+    cost, peak = lanes.cost, lanes.peak
+    for term in range(len(shop.peaks.prices)):
+        for lane in range(width):
+            peak[lane] = 0
+        for job in range(len(shop.jobs)):
+            ends, offset = lanes.ready[job], shop.peaks.offsets[term, job]
+            for lane in range(width):
+                peak[lane] = max(peak[lane], ends[lane] - offset)
+        for lane in range(width):
+            cost[lane] += shop.peaks.prices[term] * peak[lane]
 
 
 @inline
@@ -223,9 +279,9 @@ def _charge_machines(calendar: Calendar | None, extras: Extras, switch_on: Array
 
 
 @inline
-def _renew(world: World, lanes: Lanes, machine: int, lane: int) -> tuple[int, int]:
+def _renew(scenario: Scenario, lanes: Lanes, machine: int, lane: int) -> tuple[int, int]:
     """A machine's next repair time and lifetime."""
-    law, drawn = world.laws[machine], (lanes.next_repair[machine, lane], lanes.next_life[machine, lane])
+    law, drawn = scenario.laws[machine], (lanes.next_repair[machine, lane], lanes.next_life[machine, lane])
     lanes.next_repair[machine, lane] = repair_time(law.mean_repair, lanes.stream[machine], lane)
     lanes.next_life[machine, lane] = lifetime(law.scale, law.inverse_shape, lanes.stream[machine], lane)
     return drawn
@@ -233,5 +289,5 @@ def _renew(world: World, lanes: Lanes, machine: int, lane: int) -> tuple[int, in
 
 @inline
 def _lowest_bit(bits: int) -> int:
-    """Its place, read from the exponent of its value as a float."""
-    return (recast(float(bits & -bits)) >> 52 & 0x7FF) - 1023
+    """The place of the lowest set bit, read from the exponent of its value as a float."""
+    return (bitcast(float(bits & -bits)) >> 52 & 0x7FF) - 1023

@@ -15,17 +15,29 @@ from fastjss.kernels.core.shop import Extras, Plan, Shop
 from fastjss.kernels.core.timing import time_plan
 from fastjss.kernels.runtime.jit import Array, inline, kernel, subroutine
 from fastjss.kernels.runtime.rng import below, uniform
-from fastjss.kernels.simulation.moves import move
-from fastjss.kernels.simulation.replay import MAINTENANCE, OPERATION, SETUP, SKIPPED, Lanes, World, play
+from fastjss.kernels.simulation.moves import Played, move
+from fastjss.kernels.simulation.replay import (
+    MAINTENANCE,
+    OPERATION,
+    SETUP,
+    SKIPPED,
+    Histories,
+    Lanes,
+    Scenario,
+    Timetable,
+    play,
+)
 
-CURRENT, BEST, LEVEL = range(3)
+CURRENT, BEST, PERCENTILE = range(3)
+_STANDARD_ERRORS = 2  # a trial that is worse by so many is dropped before its other histories are played
+_MEAN_SHARE = 0.1  # of a percentile's value, to guide search over the percentile's plateaus
 
 
 class Goal(NamedTuple):
     """What to minimise, and which moves can help."""
 
-    world: World
-    calm: World  # the same without failures
+    scenario: Scenario
+    undisturbed: Scenario  # the same without failures
     rank: int  # of the history that counts, from the cheapest; -1 for the mean
     ceiling: float  # the cost of a history in which some job never ends
     grain: int  # the ticks by whose multiples work may be made to wait; 0 if waiting never pays
@@ -34,83 +46,78 @@ class Goal(NamedTuple):
 class Chain(NamedTuple):
     """One annealing run: its plans, their outcomes, and room to work."""
 
-    plan: Plan
+    plan: Plan  # the current one
     trial: Plan
     best: Plan
-    values: Array  # of the CURRENT and the BEST plan, and the LEVEL of the current plan's percentile
+    values: Array  # (3,) of the CURRENT and the BEST plan, and the current plan's PERCENTILE alone
     costs: Array  # of the current plan, by history
-    trial_costs: Array
+    trial_costs: Array  # by history
     scratch: Array  # by history
-    makespans: Array
+    makespans: Array  # by history; not read
     graph: Graph
     lanes: Lanes
-    steps: Array  # of the current plan, then of the trial
-    counts: Array  # of their steps
-    marks: Array  # by job, then by machine
+    steps: Array  # (2, most steps) of the current plan, then of the trial
+    counts: Array  # (2,) of their steps
+    marks: Array  # by job, then by machine, and last the stamp: scratch space for moves
     stream: Array
 
 
 @kernel
 def anneal(
-    shop: Shop, calendar: Calendar | None, extras: Extras | None, goal: Goal, chain: Chain, moves: int, heat: float
+    shop: Shop,
+    calendar: Calendar | None,
+    extras: Extras | None,
+    goal: Goal,
+    chain: Chain,
+    moves: int,
+    temperature: float,
 ) -> None:
     """Try `moves` moves. A chain whose current value is infinite first adopts its trial plan as it stands."""
     for _ in range(moves):
         if chain.values[CURRENT] < np.inf:
             steps = chain.steps[0, : chain.counts[0]]
-            history = below(chain.stream, len(chain.costs))
-            one = chain.scratch[:1]
-            play(
-                shop,
-                calendar,
-                extras,
-                goal.world,
-                steps,
-                chain.plan.switch_on,
-                chain.lanes,
-                history,
-                one,
-                chain.makespans,
-            )
+            one = Histories(below(chain.stream, len(chain.costs)), chain.scratch[:1], chain.makespans)
+            play(shop, calendar, extras, goal.scenario, Timetable(steps, chain.plan.switch_on), chain.lanes, one)
             _copy_plan(chain.plan, chain.trial)
-            if not move(shop, extras, chain.trial, steps, chain.lanes, chain.marks, goal.grain, chain.stream):
+            if not move(
+                shop, extras, chain.trial, Played(steps, chain.lanes.ready[:, 0]), chain.marks, goal.grain, chain.stream
+            ):
                 continue
-        tolerance = -heat * math.log(uniform(chain.stream))
+        tolerance = -temperature * math.log(uniform(chain.stream))
         value = _value(shop, calendar, extras, goal, chain, tolerance)
         if value < chain.values[CURRENT] + tolerance:
             _accept(chain, value)
-            chain.values[LEVEL] = chain.scratch[goal.rank]
+            chain.values[PERCENTILE] = chain.scratch[goal.rank]
 
 
 @inline
 def _value(
     shop: Shop, calendar: Calendar | None, extras: Extras | None, goal: Goal, chain: Chain, tolerance: float
 ) -> float:
-    """The trial plan's value; infinite if it breaks a limit, or as soon as it is worse by two standard errors."""
+    """The trial plan's value; infinite if it breaks a limit, or as soon as a paired test shows it to be worse."""
     violation, planned = time_plan(shop, calendar, extras, chain.graph, chain.trial)
     if violation:
         return np.inf
     chain.counts[1] = _list_steps(calendar, extras, chain.graph, chain.steps[1])
-    steps, switch_on, costs = chain.steps[1, : chain.counts[1]], chain.trial.switch_on, chain.trial_costs
-    constant, history = 0.0, 0
+    timetable, costs = Timetable(chain.steps[1, : chain.counts[1]], chain.trial.switch_on), chain.trial_costs
+    constant = 0.0  # the part of the objective that `play` leaves out
     if extras is not None:
-        play(shop, calendar, extras, goal.calm, steps, switch_on, chain.lanes, history, costs[:1], chain.makespans)
+        one = Histories(np.int64(0), costs[:1], chain.makespans)
+        play(shop, calendar, extras, goal.undisturbed, timetable, chain.lanes, one)
         constant = planned - costs[0]
     total, squares, width = 0.0, 0.0, len(chain.lanes.cost)
     for first in range(0, len(costs), width):
         done = min(first + width, len(costs))
-        play(
-            shop, calendar, extras, goal.world, steps, switch_on, chain.lanes, first, costs[first:done], chain.makespans
-        )
+        histories = Histories(first, costs[first:done], chain.makespans)
+        play(shop, calendar, extras, goal.scenario, timetable, chain.lanes, histories)
         for history in range(first, done):
             costs[history] = min(costs[history] + constant, goal.ceiling)
             change = costs[history] - tolerance - chain.costs[history]
             if goal.rank >= 0:  # only which side of the percentile a history falls on counts
-                change = int(costs[history] - tolerance > chain.values[LEVEL]) - int(
-                    chain.costs[history] > chain.values[LEVEL]
-                )
+                level = chain.values[PERCENTILE]
+                change = int(costs[history] - tolerance > level) - int(chain.costs[history] > level)
             total, squares = total + change, squares + change * change
-        if done < len(costs) and total > 2 * math.sqrt(max(squares - total * total / done, 0)):
+        if done < len(costs) and total > _STANDARD_ERRORS * math.sqrt(max(squares - total * total / done, 0)):
             return np.inf
     return _statistic(costs, goal.rank, chain.scratch)
 
@@ -128,7 +135,7 @@ def _accept(chain: Chain, value: float) -> None:
 
 @subroutine
 def _statistic(costs: Array, rank: int, scratch: Array) -> float:
-    """The mean, or the cost of this rank by Hoare's selection. A share of the mean guides search over its plateaus."""
+    """The mean, or the cost of this rank by Hoare's selection, blended with the mean."""
     mean = 0.0
     for history in range(len(costs)):
         scratch[history] = costs[history]
@@ -145,7 +152,7 @@ def _statistic(costs: Array, rank: int, scratch: Array) -> float:
                 scratch[left], scratch[right] = scratch[right], scratch[left]
                 left, right = left + 1, right - 1
         low, high = left if right < rank else low, right if rank < left else high
-    return mean if rank < 0 else 0.9 * scratch[rank] + 0.1 * mean
+    return mean if rank < 0 else (1 - _MEAN_SHARE) * scratch[rank] + _MEAN_SHARE * mean
 
 
 @inline
@@ -174,6 +181,7 @@ def _list_steps(calendar: Calendar | None, extras: Extras | None, graph: Graph, 
 
 @inline
 def _list_tasks(extras: Extras, graph: Graph, first_slot: int, end_slot: int, steps: Array, count: int) -> int:
+    """Append the tasks of these slots that are done to the `count` steps so far. Returns the new count."""
     for slot in range(first_slot, end_slot):
         number = graph.slots[slot].task
         task, times = extras.tasks[number], graph.task_times[number]
@@ -186,7 +194,8 @@ def _list_tasks(extras: Extras, graph: Graph, first_slot: int, end_slot: int, st
 
 @inline
 def _set(step: np.record, kind: int, machine: int, start: int, end: int, work: int) -> None:
-    step.kind, step.machine, step.start, step.end, step.work = kind, machine, start, end, work
+    step.kind, step.machine = kind, machine
+    step.start, step.end, step.work = start, end, work
 
 
 @subroutine
