@@ -25,7 +25,7 @@ from fastjss.formats import registry
 from fastjss.formats.json.problem_json import dump, problem_from_dict, problem_to_dict
 from fastjss.formats.json.schedule_json import dump_schedule, schedule_from_dict
 from fastjss.formats.reading import read_all
-from fastjss.formats.tables.sheet_writing import csv_bytes, xlsx_bytes
+from fastjss.formats.sheets.writing import csv_bytes, xlsx_bytes
 from fastjss.formats.tables.template import example
 from fastjss.report.work_lists import plan_table
 

@@ -3,12 +3,15 @@
 import numpy as np
 
 from fastjss.arrays.calendar import longest_stretch, rules_in_ticks
-from fastjss.kernels.core.calendar import Calendar, place_all
+from fastjss.kernels.core.calendar import ANY_RULES, Calendar, place_all
 from fastjss.kernels.core.shop import NEVER
 from fastjss.kernels.runtime.jit import Array
-from fastjss.model.errors import InfeasibleError
+from fastjss.model.errors import InfeasibleError, InputError
 from fastjss.model.problem import Problem
 from fastjss.model.ticks import show, to_ticks
+
+# Work is placed stop by stop, at some 10 ns each, and no time limit can interrupt one schedule's placement.
+_MOST_STOPS, _MOST_STOPS_PER_OPERATION = 2_000_000, 200
 
 
 def place(calendar: Calendar | None, machines: Array, times: Array, works: Array, forward: bool = True) -> Array:
@@ -20,6 +23,32 @@ def place(calendar: Calendar | None, machines: Array, times: Array, works: Array
         place_all(calendar, machines[rows], times[rows], works[rows], forward, placed)
         spans[rows] = placed
     return spans
+
+
+def refuse_tiny_periods(problem: Problem, calendar: Calendar, scale: int) -> None:
+    """Raise InputError where downtime repeats so often that placing the work once would outlast a time limit."""
+    options, size = problem.options, len(problem.machines)
+    shares = 1 / np.diff(problem.operations.first)[problem.operation_of]
+    loads, counts = (np.bincount(options.machine, work * shares, size) for work in (options.duration, 1))
+    longest = np.zeros(size)
+    np.maximum.at(longest, options.machine, options.duration)
+    limit = max(_MOST_STOPS, _MOST_STOPS_PER_OPERATION * len(problem.operations))
+    for number in np.flatnonzero(calendar.hours["kind"] == ANY_RULES).tolist():
+        machine, hours = problem.machines[number], calendar.hours[number]
+        rules = [(rule.end - rule.start, rule.every) for rule in problem.downtime_of(number) if rule.every and rule.end]
+        if not (rules := [(length, period) for length, period in rules if length < period]):
+            continue
+        setup = max((time for row in machine.setups.values() for time in row.values()), default=0)
+        work = loads[number] + setup * counts[number] + sum(task.duration for task in machine.maintenance)
+        open_share = 1 - max(length / period for length, period in rules)
+        # Work that is too long for the stretches between stops is tried in each, until nothing new can happen.
+        span = work / open_share + (hours["steady"] / scale if longest[number] * scale > hours["longest"] else 0)
+        if (stops := sum(span / period for _, period in rules)) > limit:
+            every = show(min(period for _, period in rules))
+            raise InputError(
+                f"the work of {machine.name} would meet {stops:,.0f} stops of the downtime with every = {every}, "
+                f"more than the limit of {limit:,}; use a longer period, or add the stops to the durations"
+            )
 
 
 def usable_options(problem: Problem, calendar: Calendar | None, scale: int) -> Array:

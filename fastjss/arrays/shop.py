@@ -7,7 +7,7 @@ import numpy as np
 from fastjss.arrays.calendar import build_calendar
 from fastjss.arrays.extras import build_extras, needs_extras
 from fastjss.arrays.objective import build_peaks, peak_prices, price_jobs
-from fastjss.arrays.obstacles import refuse_impossible_limits, usable_options
+from fastjss.arrays.obstacles import refuse_impossible_limits, refuse_tiny_periods, usable_options
 from fastjss.kernels.core.calendar import Calendar
 from fastjss.kernels.core.shop import JOB, NEVER, OPERATION, OPTION, Extras, Shop
 from fastjss.kernels.runtime.jit import Array
@@ -29,6 +29,8 @@ class Arrays:
         rich = anchor is not None or needs_extras(problem)
         has_downtime = problem.downtime or any(machine.downtime for machine in problem.machines)
         self.calendar = build_calendar(problem, scale) if rich or has_downtime else None
+        if self.calendar is not None and has_downtime:
+            refuse_tiny_periods(problem, self.calendar, scale)
         self.usable = usable_options(problem, self.calendar, scale)  # each kernel option's row in problem.options
         self.shop = _build_shop(problem, scale, self.usable)
         self.extras = None

@@ -17,7 +17,7 @@ from fastjss.version import __version__
 # The summaries stand here so that --help imports no command.
 COMMANDS = {
     "solve": "Find a schedule; write plans, charts and reports.",
-    "check": "Check a schedule against every rule of its problem.",
+    "check": "Say how a problem is read, or check a schedule against its rules.",
     "template": "Write an example workbook to fill in.",
     "convert": "Write a problem in another format.",
     "reschedule": "Repair a running plan after a breakdown or a change.",

@@ -1,20 +1,15 @@
 """Options that several commands share. Each is a decorator."""
 
 import math
-import sys
-import time
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import wraps
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, TypeVar
+from typing import Any, TypeVar
 
 import click
 
-from fastjss.cli.console import on_terminal, print_note
-
-if TYPE_CHECKING:
-    from fastjss.model.problem import Problem
+from fastjss.cli.reading import Reader as Reader
 
 F = TypeVar("F", bound=Callable[..., Any])
 
@@ -78,7 +73,7 @@ objective = click.option("--objective", metavar="TERM[=WEIGHT],...", help="Use t
 tightness = click.option(
     "--tightness", type=POSITIVE, metavar="FACTOR", help="Make each job due FACTOR times its work after release."
 )
-quiet = click.option("--quiet", "-q", is_flag=True, help="Print only errors.")
+quiet = click.option("--quiet", "-q", is_flag=True, help="Print only errors and warnings.")
 outputs = click.option(
     "--out",
     "outputs",
@@ -101,51 +96,54 @@ class Output:
     quiet: bool
 
 
-@dataclass(frozen=True)
-class Reader:
-    """How to read the problem's file: the values of --format and --instance."""
+def _parse_pairs(ctx: click.Context, param: click.Parameter, values: tuple[str, ...]) -> tuple[tuple[str, str], ...]:
+    parts = [[part.strip() for part in text.split("=", 1)] for text in values]
+    for text, pair in zip(values, parts):
+        if len(pair) < 2 or not all(pair):
+            raise click.BadParameter(f"{text!r} is not {param.metavar}.")
+    return tuple((name, value) for name, value in parts)
 
-    format: str | None
-    instance: str | None
 
-    def read(self, source: str | Path) -> "Problem":
-        """Read a problem. Of many in one file, a user at a terminal picks one; otherwise the error lists them."""
-        return self.read_timed(source)[0]
+# Passes format, instance, columns and file_settings.
+reading_options = combined(
+    click.option("--format", metavar="NAME", help="The problem file's format, if its content does not tell."),
+    click.option("--instance", metavar="NAME", help="The instance to take from a file that holds many."),
+    click.option(
+        "--column",
+        "columns",
+        multiple=True,
+        callback=_parse_pairs,
+        metavar="OURS=THEIRS",
+        help="Read the table's column THEIRS as OURS, such as duration=Zeit. May be repeated.",
+    ),
+    click.option(
+        "--setting",
+        "file_settings",
+        multiple=True,
+        callback=_parse_pairs,
+        metavar="NAME=VALUE",
+        help="Give or override a setting of the file, such as start=2027-03-01. May be repeated.",
+    ),
+)
 
-    def read_timed(self, source: str | Path) -> tuple["Problem", float]:
-        """The problem, and the seconds that the user took to pick it, which no time limit counts."""
-        from fastjss.formats.reading import read, read_all
 
-        if self.instance is not None or not (sys.stdin and sys.stdin.isatty() and on_terminal()):
-            return read(source, format=self.format, instance=self.instance), 0
-        problems = read_all(source, format=self.format)
-        asked = time.monotonic()
-        return problems[0] if len(problems) == 1 else _pick(problems), time.monotonic() - asked
+def reader_of(given: dict[str, Any], quiet: bool = False) -> Reader:
+    """Take the values of `reading_options` out of a command's arguments."""
+    return Reader(given.pop("format"), given.pop("instance"), given.pop("columns"), given.pop("file_settings"), quiet)
 
 
 def reader_and_output(function: Callable[..., None]) -> Callable[..., None]:
     """Add the options that end every command on one problem, and pass them, with --out, as `reader` and `output`."""
 
     @combined(
-        click.option("--format", metavar="NAME", help="The problem file's format, if its content does not tell."),
-        click.option("--instance", metavar="NAME", help="The instance to take from a file that holds many."),
+        reading_options,
         click.option("--tables", is_flag=True, help="Print every table, however long."),
         quiet,
     )
     @wraps(function)
     def command(**given: Any) -> None:
-        reader = Reader(given.pop("format"), given.pop("instance"))
+        reader = reader_of(given, given["quiet"])
         output = Output(given.pop("outputs"), given.pop("tables"), given.pop("quiet"))
         function(reader=reader, output=output, **given)
 
     return command
-
-
-def _pick(problems: list["Problem"]) -> "Problem":
-    numbered = {str(number): problem for number, problem in enumerate(problems, 1)}
-    for number, problem in numbered.items():
-        print_note(f"{number:>4}  {problem.name}  ({len(problem.jobs)} jobs, {len(problem.machines)} machines)")
-    choices = numbered | {problem.name: problem for problem in problems}
-    while (answer := click.prompt("Which instance (name or number)", err=True).strip()) not in choices:
-        print_note(f"There is no instance {answer!r}.")
-    return choices[answer]

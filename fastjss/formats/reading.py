@@ -1,23 +1,47 @@
 """Problems and schedules from files, whatever their format."""
 
 import os
+from collections.abc import Mapping
+from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 from fastjss.formats import bundled, registry
-from fastjss.formats.io.source import PathLike, Source, load, within_memory
+from fastjss.formats.io.source import Instructions, PathLike, Source, instructions, load, within_memory
 from fastjss.formats.spec.mistakes import quote
 from fastjss.model.errors import InputError
 from fastjss.model.problem import Problem
 from fastjss.model.schedule import Schedule
 
 
-def read(source: PathLike, *, format: str | None = None, instance: str | int | None = None) -> Problem:
+def read(
+    source: PathLike,
+    *,
+    format: str | None = None,
+    instance: str | int | None = None,
+    columns: Mapping[str, str] | None = None,
+    settings: Mapping[str, Any] | None = None,
+) -> Problem:
     """Read a problem from a file, or a bundled one by its name, such as "ta41".
 
-    The format is recognised from the content unless `format` names it. Of a file with many instances, `instance`
-    picks one by its name or by its number from 1.
+    Args:
+        source: The file's path, or the bundled name.
+        format: The file's format. Default: recognised from the content.
+        instance: Picks from a file with many instances, by name or by number from 1.
+        columns: A table's own header for some of our columns, as in {"duration": "Zeit"}.
+        settings: Settings that override the file's, as in {"start": "2027-03-01 06:00"}; and its `encoding`.
+
+    Returns:
+        The problem. Its `reading` has `facts` on how a table was read, and `warnings`.
+
+    Raises:
+        InputError: The file cannot be read, has mistakes, or can be read in more than one way.
     """
-    problems = read_all(source, format=format)
+    return picked(read_all(source, format=format, given=instructions(columns, settings)), instance, source)
+
+
+def picked(problems: list[Problem], instance: str | int | None, source: PathLike) -> Problem:
+    """The only problem of a file, or the one that `instance` names."""
     if instance is None and len(problems) == 1:
         return problems[0]
     wanted = str(instance).strip().lower()
@@ -29,19 +53,52 @@ def read(source: PathLike, *, format: str | None = None, instance: str | int | N
     raise InputError(f"{source}: the file {cause}; pick one with --instance, by name or by number from 1: {names}")
 
 
-def read_all(source: PathLike, *, format: str | None = None) -> list[Problem]:
+def read_all(source: PathLike, *, format: str | None = None, given: Instructions | None = None) -> list[Problem]:
     """Read every problem in a file."""
     chosen = registry.named(format) if format and format != "auto" else None
     with within_memory(source):
         name = _path(source)
         if not os.path.isfile(name) and bundled.exists(name) and not bundled.content(name):
             return [bundled.load(name)]  # generated, so that there is no file to have a format
-        content = _open(source)
-        return (chosen or registry.recognise(content)).read(content)
+        content = _with_instructions(_open(source), given or Instructions())
+        chosen = chosen or registry.recognise(content)
+        _require_followed(content, chosen)
+        return chosen.read(content)
+
+
+def read_further_jobs(path: PathLike, problem: Problem) -> Problem:
+    """Read jobs that are to join `problem`. What their file does not say is as there; what it says is its own."""
+    from fastjss.formats.spec.dates import spell_date
+    from fastjss.formats.spec.rebasing import unit_of
+
+    clock, reading = problem.clock, problem.reading
+    defaults = {
+        "start": clock and spell_date(clock.start),
+        "time_unit": unit_of(problem),
+        "time_zone": clock and clock.zone,
+    }
+    given = Instructions(
+        defaults={name: value for name, value in {**defaults, **reading.settings}.items() if value},
+        default_columns=reading.columns,
+        machines=[machine.name for machine in problem.machines],
+        work_centres=reading.work_centres,
+    )
+    return picked(read_all(path, given=given), None, path)
 
 
 def read_schedule(path: PathLike, problem: Problem) -> Schedule:
-    """Read a schedule of `problem` from JSON, CSV or XLSX. It is not checked; a claimed objective is in its `info`."""
+    """Read a schedule from JSON, or from a plan written as a table. It is not checked against the rules.
+
+    Args:
+        path: The file.
+        problem: The problem that the schedule is for.
+
+    Returns:
+        The schedule. An objective that the file claims is in its `info`.
+
+    Raises:
+        InputError: The file cannot be read, or does not list each of the problem's operations once.
+    """
     with within_memory(_path(path)):
         source = load(path)
         if registry.recognise(source).module == "json.problem_json":
@@ -49,6 +106,20 @@ def read_schedule(path: PathLike, problem: Problem) -> Schedule:
         else:
             from fastjss.formats.tables.plan_table import read as read_plan
         return read_plan(source, problem)
+
+
+def _with_instructions(content: Source, given: Instructions) -> Source:
+    settings = dict(given.settings)
+    encoding = settings.pop("encoding", None)
+    return replace(content, instructions=replace(given, settings=settings), given_encoding=encoding and str(encoding))
+
+
+def _require_followed(content: Source, format: registry.Format) -> None:
+    """Refuse instructions that the file's format would pass over."""
+    if content.instructions.columns and not format.module.startswith("tables"):
+        raise InputError(f"{content.label}: columns can be named in tables only, and this is none")
+    if content.instructions.settings and not format.module.startswith(("tables", "json")):
+        raise InputError(f"{content.label}: only tables and problem JSON have settings")
 
 
 def _path(source: PathLike) -> str:

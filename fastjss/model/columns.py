@@ -89,7 +89,10 @@ class Operations(_PickledByFields):
 
 @dataclass(frozen=True, eq=False)
 class Options(_PickledByFields):
-    """The ways to do each operation. `min_duration` is NaN where the time cannot be compressed."""
+    """The ways to do each operation. `min_duration` is NaN where the time cannot be compressed.
+
+    `labels` holds the user's own cells, such as step numbers and customers, for the work lists.
+    """
 
     machine: Ints
     duration: Floats
@@ -100,6 +103,7 @@ class Options(_PickledByFields):
     rate: Floats = DEFAULT
     tooling: Floats = DEFAULT
     exponent: Floats = DEFAULT
+    labels: Mapping[int, Mapping[str, Any]] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         freeze_index(self, "machine")

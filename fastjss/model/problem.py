@@ -11,16 +11,21 @@ import numpy as np
 from fastjss.model.columns import Ints, Jobs, Operations, Options, _PickledByFields
 from fastjss.model.errors import InputError, unknown
 from fastjss.model.machine import Downtime, Machine
+from fastjss.model.reading import Reading
 from fastjss.model.ticks import decimals_of
 
 
 @dataclass(frozen=True)
 class Clock:
-    """Ties times to dates: time 0 is `start` on the wall clock, and one `unit` lasts `unit_seconds`."""
+    """Ties times to dates: time 0 is `start` on the wall clock, and one `unit` lasts `unit_seconds`.
+
+    `zone` names a time zone of the IANA database. Without one, the clocks never change.
+    """
 
     start: datetime
     unit: str
     unit_seconds: float
+    zone: str | None = None
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -39,6 +44,7 @@ class Problem(_PickledByFields):
         downtime: The stops of every machine.
         name: A label for messages and reports.
         clock: What ties times to dates, if anything does.
+        reading: How its file was read: see `facts` and `warnings` there.
     """
 
     machines: tuple[Machine, ...]
@@ -50,6 +56,7 @@ class Problem(_PickledByFields):
     downtime: tuple[Downtime, ...] = ()
     name: str = ""
     clock: Clock | None = None
+    reading: Reading = field(default_factory=Reading)
 
     def __repr__(self) -> str:
         sizes = f"{len(self.jobs)} jobs, {len(self.machines)} machines, {len(self.operations)} operations"

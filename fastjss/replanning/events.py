@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from fastjss.formats.spec.rebasing import rebased
 from fastjss.model.arguments import amount
 from fastjss.model.errors import InputError, unknown
 from fastjss.model.machine import Downtime
@@ -47,7 +48,7 @@ def valid_plan(problem: Problem, schedule: Schedule, name: str = "the schedule")
 def moment(problem: Problem, value: Time, name: str) -> float:
     """A time given as a number or, if the problem has a clock, as a date."""
     if isinstance(value, str | datetime):
-        from fastjss.formats.spec.dates import parse_time
+        from fastjss.formats.spec.clock import parse_time
 
         try:
             value = parse_time(problem, value if isinstance(value, str) else value.isoformat())
@@ -91,7 +92,7 @@ def rush_jobs(problem: Problem, rush: RushJobs | None, now: float) -> Problem | 
     """The new jobs on the problem's machines, released no earlier than `now`."""
     if not rush:
         return None
-    extra = rush if isinstance(rush, Problem) else _from_entries(problem, rush)
+    extra = rebased(rush, problem) if isinstance(rush, Problem) else _from_entries(problem, rush)
     if taken := set(problem.jobs.names).intersection(extra.jobs.names):
         raise InputError(f"rush: there is a job named {min(taken)!r} already")
     if (extra.operations.fixed_start < now).any():

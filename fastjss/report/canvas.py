@@ -2,16 +2,22 @@
 
 import json
 from base64 import b64encode
+from contextlib import suppress
 from datetime import UTC
 from typing import Any
 
 from numpy.typing import NDArray
 
+from fastjss.formats.spec.clock import clock_changes
 from fastjss.model.machine import Downtime
+from fastjss.model.problem import Clock
 from fastjss.model.schedule import Schedule
 from fastjss.report import style
 from fastjss.report.critical import critical_predecessors
 from fastjss.report.html import read_asset
+
+_YEAR = 366 * 86400  # seconds
+_MOST_YEARS = 100  # of clock changes that a page lists
 
 
 def canvas_gantt(schedule: Schedule) -> str:
@@ -39,7 +45,7 @@ def _data(schedule: Schedule) -> dict[str, Any]:
         "maintenance": [[int(task.machine), int(task.task), task.start, task.end] for task in schedule.maintenance],
         "downtime": _downtime_rules(problem.downtime),
         "ownDowntime": [_downtime_rules(machine.downtime) for machine in problem.machines],
-        "clock": clock and {"start": clock.start.replace(tzinfo=UTC).timestamp(), "seconds": clock.unit_seconds},
+        "clock": clock and _clock(clock, schedule.makespan),
         "colours": {
             "bars": style.JOB_COLOURS,
             **{
@@ -48,6 +54,14 @@ def _data(schedule: Schedule) -> dict[str, Any]:
             },
         },
     }
+
+
+def _clock(clock: Clock, makespan: float) -> dict[str, Any]:
+    """The start and the unit in seconds, and the clock changes until a year after the plan."""
+    changes = []
+    with suppress(OverflowError):
+        changes = clock_changes(clock, 0, min(makespan * clock.unit_seconds + _YEAR, _MOST_YEARS * _YEAR))
+    return {"start": clock.start.replace(tzinfo=UTC).timestamp(), "seconds": clock.unit_seconds, "changes": changes}
 
 
 def _base64(column: NDArray[Any], dtype: str) -> str:

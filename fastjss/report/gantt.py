@@ -1,8 +1,9 @@
 """Gantt charts as Matplotlib figures."""
 
 from collections.abc import Sequence
-from datetime import datetime
+from datetime import UTC, datetime
 from typing import Any
+from zoneinfo import ZoneInfo
 
 import numpy as np
 from matplotlib import dates
@@ -112,7 +113,9 @@ class _Gantt:
         self.to_axis = Affine2D()
         self.dated = isinstance(time_cells(problem, np.array(window, dtype=float))[0], datetime)
         if problem.clock and self.dated:
-            self.to_axis.scale(problem.clock.unit_seconds / 86400, 1).translate(dates.date2num(problem.clock.start), 0)
+            self.zone = ZoneInfo(problem.clock.zone) if problem.clock.zone else UTC
+            start = dates.date2num(problem.clock.start.replace(tzinfo=self.zone))
+            self.to_axis.scale(problem.clock.unit_seconds / 86400, 1).translate(start, 0)
         self.transform = self.to_axis + self.axes.transData
 
     def draw_bars(
@@ -219,8 +222,8 @@ class _Gantt:
         axes.tick_params(axis="y", length=0)
         axes.grid(False, axis="y")
         if self.dated:
-            locator = dates.AutoDateLocator(maxticks=16)
-            axes.xaxis.set(major_locator=locator, major_formatter=dates.ConciseDateFormatter(locator))
+            locator = dates.AutoDateLocator(self.zone, maxticks=16)
+            axes.xaxis.set(major_locator=locator, major_formatter=dates.ConciseDateFormatter(locator, self.zone))
         else:
             axes.ticklabel_format(axis="x", style="plain", useOffset=False)
         if self.legend:

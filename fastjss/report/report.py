@@ -10,7 +10,7 @@ from fastjss.formats.spec.objective import spell_objective
 from fastjss.model.checking.accounts import machine_accounts
 from fastjss.model.schedule import Schedule
 from fastjss.model.stops import open_time
-from fastjss.report import summary, tables
+from fastjss.report import reading, summary, tables
 from fastjss.report.html import Markup, html_text
 from fastjss.report.page import MAX_ROWS, Section, page, section_html
 from fastjss.report.style import GRID, INK, MAINTENANCE, MUTED, PALETTE, SETUP
@@ -34,7 +34,8 @@ def _sections(schedule: Schedule, result: Result | None) -> Iterator[Section]:
     problem = schedule.problem
     unit = f" Lengths of time are in {problem.clock.unit}." if problem.clock else ""
     search = f" Search: {summary.search_text(result)}." if result else ""
-    yield f"{summary.size_text(problem)}. Objective: {spell_objective(problem.objective)}.{search}{unit}"
+    yield f"{reading.size_text(problem)}. Objective: {spell_objective(problem.objective)}.{search}{unit}"
+    yield from (Markup(f'<p class="warning">{html_text(text)}</p>') for text in reading.reading_warnings(problem))
     yield _cards(summary.key_figures(result or schedule))
     if broken := schedule.verdict.violations:
         yield tables.Table("Broken rules", ["rule"], [[rule] for rule in broken]).head(MAX_ROWS)
@@ -45,6 +46,9 @@ def _sections(schedule: Schedule, result: Result | None) -> Iterator[Section]:
     if len(jobs.rows) < len(problem.jobs):
         jobs = replace(jobs, note=f"The first {MAX_ROWS:,} of {len(problem.jobs):,}. An .xlsx plan lists them all.")
     yield _side_by_side(tables.machine_table(schedule).head(MAX_ROWS), jobs)
+    if problem.reading.facts:
+        items = "".join(f"<li>{html_text(fact)}</li>" for fact in reading.reading_facts(problem))
+        yield Markup(f"<section><h2>How the file was read</h2><ul>{items}</ul></section>")
 
 
 def _side_by_side(*sections: Section) -> Markup:

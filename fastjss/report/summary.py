@@ -7,6 +7,7 @@ import numpy as np
 from fastjss.formats.bundled import known_bounds
 from fastjss.model.problem import Problem
 from fastjss.model.schedule import Schedule
+from fastjss.report.reading import size_text
 from fastjss.report.tables import lateness, time_cells
 from fastjss.report.text import Cell, cell_text, count
 from fastjss.search.result import Result
@@ -24,12 +25,6 @@ _STOP_REASONS = {
 def schedule_and_result(plan: Result | Schedule) -> tuple[Schedule, Result | None]:
     """The schedule, and the search that found it if there was one."""
     return (plan.schedule, plan) if isinstance(plan, Result) else (plan, None)
-
-
-def size_text(problem: Problem) -> str:
-    """As in "10 jobs, 5 machines, 50 operations"."""
-    parts = ("job", problem.jobs), ("machine", problem.machines), ("operation", problem.operations)
-    return ", ".join(count(len(things), noun) for noun, things in parts)
 
 
 def problem_text(problem: Problem) -> str:

@@ -7,7 +7,7 @@ from numbers import Real
 
 import numpy as np
 
-from fastjss.formats.spec.dates import to_dates
+from fastjss.formats.spec.clock import shown_dates
 from fastjss.model.checking.accounts import machine_accounts
 from fastjss.model.checking.terms import TERMS
 from fastjss.model.columns import Floats, Ints
@@ -48,7 +48,7 @@ def time_cells(problem: Problem, times: Floats) -> list[Cell]:
     """Points in time as cells: dates if the problem has a clock, and None for NaN."""
     if problem.clock:
         with suppress(InputError):  # past the year 9999, numbers still serve
-            return to_dates(problem.clock, times).tolist()
+            return shown_dates(problem, times).tolist()
     return number_cells(times)
 
 

@@ -1,16 +1,20 @@
 """A plan as a spreadsheet: what each machine does, in order. `read_schedule` reads it back."""
 
 from collections.abc import Sequence
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
 
+from fastjss.formats.sheets.writing import csv_bytes, xlsx_bytes
+from fastjss.formats.spec.clock import clock_changes, shown_dates, to_dates
 from fastjss.formats.spec.objective import spell_objective
-from fastjss.formats.tables.sheet_writing import csv_bytes, xlsx_bytes
-from fastjss.model.columns import Floats
+from fastjss.model.columns import Floats, Ints
+from fastjss.model.errors import InputError
+from fastjss.model.reading import label_columns
 from fastjss.model.schedule import Schedule
 from fastjss.model.stops import open_time
-from fastjss.report import summary, tables
+from fastjss.report import reading, summary, tables
 from fastjss.report.text import Cell
 from fastjss.search.result import Result
 
@@ -54,10 +58,28 @@ def plan_table(schedule: Schedule) -> tables.Table:
     }
     if problem.clock and not dated:
         cells |= {f"{name}_date": tables.time_cells(problem, columns[name]) for name in ("start", "end")}
+    labels = _labels(schedule, before=len(parts[0]["start"]), order=order)
+    cells |= {"step": labels.pop("step")} if "step" in labels else {}
     cells |= {name: columns[name] for name in ("name", "family") if name in columns}
     if "due" in columns:
         cells["due"] = tables.time_cells(problem, columns["due"])
+    for header, column in labels.items():
+        is_taken = header.lower() in (*cells, *_TIMES)
+        cells[f"{header} (own)" if is_taken else header] = column
     return tables.Table.of_columns("Plan", cells)
+
+
+def _labels(schedule: Schedule, before: int, order: Ints) -> dict[str, np.ndarray]:
+    """The user's own columns in the plan's `order` of rows, where the operations come after `before` others."""
+    problem, found = schedule.problem, {}
+    if not problem.options.labels:
+        return {}
+    options = np.where(schedule.option >= 0, schedule.option, problem.operations.first[:-1])
+    for header, cells in label_columns(problem.options.labels, options).items():
+        column = np.full(len(order), None)
+        column[before : before + len(cells)] = cells
+        found[header] = column[order]
+    return found
 
 
 def _column(part: dict[str, np.ndarray], name: str) -> np.ndarray:
@@ -103,7 +125,17 @@ def _dates_are_exact(schedule: Schedule, times: Floats) -> bool:
     if (clock := schedule.problem.clock) is None:
         return False
     known = times[np.isfinite(times)]
-    return bool((np.round(np.rint(known * clock.unit_seconds) / clock.unit_seconds, 6) == known).all())
+    seconds = np.rint(known * clock.unit_seconds)
+    if not (np.round(seconds / clock.unit_seconds, 6) == known).all():
+        return False
+    try:
+        # An hour that the clocks repeat has one date for two times.
+        changes = [(0, 0), *clock_changes(clock, 0, seconds.max(initial=0))]
+        repeats = [(at, at + old - new) for (_, old), (at, new) in pairwise(changes)]
+        shown, exact = shown_dates(schedule.problem, known), to_dates(clock, known)
+    except (InputError, OverflowError):
+        return False
+    return bool((shown == exact).all()) and not any(((seconds >= a) & (seconds < b)).any() for a, b in repeats)
 
 
 def _with_heading(table: tables.Table) -> Rows:
@@ -113,11 +145,13 @@ def _with_heading(table: tables.Table) -> Rows:
 def _summary(plan: Result | Schedule) -> Rows:
     schedule, result = summary.schedule_and_result(plan)
     problem = schedule.problem
-    rows: Rows = [("Problem", problem.name), ("Size", summary.size_text(problem))]
+    rows: Rows = [("Problem", problem.name), ("Size", reading.size_text(problem))]
     rows += [("Minimised", spell_objective(problem.objective)), *summary.key_figures(plan).items()]
     rows += [("Time unit", problem.clock.unit)] if problem.clock else []
     rows += [("Search", summary.search_text(result))] if result else []
     rows += [("Editing", "Only the sheet Plan is read back, and of it the columns up to kind.")]
+    rows += [("Read", fact) for fact in reading.reading_facts(problem)] if problem.reading.facts else []
+    rows += [("Warning", warning) for warning in reading.reading_warnings(problem)]
     rows += [(), *_with_heading(tables.term_table(schedule))]
     return rows + ([(), *_with_heading(tables.cost_table(schedule))] if tables.has_costs(problem) else [])
 

@@ -9,7 +9,7 @@ import fastjss
 from fastjss.cli import main
 from fastjss.formats import bundled
 from fastjss.formats.json.problem_json import problem_from_dict
-from fastjss.formats.spec.dates import make_clock
+from fastjss.formats.spec.clock import make_clock
 from fastjss.formats.writing import write_problem
 from tests.formats.shops import content, one_job, routes
 from tests.strategies import problems

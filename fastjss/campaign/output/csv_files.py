@@ -9,7 +9,7 @@ from typing import Any
 from fastjss.campaign import layout
 from fastjss.campaign.store import Store
 from fastjss.formats.io.atomic import write_atomically
-from fastjss.formats.tables.sheet_writing import csv_bytes
+from fastjss.formats.sheets.writing import csv_bytes
 from fastjss.model.checking.terms import TERMS
 
 PREDICTED_PARTS = ("production_cost", "tardiness_cost", "downtime_cost")

@@ -9,6 +9,7 @@ import click
 
 from fastjss.cli import options
 from fastjss.cli.console import print_note, print_result, print_table
+from fastjss.cli.reading import explain_tables
 
 if TYPE_CHECKING:
     from fastjss.campaign.results import Campaign
@@ -95,6 +96,7 @@ def command(files: tuple[str, ...], quiet: bool, **given: Any) -> None:
     arguments = merge_arguments(
         run_campaign, toml_files[0] if toml_files else None, given | {"instances": instances or None}
     )
+    explain_tables(instances, arguments.get("objective"), quiet=True)
     print_campaign(run_campaign(**{"instances": [], **arguments}, progress=not quiet), quiet)
 
 

@@ -8,7 +8,8 @@ from typing import TYPE_CHECKING, NoReturn
 import click
 
 from fastjss.cli import options
-from fastjss.cli.console import print_note, print_result
+from fastjss.cli.console import print_note, print_result, print_table
+from fastjss.cli.reading import reading_lines
 from fastjss.model.errors import InputError
 from fastjss.report.text import cell_text
 
@@ -21,14 +22,14 @@ _CLAIM_TOLERANCE = 1.5e-6  # a file may round its objective to six places
 
 @click.command("check")
 @click.argument("problem_file", metavar="PROBLEM")
-@click.argument("schedule_file", metavar="SCHEDULE")
+@click.argument("schedule_file", metavar="[SCHEDULE]", required=False)
 @options.objective
 @options.tightness
 @options.outputs
 @options.reader_and_output
 def command(
     problem_file: str,
-    schedule_file: str,
+    schedule_file: str | None,
     objective: str | None,
     tightness: float | None,
     reader: options.Reader,
@@ -38,7 +39,11 @@ def command(
 
     Exit status 1 means a broken rule, or a claimed objective that is wrong. A JSON schedule that was solved with
     --objective or --tightness is measured in the same way. --out writes the plan anew, if it keeps every rule.
+
+    Without SCHEDULE, say how PROBLEM is read, and list the load of each machine.
     """
+    if schedule_file is None:
+        return _describe(problem_file, objective, tightness, reader, output)
     from fastjss.cli.results import ensure_outputs, write_and_print
     from fastjss.formats.json.schedule_json import MismatchError
     from fastjss.formats.reading import read_schedule
@@ -51,6 +56,7 @@ def command(
         _fail(f"{schedule_file} does not fit the problem:", str(error).splitlines())
     as_solved = _as_solved(schedule, schedule_file, output.quiet)
     measured = _with_overrides(as_solved, objective, tightness)
+    reader.explain(problem_file, measured.problem)
     if broken := measured.verdict.violations:
         _fail(f"{schedule_file} breaks these rules:", broken)
     claimed = schedule.info.get("objective")
@@ -60,6 +66,24 @@ def command(
     if not output.quiet:
         print_result(f"{schedule_file} is feasible: it keeps every rule.")
     write_and_print(measured, output)
+
+
+def _describe(
+    file: str, objective: str | None, tightness: float | None, reader: options.Reader, output: options.Output
+) -> None:
+    """Print how a problem is read. Here that is the result, so it goes to standard output."""
+    from fastjss.formats.spec.objective import with_objective, with_tightness
+    from fastjss.report.reading import load_table, reading_facts, reading_warnings
+
+    if output.paths:
+        raise click.UsageError("--out needs a SCHEDULE.")
+    problem = reader.read(file)
+    problem = problem if objective is None else with_objective(problem, objective)
+    problem = problem if tightness is None else with_tightness(problem, tightness)
+    if output.quiet:
+        return reader.explain(file, problem)
+    print_result("\n".join(reading_lines(file, reading_facts(problem), reading_warnings(problem))))
+    print_table(load_table(problem))
 
 
 def _as_solved(schedule: "Schedule", file: str, quiet: bool) -> "Schedule":

@@ -39,6 +39,7 @@ def command(
 
     ensure_outputs(output.paths, problem_file)
     problem = reader.read(problem_file)
+    reader.explain(problem_file, problem)
     if not output.quiet and not any(machine.breakdowns for machine in problem.machines):
         print_note("No machine has `breakdowns`, so no downtime is expected.")
     monitor = SearchMonitor(seconds=search["time_limit"], evaluations=search["evaluations"], quiet=output.quiet)

@@ -3,6 +3,7 @@
 import re
 import time
 from contextlib import suppress
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -67,9 +68,10 @@ def command(
     given, waited = reader.read_timed(problem_file)
     plan = read_plan(schedule_file, given, settings.pop("objective"))
     problem = plan.problem
+    reader.explain(problem_file, problem)
     plan = valid_plan(problem, plan, schedule_file)
     settings["down"] = [_outage(problem, text) for text in settings["down"]]
-    settings["rush"] = _rush_jobs(settings["rush"]) if settings["rush"] else None
+    settings["rush"] = _rush_jobs(settings["rush"], problem, reader) if settings["rush"] else None
     if settings["time_limit"] is not None or settings["evaluations"] is None:
         limit = DEFAULT_SECONDS if settings["time_limit"] is None else settings["time_limit"]
         settings["time_limit"] = max(limit - (time.monotonic() - began - waited), 0)
@@ -105,7 +107,7 @@ def _ensure_outputs(outputs: tuple[Path, ...], problem_out: Path | None, problem
 
 def _outage(problem: "Problem", text: str) -> tuple[str, float, float | None]:
     """Read MACHINE:FROM-TO. Names may hold colons, and dates hold both colons and hyphens, so every cut is tried."""
-    from fastjss.formats.spec.dates import parse_time
+    from fastjss.formats.spec.clock import parse_time
 
     names = [machine.name for machine in problem.machines]
     cuts = [
@@ -122,17 +124,24 @@ def _outage(problem: "Problem", text: str) -> tuple[str, float, float | None]:
     raise InputError(f"--down {text}: write MACHINE:FROM-TO with two {times}, as in {names[0]}:40-55")
 
 
-def _rush_jobs(file: str) -> "RushJobs":
-    """The jobs of a JSON file that lists no machines; any other file is read as a problem."""
+def _rush_jobs(file: str, problem: "Problem", reader: options.Reader) -> "RushJobs":
+    """The jobs of a JSON file that holds nothing else; any other file is read in its own unit and dates."""
     from fastjss.formats.io.source import load
     from fastjss.formats.json.strict_json import parse
-    from fastjss.formats.reading import read
+    from fastjss.formats.reading import read_further_jobs
+    from fastjss.formats.spec.rebasing import unit_of
 
     source = load(file)
-    if not source.data.startswith(b"PK") and source.text.lstrip().startswith(("[", "{")):
+    if not source.is_workbook and re.match(r"\s*(\{|\[\s*[{\]])", source.text):
         data = parse(source)
         if isinstance(data, list):
             return data
-        if "machines" not in data:
-            return data["jobs"] if set(data) == {"jobs"} else [data]
-    return read(file)
+        if "operations" in data or set(data) == {"jobs"}:
+            return data.get("jobs", [data])
+    extra = read_further_jobs(file, problem)
+    reading = replace(extra.reading, has_objective=True)
+    if unit_of(extra) and not unit_of(problem):
+        warning = f"{file} counts in {unit_of(extra)}, but the problem names no time_unit, so no time is converted."
+        reading = replace(reading, warnings=(*reading.warnings, warning))
+    reader.explain(file, replace(extra, objective=problem.objective, reading=reading))
+    return extra

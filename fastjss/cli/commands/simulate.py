@@ -62,6 +62,7 @@ def command(
     given = reader.read(problem_file)
     plans = {file: read_plan(file, given, objective) for file in schedule_files}
     problem = plans[schedule_files[0]].problem
+    reader.explain(problem_file, problem)
     if not output.quiet and not any(machine.breakdowns for machine in problem.machines):
         print_note("No machine has `breakdowns`, so every history is the plan itself.")
     valid = [valid_plan(problem, plan, file) for file, plan in plans.items()]

@@ -6,6 +6,7 @@ import click
 
 from fastjss.cli import options
 from fastjss.cli.commands.campaign import is_toml, merge_arguments, parse_values, print_campaign, run_options
+from fastjss.cli.reading import explain_tables
 
 _CHANGES = {
     "set": "Set the numbers at PATH to each value.",
@@ -43,6 +44,7 @@ def command(file: str, quiet: bool, **given: Any) -> None:
     arguments = merge_arguments(run_sweep, file if is_toml(file) else None, given)
     if "problem" not in arguments:
         raise click.UsageError(f"{file} names no problem.")
+    explain_tables([arguments["problem"]], arguments.get("objective"), quiet)
     print_campaign(run_sweep(**{"vary": {}, **arguments}, progress=not quiet), quiet)
 
 

@@ -10,6 +10,7 @@ MAX_OPERATIONS = 10_000_000  # each alternative machine counts as one
 MAX_LINES = MAX_OPERATIONS + 1_000
 MAX_MACHINES = 100_000
 MAX_COLUMNS = 1_000
+MAX_HEADER_ROW = 60  # how far down a table's header may stand
 MAX_CELLS = 25_000_000  # in the rectangle of a workbook's sheet
 MAX_MISTAKES = 100  # listed in one message
 

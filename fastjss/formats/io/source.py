@@ -1,42 +1,65 @@
 """A file's content, unpacked and decoded. Every reader gets its input from here."""
 
-import codecs
 import gc
 import gzip
 import io
 import os
 import re
 import zlib
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
+from typing import Any
 
 from fastjss.formats.io import limits
+from fastjss.formats.io.encodings import encoding_of
 from fastjss.model.errors import InputError
 
 PathLike = str | os.PathLike[str]
 
+ZIP, OLD_OFFICE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"  # how such files begin
+_MARKUP = re.compile(r"\s*<(?:\?xml|!doctype|!--|html|head|meta|body|table|style|div|workbook)", re.IGNORECASE)
 _CHUNK = 2**22
-_MARKS = (  # UTF-32 first: its little-endian mark begins with that of UTF-16
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-    (codecs.BOM_UTF8, "utf-8-sig"),
-)
-_CODE_PAGES = ["cp1250", "cp1251", "cp1253", "cp1254", "cp850", "mac_roman", "cp932", "gb18030", "cp949", "big5"]
-# Read as Windows-1252, other code pages show runs of accents, or symbols in the middle of words.
-_NOT_WESTERN = re.compile(r"[^\x00-\x7f]{4}|[a-z][„†‡ˆ‰‹”™›Ÿ¡-¬¯±³¹¼-¿][a-z]")
+
+
+@dataclass(frozen=True)
+class Instructions:
+    """What the user says about a file: the header of some of our `columns`, and `settings` that override the file's.
+
+    For a file of further jobs, the problem that they join gives `defaults` for the settings, `default_columns`,
+    `machines` and `work_centres`.
+    """
+
+    columns: Sequence[tuple[str, str]] = ()
+    settings: Mapping[str, Any] = field(default_factory=dict)
+    defaults: Mapping[str, Any] = field(default_factory=dict)
+    default_columns: Sequence[tuple[str, str]] = ()
+    machines: Sequence[str] = ()
+    work_centres: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
+
+
+def instructions(columns: Any, settings: Any) -> Instructions:
+    """A caller's `columns` and `settings`, checked. Columns are a mapping or pairs, as one of ours may come twice."""
+    pairs = list(columns.items()) if isinstance(columns, Mapping) else columns or []
+    if not isinstance(pairs, list | tuple) or not all(
+        isinstance(pair, tuple) and len(pair) == 2 and all(isinstance(text, str) for text in pair) for pair in pairs
+    ):
+        raise InputError(f"columns: expected a mapping from our column to the file's header, not {columns!r}")
+    if not isinstance(settings or {}, Mapping):
+        raise InputError(f"settings: expected a mapping from setting to value, not {settings!r}")
+    return Instructions(tuple(pairs), dict(settings or {}))
 
 
 @dataclass(frozen=True)
 class Source:
-    """Unpacked bytes, and the `label` that messages call them by."""
+    """Unpacked bytes, and the `label` that messages call them by. `given_encoding` overrides the guess."""
 
     label: str
     data: bytes
+    instructions: Instructions = field(default_factory=Instructions)
+    given_encoding: str | None = None
 
     @property
     def _path(self) -> Path:
@@ -55,21 +78,29 @@ class Source:
 
     @property
     def is_workbook(self) -> bool:
-        """Whether the content is a zip archive or an old Office file."""
-        return self.data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0"))
+        """Whether the content is a zip archive, an old Office file, or HTML or XML."""
+        may_be_markup = self.data[:200].lstrip(b"\xef\xbb\xbf\xff\xfe\0 \t\r\n").startswith(b"<")
+        return self.data.startswith((ZIP, OLD_OFFICE)) or (may_be_markup and bool(_MARKUP.match(self.text)))
+
+    @cached_property
+    def encoding(self) -> str:
+        """The name of the text's codec."""
+        return self.given_encoding or encoding_of(self.data)
 
     @cached_property
     def text(self) -> str:
         """The content as text, whatever its encoding."""
         try:
-            text = self.data.decode(_encoding(self.data))
+            text = self.data.decode(self.encoding)
         except UnicodeDecodeError as error:
             line = self.data.count(b"\n", 0, error.start) + 1
             cause = f"a byte does not fit the file's encoding, {error.encoding}; save it as UTF-8"
             raise InputError(f"{self.label}: line {line}: {cause}") from None
+        except (LookupError, ValueError):
+            raise InputError(f"{self.label}: {self.encoding!r} is no text encoding; name one like cp1250") from None
         if (position := text.find("\0")) >= 0:
             line = text.count("\n", 0, position) + 1
-            raise InputError(f"{self.label}: line {line}: a NUL byte; this is neither sound text nor an .xlsx workbook")
+            raise InputError(f"{self.label}: line {line}: a NUL byte; this is neither sound text nor a workbook")
         return text.lstrip("\ufeff").rstrip("\x1a")
 
 
@@ -124,36 +155,3 @@ def _gunzip(data: bytes, label: str) -> bytes:
             return file.read(size)
     except (OSError, EOFError, zlib.error) as error:
         raise InputError(f"{label}: the gzip file is damaged or cut short ({error})") from None
-
-
-def _encoding(data: bytes) -> str:
-    for mark, encoding in _MARKS:
-        if data.startswith(mark):
-            return encoding
-    head = data[:400]
-    even, odd = head[::2].count(0), head[1::2].count(0)
-    if max(even, odd) > len(head) / 5 > 4 * min(even, odd):
-        return "utf-16-be" if even > odd else "utf-16-le"
-    if data.isascii() or _is_mostly_utf8(data):
-        return "utf-8"
-    western = _decoded(data, "cp1252")
-    if western and not _NOT_WESTERN.search(western):
-        return "cp1252"
-    from charset_normalizer import from_bytes
-
-    guess = from_bytes(data, cp_isolation=_CODE_PAGES).best()
-    return guess.encoding if guess else "cp1252"
-
-
-def _is_mostly_utf8(data: bytes) -> bool:
-    """A stray byte in UTF-8 is damage to report, not a sign of another encoding."""
-    text = data.decode("utf-8", "replace")
-    faults = text.count("\ufffd") - data.count("\ufffd".encode())
-    return 3 * faults <= len(text) - len(text.encode("ascii", "ignore"))
-
-
-def _decoded(data: bytes, encoding: str) -> str:
-    try:
-        return data.decode(encoding)
-    except UnicodeError:
-        return ""

@@ -20,9 +20,10 @@ from fastjss.formats.spec.records import shop_record
 from fastjss.formats.spec.rules import Rules
 from fastjss.formats.spec.validation import COMPRESSION_NUMBERS, JOB_NUMBERS, OPTION_NUMBERS, problem_mistakes
 from fastjss.model.columns import Floats, Ints, Jobs, Operations, Options
-from fastjss.model.errors import unknown
+from fastjss.model.errors import InputError, unknown
 from fastjss.model.problem import Problem
 
+_SETTINGS = {"name", "start", "time_unit", "time_zone", "due_time", "timing"}
 _DEFAULTS = {"release": 0, "weight": 1, "cost": 0, "penalty": 0, "rate": 0, "tooling": 0, "exponent": 0}
 
 
@@ -30,7 +31,7 @@ def read(source: Source) -> list[Problem]:
     """The problem in a JSON file."""
     limits.require_at_most(limits.MAX_OPERATIONS, source.data.count(b'"duration"'), "operations", source.label)
     limits.require_at_most(4 * limits.MAX_OPERATIONS, source.data.count(b"{"), "objects", source.label)
-    return [_problem(strict_json.decode(source, schema.Shop), source.label, source.name)]
+    return [_problem(_with_settings(strict_json.decode(source, schema.Shop), source), source.label, source.name)]
 
 
 def dump(problem: Problem) -> bytes:
@@ -54,13 +55,27 @@ def problem_to_dict(problem: Problem) -> dict[str, Any]:
     return msgspec.to_builtins(shop_record(problem))
 
 
+def _with_settings(shop: schema.Shop, source: Source) -> schema.Shop:
+    """The file's content under the user's settings, and with those of the problem that its jobs are added to."""
+    given = source.instructions
+    for name, value in given.settings.items():
+        if name not in _SETTINGS:
+            raise InputError(f"{source.label}: {unknown('setting for JSON', name, _SETTINGS)}")
+        setattr(shop, name, str(value))
+    if shop.machines is None and given.machines:
+        shop.machines = [schema.Machine(name) for name in given.machines]
+    for name in _SETTINGS & given.defaults.keys():
+        setattr(shop, name, getattr(shop, name) or given.defaults[name])
+    return shop
+
+
 def _problem(shop: schema.Shop, label: str, default_name: str) -> Problem:
     strict_json.require_version(shop.format, label)
     rules = Rules(shop)
     routes = _Routes(shop.jobs or [], rules)
-    problem = Problem(
-        jobs=routes.jobs(), operations=routes.operations(), options=routes.options(), **rules.settings(default_name)
-    )
+    jobs, operations, options = routes.jobs(), routes.operations(), routes.options()
+    rules.note_overdue(jobs)
+    problem = Problem(jobs=jobs, operations=operations, options=options, **rules.settings(default_name))
     refuse(
         label, worded(chain(rules.mistakes, map(rules.as_written, problem_mistakes(problem))), partial(_locate, shop))
     )
@@ -149,7 +164,7 @@ class _Routes:
             if values := _field(records, name):
                 if str in set(map(type, values)):
                     values = self._without_dates(values, name, place)
-                column = denoised(values) if kind == "time" else np.array(values, dtype=np.float64)
+                column = denoised(values) if kind.endswith("time") else np.array(values, dtype=np.float64)
                 column[np.isnan(column)] = _DEFAULTS.get(name, np.nan)
                 columns[name] = column
         return columns

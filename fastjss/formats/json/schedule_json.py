@@ -10,10 +10,11 @@ from msgspec import Struct
 
 from fastjss.formats.io.source import Source
 from fastjss.formats.json import strict_json
-from fastjss.formats.spec.dates import spell_date, to_dates
+from fastjss.formats.spec.clock import shown_dates
+from fastjss.formats.spec.dates import spell_date
 from fastjss.formats.spec.mistakes import quote, refuse
 from fastjss.formats.spec.numbers import plain, plain_list
-from fastjss.formats.spec.schema import VERSION
+from fastjss.formats.spec.schema import SCHEDULE_VERSION
 from fastjss.model.columns import Floats, Ints
 from fastjss.model.errors import InputError
 from fastjss.model.problem import Problem
@@ -126,7 +127,7 @@ def _given(plan: _ScheduleRecord) -> dict[str, Any]:
 
 
 def _schedule(plan: _ScheduleRecord, info: dict[str, Any], problem: Problem, label: str) -> Schedule:
-    strict_json.require_version(plan.format, label)
+    strict_json.require_version(plan.format, label, SCHEDULE_VERSION)
     rows = {name: list(map(getattr, plan.operations, repeat(name))) for name in ("job", "index", "machine", *TIMES)}
     services = [msgspec.structs.astuple(service) for service in plan.maintenance or ()]
     info = {key: value for key, value in info.items() if value is not None}
@@ -191,10 +192,11 @@ def _time_mistakes(schedule: Schedule, locate: Callable[[int], str]) -> Iterator
 
 def _content(schedule: Schedule) -> dict[str, Any]:
     problem = schedule.problem
-    content: dict[str, Any] = {"format": VERSION, "objective": plain(schedule.objective)}
+    content: dict[str, Any] = {"format": SCHEDULE_VERSION, "objective": plain(schedule.objective)}
     content["terms"] = {term: plain(value) for term, value in schedule.terms.items()}
     if problem.clock:
         content |= {"start": spell_date(problem.clock.start), "time_unit": problem.clock.unit}
+        content |= {"time_zone": problem.clock.zone} if problem.clock.zone else {}
     content |= {key: value for key, value in schedule.info.items() if key not in content and key not in _PARTS}
     content["operations"] = _operation_records(schedule)
     if schedule.maintenance:
@@ -221,9 +223,8 @@ def _operation_records(schedule: Schedule) -> list[_OperationRecord]:
 
 
 def _date_texts(problem: Problem, times: Floats) -> list[Any]:
-    assert problem.clock
     try:
-        return np.datetime_as_string(to_dates(problem.clock, times), unit="s").tolist()
+        return np.datetime_as_string(shown_dates(problem, times), unit="s").tolist()
     except InputError:  # past the year 9999: the times are still worth keeping
         return [None] * len(times)
 

@@ -84,12 +84,12 @@ def require_shallow(data: bytes, label: str) -> None:
         raise _too_deep(label)
 
 
-def require_version(version: object, label: str) -> None:
-    """Refuse a file of another format version."""
-    if isinstance(version, int | float) and version != VERSION:
-        advice = "upgrade fastjss to read it" if version > VERSION else f"it must be {VERSION}"
+def require_version(version: object, label: str, newest: int = VERSION) -> None:
+    """Refuse a file of a format version that is not from 1 to `newest`."""
+    if isinstance(version, int | float) and version not in range(1, newest + 1):
+        advice = "upgrade fastjss to read it" if version > newest else "it must be a whole number from 1"
         number = quote(version).removesuffix(".0")
-        raise InputError(f"{label}: format: this is format {number}, and this fastjss reads {VERSION}; {advice}")
+        raise InputError(f"{label}: format: this is format {number}, and this fastjss reads up to {newest}; {advice}")
 
 
 def _too_deep(label: str) -> InputError:
@@ -121,7 +121,10 @@ def _builtin(value: Any, label: str, depth: int) -> Any:
 def _converted(data: Any, shape: type[T], label: str) -> T:
     if isinstance(data, dict):
         require_version(data.get("format"), label)  # first, because a newer file has fields that are unknown here
-    refuse(label, worded(_mistakes(data, inspect.type_info(shape), ()), lambda place: _named(data, place)))
+    messages = worded(_mistakes(data, inspect.type_info(shape), ()), lambda place: _named(data, place))
+    if isinstance(data, dict) and data.get("format") == VERSION:  # later releases add to the newest format
+        messages = (text + "; or upgrade fastjss" * ("unknown field" in text) for text in messages)
+    refuse(label, messages)
     try:
         return msgspec.convert(data, shape)
     except (msgspec.ValidationError, UnicodeError) as error:

@@ -37,6 +37,7 @@ class Builder:
         time_unit: "seconds", "minutes", "hours", "days" or "weeks".
         shifts: The shop's weekly working hours, each with days, start, end and perhaps resumable.
         holidays: The shop's days off: dates, or records with date, until and resumable.
+        time_zone: A name such as "Europe/Berlin", to give shifts over a clock change their true length.
 
     Raises:
         InputError: An argument breaks a rule of the problem file.
@@ -62,11 +63,14 @@ class Builder:
         time_unit: str | None = None,
         shifts: Sequence[Record] | None = None,
         holidays: Sequence[str | date | Record] | None = None,
+        time_zone: str | None = None,
     ) -> None:
         weights = parse_objective(objective) if isinstance(objective, str) else objective
         given = {"name": name, "objective": weights, "timing": timing, "start": start, "time_unit": time_unit}
-        self._shop = _copied(given | {"shifts": shifts, "holidays": holidays}, schema.Shop, "Builder")
-        self._clock = {key: self._shop[key] for key in ("start", "time_unit") if key in self._shop}
+        self._shop = _copied(
+            given | {"shifts": shifts, "holidays": holidays, "time_zone": time_zone}, schema.Shop, "Builder"
+        )
+        self._clock = {key: self._shop[key] for key in ("start", "time_unit", "time_zone") if key in self._shop}
         self._validate("Builder", **self._shop)
         self._machines: dict[str, dict[str, Any]] = {}
         self._jobs: dict[str, dict[str, Any]] = {}

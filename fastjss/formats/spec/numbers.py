@@ -9,7 +9,9 @@ from numpy.typing import ArrayLike
 from fastjss.model.columns import Floats, Ints
 from fastjss.model.ticks import MAX_DECIMALS, MAX_TIME, compact
 
-Kind = Literal["time", "amount", "signed"]
+Kind = Literal["time", "signed time", "amount", "signed"]
+_TICK = 10.0**-MAX_DECIMALS
+_NOISE = 1e-9  # a formula, or its nine printed decimals, may miss a round value by this much
 
 
 def too_fine(values: Floats) -> Ints:
@@ -34,15 +36,30 @@ def denoise(time: float) -> float:
     return float(time) if time % 1 == 0 else float(denoised([time])[0])
 
 
+def rounded_lengths(values: ArrayLike, down: bool) -> Floats:
+    """Lengths of time to six decimals. Rounded `down`, three thirds of an hour never take more than the hour."""
+    times = denoised(values)
+    rows = too_fine(times)
+    nearest: Any = np.round(times[rows], MAX_DECIMALS)
+    if down:
+        nearest = np.round(nearest - _TICK * (nearest - times[rows] > _NOISE), MAX_DECIMALS)
+    # A duration of 0 would skip the step.
+    times[rows] = np.where(
+        np.abs(times[rows]) > _NOISE, np.copysign(np.maximum(np.abs(nearest), _TICK), times[rows]), 0
+    )
+    return times
+
+
 def faults(column: ArrayLike, kind: Kind) -> Iterator[tuple[int, str]]:
     """The position of each value that is not allowed, and why. NaN stands for "not given" and passes."""
     values = compact(np.asarray(column, dtype=np.float64))
-    if kind != "signed":
+    signed = kind.startswith("signed")
+    if not signed:
         for row in np.flatnonzero(values < 0):
             yield int(row), f"{values[row]:.15g} is negative; it must be 0 or more"
-    for row in np.flatnonzero((np.abs(values) if kind == "signed" else values) > MAX_TIME):
+    for row in np.flatnonzero((np.abs(values) if signed else values) > MAX_TIME):
         yield int(row), f"{values[row]:.15g} is beyond the limit of 10^12"
-    if kind == "time":
+    if kind.endswith("time"):
         for row in too_fine(values):
             yield int(row), f"{float(values[row])!r} has more than six decimal places; round it"
 

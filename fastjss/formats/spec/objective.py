@@ -15,6 +15,8 @@ from fastjss.model.errors import InputError, unknown
 from fastjss.model.problem import Problem
 from fastjss.model.ticks import MAX_DECIMALS, MAX_TIME
 
+_WEIGHTED_TERMS = ("flow_time", "tardiness", "earliness", "tardy_jobs")
+
 
 def parse_objective(text: str) -> dict[str, float]:
     """The weights in TERM[=WEIGHT],… A term without a weight has weight 1."""
@@ -40,7 +42,15 @@ def with_objective(problem: Problem, objective: Mapping[str, float] | str) -> Pr
     """The same shop with another objective."""
     if not isinstance(objective, str | Mapping):
         raise InputError(f"objective: expected text or a mapping from term to weight, not {quote(objective)}")
-    return replace(problem, objective=parse_objective(objective) if isinstance(objective, str) else _checked(objective))
+    weights = parse_objective(objective) if isinstance(objective, str) else _checked(objective)
+    return with_known_weights(replace(problem, objective=weights, reading=replace(problem.reading, has_objective=True)))
+
+
+def with_known_weights(problem: Problem) -> Problem:
+    """The problem itself, unless its objective uses weights that its file leaves in doubt."""
+    if problem.reading.weight_question and any(problem.objective.get(term) for term in _WEIGHTED_TERMS):
+        raise InputError(problem.reading.weight_question)
+    return problem
 
 
 def objective_mistakes(weights: Mapping[str, float]) -> Iterator[Mistake]:

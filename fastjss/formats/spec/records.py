@@ -18,10 +18,11 @@ def shop_record(problem: Problem) -> schema.Shop:
     """The whole problem. Machines and downtime are dictionaries, which encode like their records."""
     clock = problem.clock
     return schema.Shop(
-        format=schema.VERSION,
+        format=2 if (clock and clock.zone) or (problem.jobs.due < 0).any() else 1,  # the lowest that holds it
         name=problem.name or None,
         start=spell_date(clock.start) if clock else None,
         time_unit=clock.unit if clock else None,
+        time_zone=clock.zone if clock else None,
         objective=rule_dict(problem.objective),
         timing=None if problem.timing == "free" else problem.timing,
         downtime=rule_dict(problem.downtime) or None,

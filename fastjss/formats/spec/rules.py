@@ -1,43 +1,59 @@
 """The shop's and the machines' records into the model: defaults filled in, dates and shifts resolved."""
 
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from datetime import datetime, timedelta
 from typing import Any
 
 from msgspec.structs import asdict
 
 from fastjss.formats.spec import schema
-from fastjss.formats.spec.dates import UNITS, looks_like_date, make_clock, parse_date, spell_date, to_time, unit_named
+from fastjss.formats.spec.clock import UNITS, make_clock, to_date, to_time, unit_named, zone_named
+from fastjss.formats.spec.dates import lacks_time_of_day, looks_like_date, parse_date, spell_date, time_of_day
 from fastjss.formats.spec.mistakes import Mistake, Place, quote
+from fastjss.formats.spec.notes import Notes, quoted
 from fastjss.formats.spec.numbers import denoise
-from fastjss.formats.spec.shifts import Hours, breaks, from_time_zero, shift_hours, weekdays
+from fastjss.formats.spec.shifts import Hours, breaks, from_time_zero, shift_hours, spell_days, weekdays
+from fastjss.formats.words.spelling import key_of
+from fastjss.model.columns import Jobs
 from fastjss.model.errors import InputError, unknown
 from fastjss.model.machine import Breakdowns, Downtime, Economics, Machine, Maintenance, Preference
 from fastjss.model.problem import Clock
+from fastjss.model.reading import Reading
 
 _NAN = float("nan")  # stands in for a value that has been reported, and passes every later check
 _NO_START = (
     "dates, shifts and holidays need the settings start and time_unit, such as 2027-03-01 06:00 and minutes "
-    "(in a table: a row for each, on the Settings sheet or above the header)"
+    "(in a table: a row for each, on the Settings sheet or above the header; "
+    "or --setting start=2027-03-01T06:00 --setting time_unit=minutes)"
+)
+_DUE_TIMES = {"endday": timedelta(days=1), "eod": timedelta(days=1), "startday": timedelta()}
+_MIDNIGHT_WARNING = (
+    "A due date or deadline without a time of day means 00:00, the start of that day. "
+    "For its end, add the setting due_time: --setting 'due_time=end of day'."
 )
 
 
 class Rules:
-    """Everything of a problem but its jobs. What cannot be resolved is noted in `mistakes`."""
+    """Everything of a problem but its jobs. What cannot be resolved is listed in `mistakes`."""
 
-    def __init__(self, shop: schema.Shop) -> None:
-        self.shop = shop
+    def __init__(self, shop: schema.Shop, notes: Notes | None = None) -> None:
+        self.shop, self.notes = shop, notes or Notes()
         self.mistakes: list[Mistake] = []
         self._start_is_missed = False
         self._origins: dict[Place, Place] = {}
+        self._breaks_of: dict[tuple[Hours, ...], list[Downtime]] = {}
+        self._day_texts = {_days_text(s) for owner in (shop, *(shop.machines or ())) for s in owner.shifts or ()}
+        self.zone = self._zone()
         self.clock = self._clock()
+        self._due_time = self._read_due_time()
         self._own_hours = any(machine.shifts for machine in shop.machines or ())
         self._hours = self._shifts(shop.shifts, ())
         self.downtime = tuple(self._downtime(shop.downtime, ()))
         if not self._own_hours:
             self.downtime += (*self._breaks(self._hours), *self._holidays(shop.holidays, self._hours, ()))
         self.machines = tuple(self._machine(m, ("machines", i)) for i, m in enumerate(shop.machines or ()))
+        self._note_lost_days()
 
     def settings(self, default_name: str) -> dict[str, Any]:
         """The arguments of `Problem` other than its columns."""
@@ -49,7 +65,24 @@ class Rules:
             "downtime": self.downtime,
             "name": shop.name or default_name,
             "clock": self.clock,
+            "reading": Reading(
+                facts=tuple(self.notes.facts),
+                warnings=tuple(self.notes.warnings),
+                unit=unit_named(shop.time_unit or ""),
+                has_objective=shop.objective is not None,
+                settings={"due_time": shop.due_time} if shop.due_time else {},
+            ),
         }
+
+    def note_overdue(self, jobs: Jobs) -> None:
+        """Warn of jobs that are due before the start: a wrong start, or a placeholder for no date, looks the same."""
+        if self.clock and (overdue := (jobs.due < 0).nonzero()[0].tolist()):
+            with suppress(InputError):
+                earliest = to_date(self.clock, jobs.due[overdue].min())
+                names = quoted(jobs.names[job] for job in overdue)
+                self.notes.warn(
+                    f"Due before the start, and so late in any plan: {names}; the earliest on {earliest.date()}."
+                )
 
     def moment(self, value: schema.Moment, place: Place) -> float:
         """A time or a date as a time."""
@@ -58,19 +91,26 @@ class Rules:
         with self._noting(place):
             if not looks_like_date(value):
                 raise InputError(f"expected a number, found the text {quote(value)}")
-            return self.time_of(parse_date(value), "downtime" if "downtime" in place else str(place[-1]))
+            field = "downtime" if "downtime" in place else str(place[-1])
+            return self.time_of(parse_date(value, zone=self.zone), field, lacks_time_of_day(value))
         return _NAN
 
-    def time_of(self, moment: datetime, field: str) -> float:
+    def time_of(self, moment: datetime, field: str, is_whole_day: bool = False) -> float:
         """A field's date as a time. Before the start, a date that only allows work means 0; downtime is cut later."""
         if not self._has_clock():
             return _NAN
         assert self.clock
+        if is_whole_day and field in ("due", "deadline"):
+            if self._due_time is None:
+                self.notes.warn(_MIDNIGHT_WARNING)
+            with suppress(OverflowError):  # 31 December 9999 stands for "no date" in many systems
+                moment += self._due_time or timedelta()
         time = to_time(self.clock, moment)
-        if time < 0 and field not in ("release", "earliest", "downtime"):
+        if time < 0 and field not in ("release", "earliest", "downtime", "due"):
             start = spell_date(self.clock.start)
-            raise InputError(f"{spell_date(moment)} is before the problem's start, {start}; move one of the two")
-        return time if field == "downtime" else max(time, 0.0)
+            advice = "move one of the two" + (", or make it a due date, which may be missed" * (field == "deadline"))
+            raise InputError(f"{spell_date(moment)} is before the problem's start, {start}; {advice}")
+        return time if field in ("downtime", "due") else max(time, 0.0)
 
     def as_written(self, mistake: Mistake) -> Mistake:
         """A mistake in the model, at its place in the file: cutting downtime at time 0 renumbers the rules."""
@@ -84,6 +124,31 @@ class Rules:
         except InputError as error:
             self.mistakes.append(Mistake(place, str(error)))
 
+    def _zone(self) -> str | None:
+        with self._noting(("time_zone",)):
+            return None if self.shop.time_zone is None else zone_named(self.shop.time_zone)
+        return None
+
+    def _read_due_time(self) -> timedelta | None:
+        """The time of day that a due date without one has, if the file says."""
+        if (text := self.shop.due_time) is None:
+            return None
+        with suppress(InputError):
+            return _DUE_TIMES[key_of(text)] if key_of(text) in _DUE_TIMES else time_of_day(text)
+        cause = f"expected end of day, start of day or a time such as 16:00, found {quote(text)}"
+        self.mistakes.append(Mistake(("due_time",), cause))
+        return None
+
+    def _note_lost_days(self) -> None:
+        """Warn of machines whose own shifts leave out days on which the shop works."""
+        shop_days, lost = {hours.start.days for hours in self._hours}, dict[str, list[str]]()
+        for machine in (self.shop.machines or ()) if shop_days and not self.mistakes else ():
+            own = {day for shift in machine.shifts or () for day in weekdays(_days_text(shift), self._day_texts)}
+            if own and shop_days - own:
+                lost.setdefault(spell_days(shop_days - own), []).append(machine.name)
+        for days, names in lost.items():
+            self.notes.warn(f"No work on {days} for {quoted(names)}: a machine's own shifts replace the shop's.")
+
     def _clock(self) -> Clock | None:
         start, unit = self.shop.start, self.shop.time_unit
         if unit is not None and not unit_named(unit):
@@ -92,7 +157,7 @@ class Rules:
             self.mistakes.append(Mistake(("start",), f"a start needs a time_unit: one of {', '.join(UNITS)}"))
         elif start is not None and unit is not None:
             with self._noting(("start",)):
-                return make_clock(start, unit)
+                return make_clock(start, unit, self.zone)
         return None
 
     def _has_clock(self) -> bool:
@@ -142,12 +207,15 @@ class Rules:
         for index, shift in enumerate(records or ()):
             with self._noting((*owner, "shifts", index)):
                 self._has_clock()
-                days = weekdays(shift.days if isinstance(shift.days, str) else ",".join(shift.days))
+                days = weekdays(_days_text(shift), self._day_texts)
                 hours += shift_hours(days, shift.start, shift.end, bool(shift.resumable))
         return hours
 
     def _breaks(self, hours: Sequence[Hours]) -> list[Downtime]:
-        return breaks(self.clock, hours) if self.clock else []
+        if self.clock and (key := tuple(hours)) not in self._breaks_of:
+            with self._noting(("start",)):
+                self._breaks_of[key] = breaks(self.clock, hours)
+        return self._breaks_of.get(tuple(hours), [])
 
     def _holidays(
         self, records: Sequence[str | schema.Holiday] | None, hours: Sequence[Hours], owner: Place
@@ -162,7 +230,7 @@ class Rules:
 
     def _holiday(self, holiday: schema.Holiday, resumable: bool) -> list[Downtime]:
         assert self.clock
-        first, last = parse_date(holiday.date).date(), parse_date(holiday.until or holiday.date).date()
+        first, last = (parse_date(day, zone=self.zone).date() for day in (holiday.date, holiday.until or holiday.date))
         if last < first or last.year == 9999:
             raise InputError(f"a holiday cannot last from {first} until {last}")
         start, end = to_time(self.clock, first), to_time(self.clock, last + timedelta(days=1))
@@ -184,3 +252,7 @@ class Rules:
                 self.mistakes.append(Mistake((*place, "max_idle_count"), f"{count:g} is not a whole number"))
             given["max_idle_count"] = int(count)
         return Economics(**given)
+
+
+def _days_text(shift: schema.Shift) -> str:
+    return shift.days if isinstance(shift.days, str) else ",".join(shift.days)

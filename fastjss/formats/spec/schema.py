@@ -6,7 +6,8 @@ None stands for "not given". A `Moment` is a time, or a date in a problem that n
 from msgspec import Struct
 
 Moment = float | str
-VERSION = 1
+VERSION = 2  # the newest that is read; it adds due dates before time 0, and time_zone
+SCHEDULE_VERSION = 1
 
 
 class Record(Struct, forbid_unknown_fields=True, omit_defaults=True, kw_only=True, gc=False):
@@ -130,6 +131,8 @@ class Shop(Record):
     name: str | None = None
     start: str | None = None
     time_unit: str | None = None
+    time_zone: str | None = None
+    due_time: str | None = None
     objective: dict[str, float] | None = None
     timing: str | None = None
     downtime: list[Downtime] | None = None

@@ -1,20 +1,24 @@
 """Weekly working hours, turned into the downtime between them."""
 
+import math
 import re
 from collections.abc import Iterable, Sequence
 from datetime import timedelta
+from functools import lru_cache
 from typing import NamedTuple
 
+from fastjss.formats.spec.clock import clock_changes, to_time
 from fastjss.formats.spec.dates import time_of_day
 from fastjss.formats.spec.mistakes import quote
+from fastjss.formats.words.calendar import AND, DAY_GROUPS, THROUGH, WEEKDAYS
+from fastjss.formats.words.spelling import unaccented
 from fastjss.model.errors import InputError
 from fastjss.model.machine import Downtime
 from fastjss.model.problem import Clock
 from fastjss.model.ticks import MAX_DECIMALS
 
 _DAY, _WEEK = timedelta(days=1), timedelta(weeks=1)
-_DAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
-_GROUPS = {"daily": "mon-sun", "all": "mon-sun", "weekdays": "mon-fri", "weekend": "sat-sun", "weekends": "sat-sun"}
+_ZONE_YEARS = 2  # for so long, breaks are listed one by one to follow the clock changes; later ones repeat
 
 
 class Hours(NamedTuple):
@@ -25,14 +29,24 @@ class Hours(NamedTuple):
     resumable: bool
 
 
-def weekdays(text: str) -> list[int]:
-    """The days in "Mon-Fri" or "Mon, Wed, Sat-Sun", Monday being 0."""
-    days: set[int] = set()
-    for part in re.split(r"[,;/\s]+", re.sub(r"\s?(?:[-–]|\bto\b)\s?", "-", " ".join(text.lower().split()))):
-        first, _, last = _GROUPS.get(part, part).partition("-")
-        begin, end = _weekday(first, text), _weekday(last or first, text)
-        days.update((begin + step) % 7 for step in range((end - begin) % 7 + 1))
-    return sorted(days)
+def weekdays(text: str, other_texts: Iterable[str] = ()) -> list[int]:
+    """The days in "Mon-Fri" or "Mo, Mi, Sa-So", Monday being 0.
+
+    "Di" is Tuesday in German and Sunday in French, so the `other_texts` of the same file may have to tell the language.
+    """
+    found = {language: days for language in WEEKDAYS if (days := _days_in(text, language))}
+    if "English" in found:
+        return list(found["English"])
+    if len(set(found.values())) > 1:
+        found = {language: days for language, days in found.items() if all(_days_in(t, language) for t in other_texts)}
+    if len(set(found.values())) != 1:
+        raise InputError(f"{quote(text)} does not name weekdays; write them like Mon-Fri or Mon, Wed")
+    return list(found.popitem()[1])
+
+
+def spell_days(days: Iterable[int]) -> str:
+    """The text that `weekdays` reads back."""
+    return ", ".join(WEEKDAYS["English"].split()[day][:3].title() for day in sorted(days))
 
 
 def shift_hours(days: Iterable[int], start: str, end: str, resumable: bool) -> list[Hours]:
@@ -54,8 +68,11 @@ def breaks(clock: Clock, hours: Sequence[Hours]) -> list[Downtime]:
     rules, last = [], weeks[0]
     for shift in weeks:
         if last.end < shift.start and timedelta() <= shift.start < _WEEK:
-            start, end = (round((moment - offset) / unit, MAX_DECIMALS) for moment in (last.end, shift.start))
-            rules += from_time_zero(Downtime(start, end, _WEEK / unit, last.resumable))
+            if clock.zone:
+                rules += _with_clock_changes(clock, last.end - offset, shift.start - offset, last.resumable)
+            else:
+                start, end = (round((moment - offset) / unit, MAX_DECIMALS) for moment in (last.end, shift.start))
+                rules += from_time_zero(Downtime(start, end, _WEEK / unit, last.resumable))
         last = max(last, shift, key=lambda stretch: stretch.end)
     return sorted(rules, key=lambda rule: rule.start)
 
@@ -73,8 +90,36 @@ def from_time_zero(rule: Downtime) -> list[Downtime]:
     return [*first, Downtime(start, end, rule.every, rule.resumable)]
 
 
-def _weekday(word: str, text: str) -> int:
-    for number, name in enumerate(_DAYS):
-        if len(word) >= 2 and name.startswith(word.rstrip(".")):
-            return number
-    raise InputError(f"{quote(text)} does not name weekdays; write them like Mon-Fri or Mon, Wed")
+def _with_clock_changes(clock: Clock, first: timedelta, last: timedelta, resumable: bool) -> list[Downtime]:
+    """A weekly break from `first` to `last` after the start, by the wall clock."""
+    try:
+        changes = clock_changes(clock, 0, _ZONE_YEARS * 366 * _DAY.total_seconds())
+        weeks = math.ceil(changes[-1][0] / _WEEK.total_seconds()) + 2 if changes else 0
+        spans = [
+            [to_time(clock, clock.start + edge + week * _WEEK) for edge in (first, last)] for week in range(weeks + 1)
+        ]
+    except OverflowError:
+        raise InputError("shifts cannot be laid out so near to the year 1 or 9999") from None
+    rules = [Downtime(start, end, None, resumable) for start, end in spans[:-1] if start < end]
+    rules.append(Downtime(spans[-1][0], spans[-1][1], _WEEK.total_seconds() / clock.unit_seconds, resumable))
+    return [part for rule in rules for part in from_time_zero(rule)]
+
+
+@lru_cache(1024)
+def _days_in(text: str, language: str) -> tuple[int, ...]:
+    """The days that a text names in one language; none if any of its words is no day there."""
+    plain = " ".join(unaccented(text[:200]).replace("-feira", "").replace(".", " ").split())
+    if plain in DAY_GROUPS:
+        return tuple(DAY_GROUPS[plain])
+    plain = re.sub(rf" ?[-–—] ?| (?:{THROUGH}) ", "-", re.sub(r"^(?:de|du|dal|da|von|van) ", "", plain))
+    names, days = WEEKDAYS[language].split(), set[int]()
+    for part in re.split(rf" (?:{AND}) |[,;/+& ]+", plain):
+        words = part.split("-")
+        ends = [[day for day, name in enumerate(names) if len(word) > 1 and name.startswith(word)] for word in words]
+        if part in DAY_GROUPS:
+            days.update(DAY_GROUPS[part])
+        elif len(ends) > 2 or any(len(fits) != 1 for fits in ends):
+            return ()
+        else:
+            days.update((ends[0][0] + step) % 7 for step in range((ends[-1][0] - ends[0][0]) % 7 + 1))
+    return tuple(sorted(days))

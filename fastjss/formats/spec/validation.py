@@ -21,7 +21,7 @@ from fastjss.model.ticks import MAX_TICKS, compact, show
 TIMINGS = ("free", "earliest")
 JOB_NUMBERS: dict[str, Kind] = {
     "release": "time",
-    "due": "time",
+    "due": "signed time",
     "deadline": "time",
     "weight": "amount",
     "earliness_cost": "amount",
@@ -231,7 +231,8 @@ def _horizon(problem: Problem) -> float:
     total = np.maximum.reduceat(work, problem.operations.first[:-1]).sum()
     total += sum(task.duration for machine in machines for task in machine.maintenance)
     stated = max((time for machine in machines for time in machine.times()), default=0)
-    return max(max(dates) + total, stated, _largest(jobs.deadline))
+    overdue = _largest(-compact(jobs.due))
+    return max(max(dates) + total + overdue, stated, _largest(jobs.deadline))
 
 
 def _largest(column: Floats) -> float:

@@ -6,10 +6,11 @@ from typing import Any
 
 import numpy as np
 
+from fastjss.formats.io.source import instructions
+from fastjss.formats.sheets.grid import Grid
 from fastjss.formats.spec.mistakes import quote
 from fastjss.formats.spec.objective import with_objective
-from fastjss.formats.tables.sheet import Grid
-from fastjss.formats.tables.table_problem import problem_from_grids
+from fastjss.formats.tables.orders.problem import problem_from_grids
 from fastjss.model.errors import InputError
 from fastjss.model.problem import Problem
 
@@ -21,16 +22,35 @@ def from_table(
     objective: Mapping[str, float] | str | None = None,
     start: date | str | None = None,
     time_unit: str | None = None,
+    columns: Mapping[str, str] | None = None,
     **sheets: Any,
 ) -> Problem:
     """Build a problem from a table with a row per operation and the columns of a CSV file.
 
     A table is a data frame, a list of records, a mapping from column name to values, or rows under a header row.
-    Further tables go by the names of a workbook's sheets: `jobs=`, `shifts=`, `downtime=`, `setups=` and so on.
+
+    Args:
+        table: The operations.
+        name: A label for messages and reports.
+        objective: The weight of each term, or text such as "tardiness=2,makespan".
+        start: The date of time 0.
+        time_unit: "seconds", "minutes", "hours", "days" or "weeks".
+        columns: The table's own header for some of our columns, as in {"duration": "Zeit"}.
+        **sheets: Further tables, by the names of a workbook's sheets: `jobs=`, `shifts=`, `setups=` and so on.
+            `settings=` may also be a mapping from setting to value.
+
+    Returns:
+        The problem. Its `reading` says how the table was read.
+
+    Raises:
+        InputError: A table has mistakes, or can be read in more than one way.
     """
+    settings = {"start": start, "time_unit": time_unit}
+    if isinstance(given := sheets.get("settings"), Mapping) and not any(map(_is_column, given.values())):
+        settings = {**sheets.pop("settings"), **{key: value for key, value in settings.items() if value is not None}}
     tables = {"operations": table, **sheets}
     grids = [Grid(_rows(rows), title, is_file=False) for title, rows in tables.items()]
-    problem = problem_from_grids(grids, "table", name, {"start": start, "time_unit": time_unit})
+    problem = problem_from_grids(grids, "table", name, instructions(columns, settings))
     return problem if objective is None else with_objective(problem, objective)
 
 
@@ -63,8 +83,12 @@ def _columns(table: Any) -> tuple[list[Any], list[list[Any]]]:
     return headers, [[row[at] for row in rows] for at in range(len(headers))]
 
 
+def _is_column(values: Any) -> bool:
+    return isinstance(values, Iterable) and not isinstance(values, str | bytes)
+
+
 def _listed(values: Any) -> list[Any]:
-    if isinstance(values, str | bytes) or not isinstance(values, Iterable):
+    if not _is_column(values):
         raise InputError(f"table: expected a data frame, records, or columns of values, found {quote(values)}")
     return values.tolist() if isinstance(values, np.ndarray) and values.dtype.kind not in "mM" else list(values)
 

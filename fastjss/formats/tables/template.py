@@ -5,8 +5,8 @@ from typing import Any
 
 from fastjss.formats.io.source import Source
 from fastjss.formats.json import problem_json
-from fastjss.formats.tables import workbook
-from fastjss.formats.tables.sheet_writing import csv_bytes, xlsx_bytes
+from fastjss.formats.sheets.writing import csv_bytes, xlsx_bytes
+from fastjss.formats.tables import files
 from fastjss.model.errors import InputError
 
 Sheets = dict[str, list[tuple[Any, ...]]]
@@ -37,18 +37,24 @@ _HELP = [
     ("Sheet", "How to fill it in"),
     ("Operations", "One row per operation. Only this sheet is needed, and of its columns job, machine and duration."),
     ("", "Rows with the same job and step are alternatives: one of their machines does the work."),
+    ("", "Instead of duration, you may give quantity and time_per_piece. A column setup is added once."),
     ("Jobs", "Release is the earliest start, due a target, deadline a hard limit. A higher weight counts more."),
-    ("", "A date without a time of day means 00:00. The family decides the setups."),
+    ("", "The family decides the setups."),
     ("Settings", "Time 0 is the start. Durations are in the time unit: seconds, minutes, hours, days or weeks."),
     ("", "The objective adds up terms such as makespan, tardiness, flow_time and setup_time, each with =weight."),
+    ("", "due_time is the time of a due date that has none: end of day, or 16:00. Without it, that is 00:00."),
+    ("", "time_zone, such as Europe/Berlin, gives a night over a clock change its true length."),
+    ("", "column, with a value such as duration=Zeit, names a header of your own."),
     ("Shifts", "Weekly working hours. Rows that name a machine replace, for that machine, the rows that name none."),
+    ("", "But a machine's rows for the weekend, or for days on which the shop rests, change those days only."),
     ("", "Resumable: work may pause over the break that follows the shift. If not, it must fit in before the break."),
     ("Holidays", "Whole days off, from date to until. No machine means all machines."),
     ("Downtime", "Stops at a fixed time. No machine means all; no end means for good; every repeats the stop."),
     ("Maintenance", "Stops that may move: each starts between earliest and latest."),
     ("Setups", "The time to change a machine from one family to another; 0 where there is no row."),
     ("Machines", "Sets the order of the machines in charts, and what each is set up for at the start."),
-    ("Any sheet", "Delete the sheets and rows that you do not need. A column whose name starts with # is ignored."),
+    ("", "An operation may name a work_centre, and any of its machines does it. A count makes like machines."),
+    ("Any sheet", "Delete the sheets and rows that you do not need. Columns of your own are copied to the work lists."),
     ("Then run", "fastjss solve THIS-FILE.xlsx --out plan.html --out plan.xlsx"),
 ]
 
@@ -67,14 +73,15 @@ def example_sheets(today: date) -> Sheets:
             ("Bracket", None, at(1, 12), None, 2, "blue"),
             ("Shaft", None, at(1, 16), None, 1, None),
             ("Housing", None, at(2, 12), None, 3, "grey"),
-            ("Flange", at(0, 12), at(2, 16), None, 1, "blue"),
-            ("Cover", at(1, 7), at(2, 16), None, 1, "grey"),
+            ("Flange", at(0, 12), monday + timedelta(days=2), None, 1, "blue"),
+            ("Cover", at(1, 7), monday + timedelta(days=2), None, 1, "grey"),
         ],
         "Settings": [
             ("setting", "value"),
             ("start", at(0, 7)),
             ("time_unit", "minutes"),
             ("objective", "tardiness=10, makespan"),
+            ("due_time", "end of day"),
         ],
         "Shifts": [
             ("machine", "days", "start", "end", "resumable"),
@@ -91,9 +98,12 @@ def example_sheets(today: date) -> Sheets:
             ("Paint booth", "grey", "blue", 30),
         ],
         "Machines": [
-            ("machine", "initial_family"),
-            *((name, None) for name in ("Saw", "Lathe", "Mill 1", "Mill 2")),
-            ("Paint booth", "grey"),
+            ("machine", "work_centre", "initial_family"),
+            ("Saw", None, None),
+            ("Lathe", None, None),
+            ("Mill 1", "Mills", None),
+            ("Mill 2", "Mills", None),
+            ("Paint booth", None, "grey"),
         ],
         "Help": list(_HELP),
     }
@@ -107,5 +117,5 @@ def example(suffix: str, today: date) -> bytes:
     if suffix in (".csv", ".tsv"):
         return csv_bytes(sheets["Operations"], "," if suffix == ".csv" else "\t")
     if suffix == ".json":
-        return problem_json.dump(workbook.read(Source("shop.xlsx", xlsx_bytes(sheets)))[0])
+        return problem_json.dump(files.read(Source("shop.xlsx", xlsx_bytes(sheets)))[0])
     raise InputError(f"a template is an .xlsx, .csv, .tsv or .json file, not {suffix or 'one without a suffix'}")

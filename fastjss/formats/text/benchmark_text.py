@@ -1,7 +1,11 @@
 """The three layouts of benchmark text: standard (OR-Library), Taillard and flexible."""
 
 from collections.abc import Callable, Iterable
+from contextlib import suppress
+from dataclasses import replace
+from functools import partial
 from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 
@@ -10,12 +14,23 @@ from fastjss.formats.io.source import Source
 from fastjss.formats.spec.mistakes import Place, refuse, worded
 from fastjss.formats.spec.numbers import denoised, plain_list
 from fastjss.formats.spec.validation import problem_mistakes
+from fastjss.formats.text.setup_matrices import split_off_matrices, with_setups
 from fastjss.formats.text.text_blocks import Block, blocks
 from fastjss.model.columns import Floats, Ints, Jobs, Operations, Options
 from fastjss.model.errors import InputError
 from fastjss.model.machine import Machine
 from fastjss.model.problem import Problem
+from fastjss.model.reading import Reading
 from fastjss.model.ticks import show
+
+
+class _Routes(NamedTuple):
+    """Each job's first operation, each operation's first option, and each option's machine and time as written."""
+
+    first_step: Ints
+    first_option: Ints
+    machine: Floats
+    duration: Floats
 
 
 def read(source: Source, layout: str | None = None) -> list[Problem]:
@@ -37,18 +52,27 @@ def dump(problem: Problem, layout: str = "standard") -> bytes:
 
 
 def _recognised(block: Block, suffix: str) -> Problem:
+    if (parts := split_off_matrices(block)) and _is_mostly_flexible(parts[0]):
+        with suppress(InputError):  # a Taillard shop of one machine has the same shape
+            return _taillard(block)
+        return _flexible(block)
     if _is_taillard(block):
         return _taillard(block)
     if len(block.header) == 3:
         return _flexible(block)
-    readers = [_flexible, _standard] if suffix == ".fjs" else [_standard, _flexible]
+    from_zero = partial(_standard, base=0)
+    readers: list[Callable[[Block], Problem]] = [_flexible, from_zero] if suffix == ".fjs" else [from_zero, _flexible]
     errors = {}
     for reader in readers:
         try:
             return reader(block)
         except InputError as error:
             errors[reader] = error
-    raise errors[_flexible if suffix == ".fjs" or _is_mostly_flexible(block) else _standard]
+    if suffix == ".fjs" or _is_mostly_flexible(block):
+        with suppress(InputError):
+            return _standard(block)
+        raise errors[_flexible]
+    return _standard(block)
 
 
 def _is_taillard(block: Block) -> bool:
@@ -66,7 +90,7 @@ def _is_mostly_flexible(block: Block) -> bool:
     return 2 * sum(_walk(values, begin, end, []) for begin, end in pairwise(bounds)) > len(bounds) - 1
 
 
-def _starts(counts: Ints | Floats) -> Ints:
+def _starts(counts: np.ndarray) -> Ints:
     return np.concatenate([[0], np.cumsum(counts, dtype=np.int64)])
 
 
@@ -76,7 +100,8 @@ def _require_a_row_per_job(block: Block) -> None:
         raise block.error(-1, f"{jobs} jobs are announced, but {rows} lines of numbers follow")
 
 
-def _standard(block: Block) -> Problem:
+def _standard(block: Block, base: int | None = None) -> Problem:
+    """Machines count from `base`. By default that is 0, unless no 0 occurs and the number of machines does."""
     _require_a_row_per_job(block)
     limits.require_at_most(limits.MAX_OPERATIONS, block.lengths.sum() // 2 - block.sizes[0], "operations", block.label)
     values, lengths = block.values, block.lengths
@@ -87,7 +112,10 @@ def _standard(block: Block) -> Problem:
     closed = (machine[last] == -1) & (duration[last] == -1)
     machine, duration = np.delete(machine, last[closed]), np.delete(duration, last[closed])
     first = _starts(lengths // 2 - closed)
-    return _problem(block, first, np.arange(len(machine) + 1), machine, duration, 0, 0, lambda job, *_: job)
+    if base is None:
+        base = int(len(machine) > 0 and machine.min() > 0 and machine.max() == block.sizes[1])
+    problem = _problem(block, _Routes(first, np.arange(len(machine) + 1), machine, duration), base, base)
+    return replace(problem, reading=Reading(facts=("The machines count from 1.",))) if base else problem
 
 
 def _taillard(block: Block) -> Problem:
@@ -104,10 +132,12 @@ def _taillard(block: Block) -> Problem:
         return int(np.searchsorted(ends, job * machines + step + size * (field == "machine"), side="right"))
 
     first = np.arange(jobs + 1) * machines
-    return _problem(block, first, np.arange(size + 1), values[size:], values[:size], 1, 1, row_of)
+    return _problem(block, _Routes(first, np.arange(size + 1), values[size:], values[:size]), 1, 1, row_of)
 
 
 def _flexible(block: Block) -> Problem:
+    if parts := split_off_matrices(block):
+        return with_setups(_flexible(parts[0]), parts[1])
     _require_a_row_per_job(block)
     values, bounds = block.values, _starts(block.lengths)
     numbers, heads = values.tolist(), list[int]()
@@ -119,7 +149,23 @@ def _flexible(block: Block) -> Problem:
     machine, duration = values[is_pair][::2], values[is_pair][1::2]
     first_step, first_option = _starts(values[bounds[:-1]]), _starts(values[heads])
     base = 0 if (machine == 0).any() else 1
-    return _problem(block, first_step, first_option, machine, duration, 1, base, lambda job, *_: job)
+    routes = _without_repeats(_Routes(first_step, first_option, machine, duration))
+    problem = _problem(block, routes, 1, base)
+    if repeats := len(machine) - len(routes.machine):
+        warning = f"Where an operation lists a machine more than once, its shortest time counts ({repeats:,} dropped)."
+        return replace(problem, reading=Reading(warnings=(warning,)))
+    return problem
+
+
+def _without_repeats(routes: _Routes) -> _Routes:
+    """Keep the shortest of an operation's options on one machine: nothing is gained by a longer one."""
+    owner = np.repeat(np.arange(len(routes.first_option) - 1), np.diff(routes.first_option))
+    if ((np.diff(owner) > 0) | (np.diff(routes.machine) > 0)).all():
+        return routes
+    order = np.lexsort((routes.duration, routes.machine, owner))
+    kept = np.ones(len(owner), dtype=bool)
+    kept[order[1:]] = (np.diff(owner[order]) != 0) | (np.diff(routes.machine[order]) != 0)
+    return _Routes(routes.first_step, _starts(kept)[routes.first_option], routes.machine[kept], routes.duration[kept])
 
 
 def _walk(numbers: list[float], begin: int, end: int, heads: list[int]) -> bool:
@@ -134,14 +180,13 @@ def _walk(numbers: list[float], begin: int, end: int, heads: list[int]) -> bool:
 
 def _problem(
     block: Block,
-    first_step: Ints,
-    first_option: Ints,
-    machine: Floats,
-    duration: Floats,
+    routes: _Routes,
     job_base: int,
     machine_base: int,
-    row_of: Callable[[int, int, str], int],
+    row_of: Callable[[int, int, str], int] = lambda job, *_: job,
 ) -> Problem:
+    """The bases are the numbers of the first job and machine. `row_of` finds a job's step's field in the text."""
+    first_step, first_option, machine, duration = routes
     jobs, machines = block.sizes
     index = machine - machine_base
     exists = (index >= 0) & (index < machines) & (np.rint(index) == index)
@@ -172,7 +217,7 @@ def _problem(
     return problem
 
 
-_LAYOUTS = {"standard": _standard, "taillard": _taillard, "flexible": _flexible}
+_LAYOUTS: dict[str, Callable[[Block], Problem]] = {"standard": _standard, "taillard": _taillard, "flexible": _flexible}
 
 
 def _durations(problem: Problem) -> list[str]:

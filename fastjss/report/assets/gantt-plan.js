@@ -81,7 +81,12 @@ class Plan {
 
   // Dates are wall-clock times, so they are kept in UTC, where the reader's time zone cannot shift them.
   date(time) {
-    return new Date(Math.round(this.clock.start + time * this.clock.seconds) * 1000);
+    return new Date(Math.round(this.clock.start + time * this.clock.seconds + this.shift(time)) * 1000);
+  }
+
+  // The seconds by which the clocks have been put forward since the start.
+  shift(time) {
+    return this.clock.changes.findLast(([second]) => second <= time * this.clock.seconds)?.[1] ?? 0;
   }
 
   timeText(time) {
@@ -100,7 +105,8 @@ class Plan {
     const origin = seconds ? -((start - FIRST_MONDAY) % span) / seconds : 0;
     const ticks = [];
     for (let n = Math.ceil((from - origin) / step); origin + n * step <= to; n++) {
-      const time = origin + n * step;
+      const even = origin + n * step;
+      const time = seconds && span > HOUR ? even - this.shift(even) / seconds : even;
       const words = this.timeText(time);
       const day = span >= DAY || words.endsWith(" 00:00") || !ticks.length;
       ticks.push([time, !seconds ? words : day ? words.replace(" 00:00", "") : words.split(" ")[2]]);

@@ -10,13 +10,14 @@ import pytest
 import fastjss
 from fastjss.formats.io import limits
 from fastjss.formats.io.atomic import ensure_writable, write_atomically
-from fastjss.formats.tables.sheet_writing import xlsx_bytes
+from fastjss.formats.sheets.writing import xlsx_bytes
 
 BOOK = xlsx_bytes({"Operations": [("job", "machine", "duration"), ("A", "M", 1)]})
 SHEET = "xl/worksheets/sheet1.xml"
 CAPPED = """
 import re, resource, sys, fastjss
-import fastjss.formats.tables.workbook, fastjss.formats.json.problem_json, fastjss.formats.reading
+import fastjss.formats.tables.files, fastjss.formats.sheets.xlsx
+import fastjss.formats.json.problem_json, fastjss.formats.reading
 used = int(re.search(r"VmSize:\\s*(\\d+)", open("/proc/self/status").read())[1]) * 1024
 resource.setrlimit(resource.RLIMIT_AS, (used + 150 * 2**20,) * 2)
 for path in sys.argv[1:]:
@@ -84,7 +85,7 @@ def test_a_flood_of_mistakes_is_cut_short(refusal):
         (gzip.compress(b"1 1\n0 1\n")[:-9], "damaged or cut short"),
         (BOOK[:-30], "damaged"),
         (edited("xl/workbook.xml", lambda xml: xml[:-5]), "damaged"),
-        (b"\xd0\xcf\x11\xe0" + bytes(100), "old .xls"),
+        (b"\xd0\xcf\x11\xe0" + bytes(100), ".xls workbook is damaged"),
         (b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR", "NUL byte"),
     ],
     ids=["cut gzip", "cut workbook", "cut XML", "xls", "picture"],  # archives hold the time, so bytes make bad ids

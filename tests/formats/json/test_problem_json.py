@@ -55,7 +55,7 @@ MISTAKES = [
     (one_job(objective={}), "no terms"),
     (one_job(timing="early"), "nearest known one is 'earliest'"),
     (one_job(format=2, novelty=1), "upgrade"),
-    (one_job(format=2), "upgrade"),
+    (one_job(format=3), "upgrade"),
     ([one_job()], "expected an object"),
 ]
 

@@ -7,7 +7,8 @@ from hypothesis import strategies as st
 
 import fastjss
 from fastjss.formats.json.problem_json import problem_from_dict
-from fastjss.formats.spec.dates import UNITS, make_clock, parse_date, parse_time, to_date, to_dates, to_time
+from fastjss.formats.spec.clock import UNITS, make_clock, parse_time, to_date, to_dates, to_time
+from fastjss.formats.spec.dates import parse_date
 from fastjss.model.machine import Downtime
 from tests.formats.shops import one_job
 
@@ -82,7 +83,7 @@ def test_downtime_from_before_the_start_is_cut_there():
     [
         (one_job(job={"due": "2027-03-02"}), "need the settings start and time_unit"),
         (one_job(holidays=["2027-03-02"]), "need the settings start and time_unit"),
-        (one_job(job={"due": "2027-02-28"}, **MONDAY), "before the problem's start"),
+        (one_job(job={"deadline": "2027-02-28"}, **MONDAY), "before the problem's start"),
         (one_job(start="2027-03-01"), "needs a time_unit"),
         (one_job(start="2027-03-01", time_unit="ours"), "nearest known one is 'hours'"),
         (one_job(shifts=[{"days": "Mon-Fry", "start": "6:00", "end": "9:00"}], **MONDAY), "does not name weekdays"),

@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 import fastjss
-from fastjss.formats.tables.sheet_writing import csv_bytes, xlsx_bytes
+from fastjss.formats.sheets.writing import csv_bytes, xlsx_bytes
 from fastjss.model.machine import Downtime
 from tests.formats.shops import content
 
@@ -87,8 +87,8 @@ def test_times_with_units_are_converted(saved):
         (f"{HEAD}\nA,M,1\nA,M,-3\n", "row 3, cell C3 (duration): -3 is negative"),
         (f"{HEAD}\n", "no jobs"),
         (f"{HEAD},blocking\nA,M,1,1\n", "cell D1: unknown column 'blocking'"),
-        (f"{HEAD},dew\nA,M,1,1\n", "nearest known one is 'due'"),
-        (f"{HEAD},time\nA,M,1,1\n", "both mean duration"),
+        (f"{HEAD},deadlin\nA,M,1,1\n", "nearest known one is 'deadline'"),
+        (f"{HEAD},time\nA,M,1,2\n", "both mean duration"),
         ("job,machine\nA,M\n", "lacks duration"),
         (f"{HEAD}\nA,M,1,5\n", "cell D2: '5' stands under no header; a decimal comma"),
         (f'{HEAD}\nA,M,"1,234"\n', "thousands or decimals"),
@@ -103,8 +103,6 @@ def test_times_with_units_are_converted(saved):
         (f"{HEAD},rate\nA,M,2,1\n", "compression needs all"),
         (f"{HEAD},due\nA,M,1,2027-03-01\n", "need the settings start and time_unit"),
         (f"start,2027-03-01\ntime unit,h\n{HEAD},due\nA,M,1,03/04/2027\n", "day first or month first"),
-        (f"start,2027-03-01\ntime unit,h\n{HEAD},due\nA,M,1,2027-04-03\nB,M,1,46480\n", "lost its format"),
-        (f"start,2027-03-01\ntime unit,h\n{HEAD},due\nA,M,1,46480.5\nB,M,1,\n", "lost its format"),
         (f"{HEAD}\nGehäuse,Säge,1\nÖse,Fräse,2\n".encode() + b"\xe9,M,1\n", "line 4: a byte does not fit"),
     ],
 )

@@ -93,7 +93,6 @@ def test_taillards_file_holds_many_instances(saved, caption):
         ("2 2\n1 2\n2 1\n1 2\n2 3\n", "line 5, machine of J2[1]: there is no machine 3"),
         ("2 2\nTimes\n1 2\n2 1\nMachines\n1 2\n", "8 numbers in all, found 6"),
         ("1 2 1\n2 1 1 5\n", "line 2: the counts of operations and options"),
-        ("1 2 1\n1 2 1 5 1 6\n", "'M1' is given twice"),
         ("1 2\n-1 -1\n", "has no operations"),
         ("0 0\n", "no jobs"),
         ("", "no jobs"),

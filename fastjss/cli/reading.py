@@ -1,0 +1,80 @@
+"""Reading the problem of a command, and saying how it was read."""
+
+import sys
+import time
+from collections.abc import Iterable
+from contextlib import suppress
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from fastjss.cli.console import on_terminal, print_note
+from fastjss.model.errors import InputError
+
+if TYPE_CHECKING:
+    from fastjss.model.problem import Problem
+
+_TABLE_SUFFIXES = (".csv", ".tsv", ".xlsx", ".xls", ".ods")
+
+
+@dataclass(frozen=True)
+class Reader:
+    """How to read the problem's file: the values of --format, --instance, --column, --setting and --quiet."""
+
+    format: str | None
+    instance: str | None
+    columns: tuple[tuple[str, str], ...] = ()
+    settings: tuple[tuple[str, str], ...] = ()
+    quiet: bool = False
+
+    def read(self, source: str | Path) -> "Problem":
+        """Read a problem. Of many in one file, a user at a terminal picks one; otherwise the error lists them."""
+        return self.read_timed(source)[0]
+
+    def read_timed(self, source: str | Path) -> tuple["Problem", float]:
+        """The problem, and the seconds that the user took to pick it, which no time limit counts."""
+        from fastjss.formats.io.source import Instructions
+        from fastjss.formats.reading import picked, read_all
+
+        problems = read_all(source, format=self.format, given=Instructions(self.columns, dict(self.settings)))
+        if len(problems) == 1 or self.instance is not None or not (sys.stdin and sys.stdin.isatty() and on_terminal()):
+            return picked(problems, self.instance, source), 0
+        asked = time.monotonic()
+        return _ask_for_instance(problems), time.monotonic() - asked
+
+    def explain(self, source: str | Path, problem: "Problem", objective: str | None = None) -> None:
+        """Say on standard error how a file was read, given the --objective. Warnings are printed even with --quiet."""
+        from fastjss.formats.spec.objective import with_objective
+        from fastjss.report.reading import reading_facts, reading_warnings
+
+        problem = problem if objective is None else with_objective(problem, objective)
+        facts = reading_facts(problem) if problem.reading.facts and not self.quiet else []
+        if lines := reading_lines(source, facts, reading_warnings(problem)):
+            print_note("\n".join([*lines, ""]))
+
+
+def explain_tables(sources: Iterable[object], objective: Any, quiet: bool) -> None:
+    """Say how the tables among these files are read. Their mistakes are left to the command that uses them."""
+    reader = Reader(None, None, quiet=quiet)
+    for source in map(str, sources):
+        if Path(source).suffix.lower() in _TABLE_SUFFIXES:
+            with suppress(InputError):
+                reader.explain(source, reader.read(source), objective)
+
+
+def reading_lines(source: str | Path, facts: list[str], warnings: list[str]) -> list[str]:
+    """The facts under the file's name, and then the warnings."""
+    lines = [f"Read {source}: {fact}" for fact in facts[:1]] + [f"  {fact}" for fact in facts[1:]]
+    return lines + [f"Warning: {warning}" for warning in warnings]
+
+
+def _ask_for_instance(problems: list["Problem"]) -> "Problem":
+    numbered = {str(number): problem for number, problem in enumerate(problems, 1)}
+    for number, problem in numbered.items():
+        print_note(f"{number:>4}  {problem.name}  ({len(problem.jobs)} jobs, {len(problem.machines)} machines)")
+    choices = numbered | {problem.name: problem for problem in problems}
+    while (answer := click.prompt("Which instance (name or number)", err=True).strip()) not in choices:
+        print_note(f"There is no instance {answer!r}.")
+    return choices[answer]

@@ -1,0 +1,1 @@
+"""Matrices of times and machines, as other scheduling programs save them."""

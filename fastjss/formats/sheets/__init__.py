@@ -1,0 +1,1 @@
+"""Spreadsheet files to grids of cells and back, whatever the cells mean."""

@@ -1,0 +1,75 @@
+"""Jobs from one file, in the time unit and from the start of another problem."""
+
+from dataclasses import replace
+from typing import Any
+from zoneinfo import ZoneInfo
+
+import numpy as np
+
+from fastjss.formats.spec.clock import UNITS, seconds_until
+from fastjss.formats.spec.dates import parse_date
+from fastjss.formats.spec.numbers import rounded_lengths
+from fastjss.formats.spec.objective import with_known_weights
+from fastjss.model.columns import Floats
+from fastjss.model.errors import InputError
+from fastjss.model.problem import Problem
+from fastjss.model.ticks import MAX_DECIMALS
+
+
+def unit_of(problem: Problem) -> str | None:
+    """The time unit, if the problem or its file names one."""
+    return problem.clock.unit if problem.clock else problem.reading.unit
+
+
+def rebased(extra: Problem, problem: Problem) -> Problem:
+    """The jobs of `extra` on the clock of `problem`. What `extra` does not name is taken to be the same in both.
+
+    Raises:
+        InputError: `extra` has dates, and `problem` has no start to count them from; or its weights are in doubt.
+    """
+    old, new = unit_of(extra), unit_of(problem)
+    points = extra.jobs.due, extra.jobs.deadline, extra.operations.fixed_start
+    if extra.clock and not problem.clock and (extra.jobs.release.any() or not np.isnan(np.concatenate(points)).all()):
+        raise InputError("rush: the new jobs have dates, but the problem has no start; give one to both or to neither")
+    with_known_weights(replace(extra, objective=problem.objective))
+    offset = _start_offset(extra, problem)
+    if not old or not new or (old == new and not offset):
+        return replace(extra, clock=problem.clock)
+
+    def lengths(times: Floats) -> Floats:
+        return rounded_lengths(_seconds(times, old) / UNITS[new], down=True)
+
+    def moments(times: Floats) -> Floats:
+        return np.round((_seconds(times, old) + offset) / UNITS[new], MAX_DECIMALS)
+
+    jobs, options, ratio = extra.jobs, extra.options, UNITS[new] / UNITS[old]
+    # A release of 0 is none, so the other file's start holds no job back. Weights and the costs of lateness only
+    # compare jobs with each other, so they stay. The cost of compression is money, and stays the same sum.
+    release = np.where(jobs.release > 0, moments(jobs.release).clip(0), 0)
+    times: dict[str, Any] = {
+        name: lengths(getattr(options, name)) for name in ("duration", "idle_setup", "min_duration")
+    }
+    return replace(
+        extra,
+        jobs=replace(jobs, release=release, due=moments(jobs.due), deadline=moments(jobs.deadline)),
+        operations=replace(extra.operations, fixed_start=moments(extra.operations.fixed_start)),
+        options=replace(options, rate=options.rate * ratio, tooling=options.tooling * ratio**options.exponent, **times),
+        clock=problem.clock,
+        reading=replace(extra.reading, unit=new),
+    )
+
+
+def _start_offset(extra: Problem, problem: Problem) -> float:
+    """The seconds from the start of `problem` to that of `extra`."""
+    if not (extra.clock and problem.clock):
+        return 0
+    start = extra.clock.start
+    if extra.clock.zone and problem.clock.zone:
+        start = parse_date(start.replace(tzinfo=ZoneInfo(extra.clock.zone)), zone=problem.clock.zone)
+    return seconds_until(problem.clock, start)
+
+
+def _seconds(times: Floats, unit: str) -> Floats:
+    """Times in seconds: whole ones, where only the six decimals of the unit kept them from being so."""
+    seconds = times * UNITS[unit]
+    return np.where(np.abs(np.rint(seconds) - seconds) < UNITS[unit] / 10**MAX_DECIMALS, np.rint(seconds), seconds)

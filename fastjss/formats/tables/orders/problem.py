@@ -1,0 +1,209 @@
+"""A problem from a table of operations, and from the further sheets of a workbook."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
+from dataclasses import replace
+from itertools import chain
+
+import numpy as np
+
+from fastjss.formats.io.source import Instructions
+from fastjss.formats.sheets.grid import Grid
+from fastjss.formats.spec.mistakes import Place, quote, refuse, worded
+from fastjss.formats.spec.notes import quoted
+from fastjss.formats.spec.objective import with_known_weights
+from fastjss.formats.spec.rules import Rules
+from fastjss.formats.spec.validation import problem_mistakes
+from fastjss.formats.tables.orders import reshaping
+from fastjss.formats.tables.orders.durations import drop_sums, settle_time_columns
+from fastjss.formats.tables.orders.families import check_families
+from fastjss.formats.tables.orders.machines import Machines
+from fastjss.formats.tables.orders.notation import share_notation
+from fastjss.formats.tables.orders.priorities import settle_priorities
+from fastjss.formats.tables.orders.routes import Routes
+from fastjss.formats.tables.orders.routings import join_orders
+from fastjss.formats.tables.orders.rules import RuleSheets
+from fastjss.formats.tables.orders.settings import (
+    NamedColumn,
+    Setting,
+    Settings,
+    given_settings,
+    layouts_with,
+    named_columns_in,
+    settings_in,
+)
+from fastjss.formats.tables.orders.sheet_kinds import is_settings_sheet, main_sheet, sheets_by_kind
+from fastjss.formats.tables.orders.summary import summarise
+from fastjss.formats.tables.orders.unused import review_unused_columns
+from fastjss.formats.tables.parsing import cells
+from fastjss.formats.tables.parsing.layouts import Layout
+from fastjss.formats.tables.parsing.sheet import Log, Sheet
+from fastjss.model.errors import InputError
+from fastjss.model.problem import Problem
+
+_DATED_COLUMNS = {"due", "deadline", "fixed_start", "capacity", "max_idle_length", "max_idle_total"}
+_PASSED_ON = ("due_time", "date_order", "machine_lists")  # settings that also hold for a file of further jobs
+_MOST_LIKE_MACHINES = 20  # a capacity up to this, which the work exceeds, may be meant as a count
+
+
+def problem_from_grids(grids: Sequence[Grid], label: str, default_name: str, given: Instructions) -> Problem:
+    """Read the sheets and report all their mistakes at once. Messages begin with `label`."""
+    log, grids = (
+        Log(),
+        [grid for grid in grids if grid.unusable or any(cells.text(c) for row in grid.rows for c in row)],
+    )
+    if not grids:
+        raise InputError(f"{label}: no jobs: the table is empty")
+    named = named_columns(grids, given)
+    try:
+        by_kind, settings = _sheets_and_settings(grids, layouts_with(named, log), log)
+    except InputError as error:
+        raise InputError(f"{label}: {error}") from None
+    settings |= given_settings(given.settings.items(), log)
+    sheets, operations = [sheet for each in by_kind.values() for sheet in each], by_kind["operations"][0]
+    log.mistakes[:0] = _unmatched(named, sheets)
+    if operations.missing:
+        refuse(label, log.mistakes)
+    for sheet in sheets:
+        sheet.report_unusable_cells()
+        sheet.report_cells_without_header()
+    problem = _problem(by_kind, settings, given, label, default_name)
+    summarise(sheets, log)
+    reading = replace(
+        problem.reading,
+        facts=tuple(log.facts),
+        warnings=tuple(log.warnings),
+        columns=tuple((ours, theirs) for ours, theirs, _ in named),
+        settings={name: settings[name].cell for name in _PASSED_ON if name in settings},
+    )
+    try:
+        return with_known_weights(replace(problem, reading=reading))
+    except InputError as error:
+        raise InputError(f"{label}: {error}") from None
+
+
+def named_columns(grids: Sequence[Grid], given: Instructions) -> list[NamedColumn]:
+    """Every OURS=THEIRS that bears on these sheets. Later ones override earlier ones."""
+    return [
+        *(NamedColumn(ours, theirs, "") for ours, theirs in given.default_columns),
+        *(each for grid in grids for each in named_columns_in(grid, is_settings_sheet(grid))),
+        *(NamedColumn(ours, theirs, f"--column {ours}={theirs}") for ours, theirs in given.columns),
+    ]
+
+
+def _sheets_and_settings(
+    grids: Sequence[Grid], layouts: Mapping[str, Layout], log: Log
+) -> tuple[dict[str, list[Sheet]], Settings]:
+    layout = layouts["operations"]
+    main = main_sheet(grids, layout)
+    used = [main]
+    if layout.find_header(main)[1] < len(layout.required):
+        if wide := next(filter(lambda pair: pair[0], ((reshaping.from_wide_table(g, layout), g) for g in grids)), None):
+            main, used = wide[0] or main, [wide[1]]
+            log.fact("Each row is a job, whose numbered columns are its steps.")
+        elif matrices := reshaping.from_two_matrices(grids, layout):
+            main, used = matrices
+            log.fact(
+                f"Each row is a job: {quote(used[0].title)} has its machines, and {quote(used[1].title)} its times."
+            )
+    by_kind = sheets_by_kind([grid for grid in grids if not any(grid is other for other in used)], layouts, log)
+    sheets = {"operations": [Sheet(main, layout, log)]}
+    settings = settings_in(main, sheets["operations"][0].top, log, is_settings_sheet=False)
+    for grid in by_kind.pop("settings", ()):
+        settings |= settings_in(grid, len(grid.rows), log, is_settings_sheet=True)
+    for kind, found in by_kind.items():
+        if kind == "setups":
+            found = [_as_list_of_setups(grid, layouts[kind], log) for grid in found]
+        sheets[kind] = [Sheet(grid, layouts[kind], log) for grid in found]
+    return sheets, settings
+
+
+def _as_list_of_setups(grid: Grid, layout: Layout, log: Log) -> Grid:
+    if layout.find_header(grid)[1] == len(layout.required) or not (listed := reshaping.from_changeover_matrix(grid)):
+        return grid
+    if len(listed.rows) > 1:
+        _, old, new, time = next((row for row in listed.rows[1:] if row[1] != row[2]), listed.rows[1])
+        example = f"from {quote(cells.text(old))} to {quote(cells.text(new))} takes {cells.text(time)}"
+        log.fact(f"{quote(grid.title)} is a matrix of changeovers: {example}.")
+    return listed
+
+
+def _unmatched(named: Sequence[NamedColumn], sheets: Sequence[Sheet]) -> Iterator[str]:
+    """The mistakes of naming a header that no sheet has."""
+    for ours, theirs, where in named:
+        alone = replace(sheets[0].layout, named=((ours, theirs),))
+        if where and theirs and not any(alone.named_column(cell) for sheet in sheets for cell in sheet.headers):
+            headers = quoted(cell for cell in sheets[0].headers if cell != "")
+            yield f"{where}: no sheet has the header {quote(theirs)}; the operations have {headers}"
+
+
+def _problem(
+    by_kind: Mapping[str, list[Sheet]], settings: Settings, given: Instructions, label: str, default_name: str
+) -> Problem:
+    sheets, operations = [sheet for each in by_kind.values() for sheet in each], by_kind["operations"][0]
+    log, jobs = operations.log, next((sheet for sheet in by_kind.get("jobs", ()) if not sheet.missing), None)
+    if "machine" not in operations:
+        operations.rename("work_centre", "machine")
+    own_unit = settle_time_columns(operations)
+    for name, value in given.defaults.items():
+        if not (name == "time_unit" and own_unit):
+            settings.setdefault(name, Setting(value, name))
+    share_notation(sheets, settings, own_unit)
+    drop_sums(operations)
+    if jobs is not None:
+        join_orders(operations, jobs)
+    questions = [settle_priorities(sheet) for sheet in (operations, jobs) if sheet is not None]
+
+    machines = Machines(log, _may_list(settings, log))
+    machines.declare(
+        by_kind.get("machines", ()),
+        operations.names_at(operations.positions["machine"]) | {*map(cells.text, operations.distinct(["work_centre"]))},
+    )
+    machines.add_centres(
+        {name: members for name, members in given.work_centres.items() if name not in machines.centres}
+    )
+    elsewhere = (cells.text(cell) for sheet in sheets[1:] for cell in sheet.distinct(["machine"]))
+    routes = Routes(operations, jobs, machines.of_operations(operations, chain(elsewhere, given.machines)))
+    # Where a time can miss a limit by rounding, lengths are rounded down; elsewhere to the nearest.
+    round_down = any(_DATED_COLUMNS & sheet.positions.keys() for sheet in sheets)
+    round_down |= bool(by_kind.keys() & {"shifts", "holidays", "downtime", "maintenance"})
+    others = RuleSheets(by_kind, routes, machines, round_down)
+    rules = Rules(others.shop(settings), log)
+    columns = routes.columns(rules, round_down)
+    rules.note_overdue(columns["jobs"])
+    problem = Problem(**columns, **rules.settings(default_name))
+    check_families(
+        [sheet for sheet in sheets if sheet.layout.kind in ("operations", "jobs", "machines")],
+        routes.used_families,
+        others.setup_families,
+    )
+    for sheet in sheets:
+        review_unused_columns(sheet, machines.names)
+
+    def locate(place: Place) -> str:
+        return routes.locate(place) if place[:1] == ("jobs",) else others.locate(place)
+
+    found = chain(rules.mistakes, map(rules.as_written, problem_mistakes(problem)))
+    refuse(label, chain(log.mistakes, worded(found, locate)))
+    _note_small_capacities(problem, log)
+    question = next(filter(None, questions), "")
+    return replace(problem, reading=replace(problem.reading, weight_question=question, work_centres=machines.centres))
+
+
+def _may_list(settings: Settings, log: Log) -> bool | None:
+    if "machine_lists" in settings:
+        with suppress(InputError):
+            return cells.truth(settings["machine_lists"].cell)
+        log.mistakes.append(f"{settings['machine_lists'].where}: expected yes or no")
+    return None
+
+
+def _note_small_capacities(problem: Problem, log: Log) -> None:
+    """Other programs call the number of like machines a capacity."""
+    loads = np.bincount(problem.options.machine, problem.options.duration, len(problem.machines))
+    names = [
+        m.name for m, load in zip(problem.machines, loads) if m.capacity and m.capacity < min(load, _MOST_LIKE_MACHINES)
+    ]
+    if names:
+        advice = "If it is a number of like machines, give --column machines.count=capacity"
+        log.warn(f"A capacity limits a machine's total time of work, and {quoted(names)} could get more. {advice}.")

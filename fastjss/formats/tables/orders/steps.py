@@ -1,0 +1,132 @@
+"""The order of a job's rows, from step numbers such as 10, 15A or OP20."""
+
+import re
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from fastjss.formats.spec.mistakes import quote
+from fastjss.formats.tables.parsing import cells
+from fastjss.formats.tables.parsing.layouts import LAYOUTS, Certainty
+from fastjss.formats.tables.parsing.sheet import Sheet
+from fastjss.formats.words.spelling import folded, words_of
+from fastjss.model.columns import Floats, Ints
+from fastjss.model.errors import InputError
+
+_NO_STEP = 1e15  # added to the row's number, so that rows without a step keep their order
+_SHORT_PREFIXES = {"", "o", "s", "n", "no", "nr", "v", "vg", "ope", "opt", "st", "a", "f", "p", "t"}
+_LONGEST_LABEL = 60  # characters
+
+
+class Steps(NamedTuple):
+    """`order` sorts a job's rows, and is equal for alternatives. The others are columns of the sheet, or ""."""
+
+    order: Floats
+    step_column: str
+    name_column: str
+
+
+def read_steps(sheet: Sheet, job: Ints, is_work: Any) -> Steps:
+    """The order of the rows: by step numbers, or else as they stand. `is_work` marks the rows that name a machine."""
+    place = np.arange(len(sheet), dtype=np.float64)
+    column = "step" if "step" in sheet else ""
+    name_column = next((name for name in ("operation_name", "operation") if name in sheet), "")
+    step = _order_of(sheet, "step", job, is_certain=True) if column else None
+    # People use the header "operation" both for step numbers and for names.
+    own = _order_of(sheet, "operation", job, is_certain=False) if "operation" in sheet else None
+    if own is not None and (step is None or _gives_way(sheet, job, step, own)):
+        if column:
+            sheet.set_aside("step")
+        sheet.copy("operation", "step")
+        column, step = "step", own
+        if name_column == "operation" and _numbers(sheet, "operation") is not None:
+            name_column = ""
+        if name_column != "operation":
+            del sheet.positions["operation"]
+    if step is None:
+        return Steps(place, "", name_column)
+    blank = np.isnan(step)
+    for row in np.flatnonzero(blank & np.isin(job, job[~blank]) & is_work).tolist():
+        sheet.report(row, column, "the step is empty, but other rows of this job have one; alternatives repeat it")
+    return Steps(np.where(blank, place + _NO_STEP, step), column, name_column)
+
+
+def _gives_way(sheet: Sheet, job: Ints, step: Floats, own: Floats) -> bool:
+    """Whether the column of steps says less than the operations' numbers, as an order's line number does."""
+    rows = np.lexsort((own, step, job))
+    same_job = job[rows][1:] == job[rows][:-1]
+    same_step, other_operation = np.diff(step[rows]) == 0, np.diff(own[rows]) > 0
+    if sheet.meanings["step"].certainty <= Certainty.OUR_NAME or not (same_job & same_step & other_operation).any():
+        return False
+    if same_step[same_job].all():
+        return True
+    step_title, title = sheet.title("step"), sheet.title("operation")
+    cause = f"rows of a job with the same {quote(step_title)} differ in {quote(title)}"
+    flags = sheet.flag("step", step_title), sheet.flag("step", title)
+    advice = f"if they are alternatives, give {flags[0]}; if they follow each other, {flags[1]}"
+    sheet.report_header(sheet.positions["step"], f"{cause}; {advice}")
+    return False
+
+
+def _order_of(sheet: Sheet, name: str, job: Ints, is_certain: bool) -> Floats | None:
+    """A sort key for each row, NaN for an empty cell. None if the column need not hold steps, and holds none."""
+    if (numbers := _numbers(sheet, name)) is not None:
+        return numbers
+    labels = sheet.parsed(name, lambda cell: folded(cells.text(cell)))
+    keys = {label: _natural_key(label) for label in set(labels) if label}
+    jobs = job.tolist()
+    prefixes = {(number, keys[label][0]) for number, label in set(zip(jobs, labels)) if label}
+    has_one_prefix = len(prefixes) == len({number for number, _ in prefixes})
+    are_numbered = all(len(key) > 1 for key in keys.values()) and has_one_prefix
+    are_letters = all(len(label) == 1 for label in keys)
+    if (are_numbered and (is_certain or all(not key[0] for key in keys.values()))) or (is_certain and are_letters):
+        ranks = {key: rank for rank, key in enumerate(sorted(set(keys.values())))}
+        return np.array([ranks[keys[label]] if label else np.nan for label in labels], dtype=np.float64)
+    if _has_falling_numbers(jobs, labels, keys):
+        cause = f"{quote(sheet.title(name))} holds more than step numbers, so the order of the rows counts"
+        sheet.log.warn(f"{cause}. To sort them, write the steps like 10, 15A or OP20.")
+    if not is_certain:
+        return None
+    first: dict[tuple[int, str], int] = {}
+    return np.array([first.setdefault(key, row) if key[1] else np.nan for row, key in enumerate(zip(jobs, labels))])
+
+
+def _natural_key(label: str) -> tuple[Any, ...]:
+    """Text and numbers in turn, so that OP9 comes before OP10, and 15 before 15A. A word such as "Op" is left out."""
+    parts = re.split(r"(\d{1,15})", label[:_LONGEST_LABEL])
+    texts = ["".join(words_of(part)) for part in parts[::2]]
+    if (len(parts) > 1 and (texts[0] in _SHORT_PREFIXES or _is_step_word(texts[0]))) or (
+        len(texts) > 2 and texts[0] in ("j", "job")
+    ):
+        texts[0] = ""
+    return tuple(int(part) if at % 2 else texts[at // 2] for at, part in enumerate(parts))
+
+
+def _is_step_word(word: str) -> bool:
+    return any(meaning.name in ("step", "operation") for meaning in LAYOUTS["operations"].meanings(word))
+
+
+def _has_falling_numbers(jobs: list[int], labels: list[str], keys: dict[str, tuple[Any, ...]]) -> bool:
+    """Whether a job has a lower number after a higher one, with the same word before both."""
+    last: dict[tuple[int, str], int] = {}
+    for number, label in zip(jobs, labels):
+        if label and len(key := keys[label]) > 1:
+            if key[1] < last.get((number, key[0]), 0):
+                return True
+            last[number, key[0]] = key[1]
+    return False
+
+
+def _numbers(sheet: Sheet, name: str) -> Floats | None:
+    """A column's numbers, if it holds nothing else."""
+    column, notation = sheet.column(name), cells.Notation(point=".")
+    try:
+        values = {cell: cells.number(cell, notation) for cell in set(column)}
+    except InputError:
+        return None
+    written = {cell.strip() for cell in values if isinstance(cell, str)}
+    if any(re.fullmatch(r"\d+\.[1-9]0", text) and text[:-1] in written for text in written):  # 1.1, 1.2, … 1.10
+        return None
+    if any(re.fullmatch(r"\d+[eE]\d+", text) for text in written):
+        return None
+    return np.array(list(map(values.get, column)), dtype=np.float64)

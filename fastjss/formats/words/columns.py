@@ -1,0 +1,148 @@
+"""Headers that people and ERP systems use for our columns.
+
+Each entry has the English phrases, a bar, and those of other languages. Phrases after a tilde are vague: they give way
+to any other header of that meaning. Letter case, accents, punctuation, words such as "No." and "planned", and units
+are dealt with in `tables/parsing/headers.py`.
+"""
+
+JOB = """job, order, work order, wo, production order, prod order, manufacturing order, mo, shop order, process order,
+    works order, job card ~ batch, lot, project, product, part, item, material, article, sku, routing, route,
+    sales order, po, name, task
+    | auftrag, auftr, fertigungsauftrag, produktionsauftrag, betriebsauftrag, werkauftrag, arbeitsauftrag, fa, aufnr,
+    ordre, ordre de fabrication, of, commande, ordre de travail, orden, orden de trabajo, orden de fabricación,
+    orden de producción, ot, pedido, trabajo, ordine, ordine di produzione, ordine di lavoro, commessa, odp, odl, ordem,
+    ordem de produção, ordem de fabrico, ordem de fabricação, ordem de serviço, encomenda, trabalho, werkorder,
+    productieorder, opdracht, werkbon, 工单, 订单, 工件 ~ los, charge, projekt, artikel, teil, produkt, produit, projet,
+    travail, lote, proyecto, producto, artículo, lotto, articolo, prodotto, lavoro, produto, artigo, partij"""
+MACHINE = """machine, mach, mc, workstation ~ resource, station, equipment, line, asset
+    | maschine, masch, machine outil, máquina, maq, macchina, macchinario, 机器, 设备, 机床 ~ ressource, anlage, linie,
+    équipement, ligne, recurso, equipo, línea, risorsa, impianto, equipamento, linha, lijn, bron"""
+WORK_CENTRE = """work centre, work center, wc, work ctr, wrk ctr, wkctr, machine group, resource group, machine centre,
+    machine center ~ centre, center, work cell
+    | arbeitsplatz, arbpl, arbplatz, arbeitsplatzgruppe, maschinengruppe, ressourcengruppe, poste de charge,
+    poste de travail, poste, centre de charge, centre de travail, groupe de machines, centro de trabajo,
+    puesto de trabajo, puesto, grupo de máquinas, centro di lavoro, cdl, gruppo macchine, postazione,
+    centro de trabalho, posto de trabalho, posto, werkplek, werkcentrum, werkplaats, werkstation, bewerkingsplaats,
+    machinegroep, 工作中心 ~ centro"""
+ALTERNATIVE = """alternative, alternatives, alternative machine, alternative machines, alternate machine, alt machine,
+    alt work center, alt work centre, alternative work centre, alternate work center, alt wc, backup machine
+    | ausweichmaschine, alternativmaschine, ausweicharbeitsplatz, machine alternative, máquina alternativa,
+    macchina alternativa, alternatieve machine"""
+MACHINES = """machines, eligible machines, allowed machines, possible machines, members
+    | maschinen, máquinas, macchine"""
+STEP = """step, sequence, seq, route step, routing step, operation sequence, operation seq, op seq, oper seq, stage,
+    process step ~ position, pos
+    | schritt, arbeitsschritt, folge, reihenfolge, étape, séquence, paso, secuencia, etapa, passo, sequenza, sequência,
+    stap, volgorde, volgnummer, volgnr ~ posición, posizione, posição, positie"""
+OPERATION = """operation, op, oper, opr, opn, activity, operation activity, oper act ~ task, name
+    | vorgang, vrg, vornr, arbeitsgang, arbeitsvorgang, arbeitsfolge, ag, avo, afo, phase, tâche, operación, fase,
+    tarea, operazione, lavorazione, operação, tarefa, bewerking, taak, 工序"""
+# Beside a quantity, these are the time of the whole lot.
+LOT_TIME = """duration, dur, lot time, batch time, operation duration
+    | dauer, gesamtzeit, gesamtdauer, auftragszeit, durée, duración, durata, duração, duur, tijdsduur"""
+# Beside a quantity, these could be either.
+TIME = """time, length, processing time, process time, proc time, processing, operation time, op time, work time, pt,
+    machine time, machining time, production time, hours, hrs, minutes, mins, min, seconds, days
+    | zeit, bearbeitungszeit, bearbeitungsdauer, bearb zeit, maschinenzeit, fertigungszeit, vorgabezeit, planzeit,
+    sollzeit, stunden, minuten, temps, temps opératoire, temps de traitement, temps machine, temps d'usinage,
+    temps de fabrication, heures, tiempo, tiempo de proceso, tiempo de procesamiento, tiempo de operación,
+    tiempo de máquina, horas, minutos, tempo, tempo di lavorazione, tempo macchina, tempo de processamento,
+    tempo de processo, tempo de operação, tempo de máquina, ore, minuti, tijd, bewerkingstijd, machinetijd,
+    verwerkingstijd, uren, 工时, 时间, 加工时间"""
+# Beside a quantity, these are per piece; without one, the whole time.
+RUN_TIME = """run time, run, running time, cycle time, cycle, ct
+    | laufzeit, zykluszeit, taktzeit, temps de cycle, temps d'exécution, tiempo de ciclo, tiempo de ejecución, ciclo,
+    tempo ciclo, tempo di esecuzione, tempo de execução, cyclustijd, looptijd, draaitijd"""
+TIME_PER_PIECE = """time per piece, unit time, piece time, unit run time
+    | stückzeit, einzelzeit, te, temps unitaire, temps pièce, tiempo unitario, tiempo pieza, tempo unitario,
+    tempo pezzo, tempo peça, stuktijd, stukstijd, 单件工时"""
+PIECES_PER_TIME = "pieces per time, run rate, production rate, output rate, output, speed | leistung, cadence, cadencia"
+SETUP = """setup, setup time, setup duration, setting time, prep time, preparation, preparation time, make ready,
+    changeover, changeover time
+    | rüstzeit, rüsten, rüst, rüstdauer, tr, réglage, temps de réglage, temps de préparation, preparación,
+    tiempo de preparación, tiempo de setup, tiempo de ajuste, tiempo de cambio, attrezzaggio, tempo di attrezzaggio,
+    tempo di setup, preparazione, tempo di preparazione, preparação, tempo de preparação, insteltijd, omsteltijd,
+    steltijd, instellen, omstellen, 准备时间"""
+QUANTITY = """quantity, qty, qnty, order qty, order quantity, job qty, lot size, batch size, lot qty, batch qty,
+    production qty, production quantity, prod qty, operation quantity, op qty, qty ordered, quantity ordered,
+    ordered qty, required qty, qty required, open qty, open quantity, remaining qty, remaining quantity, qty remaining,
+    qty to make, quantity to produce, pieces, pcs ~ units, count, amount
+    | menge, auftragsmenge, sollmenge, planmenge, gesamtmenge, vorgangsmenge, fertigungsmenge, restmenge, offene menge,
+    losgröße, stückzahl, stück, stk, anzahl, quantité, qté, taille de lot, cantidad, cant, ctd, piezas, unidades,
+    tamaño de lote, quantità, qtà, pezzi, quantidade, qtd, qtde, peças, aantal, hoeveelheid, stuks, seriegrootte,
+    数量"""
+BASE_QUANTITY = """base quantity, base qty, per
+    | basismenge, quantité de base, cantidad base, quantità base, quantidade base, basishoeveelheid"""
+RELEASE = """release, release date, release time, released, ready, ready time, ready date, earliest start,
+    earliest start date, arrival, arrival time, arrival date, available, available from, material available, not before
+    | freigabe, freigabedatum, freigabetermin, frühester start, frühester beginn, frühester starttermin, verfügbar ab,
+    date de disponibilité, disponibilité, début au plus tôt, date de lancement, lancement, date de libération,
+    liberación, fecha de liberación, fecha de lanzamiento, fecha de disponibilidad, inicio más temprano, rilascio,
+    data di rilascio, data di disponibilità, inizio al più presto, liberação, data de liberação,
+    data de disponibilidade, vrijgave, vrijgavedatum, vroegste start, beschikbaar vanaf"""
+DUE = """due, due date, due time, due by, date due, order due date, job due date ~ delivery, delivery date, need by,
+    need by date, need date, promised, promised date, promise date, required date, required by, date required,
+    req due date, req by, requested date, requested delivery date, ship date, ship by, target date, basic finish date
+    | liefertermin, lieferdatum, termin, fälligkeit, fälligkeitsdatum, fällig, fällig am, échéance, date d'échéance,
+    date de livraison, livraison, délai, date due, fecha de entrega, entrega, vencimiento, fecha de vencimiento,
+    scadenza, data di scadenza, consegna, data di consegna, data de entrega, prazo, prazo de entrega, vencimento,
+    data de vencimento, leverdatum, leveringsdatum, vervaldatum, 交期, 交货期 ~ endtermin, eckendtermin, eckende,
+    wunschtermin, solltermin, kundentermin, fertigstellungstermin, bedarfstermin, date de besoin, plazo,
+    plazo de entrega, gereeddatum"""
+DEADLINE = """deadline, hard deadline, latest end, latest finish
+    | frist, spätestes ende, date limite, date butoir, fecha límite, data limite, termine ultimo, uiterste datum"""
+WEIGHT = """weight, importance, job weight, priority weight
+    | gewichtung, wichtigkeit, pondération, ponderación, importancia, importanza, ponderação, weging, wegingsfactor
+    ~ gewicht, poids, peso"""
+PRIORITY = """priority, prio, pri, job priority, order priority, urgency
+    | priorität, dringlichkeit, priorité, prioridad, priorità, prioridade, prioriteit, 优先级"""
+FAMILY = """family, product family, setup family, part family, setup group, product type, product group ~ product, group
+    | familie, produktfamilie, teilefamilie, rüstfamilie, rüstgruppe, produktgruppe, famille, famille de produits,
+    familia, familia de producto, famiglia, famiglia di prodotto, productfamilie, productgroep"""
+COUNT = """count, number of machines, no of machines, num machines, machine count, parallel machines, copies, units,
+    quantity, qty, instances ~ number
+    | anzahl, anzahl maschinen, maschinenanzahl, anzahl einzelkapazitäten, nombre de machines, nb machines, quantité,
+    cantidad, número de máquinas, unidades, numero macchine, quantità, quantidade, aantal, aantal machines"""
+GROUP = "group, department, pool, type, machine type | gruppe, groupe, grupo, gruppo, groep"
+START = """start, from, begin, start time, start date, starts, shift start
+    | von, beginn, anfang, ab, startzeit, schichtbeginn, début, de, du, heure de début, date de début, inicio, desde,
+    hora de inicio, fecha de inicio, inizio, da, dal, dalle, ora di inizio, data di inizio, data de início, van,
+    begintijd, starttijd, begindatum, startdatum"""
+END = """end, to, until, finish, end time, end date, finish time, ends, shift end
+    | bis, ende, endzeit, enddatum, schichtende, fin, à, au, heure de fin, date de fin, hasta, hora de fin,
+    fecha de fin, fine, al, alle, ora di fine, data di fine, fim, até, hora de fim, data de fim, término, tot, einde,
+    eind, eindtijd, einddatum"""
+DAYS = """days, day, weekday, weekdays, working days, work days, day of week
+    | tage, tag, wochentag, wochentage, arbeitstage, jours, jour, días, día, giorni, giorno, dagen, dag"""
+DATE = "date, day, holiday date | datum, tag, jour, fecha, día, data, giorno, dag"
+RESUMABLE = """resumable, resume, can pause, pause, pausable, interruptible
+    | unterbrechbar, fortsetzbar, reanudable, interrumpible, interrompibile, interrompível, onderbreekbaar"""
+EVERY = "every, period, repeat, interval | intervall, intervalle, intervalo, intervallo"
+EARLIEST = """earliest, earliest start
+    | frühestens, frühester start, frühester beginn, au plus tôt, más temprano, al più presto, mais cedo, vroegst"""
+LATEST = """latest, latest start
+    | spätestens, spätester start, spätester beginn, au plus tard, más tardío, al più tardi, mais tarde, laatst"""
+FROM_FAMILY = "from, from family, from product, previous, predecessor | von, vorgänger, de, desde, da, van"
+TO_FAMILY = "to, to family, to product, next, successor | nach, auf, nachfolger, vers, à, hacia, hasta, para, naar"
+
+# Parts of headers.
+NUMBER_WORDS = "id, no, nr, num, number, code, n, nummer, numéro, nro, núm, código, cod, codice, ref"
+NAME_WORDS = "name, nom, nombre, nome, naam"
+FILLERS = """planned, plan, std, standard, est, estimated, in, en, em, soll, geplant, geplante, prévu, prévue, previsto,
+    prevista, estándar, padrão, gepland, geplande, de, di, da, do, du, d, del, of, the, dell"""
+PER = "per, pro, je, par, por, al, a, x"
+PIECES = """pc, pcs, pce, piece, pieces, unit, units, u, ea, each, part, parts, item, st, stk, stck, stück, pièce,
+    pièces, unité, pieza, piezas, pza, pz, ud, uds, unidad, pezzo, pezzi, peça, peças, pç, un, unidade, stuk, stuks"""
+EACH = "each, ea, unitaire, unitario"
+LOTS = "lot, batch, order, job, los, auftrag, lote, lotto, partij"
+WHOLE = "total, gesamt, ges, totale, totaal"
+MASSES = "kg, kgs, g, gr, gram, grams, t, to, ton, tons, tonne, tonnes, lb, lbs, oz, kilo, kilos, net, gross, netto"
+UNIT_HEADERS = "unit, units, uom, um, einheit, zeiteinheit, einh, eh, ze, me, unité, unidad, unità, unidade, eenheid"
+# A column with one of these in its header is there for people only.
+REMARKS = (
+    "note, comment, remark, customer, client, reason, info, name, shift, id, holiday, part, item, no, nr, row, index"
+)
+# An unused column with one of these in its header gets a warning.
+OF_CONSEQUENCE = """time zeit temps tiempo tempo tijd hours dauer duration date datum fecha termin deadline due qty
+    quant menge cantidad aantal prio setup rust wait queue transport overlap predecessor successor depend break pause
+    efficiency capacity kapazit machine maschine maquina macchina operators crew tool"""

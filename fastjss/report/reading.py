@@ -1,0 +1,65 @@
+"""How a problem was read, and the load that it puts on each machine."""
+
+import numpy as np
+
+from fastjss.formats.spec.objective import spell_objective
+from fastjss.formats.spec.rebasing import unit_of
+from fastjss.model.problem import Problem
+from fastjss.model.stops import open_time
+from fastjss.report.tables import Table, number_cells, time_cells
+from fastjss.report.text import Cell, cell_text, count
+
+_NO_OBJECTIVE = (
+    "The jobs have due dates, but no objective is named, so the plan minimises the makespan and ignores them. "
+    "To meet them, give --objective tardiness."
+)
+
+
+def size_text(problem: Problem) -> str:
+    """As in "10 jobs, 5 machines, 50 operations"."""
+    parts = ("job", problem.jobs), ("machine", problem.machines), ("operation", problem.operations)
+    return ", ".join(count(len(things), noun) for noun, things in parts)
+
+
+def reading_facts(problem: Problem) -> list[str]:
+    """Sentences on the size, the clock and the objective, and then on the file's columns."""
+    size, clock, unit = size_text(problem), problem.clock, unit_of(problem)
+    if flexible := np.count_nonzero(np.diff(problem.operations.first) > 1):
+        size += f" ({flexible:,} with a choice of machines)"
+    if dated := np.count_nonzero(~np.isnan(problem.jobs.due)):
+        size += f"; {count(int(dated), 'due date')}"
+    start = f"Start {cell_text(clock.start)}{f' in {clock.zone}' * bool(clock.zone)}" if clock else "No start date"
+    times = f"times in {unit}" if unit else "times without a unit"
+    return [f"{size}.", f"{start}; {times}; objective {spell_objective(problem.objective)}.", *problem.reading.facts]
+
+
+def reading_warnings(problem: Problem) -> list[str]:
+    """Sentences on what may not be as the file's author meant it."""
+    ignores_due_dates = not problem.reading.has_objective and not np.isnan(problem.jobs.due).all()
+    return [*problem.reading.warnings, *[_NO_OBJECTIVE] * ignores_due_dates]
+
+
+def load_table(problem: Problem) -> Table:
+    """The work of each machine. An operation with a choice is shared evenly among its machines."""
+    options, size = problem.options, len(problem.machines)
+    share = 1 / np.diff(problem.operations.first)[problem.operation_of]
+    load, own = (
+        np.bincount(options.machine, options.duration * part, size).astype(float) for part in (share, share == 1)
+    )
+    columns: dict[str, list[Cell]] = {
+        "machine": [machine.name for machine in problem.machines],
+        "operations": np.bincount(options.machine, minlength=size).tolist(),
+        "load": number_cells(load.round(2) if (share < 1).any() else load),
+    }
+    note = f"Loads are in {unit}, without changeovers." if (unit := unit_of(problem)) else ""
+    if (share < 1).any():
+        columns["only here"] = number_cells(own)
+        note += " An operation with a choice of machines is shared evenly among them."
+    if (last_due := np.fmax.reduce(problem.jobs.due, initial=0)) > 0:
+        available = open_time(problem, np.arange(size), 0.0, last_due)
+        columns["available"] = number_cells(available)
+        columns["used"] = [f"{work / time:.0%}" if time else None for work, time in zip(load, available)]
+        until = cell_text(time_cells(problem, np.array([last_due]))[0])
+        note += f" Available is the time outside downtime until the last due date, {until}."
+    table = Table.of_columns("Load of each machine", columns)
+    return Table(table.title, table.columns, table.rows, note.strip())
