@@ -1,7 +1,10 @@
 """Semi-active and active decoding of classic job shops, a few rows in step and without a branch.
 
-One row is a single chain of dependent loads; several keep the processor busy. A job's whole state is one word: the time
-in the low half, and in the high half the code of its next operation, whose lowest bits are that operation's machine.
+Each row has a lane. One row is a single chain of dependent loads; several keep the processor busy. A job's whole state
+is one word: the time in the low half, and in the high half the code of its next operation, whose lowest bits are that
+operation's machine.
+
+This is a special copy of the placement steps, on packed words. It is several times as fast as `rows.py`.
 """
 
 from typing import NamedTuple
@@ -14,28 +17,32 @@ from fastjss.kernels.decode.gap_vectors import fill_gap
 from fastjss.kernels.runtime.intrinsics import later, never_inline
 from fastjss.kernels.runtime.jit import Array, inline, kernel, record, subroutine
 
-LANES = 4
+LANES = 4  # rows in step; `decode_lanes` lists them one by one
 WIDTHS = 16, 32, 64, 128  # gaps per machine that a vector may hold
-_ROOM = 8192 + 40  # jobs or machines per lane: fixed, so that addresses need no registers, and askew in the cache
+# Jobs or machines per lane. It is fixed, so that addresses need no registers; and it is no power of two, so that the
+# lanes fall into different cache sets.
+_ROOM = 8192 + 40
+_SPARSENESS, _SMALL_TABLE = 8, 1 << 16  # `steps` may have so many entries per operation, or so many in all
+_CACHE_LINE = 64
 _HALF, _LOW = np.uint64(32), np.uint64(0xFFFF_FFFF)
 STATES = record(jobs=(np.uint64, _ROOM), machines=(np.uint32, _ROOM))
 
 
-class Routes(NamedTuple):
+class PackedRoutes(NamedTuple):
     """A shop's routes as linked words, with times in multiples of `unit` ticks."""
 
     steps: Array  # by code: the operation's duration in the low half, and the code of the next in the high
     first: Array  # by job: its state at the start
     done: np.uint64  # the code after a job's last operation; also the mask of the machine, and a machine of no use
-    unit: int
-    has_sums: bool  # whether the objective is more than the makespan
-    machine_count: int
-    gaps_needed: int
-    horizon: int
+    unit: int  # the greatest common divisor of all times
+    has_job_terms: bool  # whether the objective is more than the makespan
+    machine_count: int  # with those for skipped steps
+    gaps_needed: int  # on the busiest machine
+    horizon: int  # no schedule ends later
 
 
-def link_routes(shop: Shop, has_sums: bool) -> Routes | None:
-    """For a shop with one option per operation. None if its times or its codes do not fit."""
+def pack_routes(shop: Shop, has_job_terms: bool) -> PackedRoutes | None:
+    """The routes of a shop with one option per operation. None if its times or its codes do not fit."""
     jobs, work, machine = shop.jobs, shop.options["duration"], shop.options["machine"].astype(np.int64)
     if not work.all():  # a skipped step queues on no machine: give each job one of its own
         skipping = np.unique(shop.operations["job"][work == 0], return_inverse=True)[1]
@@ -44,7 +51,7 @@ def link_routes(shop: Shop, has_sums: bool) -> Routes | None:
     horizon, visits = int(jobs["release"].max() + work.sum()) // unit, np.bincount(machine)
     bits = len(visits).bit_length()
     size = int(visits.max()) << bits
-    if horizon >= 1 << 32 or max(len(jobs), 1 << bits) > _ROOM or size > max(8 * len(work), 1 << 16):
+    if horizon >= 1 << 32 or max(len(jobs), 1 << bits) > _ROOM or size > max(_SPARSENESS * len(work), _SMALL_TABLE):
         return None
     done, by_machine = (1 << bits) - 1, np.argsort(machine.astype(np.min_scalar_type(len(visits))), kind="stable")
     code = machine.copy()
@@ -55,21 +62,23 @@ def link_routes(shop: Shop, has_sums: bool) -> Routes | None:
     steps[code] = _words(following, work // unit)
     gaps_needed = int(visits[: shop.machine_count].max()) + 1  # skipped steps all fit in their first gap
     first = _words(code[jobs["first"]], jobs["release"] // unit)
-    return Routes(steps, first, np.uint64(done), unit, has_sums, len(visits), gaps_needed, horizon)
+    return PackedRoutes(steps, first, np.uint64(done), unit, has_job_terms, len(visits), gaps_needed, horizon)
 
 
-def new_gaps(routes: Routes) -> Array:
+def new_gaps(routes: PackedRoutes) -> Array:
     """Every lane's machines, and a blank one last, in the narrowest vectors that will do."""
     vector = np.uint16 if routes.horizon < 1 << 16 else np.uint32, min(w for w in WIDTHS if w >= routes.gaps_needed)
     kind, count = record(starts=vector, ends=vector), LANES * (int(routes.done) + 1) + 1
-    memory = np.full(count * kind.itemsize + 64, 255, np.uint8)
-    gaps = memory[-memory.ctypes.data % 64 :][: count * kind.itemsize].view(kind)  # on cache lines
+    memory = np.full(count * kind.itemsize + _CACHE_LINE, 255, np.uint8)
+    gaps = memory[-memory.ctypes.data % _CACHE_LINE :][: count * kind.itemsize].view(kind)
     gaps["starts"][:, 0] = 0
     return gaps
 
 
 @kernel
-def decode_lanes(shop: Shop, routes: Routes, states: Array, gaps: Array | None, sequences: Array, costs: Array) -> bool:
+def decode_lanes(
+    shop: Shop, routes: PackedRoutes, states: Array, gaps: Array | None, sequences: Array, costs: Array
+) -> bool:
     """Score sequences: actively if there are `gaps`. Stops and returns False if it meets a malformed one.
 
     `states` has a row of STATES per lane.
@@ -83,7 +92,7 @@ def decode_lanes(shop: Shop, routes: Routes, states: Array, gaps: Array | None, 
             sequences[min(row + 2, last)],
             sequences[min(row + 3, last)],
         )
-        if not _run(routes, states, gaps, rows):
+        if not _place_rows(routes, states, gaps, rows):
             return False
         for lane in range(LANES):
             costs[min(row + lane, last)], complete = _cost(shop, routes, states[lane].jobs)
@@ -93,7 +102,7 @@ def decode_lanes(shop: Shop, routes: Routes, states: Array, gaps: Array | None, 
 
 
 @inline
-def _reset(routes: Routes, states: Array, gaps: Array | None) -> None:
+def _reset(routes: PackedRoutes, states: Array, gaps: Array | None) -> None:
     for lane in range(LANES):
         jobs, machines = states[lane].jobs, states[lane].machines
         for job in range(len(routes.first)):
@@ -106,7 +115,8 @@ def _reset(routes: Routes, states: Array, gaps: Array | None) -> None:
 
 
 @subroutine
-def _run(routes: Routes, states: Array, gaps: Array | None, rows: tuple[Array, ...]) -> bool:
+def _place_rows(routes: PackedRoutes, states: Array, gaps: Array | None, rows: tuple[Array, ...]) -> bool:
+    """Place every operation of one row per lane. False if a job number is out of range."""
     never_inline()
     for position in range(len(rows[0])):
         for lane in range(LANES):
@@ -125,13 +135,13 @@ def _run(routes: Routes, states: Array, gaps: Array | None, rows: tuple[Array, .
 
 
 @inline
-def _cost(shop: Shop, routes: Routes, jobs: Array) -> tuple[float, bool]:
+def _cost(shop: Shop, routes: PackedRoutes, jobs: Array) -> tuple[float, bool]:
     """A lane's cost, and whether all its jobs are done. Overwrites the jobs' states."""
     latest = unfinished = np.uint64(0)
     done = routes.done << _HALF
     for job in range(len(routes.first)):
         latest, unfinished = max(jobs[job], latest), unfinished | (jobs[job] ^ done)
-    if not routes.has_sums:
+    if not routes.has_job_terms:
         return shop.makespan_price * (np.int64(latest & _LOW) * routes.unit), unfinished <= _LOW
     cost = 0.0
     for job in range(len(routes.first)):

@@ -6,7 +6,7 @@ import numpy as np
 
 from fastjss.kernels.runtime.jit import Array, inline, kernel
 
-_PATIENCE = 8  # moves per key, after which a row of crowded keys is left to a true argsort
+_MOVES_PER_KEY = 8  # in untying; after that a row of crowded keys is left to a true argsort
 
 
 @kernel
@@ -38,7 +38,7 @@ def unpack(keys: Array, packed: Array, bits: int, job_of: Array, sequences: Arra
 @inline
 def _untie(keys: Array, packed: Array, mask: int) -> bool:
     """An insertion sort within each run of equal rounded keys. Says whether it finished."""
-    moves = _PATIENCE * len(packed)
+    moves = _MOVES_PER_KEY * len(packed)
     for start in range(1, len(packed)):
         moved, at = packed[start], start
         while at and (packed[at - 1] ^ moved) <= mask and keys[packed[at - 1] & mask] > keys[moved & mask]:

@@ -1,4 +1,4 @@
-"""From a decoded board to a plan with true times, and waiting for due dates where that pays."""
+"""From a decoded schedule to a plan with true times, and waiting for due dates where that pays."""
 
 from typing import NamedTuple
 
@@ -9,38 +9,43 @@ from fastjss.kernels.core.graph import Graph
 from fastjss.kernels.core.objective import peak_value
 from fastjss.kernels.core.shop import NEVER, Extras, Plan, Shop
 from fastjss.kernels.core.timing import time_plan
-from fastjss.kernels.decode.gaps import Board
+from fastjss.kernels.decode.gaps import PartialSchedule
 from fastjss.kernels.runtime.jit import Array, inline, subroutine
 
 _DIGIT = 8  # bits per pass of the radix sort
 BUCKETS = 1 << _DIGIT
 
 
-class Drafting(NamedTuple):
-    """Room for turning boards into plans."""
+class PlanBuffers(NamedTuple):
+    """Room for turning decoded schedules into plans."""
 
     plan: Plan
     graph: Graph
-    times: Array  # one per operation
-    counts: Array  # BUCKETS
-    waits: bool
+    times: Array  # (operations,) scratch space
+    counts: Array  # (BUCKETS,) for the radix sort
+    waits: bool  # whether early jobs are held back where that costs less
 
 
 @subroutine
-def settle(
-    shop: Shop, calendar: Calendar | None, extras: Extras | None, board: Board, drafting: Drafting, in_order: bool
+def write_plan(
+    shop: Shop,
+    calendar: Calendar | None,
+    extras: Extras | None,
+    partial: PartialSchedule,
+    buffers: PlanBuffers,
+    in_order: bool,
 ) -> tuple[int, float]:
-    """Write the board into the plan and return its (violation, cost). `in_order`: as placed, rather than by start."""
-    plan = drafting.plan
+    """Fill in the plan, and return its (violation, cost). `in_order`: as placed, rather than by start."""
+    plan = buffers.plan
     for op in range(len(plan.order)):
-        placed = board.placed[op]
-        plan.order[op], plan.option[op], plan.duration[op] = board.order[op], placed.option, placed.duration
+        placed = partial.placed[op]
+        plan.order[op], plan.option[op], plan.duration[op] = partial.order[op], placed.option, placed.duration
         plan.hold[op] = 0
     if not in_order:
-        _sort_by_start(shop, board, drafting)
-    violation, cost = time_plan(shop, calendar, extras, drafting.graph, plan)
-    if drafting.waits and _hold_early_jobs(shop, calendar, extras, drafting):
-        held_violation, held_cost = time_plan(shop, calendar, extras, drafting.graph, plan)
+        _sort_by_start(shop, partial, buffers)
+    violation, cost = time_plan(shop, calendar, extras, buffers.graph, plan)
+    if buffers.waits and _hold_early_jobs(shop, calendar, extras, buffers):
+        held_violation, held_cost = time_plan(shop, calendar, extras, buffers.graph, plan)
         if held_violation < violation or (held_violation == violation and held_cost < cost):
             return held_violation, held_cost
         for job in shop.jobs:
@@ -49,14 +54,15 @@ def settle(
 
 
 @inline
-def _sort_by_start(shop: Shop, board: Board, drafting: Drafting) -> None:
+def _sort_by_start(shop: Shop, partial: PartialSchedule, buffers: PlanBuffers) -> None:
     """A stable radix sort. A pin that its job reaches too late still comes after the steps before it."""
-    times, counts, order, spare = drafting.times, drafting.counts, drafting.plan.order, board.order
+    times, counts = buffers.times, buffers.counts
+    order, spare = buffers.plan.order, partial.order
     bits = 0
     for job in shop.jobs:
         time = 0
         for op in range(np.int64(job.first), np.int64(job.last) + 1):
-            time = times[op] = max(time, board.placed[op].start)
+            time = times[op] = max(time, partial.placed[op].start)
             order[op], bits = op, bits | time
     shift = 0
     while bits >> shift:
@@ -76,9 +82,9 @@ def _sort_by_start(shop: Shop, board: Board, drafting: Drafting) -> None:
 
 
 @inline
-def _hold_early_jobs(shop: Shop, calendar: Calendar | None, extras: Extras | None, drafting: Drafting) -> bool:
-    """Push all work as late as it goes without making a job later than due; hold last operations there."""
-    nodes, starts, count = drafting.graph.nodes, drafting.times, len(drafting.times)
+def _hold_early_jobs(shop: Shop, calendar: Calendar | None, extras: Extras | None, buffers: PlanBuffers) -> bool:
+    """Push all work as late as it goes at no extra cost, and hold last operations there. Says if any is held."""
+    nodes, starts, count = buffers.graph.nodes, buffers.times, len(buffers.times)
     held = False
     for job in shop.jobs:  # until it is reached, a last operation's entry is the latest end that costs no more
         starts[job.last] = min(job.due, job.deadline) * (job.early > job.flow)
@@ -88,19 +94,19 @@ def _hold_early_jobs(shop: Shop, calendar: Calendar | None, extras: Extras | Non
             last = shop.jobs[number].last
             starts[last] = min(starts[last], shop.peaks.offsets[term, number] + value)
     for position in range(count - 1, -1, -1):
-        op = drafting.graph.order[position]
+        op = buffers.graph.order[position]
         node = nodes[op]
         is_last = node.job_next >= count
         limit = starts[op if is_last else node.job_next]
         if node.duration and node.after < count:
-            limit = min(limit, starts[node.after] - _room_before(extras, drafting.graph, op, node.after))
+            limit = min(limit, starts[node.after] - _room_before(extras, buffers.graph, op, node.after))
         if extras is not None:
             limit *= extras.operations[op].fixed_start < 0
         starts[op] = node.start
         if limit > node.end:
             starts[op] = latest(calendar, node.machine, limit, node.duration)[0] if node.duration else limit
             if is_last:
-                drafting.plan.hold[op], held = max(starts[op], 0), True
+                buffers.plan.hold[op], held = max(starts[op], 0), True
     return held
 
 

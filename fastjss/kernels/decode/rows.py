@@ -1,19 +1,35 @@
-"""Decoding job sequences for any shop. `lanes.py` does the same much faster for classic job shops.
+"""Decoding job sequences for any shop. `classic.py` does the same much faster for classic job shops.
 
-`layout` is None where rows hold no choices, `queues` unless decoding is non-delay, and `drafting` where the board's
-own times are the true ones.
+`layout` is None where rows hold no choices, `queues` unless decoding is non-delay, and `buffers` where the partial
+schedule's own times are the true ones. Numba drops a branch only on a bare test of an argument for None, which is why
+some conditions here are nested.
 """
+
+from typing import NamedTuple
 
 import numpy as np
 
 from fastjss.kernels.core.calendar import Calendar
 from fastjss.kernels.core.objective import job_cost, peak_cost
 from fastjss.kernels.core.shop import Extras, Shop
-from fastjss.kernels.decode.choices import Layout, allowed_options, lay_out_machines, place
-from fastjss.kernels.decode.gaps import Board, clear
-from fastjss.kernels.decode.non_delay import Queues, move_on, next_to_start, open_queues
-from fastjss.kernels.decode.plans import Drafting, settle
+from fastjss.kernels.decode.choices import Demand, Layout, demand_of, lay_out_machines, place
+from fastjss.kernels.decode.gaps import PartialSchedule, clear_schedule
+from fastjss.kernels.decode.non_delay import Queues, next_to_start, open_queues, release_next
+from fastjss.kernels.decode.plans import PlanBuffers, write_plan
 from fastjss.kernels.runtime.jit import Array, inline, kernel
+
+
+class Batch(NamedTuple):
+    """Valid rows to decode, and room for the results."""
+
+    sequences: Array  # (rows, operations) of job numbers
+    choices: Array  # (rows, choice columns), or one row for all
+    violations: Array  # (rows,)
+    costs: Array  # (rows,)
+    partial: PartialSchedule  # left holding the last row
+    active: bool  # whether work may fill earlier gaps
+    begin: int  # only the positions from `begin` up to `end` are decoded, so that a long row can take several calls
+    end: int
 
 
 @kernel
@@ -22,56 +38,52 @@ def decode_rows(
     calendar: Calendar | None,
     extras: Extras | None,
     layout: Layout | None,
-    board: Board,
     queues: Queues | None,
-    drafting: Drafting | None,
-    active: bool,
-    sequences: Array,
-    choices: Array,
-    violations: Array,
-    costs: Array,
-    begin: int,
-    end: int,
+    buffers: PlanBuffers | None,
+    batch: Batch,
 ) -> None:
-    """Score valid sequences, each with its row of `choices` or all with the only one. The last stays on the board.
-
-    Only positions from `begin` to `end` are decoded, so that a single long row can be taken in several calls.
-    """
-    for row in range(len(sequences)):
-        sequence, chosen = sequences[row], choices[min(row, len(choices) - 1)]
-        literal, in_order, violation = False, not active, violations[row] if begin else 0
+    """Fill in the violation and the cost of each row, by serial schedule generation, or parallel with `queues`."""
+    partial, violations = batch.partial, batch.violations
+    for row in range(len(batch.sequences)):
+        sequence, choices = batch.sequences[row], batch.choices[min(row, len(batch.choices) - 1)]
+        literal, in_order = False, not batch.active
+        violation = violations[row] if batch.begin else 0
         if extras is not None:
-            literal = chosen[-1] >= 1
+            literal = choices[-1] >= 1
             in_order = literal or (in_order and not len(layout.pins))  # type: ignore[union-attr]
-        if not begin:
-            clear(shop, board)
+        if not batch.begin:
+            clear_schedule(shop, partial)
             if extras is not None:
-                lay_out_machines(shop, calendar, extras, layout, board, chosen, drafting.plan)  # type: ignore[arg-type, union-attr]
+                lay_out_machines(shop, calendar, extras, layout, partial, choices, buffers.plan)  # type: ignore[union-attr]
             if queues is not None:
-                open_queues(shop, board, queues, sequence)
-        for position in range(np.uint64(begin), np.uint64(end)):
+                open_queues(shop, partial, queues, sequence)
+        for position in range(np.uint64(batch.begin), np.uint64(batch.end)):
             job, option = sequence[position], -1
-            if queues is not None:  # noqa: SIM102  (Numba only drops a branch on a bare test for None)
-                if not literal:
-                    job = next_to_start(shop, calendar, extras, layout, board, queues, chosen)
-                    option = queues.wishes[job].option
-            board.order[position] = board.jobs[job].next
-            violation += _advance(shop, calendar, extras, layout, board, chosen, job, option, active and not literal)
             if queues is not None:  # noqa: SIM102
                 if not literal:
-                    move_on(shop, board, queues, job)
-        if end < len(sequence):
+                    job = next_to_start(shop, calendar, extras, layout, partial, queues, choices)
+                    option = queues.upcoming[job].option
+            progress = partial.jobs[job]
+            partial.order[position] = progress.next
+            demand = demand_of(shop, layout, choices, progress.next, progress.free)
+            if option >= 0:
+                demand = Demand(demand.op, option, option + 1, demand.ready, demand.speed)
+            violation += _advance(shop, calendar, extras, partial, progress, demand, batch.active and not literal)
+            if queues is not None:  # noqa: SIM102
+                if not literal:
+                    release_next(shop, partial, queues, job)
+        if batch.end < len(sequence):
             violations[row] = violation
             continue
-        if drafting is not None:
-            violations[row], costs[row] = settle(shop, calendar, extras, board, drafting, in_order)
-        if drafting is None:
-            violations[row], costs[row] = violation, _cost(shop, board)
+        if buffers is not None:
+            violations[row], batch.costs[row] = write_plan(shop, calendar, extras, partial, buffers, in_order)
+        if buffers is None:
+            violations[row], batch.costs[row] = violation, _cost(shop, partial)
 
 
 @kernel
 def first_malformed(shop: Shop, sequences: Array, counts: Array) -> int:
-    """The first row that does not hold each job once per operation, or -1."""
+    """The first row that does not hold each job once per operation, or -1. `counts` is scratch space by job."""
     for row in range(len(sequences)):
         for job in range(len(counts)):
             counts[job] = np.int64(shop.jobs[job].last) + 1 - shop.jobs[job].first
@@ -87,30 +99,26 @@ def _advance(
     shop: Shop,
     calendar: Calendar | None,
     extras: Extras | None,
-    layout: Layout | None,
-    board: Board,
-    choices: Array,
-    job: int,
-    option: int,
+    partial: PartialSchedule,
+    progress: np.record,
+    demand: Demand,
     keep_gaps: bool,
 ) -> int:
-    """Place a job's next operation, on `option` unless that is -1. Returns its violation."""
-    progress = board.jobs[job]
-    op, ready = progress.next, progress.free
+    """Place a job's next operation, unless a pin has placed it already. Returns its violation."""
+    op = progress.next
     progress.next += 1
     if extras is not None:
         if extras.operations[op].fixed_start >= 0:
-            progress.free = max(ready, board.placed[op].start) + board.placed[op].duration
+            progress.free = max(demand.ready, partial.placed[op].start) + partial.placed[op].duration
             return 0
-        ready = max(ready, extras.now)
-    options = allowed_options(shop, layout, choices, op) if option < 0 else (option, option + 1)
-    progress.free, violation = place(shop, calendar, extras, layout, board, choices, op, options, ready, keep_gaps)
+        demand = Demand(demand.op, demand.first_option, demand.end_option, max(demand.ready, extras.now), demand.speed)
+    progress.free, violation = place(shop, calendar, extras, partial, demand, keep_gaps)
     return violation
 
 
 @inline
-def _cost(shop: Shop, board: Board) -> float:
-    cost, ends = 0.0, board.jobs["free"]
+def _cost(shop: Shop, partial: PartialSchedule) -> float:
+    cost, ends = 0.0, partial.jobs["free"]
     for job in range(len(shop.jobs)):
         cost += job_cost(shop.jobs[job], ends[job])
     return cost + peak_cost(shop.peaks, ends, None)

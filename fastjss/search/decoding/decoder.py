@@ -19,14 +19,24 @@ from fastjss.search.decoding.rows import as_matrix, decode_row, encode_plan, sco
 class Decoder:
     """Turns rows into schedules that never wait. It pickles, and threads may share it.
 
-    `kind` is "semi-active" (append), "active" (fill the first gap) or "non-delay" (no machine idles while work waits
-    for it). Integer rows are job numbers, each once per operation. Float rows are random keys, one per operation, or
-    `width` columns that also choose machines, speeds and maintenance times.
+    Integer rows are job numbers, each once per operation. Float rows are random keys, one per operation, or `width`
+    columns that also choose machines, speeds and maintenance times.
 
-    >>> import fastjss
-    >>> decoder = fastjss.Decoder(fastjss.read("ft06"), kind="semi-active")
-    >>> decoder.evaluate([[0, 1, 2, 3, 4, 5] * 6])
-    array([60.])
+    Args:
+        problem: The shop to decode for.
+        kind: "semi-active" (append), "active" (fill the first gap) or "non-delay" (no machine idles while work waits
+            for it).
+
+    Raises:
+        InputError: If `problem` is not a Problem, or `kind` is unknown.
+        InfeasibleError: If the problem plainly has no schedule.
+
+    Example:
+
+        >>> import fastjss
+        >>> decoder = fastjss.Decoder(fastjss.read("ft06"), kind="semi-active")
+        >>> decoder.evaluate([[0, 1, 2, 3, 4, 5] * 6])
+        array([60.])
     """
 
     def __init__(self, problem: Problem, kind: str = "active") -> None:
@@ -57,13 +67,33 @@ class Decoder:
         return self._arrays.size + columns_of(self._arrays).count
 
     def evaluate(self, matrix: ArrayLike) -> NDArray[np.float64]:
-        """One objective per row; infinity where the row breaks a hard limit."""
+        """Score many rows.
+
+        Args:
+            matrix: One row per schedule.
+
+        Returns:
+            One objective per row; infinity where the row breaks a hard limit.
+
+        Raises:
+            InputError: If a row is malformed. The message names it.
+        """
         objectives, violations = self.grade(matrix)
         objectives[violations > 0] = np.inf
         return objectives
 
     def grade(self, matrix: ArrayLike) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
-        """Each row's objective whatever limits it breaks, and its violation: 0, or more the worse it breaks them."""
+        """Score many rows, for a search that also ranks infeasible ones.
+
+        Args:
+            matrix: One row per schedule.
+
+        Returns:
+            Each row's objective, whatever limits it breaks; and its violation: 0, or more the worse it breaks them.
+
+        Raises:
+            InputError: If a row is malformed. The message names it.
+        """
         arrays = self._arrays
         violations, costs = score_rows(self._evaluator(), as_matrix(arrays, matrix))
         if arrays.scale > 1:  # prices per tick leave float noise
@@ -71,16 +101,36 @@ class Decoder:
         return costs, violations / arrays.scale
 
     def schedule(self, row: ArrayLike) -> Schedule:
-        """One row's schedule. Raises InfeasibleError, naming the limit, if the row breaks one."""
+        """Decode one row in full.
+
+        Args:
+            row: A job sequence, plain keys or a full row.
+
+        Returns:
+            The schedule whose objective `evaluate` gives.
+
+        Raises:
+            InputError: If the row is malformed.
+            InfeasibleError: If the row breaks a hard limit. The message names it.
+        """
         schedule = schedule_of(self._arrays, decode_row(self._evaluator(), row))
         if self._arrays.calendar is not None and not schedule.verdict.feasible:
             raise InfeasibleError(f"the row breaks a hard limit: {schedule.verdict.violations[0]}")
         return schedule
 
     def encode(self, schedule: Schedule, encoding: str = "full") -> NDArray[Any]:
-        """A schedule as a "full" row, as plain "keys" or as a job "sequence".
+        """Turn a schedule into a row.
 
-        A full row decodes to a schedule that is no worse, unless waiting is rewarded or the decoder is non-delay.
+        Args:
+            schedule: A schedule of this shop.
+            encoding: "full", plain "keys" or a job "sequence".
+
+        Returns:
+            The row. A full one decodes to a schedule that is no worse, unless waiting is rewarded or the decoder is
+            non-delay.
+
+        Raises:
+            InputError: If the schedule is for another shop, or the encoding is unknown.
         """
         if not isinstance(schedule, Schedule):
             raise InputError(f"only a Schedule can be encoded, not {type(schedule).__name__}")

@@ -16,7 +16,8 @@ from fastjss.search.decoding.columns import columns_of
 from fastjss.search.decoding.evaluator import Evaluator, check_kind
 
 ENCODINGS = ("keys", "sequence", "full")
-_CELLS = 1 << 16
+_CELLS = 1 << 16  # of a matrix, taken at a time: they fit the processor's second-level cache
+_LANE_BATCHES = 8  # sequences in lanes pass through one stage only, so calls can be this much longer
 
 
 def encode_plan(arrays: Arrays, plan: Plan, encoding: str) -> Array:
@@ -46,7 +47,7 @@ def score_rows(evaluator: Evaluator, matrix: Array) -> tuple[Array, Array]:
     """Check and decode the rows from `as_matrix`. Returns their violations and their costs."""
     violations, costs = np.zeros(len(matrix), np.int64), np.zeros(len(matrix))
     lanes = evaluator.lanes if matrix.dtype.kind != "f" else None  # these check sequences as they go
-    step = rows_at_a_time(evaluator.arrays) * (8 if lanes else 1)
+    step = rows_at_a_time(evaluator.arrays) * (_LANE_BATCHES if lanes else 1)
     for first in range(0, len(matrix), step):
         part = slice(first, first + step)
         if not (lanes and decode_lanes(*lanes, _as_native(matrix[part], np.int64), costs[part])):
