@@ -57,6 +57,7 @@ def longest_stretch(rules: Sequence[Rule], begin: int, end: int) -> int:
 
 
 def _occurrences(rule: Rule, begin: int, end: int) -> Array:
+    """A (start, end) row for each of the rule's stops that meets the time from `begin` to `end`."""
     if not rule.period:
         return np.array([[rule.start, rule.end]] if rule.start < end and rule.end > begin else [], int).reshape(-1, 2)
     first = rule.start + max((begin - rule.end) // rule.period + 1, 0) * rule.period
@@ -79,6 +80,7 @@ def _add_hours(rules: Sequence[Rule], stops: list[tuple[int, int, int]]) -> tupl
 
 
 def _merged(rules: Iterable[Rule]) -> list[tuple[int, int, int]]:
+    """Sorted single stops as rows of STOP, joined where they touch."""
     merged: list[tuple[int, int, int]] = []
     for start, end, _, _ in rules:
         if merged and start <= merged[-1][1]:

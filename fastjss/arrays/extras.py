@@ -13,7 +13,8 @@ from fastjss.model.machine import Economics, Machine, Preference
 from fastjss.model.problem import Problem
 from fastjss.model.ticks import compact, to_ticks
 
-_MAX_CHANGEOVERS = 2**30
+_MAX_CHANGEOVERS = 2**30  # 8 GB of table
+_BREACH_SHARE = 4  # breaking a limit at all counts like passing it by a quarter of a mean operation
 
 
 def needs_extras(problem: Problem) -> bool:
@@ -29,7 +30,7 @@ def needs_extras(problem: Problem) -> bool:
 
 
 def build_extras(problem: Problem, scale: int, usable: Array, anchor: Anchor | None) -> Extras:
-    """`usable` lists the rows of `problem.options` that the kernels get."""
+    """The problem's `Extras`. `usable` lists the rows of `problem.options` that the kernels get."""
     weights = defaultdict(float, problem.objective)
     operations = np.zeros(len(problem.operations), OPERATION_EXTRA)
     operations["fixed_start"] = to_ticks(problem.operations.fixed_start, scale)
@@ -55,11 +56,12 @@ def build_extras(problem: Problem, scale: int, usable: Array, anchor: Anchor | N
         no_waiting=problem.timing == "earliest",
         now=round(anchor.now * scale) if anchor else 0,
         shift_price=anchor.shift_price / scale if anchor else 0.0,
-        breach=max(int(options["shortest"].mean()) // 4, 1),
+        breach=max(int(options["shortest"].mean()) // _BREACH_SHARE, 1),
     )
 
 
 def _options(problem: Problem, scale: int, usable: Array, anchor: Anchor | None, weights: Mapping[str, float]) -> Array:
+    """The table of OPTION_EXTRA, without its families."""
     given, rows = problem.options, np.zeros(len(usable), OPTION_EXTRA)
     machine, works = given.machine[usable], given.duration[usable] > 0
     running = np.array([m.economics.operation_cost if m.economics else 0 for m in problem.machines])[machine]
@@ -77,6 +79,8 @@ def _options(problem: Problem, scale: int, usable: Array, anchor: Anchor | None,
 
 
 def _fill_machine(row: np.record, machine: Machine, scale: int, weights: Mapping[str, float]) -> None:
+    """Fill in the limits and prices of a MACHINE_EXTRA."""
+
     def limit(value: float | None, unit: int = scale) -> int:
         return NEVER if value is None else round(value * unit)
 
@@ -95,6 +99,7 @@ def _fill_machine(row: np.record, machine: Machine, scale: int, weights: Mapping
 
 
 def _tasks(number: int, machine: Machine, scale: int, price: float) -> list[tuple[float, ...]]:
+    """A machine's rows of TASK."""
     return [
         (
             *(round(time * scale) for time in (task.duration, task.earliest, task.latest, task.preferred)),

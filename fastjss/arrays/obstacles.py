@@ -12,6 +12,7 @@ from fastjss.model.ticks import show, to_ticks
 
 # Work is placed stop by stop, at some 10 ns each, and no time limit can interrupt one schedule's placement.
 _MOST_STOPS, _MOST_STOPS_PER_OPERATION = 2_000_000, 200
+_REASONS_SHOWN = 5  # for an operation that fits none of its machines
 
 
 def place(calendar: Calendar | None, machines: Array, times: Array, works: Array, forward: bool = True) -> Array:
@@ -65,12 +66,13 @@ def usable_options(problem: Problem, calendar: Calendar | None, scale: int) -> A
     fits = (start < NEVER) & ((pin < 0) | (start == pin)) & (work <= capacity[options.machine])
     for op in np.flatnonzero(~np.logical_or.reduceat(fits, problem.operations.first[:-1]))[:1]:
         rows = range(*problem.operations.first[op : op + 2])
-        reasons = [_why_not(problem, calendar, scale, row, int(ready[row])) for row in rows[:5]]
+        reasons = [_why_not(problem, calendar, scale, row, int(ready[row])) for row in rows[:_REASONS_SHOWN]]
         raise InfeasibleError(f"operation {problem.label(op)} cannot be scheduled: {'; '.join(reasons)}")
     return np.flatnonzero(fits)
 
 
 def _why_not(problem: Problem, calendar: Calendar, scale: int, option: int, ready: int) -> str:
+    """Why an option can never be used."""
     number, length = problem.options.machine[option], problem.options.shortest[option]
     machine, pin = problem.machines[number], problem.operations.fixed_start[problem.operation_of[option]]
     if machine.capacity is not None and length > machine.capacity:
@@ -98,6 +100,7 @@ def refuse_impossible_limits(problem: Problem, calendar: Calendar, scale: int, u
 
 
 def _refuse_impossible_dates(problem: Problem, scale: int, usable: Array) -> None:
+    """Look for a pin or a deadline that a job misses even with the shop to itself."""
     jobs, job_of = problem.jobs, problem.job_of
     first_usable = np.searchsorted(problem.operation_of[usable], np.arange(len(job_of)))
     work = np.minimum.reduceat(to_ticks(problem.options.shortest[usable], scale), first_usable)
@@ -121,7 +124,7 @@ def _refuse_impossible_dates(problem: Problem, scale: int, usable: Array) -> Non
 
 
 def _refuse_overloads(problem: Problem, scale: int, usable: Array) -> None:
-    """Look at the operations that have only one machine to go to."""
+    """Look for a machine whose capacity, pins or deadlines are broken by work that has no other machine."""
     owner = problem.operation_of[usable]
     forced = usable[np.bincount(owner)[owner] == 1]
     forced = forced[problem.options.duration[forced] > 0]

@@ -124,14 +124,14 @@ def _work_done(arrays: Arrays, schedule: Schedule, option: Array) -> Array:
 def _rested(arrays: Arrays, schedule: Schedule, plan: Plan) -> Array:
     """The operations that follow a pause of their machine and have their idle setup."""
     assert arrays.extras
-    lanes = plan.order[plan.duration[plan.order] > 0]
-    lanes = lanes[np.argsort(schedule.machine[lanes], kind="stable")]
-    machine = schedule.machine[lanes]
-    free = np.where(np.diff(machine, prepend=-1) == 0, np.roll(schedule.end[lanes], 1), schedule.switch_on[machine])
-    setup = to_ticks(schedule.setup_end - schedule.setup_start, arrays.scale, 0)[lanes]
+    ops = plan.order[plan.duration[plan.order] > 0]
+    ops = ops[np.argsort(schedule.machine[ops], kind="stable")]
+    machine = schedule.machine[ops]
+    free = np.where(np.diff(machine, prepend=-1) == 0, np.roll(schedule.end[ops], 1), schedule.switch_on[machine])
+    setup = to_ticks(schedule.setup_end - schedule.setup_start, arrays.scale, 0)[ops]
     rested = np.zeros(arrays.size, np.bool_)
-    paused = np.fmin(schedule.setup_start, schedule.start)[lanes] > free
-    rested[lanes] = paused & (setup == arrays.extras.options["idle_setup"][plan.option[lanes]])
+    paused = np.fmin(schedule.setup_start, schedule.start)[ops] > free
+    rested[ops] = paused & (setup == arrays.extras.options["idle_setup"][plan.option[ops]])
     return rested
 
 
@@ -159,6 +159,7 @@ def _latest_slots(arrays: Arrays) -> Array:
 
 
 def _slots_of(arrays: Arrays, schedule: Schedule, latest: Array, keep_starts: bool) -> Array:
+    """The slots that do each task when the schedule does, and the others at their `latest`."""
     assert arrays.extras
     tasks, machines = arrays.extras.tasks, arrays.extras.machines
     slots = latest[np.argsort(latest["task"])]

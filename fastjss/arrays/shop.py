@@ -15,6 +15,8 @@ from fastjss.model.anchor import Anchor
 from fastjss.model.problem import Problem
 from fastjss.model.ticks import MAX_DECIMALS, MAX_TICKS, compact, decimals_of, to_ticks
 
+_HEADROOM = 100  # times the last date plus all work must fit in ticks, which leaves room for setups and downtime
+
 
 class Arrays:
     """The kernels' view of one problem. Never changed, so threads share it.
@@ -26,17 +28,19 @@ class Arrays:
     def __init__(self, problem: Problem, anchor: Anchor | None = None, decimals: int = 0) -> None:
         self.problem = problem
         self.scale = scale = _scale(problem, max(decimals, decimals_of([anchor.now], anchor.start) if anchor else 0))
-        rich = anchor is not None or needs_extras(problem)
+        wants_extras = anchor is not None or needs_extras(problem)
         has_downtime = problem.downtime or any(machine.downtime for machine in problem.machines)
-        self.calendar = build_calendar(problem, scale) if rich or has_downtime else None
+        self.calendar = build_calendar(problem, scale) if wants_extras or has_downtime else None
         if self.calendar is not None and has_downtime:
             refuse_tiny_periods(problem, self.calendar, scale)
         self.usable = usable_options(problem, self.calendar, scale)  # each kernel option's row in problem.options
         self.shop = _build_shop(problem, scale, self.usable)
         self.extras = None
         # Tabu search copes with work that may no longer fit; annealing grades that only with `Extras`.
-        rich |= self.may_not_fit and {term for term, weight in problem.objective.items() if weight} != {"makespan"}
-        if rich and self.calendar is not None:
+        wants_extras |= self.may_not_fit and {term for term, weight in problem.objective.items() if weight} != {
+            "makespan"
+        }
+        if wants_extras and self.calendar is not None:
             refuse_impossible_limits(problem, self.calendar, scale, self.usable)
             self.extras = build_extras(problem, scale, self.usable, anchor)
 
@@ -103,7 +107,7 @@ def _scale(problem: Problem, decimals: int) -> int:
         jobs, rules = problem.jobs, [time for machine in problem.machines for time in machine.times()]
         dates = np.concatenate([jobs.release, jobs.due, problem.operations.fixed_start, rules])
         dates = np.append(dates, [rule.end or 0 for rule in problem.downtime])
-        reach = 100 * (np.nanmax(dates) + problem.options.duration.sum())  # with room for setups and downtime
+        reach = _HEADROOM * (np.nanmax(dates) + problem.options.duration.sum())
         while decimals > needed and reach * 10**decimals > MAX_TICKS:
             decimals -= 1
     return 10 ** max(decimals, needed)

@@ -7,8 +7,8 @@ import numpy as np
 from fastjss.arrays.shop import Arrays
 from fastjss.arrays.speeds import SpeedCosts
 from fastjss.heuristics.classic import ClassicShop
-from fastjss.kernels.bounds.edge_finding import ITEM, Proof, refute
-from fastjss.kernels.bounds.relaxations import preemptive_bound, walk_jobs
+from fastjss.kernels.bounds.edge_finding import MACHINE_STEP, Propagation, refute
+from fastjss.kernels.bounds.relaxations import earliest_job_ends, preemptive_bound
 from fastjss.kernels.core.shop import NEVER, Extras, Shop
 from fastjss.kernels.runtime.heap import ENTRY
 from fastjss.kernels.runtime.jit import Array
@@ -47,7 +47,7 @@ def _soonest_times(arrays: Arrays) -> tuple[Array, Array]:
     if extras:
         pin, shortest = extras.operations["fixed_start"], extras.options["shortest"]
         heads = np.where(pin < 0, extras.now, pin)
-    walk_jobs(shop, arrays.calendar, shortest.copy(), heads, ends)
+    earliest_job_ends(shop, arrays.calendar, shortest.copy(), heads, ends)
     return heads, ends
 
 
@@ -119,20 +119,20 @@ def _least_unrefuted(arrays: Arrays, heads: Array, tails: Array, span: int) -> i
     """Raise a bound on the makespan past all values that can be shown too short, in strides that grow and shrink."""
     classic, grain = ClassicShop(arrays, arrays.shop.operations["first_option"]), _grain(arrays, tails)
     routes, margins = classic.routes, np.array([heads[classic.ops], tails[classic.ops]])
-    proof = Proof(
+    state = Propagation(
         margins.copy(),
         margins.copy(),
         job=np.repeat(np.arange(len(classic.counts)), classic.counts),
         by_machine=np.argsort(routes.machine),
         changed=np.zeros(arrays.shop.machine_count, bool),
-        items=np.zeros(len(classic.ops), ITEM),
+        items=np.zeros(len(classic.ops), MACHINE_STEP),
         effort=np.array([_PROOF_EFFORT]),
     )
     for shave in (False, True):
         stride, growing = 1, True
         while stride:
-            proof.margins[:] = margins
-            refuted = refute(routes, proof, span + (stride - 1) * grain, shave)
+            state.margins[:] = margins
+            refuted = refute(routes, state, span + (stride - 1) * grain, shave)
             span, growing = span + refuted * stride * grain, growing and refuted
             stride = 2 * stride if growing else stride // 2
     return span

@@ -14,7 +14,7 @@ from fastjss.model.anchor import Anchor
 from fastjss.search.budget import Budget
 from fastjss.search.local.annealing import new_chain
 from fastjss.search.local.tabu import TabuParameters, search_stretch, whole_plan, whole_stretch, working_order
-from fastjss.search.local.windows import run_windows
+from fastjss.search.local.windows import sweep_windows
 from fastjss.search.run import Run
 from tests.effort import scaled
 from tests.heuristics.shops import arrays_or_skip, assert_sound
@@ -94,6 +94,6 @@ def test_windows_improve_a_schedule_and_keep_it_sound():
     plan = random_plan(arrays, np.random.default_rng(0))
     before = score_of(arrays, plan)
     run.offer(plan, before)
-    run_windows(run, dispatch=False)
+    sweep_windows(run)
     assert run.score < before
     assert_sound(arrays, run.best, run.score)

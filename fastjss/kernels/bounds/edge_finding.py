@@ -1,5 +1,6 @@
-"""Proving that a bare shop cannot finish by some time: edge finding, and shaving (Martin and Shmoys, 1996).
+"""Proving that a classic job shop cannot finish by some time.
 
+The rules are edge finding (Carlier and Pinson 1994) and shaving (Martin and Shmoys 1996).
 `margins[0]` holds each step's head and `margins[1]` its tail. Every rule reads the same for both, with time reversed.
 """
 
@@ -11,33 +12,41 @@ from fastjss.kernels.core.routes import Routes
 from fastjss.kernels.core.shop import NEVER, Time
 from fastjss.kernels.runtime.jit import Array, inline, kernel, record, subroutine
 
-ITEM = record(step=np.int64, head=Time, work=Time, due=Time, finish=Time, raised=Time)
+# A step of the machine that is being looked at.
+MACHINE_STEP = record(
+    step=np.int64,
+    head=Time,
+    work=Time,
+    due=Time,  # the span less its tail
+    finish=Time,  # the earliest end of the steps from this one on that are due by the date being tried
+    raised=Time,  # its new head
+)
 
 
-class Proof(NamedTuple):
+class Propagation(NamedTuple):
     """One thread's memory."""
 
-    margins: Array
+    margins: Array  # (2, steps)
     saved: Array  # the margins before a trial
     job: Array  # by step
-    by_machine: Array  # the steps
-    changed: Array  # by machine
-    items: Array  # one machine's steps, by head
-    effort: Array  # one number: the work that may still be done
+    by_machine: Array  # the steps, sorted by machine
+    changed: Array  # by machine: whether a margin has risen since it was last looked at
+    items: Array  # of MACHINE_STEP: one machine's steps, by head
+    effort: Array  # (1,) the pairs of steps that may still be looked at
 
 
 @kernel
-def refute(routes: Routes, proof: Proof, span: int, shave: bool) -> bool:
+def refute(routes: Routes, state: Propagation, span: int, shave: bool) -> bool:
     """Whether no schedule ends by `span`. The margins must be true of every schedule; they are overwritten."""
-    for machine in range(len(proof.changed)):
-        proof.changed[machine] = True
-    while _settle(routes, proof, span):
+    for machine in range(len(state.changed)):
+        state.changed[machine] = True
+    while _propagate(routes, state, span):
         gained = False
         for step in range(len(routes.work) if shave else 0):
             for side in range(2):
-                while proof.effort[0] > 0 and _shave(routes, proof, span, side, step):
+                while state.effort[0] > 0 and _shave(routes, state, span, side, step):
                     gained = True
-                    if not _settle(routes, proof, span):
+                    if not _propagate(routes, state, span):
                         return True
         if not gained:
             return False
@@ -45,17 +54,17 @@ def refute(routes: Routes, proof: Proof, span: int, shave: bool) -> bool:
 
 
 @inline
-def _shave(routes: Routes, proof: Proof, span: int, side: int, step: int) -> bool:
+def _shave(routes: Routes, state: Propagation, span: int, side: int, step: int) -> bool:
     """Cut a quarter off one end of a step's window, if it cannot lie there."""
-    margins = proof.margins
+    margins = state.margins
     slack = span - margins[0, step] - routes.work[step] - margins[1, step]
-    _copy(margins, proof.saved)
-    _raise(routes, proof, 1 - side, step, margins[1 - side, step] + slack - slack // 4)
-    possible = _settle(routes, proof, span)
-    _copy(proof.saved, margins)
+    _copy(margins, state.saved)
+    _raise_margin(routes, state, 1 - side, step, margins[1 - side, step] + slack - slack // 4)
+    possible = _propagate(routes, state, span)
+    _copy(state.saved, margins)
     if not possible:
-        _raise(routes, proof, side, step, margins[side, step] + slack // 4 + 1)
-    proof.effort[0] -= len(routes.work)
+        _raise_margin(routes, state, side, step, margins[side, step] + slack // 4 + 1)
+    state.effort[0] -= len(routes.work)
     return not possible
 
 
@@ -66,42 +75,44 @@ def _copy(source: Array, target: Array) -> None:
 
 
 @subroutine
-def _raise(routes: Routes, proof: Proof, side: int, step: int, margin: int) -> None:
+def _raise_margin(routes: Routes, state: Propagation, side: int, step: int, margin: int) -> None:
     """Raise a margin, and those that follow from it along the job."""
-    job = proof.job[step]
-    while routes.first[job] <= step < routes.first[job + 1] and margin > proof.margins[side, step]:
-        proof.margins[side, step], proof.changed[routes.machine[step]] = margin, True
+    job = state.job[step]
+    while routes.first[job] <= step < routes.first[job + 1] and margin > state.margins[side, step]:
+        state.margins[side, step], state.changed[routes.machine[step]] = margin, True
         margin, step = margin + routes.work[step], step + 1 - 2 * side
 
 
 @subroutine
-def _settle(routes: Routes, proof: Proof, span: int) -> bool:
+def _propagate(routes: Routes, state: Propagation, span: int) -> bool:
     """Tighten the margins until nothing changes or the effort is spent. False on a contradiction."""
     busy = True
-    while busy and proof.effort[0] > 0:
+    while busy and state.effort[0] > 0:
         busy = False
-        for machine in range(len(proof.changed)):
-            if proof.changed[machine]:
-                busy, proof.changed[machine] = True, False
+        for machine in range(len(state.changed)):
+            if state.changed[machine]:
+                busy, state.changed[machine] = True, False
                 for side in range(2):
-                    if not _tighten(routes, proof, span, side, machine):
+                    if not _tighten(routes, state, span, side, machine):
                         return False
     return True
 
 
 @inline
-def _tighten(routes: Routes, proof: Proof, span: int, side: int, machine: int) -> bool:
-    steps = proof.by_machine[routes.machine_first[machine] : routes.machine_first[machine + 1]]
-    items = proof.items[: len(steps)]
-    proof.effort[0] -= len(steps) ** 2
+def _tighten(routes: Routes, state: Propagation, span: int, side: int, machine: int) -> bool:
+    """Raise one machine's heads, or its tails, by edge finding and by pairs. False on a contradiction."""
+    steps = state.by_machine[routes.machine_first[machine] : routes.machine_first[machine + 1]]
+    items = state.items[: len(steps)]
+    state.effort[0] -= len(steps) ** 2
     for count in range(len(steps)):
         step, hole = steps[count], count
-        while hole and items[hole - 1].head > proof.margins[side, step]:
+        while hole and items[hole - 1].head > state.margins[side, step]:
             items[hole] = items[hole - 1]
             hole -= 1
         item = items[hole]
-        item.step, item.work, item.due = step, routes.work[step], span - proof.margins[1 - side, step]
-        item.head = item.raised = proof.margins[side, step]
+        item.step, item.work = step, routes.work[step]
+        item.due = span - state.margins[1 - side, step]
+        item.head = item.raised = state.margins[side, step]
     for item in items:
         if not _find_edges(items, item.due):
             return False
@@ -110,14 +121,14 @@ def _tighten(routes: Routes, proof: Proof, span: int, side: int, machine: int) -
                 item.raised = max(item.raised, other.head + other.work)
     for item in items:
         if item.raised > item.head:
-            _raise(routes, proof, side, item.step, item.raised)
+            _raise_margin(routes, state, side, item.step, item.raised)
     return True
 
 
 @inline
 def _find_edges(items: Array, due: int) -> bool:
     """A step that cannot be done in time along with some of those due by `due` follows them all."""
-    work, finish, crowded = 0, -NEVER, -NEVER
+    work, finish, latest_finish = 0, -NEVER, -NEVER
     for place in range(len(items) - 1, -1, -1):
         if items[place].due <= due:
             work += items[place].work
@@ -125,8 +136,8 @@ def _find_edges(items: Array, due: int) -> bool:
         items[place].finish = finish
     for item in items:
         if item.due <= due:
-            crowded, work = max(crowded, item.head + work), work - item.work
-        elif crowded + item.work > due:
+            latest_finish, work = max(latest_finish, item.head + work), work - item.work
+        elif latest_finish + item.work > due:
             item.raised = max(item.raised, finish)
         elif item.head + work + item.work > due:
             item.raised = max(item.raised, item.finish)

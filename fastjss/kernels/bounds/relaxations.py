@@ -3,13 +3,14 @@
 import numpy as np
 
 from fastjss.kernels.core.calendar import Calendar, earliest, open_time
+from fastjss.kernels.core.placement import place_work
 from fastjss.kernels.core.shop import NEVER, Shop
 from fastjss.kernels.runtime.heap import push, remove
 from fastjss.kernels.runtime.jit import Array, inline, kernel
 
 
 @kernel
-def walk_jobs(shop: Shop, calendar: Calendar | None, shortest: Array, heads: Array, ends: Array) -> None:
+def earliest_job_ends(shop: Shop, calendar: Calendar | None, shortest: Array, heads: Array, ends: Array) -> None:
     """Raise each operation's head to its job's soonest arrival, and set each job's soonest end.
 
     `shortest` goes by option.
@@ -21,8 +22,8 @@ def walk_jobs(shop: Shop, calendar: Calendar | None, shortest: Array, heads: Arr
             head = heads[op] = max(heads[op], ready)
             ready = NEVER
             for option in range(shop.operations[op].first_option, shop.operations[op].end_option):
-                work = shortest[option]
-                ready = min(ready, earliest(calendar, shop.options[option].machine, head, work)[1] if work else head)
+                _, end, violation = place_work(calendar, shop.options[option].machine, head, shortest[option])
+                ready = ready if violation else min(ready, end)
             if ready >= NEVER:  # no schedule exists, so any bound holds
                 ready = head
         ends[number] = ready
@@ -50,7 +51,7 @@ def preemptive_bound(
                 remove(table, coming, to_come, np.int64(0))
                 to_come, waiting = to_come - 1, waiting + 1
             row = table[here].member
-            end = _worked_off(calendar, machine, now, works[row])
+            end = _preemptive_end(calendar, machine, now, works[row])
             if to_come and table[coming].key < end:
                 end = heads[table[coming].member]
                 works[row] -= open_time(calendar, machine, now, end)
@@ -63,7 +64,7 @@ def preemptive_bound(
 
 
 @inline
-def _worked_off(calendar: Calendar | None, machine: int, now: int, work: int) -> int:
+def _preemptive_end(calendar: Calendar | None, machine: int, now: int, work: int) -> int:
     """When the machine has been open for `work` more, or sooner if it never will be."""
     if calendar is None:
         return now + work

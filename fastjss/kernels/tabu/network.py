@@ -1,8 +1,11 @@
-"""The disjunctive graph that tabu search works on: a whole makespan problem, or a stretch of one.
+"""The precedence graph with heads and tails, for tabu search: a whole makespan problem, or a stretch of one.
 
 Nodes 0 to n - 1 are the operations that take time. One node per machine follows, which closes its order into a ring,
 and then one per job. The `end` of these outer nodes says when the machine or job is ready, and their `tail` how long
 it still needs afterwards, so that a stretch of a long schedule is a problem of the same kind as the whole.
+
+Its arcs are the `Links` of `core/precedence.py`. Unlike `core/graph.py` it keeps them in narrow columns, as each move
+times most of the graph again, and the moves at one end of a block are those at the other with the columns swapped.
 """
 
 from typing import NamedTuple
@@ -12,16 +15,14 @@ import numpy as np
 from fastjss.kernels.core.calendar import Calendar
 from fastjss.kernels.core.placement import commit, earliest_end, least_tail
 from fastjss.kernels.core.precedence import link
-from fastjss.kernels.core.shop import Index, Shop
+from fastjss.kernels.core.shop import Shop
 from fastjss.kernels.runtime.jit import Array, inline, kernel
-
-ONE = Index(1)
 
 
 class Network(NamedTuple):
     """Columns by node. Times are 32 bits wide where the horizon allows. `end` and `tail` include the node itself."""
 
-    order: Array  # topological
+    order: Array  # these six are the `Links`
     position: Array
     job_prev: Array
     job_next: Array
@@ -29,19 +30,19 @@ class Network(NamedTuple):
     after: Array
     machine: Array
     duration: Array
-    end: Array
-    tail: Array
+    end: Array  # the longest path to the node
+    tail: Array  # the longest path from it
 
 
 class Frontier(NamedTuple):
     """A time for each job and machine: when it is ready, or how long it still needs."""
 
-    jobs: Array
-    machines: Array
+    jobs: Array  # (jobs,)
+    machines: Array  # (machines,)
 
 
 @kernel
-def roll(
+def advance_frontier(
     shop: Shop, calendar: Calendar | None, ops: Array, option: Array, front: Frontier, horizon: int, times: Array
 ) -> None:
     """Move the frontier over `ops`, and note the time that each reaches.
@@ -60,7 +61,9 @@ def roll(
 
 
 @kernel
-def connect(shop: Shop, ops: Array, option: Array, heads: Frontier, tails: Frontier, seen: Array, net: Network) -> int:
+def build_network(
+    shop: Shop, ops: Array, option: Array, heads: Frontier, tails: Frontier, seen: Array, net: Network
+) -> int:
     """Build the network of `ops`, whose node i is ops[i]. Returns the number of jobs that it touches.
 
     `tails.jobs` goes by node here. `seen` is scratch space by job, with any content.
@@ -82,7 +85,8 @@ def connect(shop: Shop, ops: Array, option: Array, heads: Frontier, tails: Front
         previous = seen[job]
         if previous < 0:
             previous, jobs = outer + jobs, jobs + 1
-            net.job_next[previous], net.end[previous], net.tail[previous] = previous, heads.jobs[job], tails.jobs[node]
+            net.job_next[previous] = previous
+            net.end[previous], net.tail[previous] = heads.jobs[job], tails.jobs[node]
         net.job_prev[node], net.job_next[node] = previous, net.job_next[previous]
         net.job_next[previous] = net.job_prev[net.job_next[node]] = seen[job] = node
     return jobs

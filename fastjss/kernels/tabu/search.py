@@ -7,10 +7,10 @@ from fastjss.kernels.core.precedence import relocate, sort_by_time
 from fastjss.kernels.core.shop import NEVER, Index
 from fastjss.kernels.runtime.jit import inline, kernel
 from fastjss.kernels.runtime.rng import below
-from fastjss.kernels.tabu.neighbours import Alternatives, Memory, ban_slot, choose_move, list_lane
+from fastjss.kernels.tabu.neighbours import Alternatives, Memory, choose_move, list_sequence, tabu_slot
 from fastjss.kernels.tabu.network import Network, update_times
 
-_SORT_EVERY = 128
+_SORT_EVERY = 128  # moves; the order drifts from time order only slowly
 
 
 @kernel
@@ -21,17 +21,18 @@ def tabu_search(
     state, count = memory.state[0], len(net.order)
     low, high, stop = 0, count - 1, state.move + moves
     if alternatives is not None:
-        for machine in range(len(alternatives.lane_end)):
-            list_lane(net, alternatives, machine)
+        for machine in range(len(alternatives.sequence_end)):
+            list_sequence(net, alternatives, machine)
     while True:
         update_times(calendar, net, low, high, state.horizon)
         if state.move % _SORT_EVERY == 0:
             sort_by_time(net, net.end, net.tail)
         state.makespan, last = _longest_path(net, memory)
         if state.makespan <= state.best:
-            _remember(net, alternatives, memory, state.makespan)
+            _keep_best(net, alternatives, memory, state.makespan)
         if calendar is not None and state.follows_best and state.horizon != min(state.best, NEVER // 2) - 1:
-            low, high, state.horizon = count, count - 1, min(state.best, NEVER // 2) - 1
+            state.horizon = min(state.best, NEVER // 2) - 1
+            low, high = count, count - 1  # all tails, and no ends
             continue
         state.finished = state.best <= state.goal or state.move - state.improved >= state.stall
         if state.finished or state.move >= stop:
@@ -60,7 +61,7 @@ def _longest_path(net: Network, memory: Memory) -> tuple[int, int]:
 
 
 @inline
-def _remember(net: Network, alternatives: Alternatives | None, memory: Memory, makespan: int) -> None:
+def _keep_best(net: Network, alternatives: Alternatives | None, memory: Memory, makespan: int) -> None:
     """Of equal makespans the one with less work is better; of equal ones the later, so that search drifts on."""
     state = memory.state[0]
     if makespan < state.best or state.work < state.best_work:
@@ -75,14 +76,14 @@ def _remember(net: Network, alternatives: Alternatives | None, memory: Memory, m
 
 @inline
 def _make_move(net: Network, alternatives: Alternatives | None, memory: Memory, choice: np.record) -> tuple[int, int]:
-    """Make the move and ban its undoing. Returns the stretch of the order that it touched."""
+    """Make the move and make its undoing tabu. Returns the stretch of the order that it touched."""
     state, mover, left = memory.state[0], choice.mover, net.machine[choice.mover]
     if choice.option < 0:
         until = state.move + state.tenure + below(memory.stream, state.tenure + 2)
         passed, anchor = mover, choice.before if choice.forward else choice.after
         while passed != anchor:
             passed = net.after[passed] if choice.forward else net.before[passed]
-            memory.banned[ban_slot(mover, passed) if choice.forward else ban_slot(passed, mover)] = until
+            memory.tabu[tabu_slot(mover, passed) if choice.forward else tabu_slot(passed, mover)] = until
     stretch = relocate(net, mover, choice.before, choice.after, memory.marks, state.move)
     if alternatives is not None:
         if choice.option >= 0:
@@ -90,7 +91,7 @@ def _make_move(net: Network, alternatives: Alternatives | None, memory: Memory, 
             state.work += option.duration - net.duration[mover]
             alternatives.option[mover], net.machine[mover] = choice.option, option.machine
             net.duration[mover] = option.duration
-            alternatives.settled[mover] = state.move + 2 + below(memory.stream, state.transfer_tenure)
-            list_lane(net, alternatives, option.machine)
-        list_lane(net, alternatives, left)
+            alternatives.pinned_until[mover] = state.move + 2 + below(memory.stream, state.transfer_tenure)
+            list_sequence(net, alternatives, option.machine)
+        list_sequence(net, alternatives, left)
     return stretch

@@ -10,14 +10,26 @@ from fastjss.arrays.shop import Arrays
 from fastjss.kernels.core.shop import NEVER, Index, Plan
 from fastjss.kernels.runtime.jit import Array
 from fastjss.kernels.runtime.rng import new_stream
-from fastjss.kernels.tabu.neighbours import BAN_SLOTS, CHOICE, STATE, Alternatives, Memory
-from fastjss.kernels.tabu.network import Frontier, Network, connect
+from fastjss.kernels.tabu.neighbours import CHOICE, STATE, TABU_SLOTS, Alternatives, Memory
+from fastjss.kernels.tabu.network import Frontier, Network, build_network
 from fastjss.kernels.tabu.search import tabu_search
 from fastjss.model.errors import InputError
 from fastjss.search.run import Run
 
-_SLICE_SECONDS = 0.02
+_SLICE_SECONDS = 0.02  # between two looks at the clock
 _MAX_MOVES = 1 << 30  # move numbers are 32 bits wide
+_MAX_TENURE = 1_000_000
+_NARROW_HORIZON = 1 << 30  # below this, a head plus a tail fits 32 bits
+
+# A rough model of a move: choosing it takes a fixed time, and retiming grows with the operations.
+_MOVE_SECONDS, _SECONDS_PER_OPERATION = 4e-7, 1.6e-9
+_CALENDAR_FACTOR = _FLEXIBLE_FACTOR = 3  # both value each candidate by placing work again
+
+# The tenure grows with the jobs per machine, as the blocks of a critical path do.
+_LEAST_TENURE, _MOST_TENURE_BY_SHAPE = 2, 10
+_CALENDAR_TENURE = 4  # more, as estimates under downtime are less exact and lead back more often
+_TRANSFER_TENURE = 20
+_WORK_WEIGHT = 0.5  # a slower machine takes time from other operations, which the path through this one does not show
 
 
 @dataclass(frozen=True)
@@ -28,8 +40,8 @@ class TabuParameters:
     stall: int = 200_000  # moves without a new best before the search goes back to the best
 
     def __post_init__(self) -> None:
-        if not (0 <= self.tenure <= 1_000_000 and 1 <= self.stall <= _MAX_MOVES):
-            raise InputError(f"tabu: tenure must be 0 to 1,000,000 and stall 1 to {_MAX_MOVES:,}")
+        if not (0 <= self.tenure <= _MAX_TENURE and 1 <= self.stall <= _MAX_MOVES):
+            raise InputError(f"tabu: tenure must be 0 to {_MAX_TENURE:,} and stall 1 to {_MAX_MOVES:,}")
 
 
 class Stretch(NamedTuple):
@@ -41,7 +53,7 @@ class Stretch(NamedTuple):
     horizon: int | None = None  # where the tails are counted from; None for a whole plan
 
 
-class Found(NamedTuple):
+class TabuResult(NamedTuple):
     """A stretch after tabu search."""
 
     ops: Array
@@ -52,7 +64,8 @@ class Found(NamedTuple):
 
 def seconds_per_move(arrays: Arrays, size: int) -> float:
     """A rough figure from the size alone, so that plans for the budget do not depend on the clock."""
-    return (4e-7 + 1.6e-9 * size) * (3 if arrays.calendar else 1) * (3 if arrays.flexible else 1)
+    factor = (_CALENDAR_FACTOR if arrays.calendar else 1) * (_FLEXIBLE_FACTOR if arrays.flexible else 1)
+    return (_MOVE_SECONDS + _SECONDS_PER_OPERATION * size) * factor
 
 
 def working_order(arrays: Arrays, plan: Plan) -> tuple[Array, Array]:
@@ -75,11 +88,19 @@ def whole_plan(arrays: Arrays, ops: Array, option: Array) -> Plan:
     return new_plan(arrays, ops, option)
 
 
+def first_heads(arrays: Arrays) -> Frontier:
+    """The shop before any work: jobs are ready at their releases, and machines at 0."""
+    return Frontier(arrays.shop.jobs["release"].copy(), np.zeros(arrays.shop.machine_count, np.int64))
+
+
+def last_tails(arrays: Arrays, jobs: int) -> Frontier:
+    """The shop after all work, with so many entries for jobs: nothing needs any more time."""
+    return Frontier(np.zeros(jobs, np.int64), np.zeros(arrays.shop.machine_count, np.int64))
+
+
 def whole_stretch(arrays: Arrays, ops: Array) -> Stretch:
     """All of a plan's working order as one stretch."""
-    at_rest = np.zeros(arrays.shop.machine_count, np.int64)
-    heads = Frontier(arrays.shop.jobs["release"].copy(), at_rest)
-    return Stretch(ops, heads, Frontier(np.zeros(len(ops), np.int64), at_rest))
+    return Stretch(ops, first_heads(arrays), last_tails(arrays, len(ops)))
 
 
 def tabu_plan(
@@ -106,36 +127,43 @@ def search_stretch(
     parameters: TabuParameters,
     generator: np.random.Generator,
     finishing: bool = False,
-) -> Found:
+) -> TabuResult:
     """Search until `moves` are made, the search stalls or the run is interrupted. `option` goes by operation."""
     arrays, ops = run.arrays, stretch.ops
     net, jobs = _network(arrays, stretch, option)
     alternatives = _alternatives(arrays, ops, option) if arrays.flexible else None
     memory = _memory(arrays, net, jobs, generator)
     state = memory.state[0]
-    state.best, state.stall, state.goal, state.horizon = 2 * NEVER, parameters.stall, -1, stretch.horizon or 0
+    state.best, state.goal = 2 * NEVER, -1
+    state.stall, state.horizon = parameters.stall, stretch.horizon or 0
     state.relative = not finishing
     state.follows_best = stretch.horizon is None
     if stretch.horizon is None and run.good_enough > 0:
         state.goal = min(run.good_enough / arrays.shop.makespan_price, NEVER // 2)
-    usual_tenure = 2 + min(jobs // arrays.shop.machine_count, 10) + (0 if arrays.calendar is None or finishing else 4)
-    state.tenure, state.transfer_tenure, state.thrift = parameters.tenure or usual_tenure, 20, 0.5
+    state.tenure = parameters.tenure or _usual_tenure(arrays, jobs, finishing)
+    state.transfer_tenure, state.work_weight = _TRANSFER_TENURE, _WORK_WEIGHT
     moves, per_slice = min(moves, _MAX_MOVES), int(_SLICE_SECONDS / seconds_per_move(arrays, len(ops))) + 1
     while True:
         tabu_search(arrays.calendar, net, alternatives, memory, min(per_slice, moves - int(state.move)))
         if state.finished or state.move >= moves or run.interrupted:
             break
     chosen = (alternatives.best_option if alternatives else option[ops])[memory.best_order]
-    return Found(ops[memory.best_order], chosen, int(state.best), min(max(int(state.move), 1), moves))
+    return TabuResult(ops[memory.best_order], chosen, int(state.best), min(max(int(state.move), 1), moves))
+
+
+def _usual_tenure(arrays: Arrays, jobs: int, finishing: bool) -> int:
+    by_shape = min(jobs // arrays.shop.machine_count, _MOST_TENURE_BY_SHAPE)
+    return _LEAST_TENURE + by_shape + (0 if arrays.calendar is None or finishing else _CALENDAR_TENURE)
 
 
 def _network(arrays: Arrays, stretch: Stretch, option: Array) -> tuple[Network, int]:
+    """The stretch's network, and the number of jobs in it."""
     shop, count = arrays.shop, len(stretch.ops)
     size = count + shop.machine_count + min(len(shop.jobs), count)
-    width = np.int32 if arrays.calendar is None and arrays.horizon < 2**30 else np.int64
+    width = np.int32 if arrays.calendar is None and arrays.horizon < _NARROW_HORIZON else np.int64
     net = Network(np.zeros(count, Index), *np.zeros((6, size), Index), *np.zeros((3, size), width))
     seen = np.empty(len(shop.jobs), np.int64)
-    return net, connect(shop, stretch.ops, option, stretch.heads, stretch.tails, seen, net)
+    return net, build_network(shop, stretch.ops, option, stretch.heads, stretch.tails, seen, net)
 
 
 def _memory(arrays: Arrays, net: Network, jobs: int, generator: np.random.Generator) -> Memory:
@@ -146,17 +174,29 @@ def _memory(arrays: Arrays, net: Network, jobs: int, generator: np.random.Genera
     exits = np.concatenate(
         [rings if arrays.flexible else rings[net.before[rings] < count], job_nodes[net.tail[job_nodes] > 0]]
     )
-    banned, marks = np.zeros(BAN_SLOTS, np.int32), np.zeros(2 * len(net.end), np.int32)
-    tables = np.zeros(1, STATE), np.zeros(2, CHOICE)
-    return Memory(*tables, banned, marks, exits.astype(Index), net.order.copy(), new_stream(generator))
+    return Memory(
+        state=np.zeros(1, STATE),
+        choices=np.zeros(2, CHOICE),
+        tabu=np.zeros(TABU_SLOTS, np.int32),
+        marks=np.zeros(2 * len(net.end), np.int32),
+        exits=exits.astype(Index),
+        best_order=net.order.copy(),
+        stream=new_stream(generator),
+    )
 
 
 def _alternatives(arrays: Arrays, ops: Array, option: Array) -> Alternatives:
     shop, rows = arrays.shop, arrays.shop.operations[ops]
     room = np.minimum(arrays.options_per_machine, len(ops)) + 1
-    lane_start = (np.cumsum(room) - room).astype(Index)
-    first, last, settled = rows["first_option"].copy(), rows["end_option"].copy(), np.zeros(len(ops), np.int32)
-    lanes = np.empty(room.sum(), Index)
+    sequence_start = (np.cumsum(room) - room).astype(Index)
     return Alternatives(
-        shop.options, first, last, option[ops], option[ops], settled, lanes, lane_start, lane_start.copy()
+        options=shop.options,
+        first_option=rows["first_option"].copy(),
+        end_option=rows["end_option"].copy(),
+        option=option[ops],
+        best_option=option[ops],
+        pinned_until=np.zeros(len(ops), np.int32),
+        sequences=np.empty(room.sum(), Index),
+        sequence_start=sequence_start,
+        sequence_end=sequence_start.copy(),
     )

@@ -21,6 +21,11 @@ from fastjss.search.timing.linear import LinearProgram
 
 _LARGEST = 50_000  # operations; beyond, the program would take longer than the search
 _TANGENTS, _REFINEMENTS = 9, 5  # a compression cost is convex: it is cut by tangents, ever closer to the best speed
+_NARROWING = 4.0  # each refinement's tangents reach only as far as the nearest of the last ones
+_BASE_SECONDS, _SECONDS_PER_OPERATION = 0.02, 6e-5  # a rough model of HiGHS on these programs
+_MOST_SHARE = 0.3  # of the time limit, so that search keeps most of it
+_GRACE_SECONDS = 0.2  # the program may overrun by this much rather than be lost
+_UNLIMITED_SECONDS = 1e6
 
 
 def seconds_for_timing(run: Run) -> float:
@@ -32,13 +37,15 @@ def seconds_for_timing(run: Run) -> float:
     if arrays.problem.timing != "free" or not (arrays.waiting_pays or choices) or arrays.size > _LARGEST:
         return 0
     import_module("scipy.optimize")  # slow, so it must not wait until the time is up
-    return min(0.02 + 6e-5 * arrays.size, 0.3 * run.budget.time_limit + 1e-3)
+    return min(_BASE_SECONDS + _SECONDS_PER_OPERATION * arrays.size, _MOST_SHARE * run.budget.time_limit + 1e-3)
 
 
 def finish_timing(run: Run, seconds: float) -> None:
     """Offer the best plan with its best times."""
     if run.best and not run.score.violation and run.stopped not in ("optimal", "target"):
-        allowed = 0.2 if run.stopped == "callback" else seconds + 0.2 if math.isfinite(run.budget.time_limit) else 1e6
+        allowed = seconds + _GRACE_SECONDS if math.isfinite(run.budget.time_limit) else _UNLIMITED_SECONDS
+        if run.stopped == "callback":
+            allowed = _GRACE_SECONDS
         stopped, plan = run.stopped, best_timing(run.arrays, run.best, allowed)
         run.offer(plan, score_of(run.arrays, plan))
         run.stopped = stopped if stopped == "callback" else run.stopped
@@ -46,11 +53,11 @@ def finish_timing(run: Run, seconds: float) -> None:
 
 def best_timing(arrays: Arrays, plan: Plan, seconds: float) -> Plan:
     """The plan with the program's times, or unchanged if the program was not solved in time."""
-    model = _Model(arrays, plan)
+    model = _TimingProgram(arrays, plan)
     values, speed = None, plan.duration[model.curved].astype(float)
     rounds = _REFINEMENTS if len(model.curved) else 1
     for refinement in range(rounds):
-        model.add_tangents(speed, 4.0**-refinement)
+        model.add_tangents(speed, _NARROWING**-refinement)
         if (solved := model.program.solve(seconds / rounds)) is None:
             break
         values = solved
@@ -58,7 +65,7 @@ def best_timing(arrays: Arrays, plan: Plan, seconds: float) -> Plan:
     return plan if values is None else model.plan_from(np.rint(values).astype(np.int64))
 
 
-class _Model:
+class _TimingProgram:
     """Activities are numbered operations first, then setups, then maintenance. Each has a start and an end."""
 
     def __init__(self, arrays: Arrays, plan: Plan) -> None:
@@ -77,7 +84,7 @@ class _Model:
         )
         self.start, self.end = (self.program.variables(len(self.machine)) for _ in range(2))
         working = np.flatnonzero(self.was_end > self.was_start)
-        self.lanes = working[np.lexsort((self.was_start[working], self.machine[working]))]
+        self.by_machine = working[np.lexsort((self.was_start[working], self.machine[working]))]
         self.curved = np.zeros(0, int)
         self.shortest = self.longest = self.was_end - self.was_start
         self._keep_between_stops()
@@ -95,12 +102,13 @@ class _Model:
         np.minimum.at(self.program.high, variables, np.where(times < NEVER, times, np.inf))
 
     def _keep_between_stops(self) -> None:
+        """Bound each activity by the stops before and after it."""
         problem, scale = self.arrays.problem, self.arrays.scale
         dates = self.arrays.shop.jobs["due"]
         reach = 2 * max(self.was_end.max(), dates[dates < NEVER].max(initial=0))
         self.paused = np.zeros(len(self.machine), bool)
-        for machine in (m for m in np.unique(self.machine[self.lanes]) if problem.downtime_of(m)):
-            own = self.lanes[self.machine[self.lanes] == machine]
+        for machine in (m for m in np.unique(self.machine[self.by_machine]) if problem.downtime_of(m)):
+            own = self.by_machine[self.machine[self.by_machine] == machine]
             starts, ends, _ = stops_between(problem, int(machine), 0, reach / scale)
             starts, ends = np.sort(to_ticks(starts, scale)), np.sort(to_ticks(ends, scale, NEVER))
             passed, ahead = (
@@ -115,6 +123,7 @@ class _Model:
             self._at_least(self.end[own[pausing]], ends[ahead[pausing] - 1] + 1)
 
     def _add_jobs(self) -> None:
+        """Routes, releases, deadlines and the objective's terms over jobs."""
         shop, program, jobs = self.arrays.shop, self.program, self.arrays.shop.jobs
         followed = np.flatnonzero(np.diff(shop.operations["job"]) == 0)
         program.rows((1, self.start[followed + 1]), (-1, self.end[followed]), low=0)
@@ -130,6 +139,7 @@ class _Model:
             program.rows((-1, completion[counted]), (1, peak), low=-offsets[counted])
 
     def _add_speeds(self, extras: Extras) -> None:
+        """Free the durations that may be compressed at a convex cost."""
         terms, full = extras.options[self.plan.option], self.arrays.shop.options["duration"][self.plan.option]
         convex = (terms["exponent"] <= 0) | (terms["exponent"] >= 1) | (terms["tooling"] == 0)
         self.free = free = np.flatnonzero((terms["shortest"] < full) & convex & ~self.paused[: len(full)])
@@ -155,6 +165,7 @@ class _Model:
                 )
 
     def _add_dates(self, extras: Extras) -> None:
+        """Pins, maintenance windows, and the prices of leaving a preferred or planned start."""
         program, count = self.program, self.arrays.size
         fixed, planned = extras.operations["fixed_start"], extras.operations["planned_start"]
         self._at_least(self.start[:count], np.where(fixed < 0, extras.now, fixed))
@@ -168,34 +179,35 @@ class _Model:
             program.charge_excess(self.start[:count], sign, planned, extras.shift_price * (planned >= 0))
 
     def _add_machines(self) -> None:
-        extras = self.arrays.extras
-        for lane in (
-            np.split(self.lanes, np.flatnonzero(np.diff(self.machine[self.lanes])) + 1) if len(self.lanes) else ()
-        ):
+        """Each machine's order."""
+        extras, changes = self.arrays.extras, np.flatnonzero(np.diff(self.machine[self.by_machine])) + 1
+        for sequence in np.split(self.by_machine, changes) if len(self.by_machine) else ():
             if extras:
-                self._add_lane(extras, lane, int(self.machine[lane[0]]))
+                self._add_sequence(extras, sequence, int(self.machine[sequence[0]]))
             else:
-                self.program.rows((1, self.start[lane[1:]]), (-1, self.end[lane[:-1]]), low=0)
+                self.program.rows((1, self.start[sequence[1:]]), (-1, self.end[sequence[:-1]]), low=0)
 
-    def _add_lane(self, extras: Extras, lane: Array, machine: int) -> None:
+    def _add_sequence(self, extras: Extras, sequence: Array, machine: int) -> None:
         """One machine's activities in order, with what it allows in the gap before each."""
-        program, rules, count, scale = self.program, extras.machines[machine], self.arrays.size, self.arrays.scale
+        program, rules = self.program, extras.machines[machine]
+        count, scale = self.arrays.size, self.arrays.scale
         on = int(self.plan.switch_on[machine])
-        free, was_free = (
-            np.append(program.variables(1, on, on), self.end[lane[:-1]]),
-            np.append(on, self.was_end[lane[:-1]]),
+        free = np.append(program.variables(1, on, on), self.end[sequence[:-1]])
+        was_free = np.append(on, self.was_end[sequence[:-1]])
+        idle = to_ticks(
+            open_time(self.arrays.problem, machine, was_free / scale, self.was_start[sequence] / scale), scale
         )
-        idle = to_ticks(open_time(self.arrays.problem, machine, was_free / scale, self.was_start[lane] / scale), scale)
-        down = self.was_start[lane] - was_free - idle
+        down = self.was_start[sequence] - was_free - idle
 
-        ops = lane[lane < count]
-        leads_to: Array = np.cumsum(lane < count) - (lane < count)  # the index in `ops` of the operation after each gap
-        touchy = np.append(extras.options["idle_setup"][self.plan.option[ops]] >= 0, False)[leads_to]
-        is_setup = (lane >= count) & (lane < count + len(self.set_up))
-        limited = rules.max_idle_count < len(lane) + 1 or rules.max_idle_length < NEVER
-        glued = (idle == 0) & (touchy | (rules.max_idle_count < len(lane) + 1) | (is_setup & limited))
-        most = np.where(glued, 0, rules.max_idle_length if rules.max_idle_length < NEVER else np.inf)
-        program.rows((1, self.start[lane]), (-1, free), low=down + (touchy & (idle > 0)), high=down + most)
+        ops = sequence[sequence < count]
+        # The index in `ops` of the operation after each gap.
+        leads_to: Array = np.cumsum(sequence < count) - (sequence < count)
+        has_idle_setup = np.append(extras.options["idle_setup"][self.plan.option[ops]] >= 0, False)[leads_to]
+        is_setup = (sequence >= count) & (sequence < count + len(self.set_up))
+        limited = rules.max_idle_count < len(sequence) + 1 or rules.max_idle_length < NEVER
+        no_gap = (idle == 0) & (has_idle_setup | (rules.max_idle_count < len(sequence) + 1) | (is_setup & limited))
+        most = np.where(no_gap, 0, rules.max_idle_length if rules.max_idle_length < NEVER else np.inf)
+        program.rows((1, self.start[sequence]), (-1, free), low=down + (has_idle_setup & (idle > 0)), high=down + most)
 
         for task in extras.tasks[rules.first_task : rules.end_task] if len(ops) else ():
             if task.skip and self.was_end[ops[-1]] > task.preferred:
@@ -203,11 +215,11 @@ class _Model:
             elif task.skip:
                 self._at_most(self.end[ops[-1:]], np.array([task.preferred]))
         if rules.economics:
-            self._add_economics(rules, lane, on, int(idle.sum()))
+            self._add_economics(rules, sequence, on, int(idle.sum()))
 
-    def _add_economics(self, rules: np.record, lane: Array, on: int, idle: int) -> None:
+    def _add_economics(self, rules: np.record, sequence: Array, on: int, idle: int) -> None:
         """The machine goes off after its last activity, or after its least time on: whichever it does now."""
-        program, last, was_last = self.program, self.end[lane[-1:]], self.was_end[lane[-1:]]
+        program, last, was_last = self.program, self.end[sequence[-1:]], self.was_end[sequence[-1:]]
         if was_last[0] < on + rules.min_on_time:
             self._at_most(last, np.array([on + rules.min_on_time]))
             self._at_least(last, np.minimum(was_last, on + rules.min_on_time - rules.max_idle_length))
