@@ -37,6 +37,7 @@ def compile_all() -> None:
             decoder.evaluate(problem.job_of[np.argsort(keys)])
             decoder.encode(decoder.schedule(keys[0]))
     _compile_windows()
+    _compile_priced_search()
 
 
 def _compile_windows() -> None:
@@ -48,6 +49,13 @@ def _compile_windows() -> None:
     for arrays in map(Arrays, sample_shops()):
         if arrays.only_makespan:
             run_windows(Run(arrays, Budget(None, 400)))
+
+
+def _compile_priced_search() -> None:
+    """Its kernels have one variant for all shops."""
+    from fastjss.formats.spec.factories import factory
+
+    solve(factory(100, 10), Request(evaluations=20_000, workers=1))
 
 
 def sample_shops() -> Iterator[Problem]:

@@ -51,7 +51,7 @@ def run_chains(run: Run) -> None:
     total = run.expected_evaluations(seconds_per_move(arrays))
     full_chain = _FULL_CHAIN_BASE + _FULL_CHAIN_PER_PAIR * arrays.size**2
     if total < _CHAINS_FOR_POOL * full_chain:
-        _long_chains(run, starts[0], total)
+        run_long_chains(run, starts[0])
         return
     length = int(full_chain * (total / full_chain / _USUAL_CHAINS) ** _LENGTH_EXPONENT)
     size = int(np.clip(_POOL_PER_ROOT_CHAIN * (total / length) ** 0.5, *_POOL_RANGE))
@@ -68,9 +68,10 @@ def run_chains(run: Run) -> None:
     evolve(run, initial_plans(run, starts, size), size, search, length)
 
 
-def _long_chains(run: Run, start: Plan, total: float) -> None:
-    """One chain per worker, for the whole budget."""
+def run_long_chains(run: Run, start: Plan) -> None:
+    """One chain per worker, for the rest of the budget."""
     budget = run.budget
+    total = run.expected_evaluations(seconds_per_move(run.arrays)) * (1 - budget.progress)
     width = _REPEATABLE_CHAINS if budget.repeatable else run.workers
     cooling = cooling_for(run.arrays, total / width)._replace(until=budget.time_limit)
     length = -(-budget.left // width)

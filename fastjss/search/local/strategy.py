@@ -8,6 +8,7 @@ from fastjss.arrays.plans import Score, score_of
 from fastjss.kernels.core.shop import Plan
 from fastjss.search.local.tabu import TabuParameters, seconds_per_move, tabu_plan
 from fastjss.search.parallel import run_pipeline
+from fastjss.search.prices.scope import suits_prices
 from fastjss.search.run import Run
 from fastjss.search.seeding.starts import first_plans
 
@@ -26,6 +27,8 @@ class AutoParameters:
 
 def run_auto(run: Run, _parameters: AutoParameters) -> None:
     """Pick the strategy from the objective, the features, the size and the budget."""
+    if suits_prices(run.arrays) and _searched_with_prices(run):
+        return
     if not _suits_tabu(run) or _anneals_better(run):
         from fastjss.search.local.chains import run_chains
 
@@ -71,6 +74,21 @@ def improve_plan(run: Run, plan: Plan, evaluations: int, generator: np.random.Ge
     from fastjss.search.local.chains import cooling_for
 
     return anneal_plan(run, plan, evaluations, cooling_for(run.arrays, evaluations), generator)
+
+
+def _searched_with_prices(run: Run) -> bool:
+    """Use the budget on the priced search, and on annealing after it; False if the shop turns out not to suit it."""
+    from fastjss.search.local.annealing import with_natural_timing
+    from fastjss.search.local.chains import run_long_chains
+    from fastjss.search.prices.search import run_priced_search
+
+    plans = first_plans(run, 1)
+    if run.arrays.extras and not run.starts:  # the priced search keeps the speeds that it is given
+        plans[0] = plans[0]._replace(duration=with_natural_timing(run.arrays, plans[0]).duration)
+    start = run.best if run.over else run_priced_search(run, plans)
+    if start and not run.over:
+        run_long_chains(run, start)
+    return start is not None
 
 
 def _suits_tabu(run: Run) -> bool:

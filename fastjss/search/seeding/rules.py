@@ -14,8 +14,10 @@ from fastjss.kernels.core.shop import Plan
 from fastjss.model.errors import InputError
 from fastjss.search.parallel import REPEATABLE_WIDTH, run_pipeline
 from fastjss.search.run import Run
+from fastjss.search.seeding.starts import first_plans
 
 _BATCH = 20_000  # operations to dispatch in one task
+_PRICING_SHARE = 0.8  # of the budget, at most; the rest is for dispatching by the prices
 
 
 @dataclass(frozen=True)
@@ -43,6 +45,16 @@ def run_rule(name: str, run: Run, parameters: RuleParameters) -> None:
             break
     if parameters.noise:
         _keep_sampling(name, run, parameters.noise, safety_factor)
+
+
+def run_priced(run: Run, parameters: RuleParameters) -> None:
+    """Price the machines' time and dispatch by that. With any `noise`, vary the rule until the budget ends."""
+    from fastjss.search.prices.rule import priced_plans
+
+    for plan, score in priced_plans(run, first_plans(run, 1)[0], _PRICING_SHARE):
+        run.offer(plan, score)
+        if run.over or not parameters.noise:
+            break
 
 
 def _keep_sampling(name: str, run: Run, noise: float, safety_factor: float) -> None:
@@ -82,3 +94,4 @@ _SUMMARIES |= {name: rule.__doc__ or name for name, rule in RULES.items()}
 ONE_SHOT: dict[str, tuple[str, Callable[[Run, RuleParameters], None]]] = {
     name: (summary, partial(run_rule, name)) for name, summary in _SUMMARIES.items()
 }
+ONE_SHOT["priced"] = "Dispatching by Lagrangian prices of machine time, for due dates.", run_priced

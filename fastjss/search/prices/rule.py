@@ -1,0 +1,107 @@
+"""The priced rule: find prices, then dispatch the whole shop by them."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from fastjss.arrays.centres import CentreView, centre_view
+from fastjss.arrays.plans import Score, score_of
+from fastjss.kernels.core.shop import NEVER, Plan
+from fastjss.kernels.prices.dispatch import PricedRule
+from fastjss.kernels.prices.draft import Draft, move_window
+from fastjss.search.prices.planner import Planner, copy_draft, is_complete, new_draft
+from fastjss.search.prices.pricing import Guide, Pricing
+from fastjss.search.prices.team import Team
+from fastjss.search.run import Run
+
+_FIRST_ROUNDS, _SECOND_ROUNDS = 12, 30  # before and after a first dispatch has shown the setups
+_SECOND_GAIN = 0.65
+_STEPS_PER_TABLE = 250_000  # costs to go take about 400 bytes a step, so larger shops get them a stretch at a time
+_DISPATCH_SPAN = 20  # mean durations per call; orders wait outside the queues until then, which keeps these short
+_VARIED_SHARE, _VARIED_SPREAD = 0.4, 0.35  # of the rule's numbers change in one variation, by this logarithm
+
+
+class PricedShop:
+    """A shop with prices and a rule. Everything that the priced searches share."""
+
+    def __init__(self, team: Team, view: CentreView) -> None:
+        self.team, self.run = team, team.run
+        self.view = view
+        self.pricing, self.empty = Pricing(self.view, team), new_draft(self.view)
+        self.planners = [Planner(self.view, self.run.spawn()) for _ in range(team.width)]
+        self.rule = PricedRule()
+        self.begin, self.end = int(self.view.first_starts.min()), int(self.view.first_starts.max()) + 1
+        self.tables = -(-len(self.view.shop.steps) // _STEPS_PER_TABLE)  # stretches of time with their own costs to go
+
+    def find_prices(self, share: float) -> Iterator[Draft]:
+        """Price the shop with up to this share of the budget. Yields a draft from rough prices, then from good ones."""
+        for rounds, gain in ((_FIRST_ROUNDS, 1.0), (_SECOND_ROUNDS, _SECOND_GAIN)):
+            until = self.run.budget.progress + share * rounds / (_FIRST_ROUNDS + _SECOND_ROUNDS)
+            self.pricing.improve(self.empty, rounds, gain, until)
+            if self.run.over:
+                return
+            draft = self.dispatched(copy_draft(self.empty), self.rule)
+            self.run.spend(1)
+            self.learn(draft)
+            yield draft
+
+    def first_draft(self) -> Draft:
+        """The order and options of the view's first plan, as `polish` needs them."""
+        draft = copy_draft(self.empty)
+        draft.order[:], draft.placements["option"] = np.argsort(self.view.first_starts), self.view.first_options
+        return draft
+
+    def learn(self, draft: Draft) -> None:
+        """Expect the setups and the length of this complete draft."""
+        self.pricing.learn_setups(draft.machines)
+        self.end = int(draft.placements["end"].max())
+
+    def dispatched(self, draft: Draft, rule: PricedRule, guide: Guide | None = None, planner: int = 0) -> Draft:
+        """Complete a draft by the rule alone. A `guide` must be for the empty draft, and for all time."""
+        shop, now = self.view.shop, self.begin
+        span, stretch = int(_DISPATCH_SPAN * shop.clock.bucket), (self.end - self.begin) // self.tables + 1
+        while not is_complete(draft):
+            until = NEVER if guide or now + 2 * stretch > self.end + stretch // 2 else now + stretch
+            move_window(shop, draft, NEVER, NEVER)
+            current = guide or self.pricing.guide(draft, until + span)
+            while now < until:
+                now = min(self.planners[planner].dispatch(draft, current, rule, now + span), until)
+                move_window(shop, draft, NEVER, NEVER)
+        return draft
+
+    def variations(self) -> Iterator[Draft]:
+        """Endless drafts from rules near the best so far, which becomes `rule`: a (1 + λ) evolution strategy."""
+        guide = self.pricing.guide(self.empty, NEVER) if self.tables == 1 else None
+        generator, width = self.run.spawn(), self.team.width if guide else 1
+        least, rules = np.inf, [self.rule]
+        while True:
+            drafts = self.team.map(lambda n: self.dispatched(copy_draft(self.empty), rules[n], guide, n), len(rules))  # noqa: B023
+            for rule, draft in zip(rules, drafts):
+                if draft.counts[0].cost < least:
+                    least, self.rule = draft.counts[0].cost, rule
+                self.run.spend(1)
+                yield draft
+            shape = width, len(self.rule)
+            changes = generator.normal(0, _VARIED_SPREAD, shape) * (generator.random(shape) < _VARIED_SHARE)
+            rules = [PricedRule(*row) for row in (np.array(self.rule) * np.exp(changes)).tolist()]
+
+    def scored(self, draft: Draft) -> tuple[Plan, Score]:
+        """A complete draft's plan, and its score by the true rules."""
+        plan = self.view.plan_of(draft)
+        return plan, score_of(self.run.arrays, plan)
+
+
+def priced_plans(run: Run, first: Plan, share: float) -> Iterator[tuple[Plan, Score]]:
+    """The priced rule's plan, then endless ones from variations of the rule; none if the shop cannot be priced.
+
+    `first` is any plan of the shop. Pricing takes up to `share` of the budget. Rounds and plans are spent here.
+    """
+    view = centre_view(run.arrays, first)
+    if view is None:
+        return
+    with Team(run) as team:
+        shop = PricedShop(team, view)
+        drafts = list(shop.find_prices(share))
+        if drafts:
+            yield shop.scored(min(drafts, key=lambda draft: draft.counts[0].cost))
+            yield from map(shop.scored, shop.variations())

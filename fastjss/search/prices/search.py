@@ -1,0 +1,96 @@
+"""The search for large due-date shops: the priced rule, a short and a long rolling horizon, and a last annealing."""
+
+import math
+
+import numpy as np
+
+from fastjss.arrays.centres import centre_view
+from fastjss.arrays.plans import Score, score_of
+from fastjss.arrays.shop import Arrays
+from fastjss.kernels.core.shop import NEVER, Plan
+from fastjss.kernels.prices.draft import Draft
+from fastjss.search.prices.horizon import SECONDS_PER_MOVE, roll
+from fastjss.search.prices.polish import polish
+from fastjss.search.prices.rule import PricedShop
+from fastjss.search.prices.team import Team
+from fastjss.search.run import Run
+
+# Shares of the budget that are left to the annealer, which is slow on large shops but knows the whole model.
+_FOR_UNKNOWN_COSTS, _FOR_FIXED_TIMES = 0.4, 0.1
+
+_PRICING_SHARE = 0.35  # at most; only shops of about a million operations need it all
+_KNOWN_COST = 0.3  # the share of the true cost that prices must see, unless they beat the plain rule anyway
+
+# Given this many moves per operation, a short roll comes first, for a good plan early and for its setups.
+_SHORT_ROLL_FROM, _SHORT_ROLL_MOVES, _SHORT_ROLL_SHARE = 120, 60, 0.07
+_THIRD_ROUNDS, _THIRD_GAIN, _THIRD_SHARE = 60, 0.5, 0.06  # the pricing after it
+_REPRICINGS = 5  # in the long roll
+_POLISH_MOVES, _POLISH_SHARES = (100, 500, 5_000), (0.02, 0.12, 0.4)  # by moves per operation
+
+
+def run_priced_search(run: Run, plans: list[Plan]) -> Plan | None:
+    """Search from the prices. `plans` are the run's first plans, best first.
+
+    Returns the plan from which annealing should use the rest of the budget, or None if prices do not suit the shop.
+    """
+    view = centre_view(run.arrays, plans[0])
+    if view is None:
+        return None
+    with Team(run) as team:
+        return _Search(PricedShop(team, view), plans).run()
+
+
+class _Search:
+    def __init__(self, shop: PricedShop, plans: list[Plan]) -> None:
+        self.shop, self.budget, self.plans = shop, shop.run.budget, plans
+        self.until = 1 - _annealing_share(shop.run.arrays)
+        self.effort = shop.run.expected_evaluations(SECONDS_PER_MOVE) * self.until / shop.run.arrays.size
+        self.draft, self.score = shop.empty, Score(0, math.inf)  # the best by the prices' own count
+
+    def run(self) -> Plan | None:
+        shop, run = self.shop, self.shop.run
+        given = run.score
+        for draft in shop.find_prices(_PRICING_SHARE * self.until):
+            self._keep(draft)
+        if run.over:
+            return run.best
+        sees_enough = self.draft.counts[0].cost >= _KNOWN_COST * self.score.cost
+        if not sees_enough and self.score.cost >= score_of(run.arrays, self.plans[-1]).cost:
+            return None
+        if self.effort > _SHORT_ROLL_FROM:
+            self._keep(roll(shop, self._after(min(_SHORT_ROLL_SHARE, _SHORT_ROLL_MOVES / self.effort)), 0))
+            shop.learn(self.draft)
+            shop.pricing.improve(shop.empty, _THIRD_ROUNDS, _THIRD_GAIN, self._after(_THIRD_SHARE))
+        if self.score.violation:
+            self.until = min(self.until, 1 - _FOR_UNKNOWN_COSTS)
+        polishing = float(np.interp(np.log(self.effort), np.log(_POLISH_MOVES), _POLISH_SHARES))
+        self._keep(roll(shop, self._after(1 - polishing), _REPRICINGS))
+        if run.over:
+            return run.best
+        start = shop.first_draft() if not given.violation and given.cost < self.score.cost else self.draft
+        plan, score = polish(shop, start, self.until)
+        return plan if score.cost < run.score.cost else run.best
+
+    def _after(self, share: float) -> float:
+        """The budget's progress once this share of the rest is used."""
+        return self.budget.progress + share * (self.until - self.budget.progress)
+
+    def _keep(self, draft: Draft | None) -> None:
+        if draft is None:
+            return
+        plan, score = self.shop.scored(draft)
+        self.shop.run.offer(plan, score)
+        if self.draft is self.shop.empty or draft.counts[0].cost < self.draft.counts[0].cost:
+            self.draft, self.score = draft, score
+
+
+def _annealing_share(arrays: Arrays) -> float:
+    shop, extras = arrays.shop, arrays.extras
+    if len(shop.peaks.prices):
+        return _FOR_UNKNOWN_COSTS
+    if extras:
+        machines, options = extras.machines, extras.options
+        unknown = machines["economics"].any() or (machines["capacity"] < NEVER).any() or extras.shift_price
+        if unknown or (options["idle_setup"] >= 0).any() or (options["shortest"] < shop.options["duration"]).any():
+            return _FOR_UNKNOWN_COSTS
+    return _FOR_FIXED_TIMES if shop.jobs["early"].any() or (extras and len(extras.tasks)) else 0.0

@@ -1,0 +1,56 @@
+import numpy as np
+import pytest
+
+from fastjss.arrays.plans import timed
+from fastjss.kernels.core.shop import NEVER
+from fastjss.search.prices.annealing import anneal_once, retime
+from fastjss.search.prices.planner import copy_draft, window_size
+from tests.effort import scaled
+from tests.kernels.prices.shops import MODELLED, random_shops
+from tests.strategies import FEATURES
+
+SUMS = {"tardiness": 2, "flow_time": 1, "tardy_jobs": 3, "setup_time": 1}
+SHOPS = scaled(120, 8)
+
+
+def dispatched(shop, until):
+    shop.pricing.improve(shop.empty, scaled(3, 1), 1.0, 1.0)
+    draft = copy_draft(shop.empty)
+    guide = shop.pricing.guide(draft, NEVER)
+    shop.planners[0].dispatch(draft, guide, shop.rule, until)
+    return draft, guide.prices
+
+
+def test_a_draft_costs_what_the_true_rules_say():
+    """Dispatched, and then annealed by two workers, on the shop clock."""
+    compared = 0
+    for shop in random_shops(SHOPS, MODELLED, SUMS, jobs=8, steps=4):
+        draft, _ = dispatched(shop, NEVER // 2)
+        prices = shop.pricing.without_prices()
+        for _ in range(3):
+            cost = retime(shop.planners[0], draft, prices)
+            graph, score = timed(shop.run.arrays, shop.view.plan_of(draft))
+            if graph.nodes["end"].max() <= shop.view.horizon:
+                assert (0, pytest.approx(cost)) == score
+                compared += 1
+            anneal_once(shop.team, shop.planners, draft, prices, 1.0, scaled(400, 60))
+    assert compared > 2 * SHOPS
+
+
+def test_retiming_after_moves_equals_timing_from_scratch():
+    """Whatever the features, and with steps left outside the window."""
+    changed = 0
+    for shop in random_shops(SHOPS, FEATURES, jobs=9, steps=4):
+        draft, prices = dispatched(shop, (shop.begin + shop.end) // 2 + 1)
+        planner, size = shop.planners[0], window_size(draft)
+        if not size:
+            continue
+        before = retime(planner, draft, prices)
+        planner.anneal(draft, prices, range(size), 5 * shop.view.shop.mean_weight, scaled(500, 100))
+        nodes = planner._window.nodes[: size + len(draft.machines)].copy()
+        planner.store(draft)
+        after = retime(planner, draft, prices)
+        assert after == pytest.approx(nodes["cost"].sum() + nodes["price"].sum())
+        assert np.array_equal(draft.placements["end"][nodes["step"][:size]], nodes["end"][:size])
+        changed += after != before
+    assert changed > SHOPS / 4
