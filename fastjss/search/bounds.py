@@ -1,6 +1,6 @@
 """A value that no feasible schedule's objective is below: the sum of a bound on each term."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 import numpy as np
 
@@ -9,9 +9,10 @@ from fastjss.arrays.speeds import SpeedCosts
 from fastjss.heuristics.classic import ClassicShop
 from fastjss.kernels.bounds.edge_finding import MACHINE_STEP, Propagation, refute
 from fastjss.kernels.bounds.relaxations import earliest_job_ends, preemptive_bound
-from fastjss.kernels.core.shop import NEVER, Extras, Shop
+from fastjss.kernels.core.shop import NEVER, Shop
 from fastjss.kernels.runtime.heap import ENTRY
 from fastjss.kernels.runtime.jit import Array
+from fastjss.search.lagrangian import Alone, lagrangian_bound, least_job_costs
 
 _MOST_SETS = 100  # machine sets to try
 _SET_EFFORT = 10_000_000  # options to look at for all of them together
@@ -19,14 +20,18 @@ _SMALL_SHOP = 500  # operations, at most, for refuting makespans
 _PROOF_EFFORT = 600_000  # pairs of operations to look at in doing so: a few milliseconds
 
 
-def lower_bound(arrays: Arrays) -> float:
-    """The bound in the objective's units. Terms that it knows nothing of count as 0, which is their least."""
-    shop, extras = arrays.shop, arrays.extras
-    heads, ends = _soonest_times(arrays)
+def lower_bound(arrays: Arrays, seconds: float = 0, stop: Callable[[], bool] = lambda: False) -> float:
+    """The bound in the objective's units. Terms that it knows nothing of count as 0, which is their least.
+
+    The Lagrangian relaxation gets the work of about so many `seconds`, and gives up once `stop()`.
+    """
+    shop = arrays.shop
+    alone = jobs_alone(arrays)
+    heads, ends = alone.heads, alone.ends
     done = np.cumsum(arrays.shortest)
     job = shop.operations["job"]
     tails = done[shop.jobs["last"]][job] - done
-    bound = _job_sums(shop, ends) + (_option_prices(shop, extras) if extras else 0.0)
+    bound = _sums(arrays, alone, seconds, stop)
     for price, offsets in zip(*shop.peaks):
         counted = (arrays.shortest > 0) & (offsets[job] < NEVER)
         value = max(int((ends - offsets).max()), _peak(arrays, heads, tails - offsets[job], counted), 0)
@@ -36,39 +41,33 @@ def lower_bound(arrays: Arrays) -> float:
     return float(bound)
 
 
-def _soonest_times(arrays: Arrays) -> tuple[Array, Array]:
-    """Each operation's head and each job's end, were the job alone in the shop."""
+def jobs_alone(arrays: Arrays) -> Alone:
+    """Heads, completions and option costs, were each job alone in the shop."""
     shop, extras = arrays.shop, arrays.extras
-    heads, ends, shortest = (
-        np.zeros(arrays.size, np.int64),
-        np.zeros(len(shop.jobs), np.int64),
-        shop.options["duration"],
-    )
+    heads, ends = np.zeros(arrays.size, np.int64), np.zeros(len(shop.jobs), np.int64)
+    shortest = shop.options["duration"]
     if extras:
         pin, shortest = extras.operations["fixed_start"], extras.options["shortest"]
         heads = np.where(pin < 0, extras.now, pin)
     earliest_job_ends(shop, arrays.calendar, shortest.copy(), heads, ends)
-    return heads, ends
+    return Alone(heads, ends, _option_costs(arrays))
 
 
-def _job_sums(shop: Shop, ends: Array) -> float:
-    """A job costs least if it ends as soon as it can, or else on its due date."""
-    jobs = shop.jobs
-
-    def cost(end: Array) -> Array:
-        lateness = end - jobs["due"]
-        timely = np.where(lateness > 0, jobs["late"] * lateness + jobs["tardy"], -jobs["early"] * lateness)
-        return jobs["flow"] * (end - jobs["release"]) + timely
-
-    return float(np.minimum(cost(ends), cost(np.maximum(ends, jobs["due"]))).sum())
+def _sums(arrays: Arrays, alone: Alone, seconds: float, stop: Callable[[], bool]) -> float:
+    """A bound on the costs of jobs and of options: each job alone in the shop, or the Lagrangian one if higher."""
+    cheapest = np.minimum.reduceat(alone.option_costs, arrays.shop.operations["first_option"].astype(np.intp))
+    plain = float(least_job_costs(arrays.shop.jobs, alone.ends).sum()) + float(cheapest.sum())
+    return max(plain, lagrangian_bound(arrays, alone, seconds, stop))
 
 
-def _option_prices(shop: Shop, extras: Extras) -> float:
-    """Every operation on its cheapest machine at its cheapest speed."""
+def _option_costs(arrays: Arrays) -> Array:
+    """Each option's cost at its cheapest speed."""
+    shop, extras = arrays.shop, arrays.extras
+    if extras is None:
+        return np.zeros(len(shop.options))
     terms, scale = extras.options, extras.scale
     curves = SpeedCosts(terms["rate"] * scale, terms["tooling"], terms["exponent"])
-    prices = terms["price"] + curves.cost(curves.cheapest(terms["shortest"] / scale, shop.options["duration"] / scale))
-    return float(np.minimum.reduceat(prices, shop.operations["first_option"].astype(np.intp)).sum())
+    return terms["price"] + curves.cost(curves.cheapest(terms["shortest"] / scale, shop.options["duration"] / scale))
 
 
 def _peak(arrays: Arrays, heads: Array, tails: Array, counted: Array) -> int:

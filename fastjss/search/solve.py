@@ -25,6 +25,10 @@ from fastjss.version import __version__
 _CHECK_SECONDS = 3e-7
 _CHECK_SECONDS_WITH_CALENDAR = 1.2e-6
 
+_BOUND_SHARE = 0.02  # of the budget, for the Lagrangian bound
+_LONGEST_BOUND_SECONDS = 1.0  # more hardly raises it, and no callback is heard meanwhile
+_EVALUATION_SECONDS = 3e-6  # about one move of local search in a small shop
+
 
 def solve(problem: Problem, request: Request) -> Result:
     """Run the method that the request names. See `fastjss.solve`."""
@@ -42,7 +46,7 @@ def run_method(problem: Problem, request: Request, method: Method, parameters: A
 
     arrays = Arrays(problem, request.anchor, decimals_of(start.start, start.end) if start else 0)
     run = Run(arrays, budget, seed, worker_count(request.workers), target, request.callback)
-    run.lower_bound = lower_bound(arrays)
+    run.lower_bound = _first_bound(arrays, budget, method)
     _take_starts(run, start, request.population)
     checking = arrays.size * (_CHECK_SECONDS_WITH_CALENDAR if arrays.calendar else _CHECK_SECONDS)
     timing = 0 if method.builds else seconds_for_timing(run)
@@ -58,6 +62,13 @@ def run_method(problem: Problem, request: Request, method: Method, parameters: A
     if schedule is None:
         raise InfeasibleError(_why_infeasible(run))
     return _result(run, schedule, request.method, seed)
+
+
+def _first_bound(arrays: Arrays, budget: Budget, method: Method) -> float:
+    """The lower bound, for a small share of the budget. A rule is meant to be quick, so it gets the plain one."""
+    seconds = min(budget.time_limit, budget.left * _EVALUATION_SECONDS)
+    seconds = 0 if method.builds else min(_BOUND_SHARE * seconds, _LONGEST_BOUND_SECONDS)
+    return lower_bound(arrays, seconds, lambda: budget.seconds > budget.time_limit / 2)
 
 
 def _adopted(problem: Problem, start: Schedule | None) -> Schedule | None:
