@@ -34,7 +34,7 @@ class Amendment:
 
 
 def amend(past: Past, cancelled: np.ndarray, rush: Problem | None) -> Amendment:
-    """A cancelled job keeps only the operations that have started."""
+    """Pin the past, enter the breakdowns, and change the jobs. A cancelled job keeps only its started operations."""
     plan, old = past.plan, past.plan.problem
     stays = past.started | ~cancelled[old.job_of]
     if not stays.any() and rush is None:
@@ -51,15 +51,16 @@ def amend(past: Past, cancelled: np.ndarray, rush: Problem | None) -> Amendment:
         return np.concatenate([column[stays], np.full(len(problem.operations) - stays.sum(), filler)])
 
     times = [carried(column, np.nan) for column in (plan.start, plan.end, plan.setup_start, plan.setup_end)]
-    start, end, setup_start, setup_end = times
+    start, end = times[:2]
     laid_over = Schedule(
-        problem, carried(plan.machine, -1), start, end, setup_start, setup_end, plan.maintenance, plan.switch_on
+        problem, carried(plan.machine, -1), start, end, times[2], times[3], plan.maintenance, plan.switch_on
     )
     masks = carried(past.started, False), carried(past.set_up, False)
     return Amendment(laid_over, past.now, carried(past.work, np.nan), *masks, busy_until)
 
 
 def _busy_until(past: Past) -> Floats:
+    """By machine: when the operation or task that is under way ends, or else `now`."""
     running, until = past.started & (past.work > 0), np.full(len(past.plan.problem.machines), past.now)
     np.maximum.at(until, past.plan.machine[running], past.end[running])
     for task in past.services:

@@ -17,8 +17,8 @@ from fastjss.model.ticks import show
 from fastjss.replanning.speeds import Curves, fit_loads, writable
 
 _CORE = 60  # operations whose machine the integer master may change; up to this many, the result is optimal
-_ROUNDS = 8
-_NODES = 200
+_ROUNDS = 8  # of Benders' cuts on the fractional problem; a small integer one gets three times as many
+_NODES = 200  # of branch and bound; a small problem gets twenty times as many
 _SLACK = 1e-7  # less than the finest time, more than the error of a sum
 
 
@@ -46,7 +46,7 @@ def _best_times(curves: Curves, capacity: Floats, share: Floats | float = 1) -> 
 
 @dataclass(eq=False)
 class _Master:
-    """Options, their operations, and the prices tried so far."""
+    """Benders' master problem: options, their operations, and the prices that have given cuts so far."""
 
     curves: Curves
     owner: Ints
@@ -69,6 +69,7 @@ class _Master:
         return order[np.flatnonzero(np.diff(self.owner, prepend=-1))]
 
     def overloaded(self, chosen: Ints, times: Floats) -> np.ndarray:
+        """Which machines the `chosen` options overload at these times."""
         return np.bincount(self.curves.machine[chosen], times[chosen], len(self.capacity)) > self.capacity + _SLACK
 
     def price(self, share: Floats) -> float:
@@ -113,23 +114,24 @@ class _Master:
 
 
 def _within_capacity(problem: Problem, master: _Master) -> Ints:
+    """Round the fractional optimum, then solve the least certain operations exactly: more of them, until that fits."""
     if len(master.owner) == len(problem.operations):
         if not master.overloaded(master.cheapest(), master.curves.shortest).any():
             return master.cheapest()
-    elif (relaxed := _relax(master)) is not None:
+    elif (relaxed := _solve_fractional(master)) is not None:
         share, regret = relaxed
-        leaning = master.cheapest(-share)
-        regret[leaning] = np.where(share[leaning] > 1 - 1e-6, np.inf, -1)
-        doubt = np.argsort(regret[master.cheapest(regret)], kind="stable")
+        rounded = master.cheapest(-share)
+        regret[rounded] = np.where(share[rounded] > 1 - 1e-6, np.inf, -1)
+        least_certain = np.argsort(regret[master.cheapest(regret)], kind="stable")
         size = max(_CORE, 3 * int((regret < 0).sum()))
-        while (chosen := _settle(master, leaning, doubt[:size])) is None and size < len(doubt):
+        while (chosen := _solve_integer(master, rounded, least_certain[:size])) is None and size < len(least_certain):
             size *= 4
         if chosen is not None:
             return chosen
     raise InfeasibleError(_shortfall(problem, master))
 
 
-def _relax(master: _Master) -> tuple[Floats, Floats] | None:
+def _solve_fractional(master: _Master) -> tuple[Floats, Floats] | None:
     """The best fractional assignment, and each option's reduced cost. None if even fractions do not fit."""
     from scipy.optimize import linprog
 
@@ -148,11 +150,11 @@ def _relax(master: _Master) -> tuple[Floats, Floats] | None:
     return found.x[:count], np.maximum(found.lower.marginals[:count], 0)
 
 
-def _settle(master: _Master, leaning: Ints, core: Ints) -> Ints | None:
-    """The best whole assignment found that differs from `leaning` only in the `core` operations."""
+def _solve_integer(master: _Master, rounded: Ints, core: Ints) -> Ints | None:
+    """The best whole assignment found that differs from `rounded` only in the `core` operations."""
     from scipy.optimize import milp
 
-    free, fixed = np.flatnonzero(np.isin(master.owner, core)), np.delete(leaning, core)
+    free, fixed = np.flatnonzero(np.isin(master.owner, core)), np.delete(rounded, core)
     whole = len(fixed) == 0 and len(core) <= _CORE
     options = {"mip_rel_gap": 1e-7, "node_limit": 20 * _NODES} if whole else {"mip_rel_gap": 2e-3, "node_limit": _NODES}
     tried: dict[float, Ints] = {}
@@ -176,6 +178,7 @@ def _settle(master: _Master, leaning: Ints, core: Ints) -> Ints | None:
 
 
 def _shortfall(problem: Problem, master: _Master) -> str:
+    """The error message, which names the most overloaded machine."""
     chosen = master.cheapest(master.curves.shortest)
     loads = np.bincount(master.curves.machine[chosen], master.curves.shortest[chosen], len(master.capacity))
     worst = int(np.argmax(loads - master.capacity))

@@ -73,6 +73,7 @@ def _offsets(counts: Ints) -> Ints:
 
 
 def _take(table: Table, rows: Ints, **given: Any) -> Table:
+    """These rows of a table, with the `given` columns in place of their own."""
     for column in fields(table):
         if column.name in given:
             continue
@@ -86,6 +87,7 @@ def _take(table: Table, rows: Ints, **given: Any) -> Table:
 
 
 def _join(table: Table, extra: Table) -> Table:
+    """The rows of `extra` after those of `table`."""
     joined: dict[str, Any] = {}
     for column in fields(table):
         head: Any = getattr(table, column.name)

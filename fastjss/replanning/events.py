@@ -28,6 +28,7 @@ class Outage(NamedTuple):
     end: float
 
     def rule(self, resumable: bool) -> Downtime:
+        """The breakdown as downtime."""
         return Downtime(self.start, None if math.isinf(self.end) else self.end, resumable=resumable)
 
 

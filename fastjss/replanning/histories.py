@@ -33,10 +33,10 @@ from fastjss.replanning.editing import work_of
 POLICIES = ("push", "speed-up")
 MAX_HISTORIES = 10**7
 _MOST_FAILURES = 10**6  # of a machine in one history
-_LANES = 64
+_LANES = 64  # histories that are played side by side, in vector instructions
 _LANE_CELLS = 1 << 22  # fewer lanes for shops with very many jobs
 _BATCH_STEPS = 1 << 24  # a batch is some milliseconds of work, so that Ctrl-C is seen
-_BATCH = 1024
+_BATCH = 1024  # histories, at most
 
 
 class Outcomes(NamedTuple):
@@ -116,6 +116,7 @@ class Replay:
         return Outcomes(objective, makespan, on_time, failures, repair / self.arrays.scale)
 
     def _batch(self, scenario: Scenario, first: int, costs: Array, makespans: Array) -> tuple[Array, ...]:
+        """Play histories from number `first` on. Returns the sums of jobs on time, failures and repair time."""
         lanes = lanes_for(self.arrays)
         timetable = Timetable(self.steps.copy(), self.switch_on)
         play(*self.arrays.parts, scenario, timetable, lanes, Histories(first, costs, makespans))

@@ -26,24 +26,24 @@ class Past:
 
     plan: Schedule
     now: float
-    work: Floats
+    work: Floats  # processing time, without pauses
     end: Floats  # with the pauses for repairs
     started: np.ndarray
     resumed: np.ndarray
     restarted: np.ndarray
     set_up: np.ndarray
-    services: tuple[Service, ...]
+    services: tuple[Service, ...]  # the maintenance that is done or under way
     downtime: list[tuple[int, Downtime]]
 
 
 def past_of(plan: Schedule, now: float, outages: Sequence[Outage], restart: bool) -> Past:
     """Sort the plan's activities by what the time and the breakdowns leave of them."""
     problem, work = plan.problem, work_of(plan)
-    damage = _Damage(problem, now, outages)
-    hit = damage.hits(plan.machine, plan.start, plan.end)
-    setup_hit = damage.hits(plan.machine, plan.setup_start, plan.setup_end)
+    breakdowns = _Breakdowns(problem, now, outages)
+    hit = breakdowns.hits(plan.machine, plan.start, plan.end)
+    setup_hit = breakdowns.hits(plan.machine, plan.setup_start, plan.setup_end)
     tasks = np.array(plan.maintenance, dtype=np.float64).reshape(-1, 4)
-    task_hit = damage.hits(tasks[:, 0].astype(np.int64), tasks[:, 2], tasks[:, 3])
+    task_hit = breakdowns.hits(tasks[:, 0].astype(np.int64), tasks[:, 2], tasks[:, 3])
 
     resumed, paused, end = np.zeros(len(work), dtype=bool), set(), plan.end.copy()
     for operation in [] if restart else np.flatnonzero(hit).tolist():
@@ -55,23 +55,25 @@ def past_of(plan: Schedule, now: float, outages: Sequence[Outage], restart: bool
     started = (plan.start < now) & ~restarted
 
     downtime = [(outage.machine, outage.rule(outage in paused)) for outage in outages]
-    downtime += damage.lost(plan.machine[restarted], plan.start[restarted])
-    downtime += damage.lost(plan.machine[setup_hit], plan.setup_start[setup_hit])
-    downtime += damage.lost(tasks[task_hit, 0].astype(np.int64), tasks[task_hit, 2])
+    downtime += breakdowns.lost(plan.machine[restarted], plan.start[restarted])
+    downtime += breakdowns.lost(plan.machine[setup_hit], plan.setup_start[setup_hit])
+    downtime += breakdowns.lost(tasks[task_hit, 0].astype(np.int64), tasks[task_hit, 2])
     services = tuple(task for task, lost in zip(plan.maintenance, task_hit) if task.start < now and not lost)
     set_up = ~started & (plan.setup_start < now) & (plan.setup_end > plan.setup_start) & ~setup_hit
     return Past(plan, now, work, end, started, resumed, restarted, set_up, services, downtime)
 
 
-def minds_idling(problem: Problem) -> np.ndarray:
+def idling_matters(problem: Problem) -> np.ndarray:
     """The machines on which idle time has a cost, a limit or a setup."""
-    minds = np.array([machine.economics is not None for machine in problem.machines])
-    minds[problem.options.machine[np.isfinite(problem.options.idle_setup)]] = True
-    return minds
+    matters = np.array([machine.economics is not None for machine in problem.machines])
+    matters[problem.options.machine[np.isfinite(problem.options.idle_setup)]] = True
+    return matters
 
 
 @dataclass(frozen=True, eq=False)
-class _Damage:
+class _Breakdowns:
+    """The breakdowns, and the activities that they interrupt."""
+
     problem: Problem
     now: float
     outages: Sequence[Outage]
@@ -91,10 +93,10 @@ class _Damage:
         return hit
 
     def lost(self, machines: Ints, starts: Floats) -> list[tuple[int, Downtime]]:
-        """Lost work leaves the plan. Where its time would then count as idling, it is entered as downtime."""
-        minds = minds_idling(self.problem)
+        """Downtime for the work that a breakdown undoes, on machines where its time would otherwise count as idling."""
+        matters = idling_matters(self.problem)
         spans = zip(machines.tolist(), starts.tolist())
-        return [(machine, Downtime(start, self.now)) for machine, start in spans if minds[machine]]
+        return [(machine, Downtime(start, self.now)) for machine, start in spans if matters[machine]]
 
 
 def _pauses(

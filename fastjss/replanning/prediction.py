@@ -21,9 +21,12 @@ from fastjss.search.request import Request
 from fastjss.search.solve import solve
 from fastjss.search.timing.retime import retime
 
+# The default time for sequencing. The machines and speeds are settled by then, so it needs less than `solve`.
+_LEAST_SECONDS, _SECONDS_PER_OPERATION, _MOST_SECONDS = 0.5, 0.01, 4.0
+
 
 class Costs(NamedTuple):
-    """What a plan costs, by the study's three heads."""
+    """What a plan costs, in the study's three categories."""
 
     production_cost: float
     tardiness_cost: float
@@ -31,6 +34,7 @@ class Costs(NamedTuple):
 
     @property
     def total(self) -> float:
+        """The sum of the three."""
         return sum(self)
 
 
@@ -75,11 +79,21 @@ def predict(
 ) -> Prediction:
     """Assign at least cost, sequence for tardiness, and compress each machine's work by its expected downtime.
 
-    `round_up` reserves whole time units for each operation of the initial plan, as the study does. The other
-    arguments are those of `solve` and govern the sequencing, which by default takes at most 4 s.
+    Args:
+        problem: The shop. Machines without `breakdowns` never fail.
+        round_up: Reserve whole time units for each operation of the initial plan, as the study does.
+        time_limit, evaluations, workers, seed, callback: As for `solve`. They govern the sequencing, which by default
+            takes at most 4 s.
+
+    Returns:
+        The plans before and after compression, their costs, and the expected downtime.
+
+    Raises:
+        InputError: An argument is wrong.
+        InfeasibleError: No assignment or schedule was found that keeps every hard limit.
     """
     if time_limit is None and evaluations is None:
-        time_limit = min(0.5 + len(problem.operations) / 100, 4)
+        time_limit = min(_LEAST_SECONDS + _SECONDS_PER_OPERATION * len(problem.operations), _MOST_SECONDS)
     request = Request(time_limit=time_limit, evaluations=evaluations, workers=workers, seed=seed, callback=callback)
     initial, rows, times = _initial_plan(problem, round_up, request)
     curves = replace(Curves.of(problem.options).take(rows), longest=times)
@@ -90,14 +104,25 @@ def predict(
     shorter = _compress(curves, chance, compression)
     schedule = _replay(problem, initial, rows, shorter, request)
     if schedule is None:  # limits on idling can leave no room for shorter work
-        shorter, compression, schedule = times, 0 * compression, _replay(problem, initial, rows, times, request)
+        shorter, compression = times, 0 * compression
+        schedule = _replay(problem, initial, rows, times, request)
     if schedule is None:
         raise InfeasibleError("the plan keeps its hard limits only in whole slots; predict without rounding up")
 
     before = _costs(initial, times, curves.cost(times), downtime, round_up)
     after = _costs(schedule, shorter, curves.cost(shorter), downtime - compression, round_up)
     prediction = Prediction(
-        initial, schedule, before, after, finish, downtime, allowance, compression, times, shorter, chance
+        initial=initial,
+        schedule=schedule,
+        initial_costs=before,
+        rescheduled_costs=after,
+        finish=finish,
+        expected_downtime=downtime,
+        allowance=allowance,
+        compression=compression,
+        time=times,
+        compressed_time=shorter,
+        downtime_probability=chance,
     )
     return replace(prediction, schedule=replace(schedule, info={"prediction": _summary(prediction)}))
 
@@ -143,6 +168,7 @@ def _only(problem: Problem, rows: Ints, times: Floats) -> Problem:
 def _sequence(
     problem: Problem, rows: Ints, times: Floats, round_up: bool, request: Request
 ) -> tuple[Schedule, Ints, Floats]:
+    """Step 2: order the options in `rows`. Returns the plan, and each operation's option and time."""
     plan = solve(_only(problem, rows, np.ceil(times) if round_up else times), request).schedule
     return replace(plan, problem=plan.problem if round_up else problem, info={}), rows[plan.option], times[plan.option]
 
@@ -198,6 +224,7 @@ def _costs(plan: Schedule, times: Floats, production: Floats, uncovered: Floats,
 
 
 def _summary(prediction: Prediction) -> dict[str, Any]:
+    """What a JSON plan records under `prediction`."""
     columns = prediction.schedule.problem.machines, prediction.expected_downtime.tolist(), prediction.allowance.tolist()
     return {
         "initial": prediction.initial_costs._asdict(),

@@ -22,6 +22,8 @@ from fastjss.search.request import Request
 from fastjss.search.result import Result
 from fastjss.search.solve import solve
 
+_FIRST_TRY_SHARE = 0.6  # of the budget, if a second search without the setups of the past may be needed
+
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Rescheduling:
@@ -87,10 +89,26 @@ def reschedule(
 ) -> Rescheduling:
     """Plan again at time `now`. Started work stays, and nothing else starts earlier.
 
-    `down` lists breakdowns as (machine, from, to), `to` being None for good. An interrupted operation resumes after the
-    repair, or begins again with `restart`. `rush` holds new jobs, as a problem or as the entries of a problem file's
-    `jobs`; `cancel` names jobs to give up. The search minimises the objective, plus `shift_price` per time unit that a
-    start moves and `machine_price` per change of machine. The remaining arguments are those of `solve`.
+    The search minimises the objective plus the price of movement.
+
+    Args:
+        problem: The shop. After an earlier call, that result's `problem`.
+        schedule: The running plan, which must be feasible.
+        now: A time, or a date if the problem has a clock.
+        down: Breakdowns as (machine, from, to), `to` being None for good.
+        restart: Whether an interrupted operation begins again, instead of resuming after the repair.
+        rush: New jobs, as a problem or as the entries of a problem file's `jobs`.
+        cancel: The names of jobs to give up.
+        shift_price: The price of each time unit by which a start moves.
+        machine_price: The price of each change of machine.
+        method, time_limit, evaluations, workers, seed, parameters, callback: As for `solve`.
+
+    Returns:
+        The new plan, with the amended problem and what has moved.
+
+    Raises:
+        InputError: The plan is not feasible, or an event is malformed or contradicts finished work.
+        InfeasibleError: No plan was found that keeps every hard limit.
     """
     budget = new_budget(time_limit, evaluations)
     previous, now = events.valid_plan(problem, schedule), events.moment(problem, now, "now")
@@ -126,7 +144,7 @@ def _best_plan(
         pushed = None
     second_chance = pushed is None and bool(staged.set_up.any())
     try:
-        found = _checked(staged.splice(search(staged, 0.6 if second_chance else 1).schedule))
+        found = _checked(staged.splice(search(staged, _FIRST_TRY_SHARE if second_chance else 1).schedule))
     except InfeasibleError:
         if pushed:
             return pushed, pushed
@@ -139,22 +157,26 @@ def _best_plan(
 
 
 def _checked(schedule: Schedule) -> Schedule:
+    """The schedule, if it is feasible."""
     if not schedule.verdict.feasible:
         raise InfeasibleError(f"no plan was found that goes on from the past: {schedule.verdict.violations[0]}")
     return schedule
 
 
 def _movement(plan: Schedule, old_start: Floats, old_machine: Ints) -> tuple[Floats, np.ndarray]:
+    """By operation: how much later it starts, and whether it has changed machine."""
     shift = np.nan_to_num(plan.start - old_start).round(MAX_DECIMALS)
     return shift, (old_machine >= 0) & (plan.machine != old_machine)
 
 
 def _price(plan: Schedule, anchor: Anchor) -> float:
+    """The price of a plan's movement."""
     shift, reassigned = _movement(plan, anchor.start, anchor.machine)
     return float(anchor.shift_price * np.abs(shift).sum() + anchor.machine_price * reassigned.sum())
 
 
 def _summary(result: Rescheduling, amendment: Amendment) -> dict[str, Any]:
+    """What a JSON plan records under `rescheduling`."""
     held = np.isfinite(result.problem.operations.fixed_start) & np.isnan(amendment.problem.operations.fixed_start)
     return {
         "now": result.now,

@@ -32,14 +32,20 @@ _ROUND_STEPS = 5 * 10**7  # steps played by a chain between two looks at the clo
 _FIRST_TEMPERATURE = 0.02  # the first temperature, as a share of the standard deviation between histories
 _PLAIN_SHARE = 0.2  # of the budget, for the problem as it stands
 _SLOWED_SHARE = 0.25  # of the rest, for the shop with slowed machines
-_FRESH = 4  # histories that pick the winner, for each that was searched on
+_FRESH_HISTORIES = 4  # histories that pick the winner, for each that was searched on
 
 
 @dataclass(frozen=True)
 class Robust:
     """Makes `solve` minimise the mean objective over sampled histories of breakdowns, or else its `percentile`.
 
-    `policy` is that of `simulate`. More histories cost search time, and fit the plan less to the luck of the draw.
+    Args:
+        percentile: From 0 to 100, or None for the mean.
+        histories: How many to search on. More cost search time, and fit the plan less to the luck of the draw.
+        policy: As for `simulate`.
+
+    Raises:
+        InputError: A value is out of range.
     """
 
     percentile: float | None = None
@@ -54,9 +60,11 @@ class Robust:
             raise InputError(f"robust: the policy is one of {', '.join(POLICIES)}, not {self.policy!r}")
 
     def _rank(self, count: int) -> int:
+        """The percentile's index among so many sorted costs, or -1 for the mean."""
         return -1 if self.percentile is None else max(math.ceil(self.percentile * count / 100) - 1, 0)
 
     def _statistic(self, costs: Floats) -> float:
+        """The mean or the percentile of these costs."""
         return float(costs.mean() if self.percentile is None else np.sort(costs)[self._rank(len(costs))])
 
 
@@ -116,6 +124,8 @@ def _in_places(schedule: Schedule, decimals: int) -> Schedule:
 
 
 class _Annealing:
+    """Simulated annealing in which each move is played through the same histories."""
+
     def __init__(self, arrays: Arrays, robust: Robust, scenario: Scenario, plain: Schedule) -> None:
         self.arrays, self.robust = arrays, robust
         costs = Replay(arrays, plain).play(scenario, robust.histories, 1).objective
@@ -134,7 +144,7 @@ class _Annealing:
         proceed: Callable[[], bool],
     ) -> list[Schedule]:
         """Anneal from the best of `starts` until the budget is spent. Returns each chain's best."""
-        tried = [self._chain(plan, generator) for start in starts for plan in self._readings(start)]
+        tried = [self._chain(plan, generator) for start in starts for plan in self._plans_of(start)]
         first = min(tried, key=lambda chain: chain.values[BEST])
         if math.isinf(first.values[BEST]):
             return []
@@ -155,7 +165,7 @@ class _Annealing:
 
     def winner(self, schedules: list[Schedule], scenario: Scenario, threads: int) -> Schedule:
         """The best in these histories. The first is the plain optimum, and wins a tie."""
-        count = _FRESH * self.robust.histories
+        count = _FRESH_HISTORIES * self.robust.histories
         schedules = [schedule for schedule in schedules if schedule.verdict.feasible]
         costs = (Replay(self.arrays, schedule).play(scenario, count, threads).objective for schedule in schedules)
         values = [self.robust._statistic(np.minimum(column, self.goal.ceiling)) for column in costs]
@@ -171,7 +181,7 @@ class _Annealing:
         kept = {key: value for key, value in schedules[0].info.items() if key != "objective"}
         return replace(schedules[best], info={**kept, "robust": summary})
 
-    def _readings(self, schedule: Schedule) -> Iterator[Plan]:
+    def _plans_of(self, schedule: Schedule) -> Iterator[Plan]:
         """The schedule's orders as early as possible and, where waiting pays, with all or only its last waits."""
         yield plan_of(self.arrays, schedule)
         if self.arrays.waiting_pays:
@@ -181,6 +191,7 @@ class _Annealing:
             yield plan
 
     def _chain(self, plan: Plan, generator: np.random.Generator) -> Chain:
+        """A chain that starts from this plan, and has scored it."""
         shop, _, extras = self.arrays.parts
         count, most_steps = self.robust.histories, self.arrays.size * (2 if extras else 1) + len(plan.slots)
         chain = Chain(

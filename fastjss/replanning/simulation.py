@@ -9,7 +9,7 @@ from typing import NamedTuple, overload
 import numpy as np
 
 from fastjss.kernels.simulation.replay import Scenario
-from fastjss.model.arguments import whole_number
+from fastjss.model.arguments import amount, whole_number
 from fastjss.model.columns import Floats
 from fastjss.model.errors import InputError
 from fastjss.model.problem import Problem
@@ -18,9 +18,9 @@ from fastjss.replanning.events import valid_plan
 from fastjss.replanning.histories import MAX_HISTORIES, Outcomes, Replay, fine_arrays, scenario_of, without_failures
 from fastjss.search.budget import worker_count
 
-_BLAME_HISTORIES = 2048
+_BLAME_HISTORIES = 2048  # at most, for estimating what one machine's failures cost
 _BLAME_STEPS = 10**9  # steps played in all, to find the machines that cost most
-_BLAMED = 100
+_BLAMED = 100  # machines to estimate that for: those with the most repair time
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -35,6 +35,7 @@ class Distribution:
 
     @property
     def mean(self) -> float:
+        """The mean of the finite samples; NaN if there are none."""
         return float(self._finite.mean()) if len(self._finite) else math.nan
 
     @property
@@ -48,10 +49,22 @@ class Distribution:
 
     @property
     def median(self) -> float:
+        """The 50th percentile."""
         return self.percentile(50)
 
     def percentile(self, percent: float) -> float:
-        """The least value that this share of the histories does not exceed."""
+        """The least value that a share of the histories does not exceed.
+
+        Args:
+            percent: The share, from 0 to 100.
+
+        Returns:
+            One of the samples.
+
+        Raises:
+            InputError: The share is out of range.
+        """
+        percent = amount(percent, "percent", 100)
         return float(np.percentile(self.samples, percent, method="inverted_cdf"))
 
     def __sub__(self, other: "Distribution") -> "Distribution":
@@ -83,7 +96,9 @@ class Simulation:
     """
 
     def __init__(self, schedule: Schedule, replay: Replay, scenario: Scenario, histories: int, workers: int) -> None:
-        self._replay, self._scenario, self._workers = replay, scenario, workers
+        self._replay = replay
+        self._scenario = scenario
+        self._workers = workers
         self._outcomes = outcomes = replay.play(scenario, histories, workers)
         jobs = schedule.problem.jobs
         self.schedule, self.histories = schedule, histories
@@ -93,7 +108,7 @@ class Simulation:
 
     @cached_property
     def machines(self) -> tuple[Blame, ...]:
-        """The machines that fail, the costliest first. Each is judged by playing again without its failures."""
+        """The machines that fail, the costliest first. Each is measured by playing again without its failures."""
         outcomes, names = self._outcomes, [machine.name for machine in self.schedule.problem.machines]
         failing = np.argsort(-outcomes.repair, kind="stable")[: min(np.count_nonzero(outcomes.failures), _BLAMED)]
         affordable = _BLAME_STEPS // (len(self._replay.steps) * max(len(failing), 1))
@@ -110,6 +125,7 @@ class Simulation:
 
 
 def _savings(outcomes: Outcomes, spared: Outcomes) -> tuple[float, ...]:
+    """The mean objective and makespan saved, over the histories that both have played."""
     pairs = (outcomes.objective, spared.objective), (outcomes.makespan, spared.makespan)
     return tuple((Distribution(actual[: len(without)]) - Distribution(without)).mean for actual, without in pairs)
 
@@ -145,8 +161,22 @@ def simulate(
 ) -> Simulation | list[Simulation]:
     """Play a schedule, or each of a list, through the same random histories of failures and repairs.
 
-    Machines keep their orders and nothing starts before its planned time. With the policy "push", late work pushes
-    later work right; with "speed-up", it also runs faster, as far as its compression allows, to regain the plan.
+    Machines keep their orders, and nothing starts before its planned time.
+
+    Args:
+        problem: The shop. Machines without `breakdowns` never fail.
+        schedule: A feasible schedule, or a list of them.
+        histories: How many to draw.
+        policy: With "push", late work pushes later work right. With "speed-up", it also runs faster, as far as its
+            compression allows, to regain the plan.
+        seed: Fixes the histories, whatever the schedule and the workers.
+        workers: Threads to use. By default, one per core.
+
+    Returns:
+        A simulation, or a list with one for each schedule.
+
+    Raises:
+        InputError: A schedule is not feasible, or an argument is wrong.
     """
     histories, seed = whole_number(histories, "histories", 1, MAX_HISTORIES), whole_number(seed, "seed", 0)
     if isinstance(schedule, Sequence):

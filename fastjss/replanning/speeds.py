@@ -11,8 +11,8 @@ from fastjss.arrays.speeds import SpeedCosts
 from fastjss.model.columns import Floats, Ints, Options
 from fastjss.model.ticks import MAX_DECIMALS
 
-_LOG_PRICES = (-600.0, 200.0)
-_BISECTIONS = 56
+_LOG_PRICES = (-600.0, 200.0)  # the range to bisect; downtime probabilities make some prices tiny
+_BISECTIONS = 56  # narrow that range to double precision
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,16 +29,20 @@ class Curves:
 
     @classmethod
     def of(cls, options: Options) -> "Curves":
+        """The curves of a problem's options."""
         shape = options.rate, options.tooling, options.exponent
         return cls(options.machine, options.shortest, options.duration, options.cost, *shape)
 
     def take(self, rows: Ints) -> "Curves":
+        """These rows alone."""
         return Curves(*(getattr(self, column.name)[rows] for column in fields(self)))
 
     def weighted(self, weight: Floats) -> "Curves":
+        """Each cost multiplied by its weight."""
         return replace(self, fixed=self.fixed * weight, rate=self.rate * weight, tooling=self.tooling * weight)
 
     def cost(self, time: Floats) -> Floats:
+        """Each piece's cost at its time."""
         return self.fixed + SpeedCosts(self.rate, self.tooling, self.exponent).cost(time)
 
     def best_time(self, price: Floats | float = 0) -> Floats:

@@ -20,10 +20,10 @@ from fastjss.model.ticks import MAX_DECIMALS
 from fastjss.replanning.amendment import Amendment, reachable_windows
 from fastjss.replanning.downtime import closing_time, with_downtime
 from fastjss.replanning.editing import hold_machines, with_pins, with_times
-from fastjss.replanning.past import minds_idling
+from fastjss.replanning.past import idling_matters
 from fastjss.search.timing.retime import retime
 
-_ATTEMPTS = 40  # in the first half, windows may also open sooner again
+_MOST_ROUNDS = 40  # of `_push_past_setups`; in the second half windows only move later, so that they converge
 _READY = "\0set up for "  # no file can spell this family
 
 
@@ -39,7 +39,7 @@ class Stage:
     problem: Problem
     start: Schedule
     pushed: bool
-    set_up: np.ndarray
+    set_up: np.ndarray  # by operation: whether its setup of the past is kept
 
     def splice(self, found: Schedule) -> Schedule:
         """A schedule of the staged problem as one of the amended problem, with the setups of the past."""
@@ -51,7 +51,7 @@ class Stage:
         return replace(schedule, problem=with_pins(self.amended, self._waiting(schedule), schedule.start))
 
     def _waiting(self, schedule: Schedule) -> np.ndarray:
-        """Timing "earliest" lets only pinned work wait, and each machine's next operation may wait for `now`."""
+        """The operations to pin under timing "earliest", which lets only pinned work wait: those that wait for `now`."""
         ahead = np.flatnonzero(~self.amendment.started & (schedule.end > schedule.start))
         ahead = ahead[np.argsort(schedule.start[ahead], kind="stable")]
         waiting = schedule.start == self.amendment.now
@@ -78,32 +78,36 @@ def _push_past_setups(
     Maintenance cannot come between a kept setup and its operation, so it waits for the operation's end, which in turn
     depends on the maintenance of other machines. Both are worked out in turn until they agree.
     """
-    old, problem, free = amendment.old, amendment.problem, amendment.busy_until
-    needs_warmth = np.isfinite(problem.options.idle_setup[hint.option])
+    old, problem = amendment.old, amendment.problem
+    free = amendment.busy_until
+    has_idle_setup = np.isfinite(problem.options.idle_setup[hint.option])
     has_tasks = np.array([bool(machine.maintenance) for machine in problem.machines])
-    for attempt in range(_ATTEMPTS):
+    for turn in range(_MOST_ROUNDS):
         pushed = _push(_staged(amendment, problem, set_up, old.setup_end), hint, anchor)
         if pushed is None:
             break
         # An operation with an idle setup cannot wait after its setup: that one has to be made again.
-        rows = np.flatnonzero(set_up & needs_warmth)
-        cold = rows[open_time(problem, old.machine[rows], old.setup_end[rows], pushed.start[rows]) > 0]
-        set_up[cold] = False
+        rows = np.flatnonzero(set_up & has_idle_setup)
+        redone = rows[open_time(problem, old.machine[rows], old.setup_end[rows], pushed.start[rows]) > 0]
+        set_up[redone] = False
         until = amendment.busy_until.copy()
         np.maximum.at(until, pushed.machine[set_up], pushed.end[set_up])
-        settled = until == free if attempt < _ATTEMPTS // 2 else until <= free
-        if not len(cold) and settled[has_tasks].all():
+        settled = until == free if turn < _MOST_ROUNDS // 2 else until <= free
+        if not len(redone) and settled[has_tasks].all():
             return problem, pushed, set_up
-        free = until if attempt < _ATTEMPTS // 2 else np.maximum(free, until)
+        free = until if turn < _MOST_ROUNDS // 2 else np.maximum(free, until)
         problem = reachable_windows(amendment.problem, amendment.now, free)
     set_up[:] = False
     return amendment.problem, _push(_staged(amendment, amendment.problem, set_up, old.setup_end), hint, anchor), set_up
 
 
 def _staged(amendment: Amendment, problem: Problem, set_up: np.ndarray, blocked_until: Floats) -> Problem:
-    """Other past setups may stay setups: wherever the search puts them, they have no bearing on the future."""
+    """The problem with kept setups, and past ones on machines where idling matters, entered as downtime.
+
+    Other past setups may stay setups: wherever the search puts them, they have no bearing on the future.
+    """
     old = amendment.old
-    frozen = set_up | amendment.started & minds_idling(problem)[old.machine]
+    frozen = set_up | amendment.started & idling_matters(problem)[old.machine]
     if not frozen.any():
         return problem
     rows = np.flatnonzero(frozen & (old.setup_end > old.setup_start))
@@ -124,6 +128,7 @@ def _staged(amendment: Amendment, problem: Problem, set_up: np.ndarray, blocked_
 
 
 def _ready_machine(machine: Machine, families: set[str], setups_made: int) -> Machine:
+    """The machine with changeovers out of the staged `families`, and past setups taken off its preferred count."""
     onward = {_READY + family: row for family, row in machine.setups.items() if _READY + family in families}
     economics = machine.economics
     if economics and (wish := economics.preferred_setups):
