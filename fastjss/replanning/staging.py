@@ -51,7 +51,7 @@ class Stage:
         return replace(schedule, problem=with_pins(self.amended, self._waiting(schedule), schedule.start))
 
     def _waiting(self, schedule: Schedule) -> np.ndarray:
-        """The operations to pin under timing "earliest", which lets only pinned work wait: those that wait for `now`."""
+        """The operations that wait for `now`. Timing "earliest" allows that only if they are pinned."""
         ahead = np.flatnonzero(~self.amendment.started & (schedule.end > schedule.start))
         ahead = ahead[np.argsort(schedule.start[ahead], kind="stable")]
         waiting = schedule.start == self.amendment.now

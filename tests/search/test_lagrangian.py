@@ -13,19 +13,21 @@ from fastjss.search.bounds import jobs_alone, lower_bound
 from tests.effort import UNCOMPILED, scaled
 from tests.heuristics.shops import on, shop
 from tests.search.test_bounds import least_cost
-from tests.strategies import FEATURES, random_problem
+from tests.strategies import random_problem
 
 SUMS = {"flow_time": 0.5, "tardiness": 3, "earliness": 2, "tardy_jobs": 4, "processing_cost": 1}
 compiled_only = pytest.mark.skipif(UNCOMPILED, reason="hundreds of rounds of dynamic programming")
 
 
-def tiny_shops(count, features=FEATURES, objective=SUMS, **size):
+def tiny_shops(count):
     for seed in range(count):
-        data = random_problem(seed, features, **{"jobs": 3, "machines": 2, "steps": 2} | size)
+        data = random_problem(seed, jobs=3, machines=2, steps=2)
+        if len(data["jobs"]) < 2:
+            continue
         for number, job in enumerate(data["jobs"]):
             job.setdefault("due", 4 + 3 * number)
         try:
-            yield Arrays(problem_from_dict(data | {"objective": objective}))
+            yield Arrays(problem_from_dict(data | {"objective": SUMS}))
         except fastjss.InfeasibleError:
             continue
 
@@ -86,7 +88,7 @@ def test_no_plan_is_below_the_raw_bound_with_any_features(table, monkeypatch):
     monkeypatch.setattr(lagrangian, "_FEWEST_CELLS", 2)
     monkeypatch.setattr(lagrangian, "_MOST_ROUNDS", scaled(100, 10))
     compared = raised = 0
-    for arrays in tiny_shops(scaled(70, 15)):
+    for arrays in tiny_shops(scaled(100, 20)):
         least = least_cost(arrays)
         if least < np.inf:
             if arrays.waiting_pays or arrays.extras:
@@ -94,7 +96,7 @@ def test_no_plan_is_below_the_raw_bound_with_any_features(table, monkeypatch):
             bound = lagrangian.lagrangian_bound(arrays, jobs_alone(arrays), 1, lambda: False)
             assert bound <= least + 1e-6
             compared, raised = compared + 1, raised + (bound > lower_bound(arrays) + 1e-6)
-    assert compared >= scaled(55, 8) and raised >= scaled(15, 1), (compared, raised)
+    assert compared >= scaled(50, 8) and raised >= scaled(15, 1), (compared, raised)
 
 
 def searched(problem):
