@@ -16,7 +16,7 @@ from fastjss.kernels.construct.priorities import (
     work_of,
 )
 from fastjss.kernels.core.calendar import Calendar
-from fastjss.kernels.core.placement import place_work
+from fastjss.kernels.core.placement import place_task, place_with_setup, place_work
 from fastjss.kernels.core.shop import NEVER, Extras, Shop, changeover
 from fastjss.kernels.runtime.heap import push, remove
 from fastjss.kernels.runtime.jit import inline, kernel
@@ -191,7 +191,8 @@ def _pick(
     """(Place in the queue, start, end) of the best work that nothing holds up; or -1 and when to look again."""
     station = state.machines[machine]
     if calendar is None:
-        return 0, now, now + shop.options[state.queues[station.begin].member].duration
+        start, end, _ = place_work(calendar, machine, now, shop.options[state.queues[station.begin].member].duration)
+        return 0, start, end
     best, best_start, best_end = -1, NEVER, NEVER
     for place in range(station.queued):
         if place >= QUEUE_EFFORT and best_start < NEVER:
@@ -227,13 +228,10 @@ def _fit(
     station, setup = state.machines[machine], setup_of(shop, extras, state, option, now)
     free, slot = max(station.free, extras.now), station.slot
     while True:
-        start, end, missed = place_work(
-            calendar, machine, max(place_work(calendar, machine, free, setup)[1], now), work
-        )
+        start, end, missed = place_with_setup(calendar, machine, now, free, setup, work)[2:]
         if slot == extras.machines[machine].end_task or end <= state.slots[slot].trigger:
             break
-        task = extras.tasks[state.slots[slot].task]
-        free, slot = place_work(calendar, machine, max(free, task.earliest), task.duration)[1], slot + 1
+        free, slot = place_task(calendar, extras.tasks[state.slots[slot].task], free)[1], slot + 1
     if missed and state.jobs[shop.operations[state.owner[option]].job].fallback != option:
         return NEVER, NEVER, True
     pin = _pin_in_the_way(extras, state, machine, option, now, end)

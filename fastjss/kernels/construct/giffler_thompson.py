@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fastjss.kernels.core.calendar import Calendar, latest
-from fastjss.kernels.core.placement import place_work
+from fastjss.kernels.core.placement import place_next, ready_time
 from fastjss.kernels.core.routes import Routes
 from fastjss.kernels.core.shop import NEVER, Time
 from fastjss.kernels.runtime.heap import push, remove
@@ -101,8 +101,8 @@ def _span(
     routes: Routes, calendar: Calendar | None, direction: int, machine: int, station: np.record, entry: np.record
 ) -> tuple[int, int]:
     """The (start, end) of a ready step as its machine's next."""
-    ready = max(entry.since, station.free)
+    work = routes.work[entry.step]
     if direction > 0:
-        return place_work(calendar, machine, ready, routes.work[entry.step])[:2]
-    start, end = latest(calendar, machine, -ready, routes.work[entry.step])
+        return place_next(calendar, machine, entry.since, station.free, work)[:2]
+    start, end = latest(calendar, machine, -ready_time(entry.since, station.free), work)
     return -end, -start

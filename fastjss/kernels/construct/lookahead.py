@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from fastjss.kernels.core.placement import place_next, ready_time
 from fastjss.kernels.core.routes import Routes
 from fastjss.kernels.core.shop import Time
 from fastjss.kernels.runtime.heap import push, remove
@@ -75,8 +76,9 @@ def dispatch_with_lookahead(routes: Routes, parameters: LookaheadParameters, sta
             events = _wake(state, machine, _next_arrival(state, queue, station.queued, now), events)
             continue
         remove(state.queues, queue, station.queued, place)
-        state.start[progress.step] = max(progress.ready, station.free)
-        station.free = progress.ready = state.start[progress.step] + routes.work[progress.step]
+        start, end, _ = place_next(None, machine, progress.ready, station.free, routes.work[progress.step])
+        state.start[progress.step] = start
+        station.free = progress.ready = end
         station.queued, progress.step, steps_left = station.queued - 1, progress.step + 1, steps_left - 1
         events = _wake(state, machine, max(station.free, now), events)
         if progress.step < routes.first[job + 1]:
@@ -91,7 +93,7 @@ def _announce(routes: Routes, state: LookaheadState, job: int, events: int) -> i
     station = state.machines[machine]
     push(state.queues, routes.machine_first[machine], station.queued, -np.float64(routes.left[progress.step]), job)
     station.queued += 1
-    return _wake(state, machine, max(progress.ready, station.free), events)
+    return _wake(state, machine, ready_time(progress.ready, station.free), events)
 
 
 @inline

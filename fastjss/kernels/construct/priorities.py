@@ -6,7 +6,7 @@ import numpy as np
 
 from fastjss.kernels.core.calendar import Calendar
 from fastjss.kernels.core.objective import option_cost
-from fastjss.kernels.core.placement import place_work
+from fastjss.kernels.core.placement import place_work, ready_time
 from fastjss.kernels.core.shop import NEVER, Extras, Shop, Time, changeover
 from fastjss.kernels.runtime.jit import Array, inline, record
 
@@ -169,7 +169,7 @@ def best_option(
         machine, work = shop.options[option].machine, work_of(shop, calendar, extras, option)
         station = state.machines[machine]
         ready = (
-            max(now, station.free)
+            ready_time(now, station.free)
             + np.int64(rule.backlog_weight * station.backlog)
             + setup_of(shop, extras, state, option, now)
         )
