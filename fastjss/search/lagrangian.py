@@ -9,7 +9,7 @@ import numpy as np
 from fastjss.arrays.plans import timed
 from fastjss.arrays.shop import Arrays
 from fastjss.heuristics.seeding import stream_seeds
-from fastjss.kernels.bounds.lagrangian import CELL, Grid, Subproblem, plan_jobs, tabulate
+from fastjss.kernels.bounds.lagrangian import CELL, Grid, Subproblem, fill_least_costs, plan_jobs, tabulate
 from fastjss.kernels.runtime.jit import Array
 
 # Effort is counted in cells of the dynamic program, of about 5 ns each. The others were measured against that.
@@ -29,6 +29,7 @@ _MOMENTUM = 0.7  # the weight of earlier subgradients in the direction
 _FIRST_STEP, _LAST_STEP = 0.15, 0.0015  # of Polyak's step; small, as a rule's cost lies far above the best bound
 _PATIENCE = 0.6  # the share of the rounds by which some prices must have beaten none at all
 _FLOAT_ERROR = 1e-9  # relative to the sums, which are far larger than their difference
+_JOB_PRICES = ("flow", "early", "late", "tardy")
 
 
 class Alone(NamedTuple):
@@ -41,13 +42,14 @@ class Alone(NamedTuple):
 
 def least_job_costs(jobs: Array, ends: Array) -> Array:
     """The least cost of each JOB if it ends no sooner than `ends`: then, or else on its due date."""
+    costs = np.zeros(len(jobs))
+    if _has_job_costs(jobs):
+        fill_least_costs(jobs, ends, costs)
+    return costs
 
-    def cost(end: Array) -> Array:
-        lateness = end - jobs["due"]
-        timely = np.where(lateness > 0, jobs["late"] * lateness + jobs["tardy"], -jobs["early"] * lateness)
-        return jobs["flow"] * (end - jobs["release"]) + timely
 
-    return np.minimum(cost(ends), cost(np.maximum(ends, jobs["due"])))
+def _has_job_costs(jobs: Array) -> bool:
+    return any(jobs[price].any() for price in _JOB_PRICES)
 
 
 def lagrangian_bound(arrays: Arrays, alone: Alone, seconds: float, stop: Callable[[], bool]) -> float:
@@ -56,9 +58,7 @@ def lagrangian_bound(arrays: Arrays, alone: Alone, seconds: float, stop: Callabl
     The `seconds` only set the amount of work, so the result does not depend on the clock unless `stop()` ends it.
     """
     jobs, effort = arrays.shop.jobs, seconds * _CELLS_PER_SECOND
-    if not any(jobs[price].any() for price in ("flow", "early", "late", "tardy")):
-        return -math.inf
-    if _rounds(arrays, effort, _FEWEST_CELLS, 0) < _FEWEST_ROUNDS:
+    if not _has_job_costs(jobs) or _rounds(arrays, effort, _FEWEST_CELLS, 0) < _FEWEST_ROUNDS:
         return -math.inf
     longest_wait, rule_cost = _dispatch_once(arrays, alone)
     width = 1
@@ -177,7 +177,7 @@ def _exact_bound(arrays: Arrays, grid: Grid, prices: Array, stop: Callable[[], b
 
 def _costs_are_whole(arrays: Arrays) -> bool:
     """Whether every schedule in whole ticks has a whole sum of job and option costs."""
-    prices = [arrays.shop.jobs[name] for name in ("flow", "early", "late", "tardy")]
+    prices = [arrays.shop.jobs[name] for name in _JOB_PRICES]
     if arrays.extras:
         options = arrays.extras.options
         if options["tooling"].any():

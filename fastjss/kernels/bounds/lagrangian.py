@@ -15,7 +15,8 @@ from typing import NamedTuple
 import numpy as np
 
 from fastjss.kernels.core.calendar import Calendar, earliest, open_time
-from fastjss.kernels.core.shop import NEVER, Shop, job_cost
+from fastjss.kernels.core.objective import job_cost
+from fastjss.kernels.core.shop import NEVER, Shop
 from fastjss.kernels.runtime.jit import Array, inline, kernel, record
 
 # The starts of one option in one cell. Positions are in buckets of the machine's open time since `Grid.origin`.
@@ -96,6 +97,19 @@ def plan_jobs(shop: Shop, grid: Grid, jobs: Subproblem, paid: Array, exact: bool
     return total
 
 
+@kernel
+def fill_least_costs(jobs: Array, ends: Array, costs: Array) -> None:
+    """The least cost of each JOB if it ends no sooner than its entry in `ends`."""
+    for row in range(len(jobs)):
+        costs[row] = _least_cost(jobs[row], ends[row], NEVER)
+
+
+@inline
+def _least_cost(job: np.record, first_end: int, last_end: int) -> float:
+    """A job's cost is linear up to its due date, and rises after it."""
+    return min(job_cost(job, first_end), job_cost(job, max(min(job.due, last_end), first_end)))
+
+
 @inline
 def _tabulate_option(shop: Shop, calendar: Calendar | None, grid: Grid, op: int, option: int, row: Array) -> None:
     job, machine, work = shop.jobs[shop.operations[op].job], shop.options[option].machine, grid.shortest[option]
@@ -113,9 +127,9 @@ def _tabulate_option(shop: Shop, calendar: Calendar | None, grid: Grid, op: int,
             entry.cost = np.inf
         elif op < job.last:
             entry.next = min(max(end - grid.heads[op + 1], 0) // grid.width, grid.cells)
-        else:  # a job's cost is linear up to its due date, and rises after it
+        else:
             latest_end = _end(calendar, machine, last, shop.options[option].duration) if job.early else end
-            entry.cost += min(job_cost(job, end), job_cost(job, max(min(job.due, latest_end), end)))
+            entry.cost += _least_cost(job, end, latest_end)
 
 
 @inline
