@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fastjss.arrays.plans import Score
+from fastjss.arrays.plans import Score, score_of
 from fastjss.kernels.core.shop import Index, Plan
 from fastjss.kernels.population.genetic import Members, best_of, survive
 from fastjss.kernels.runtime.jit import Array
@@ -16,6 +16,7 @@ from fastjss.kernels.runtime.rng import new_stream
 from fastjss.search.decoding.evaluator import Evaluator, Interrupted
 from fastjss.search.parallel import run_pipeline
 from fastjss.search.population.sizing import PopulationParameters, Sizes, choose_sizes
+from fastjss.search.population.slack import mutate_within_slack
 from fastjss.search.run import Run
 from fastjss.search.seeding.rows import Row, best_given_rows, row_of
 from fastjss.search.seeding.starts import best_seeds
@@ -25,6 +26,13 @@ _SEED_TRIES = 200  # later seeds vary the best rule's settings, and in large sho
 _REPAIR_SHARE = 0.8  # of the budget, at most, for finding a first plan that keeps every hard limit
 _LEAST_REPAIR = 100  # evaluations; with fewer, local search is not worth starting
 _COOLING = 0.02  # the share of `tolerance` that is left at the end
+_FIRST_TEMPERATURE = 1e-4  # of the best cost
+_TEMPERATURE_GAIN = 0.1  # the largest change of the temperature's logarithm after a batch
+
+# Breeding and the slack mutation share an island's time by what each has lately gained.
+_SLACK_COST = 3  # decoded rows that take as long as one slack mutation
+_LEAST_SHARE = 0.05  # that either of them keeps
+_GAIN_MEMORY = 0.9  # the weight of earlier turns
 
 
 class Island:
@@ -33,19 +41,30 @@ class Island:
     order_type: type = Index
 
     def __init__(self, run: Run, parameters: PopulationParameters, sizes: Sizes, first_rows: list[Row]) -> None:
-        self.run, self.sizes, self.tolerance = run, sizes, parameters.tolerance
+        self.run = run
+        self.sizes = sizes
+        self.tolerance = parameters.tolerance
         self.evaluator = Evaluator(run.arrays, sizes.kind, waits=True, stop=lambda: run.interrupted)
         self.generator = run.spawn()
         self.stream = new_stream(self.generator)
         self.members, self.children = self._new_members(sizes.members), self._new_members(sizes.batch)
         self.sequences = self.children.orders  # the children's, once they are evaluated
-        self._first_rows, self._first, self._evaluated = first_rows, 0, 0
-        self._temperature, self._best = 0.0, Score(1 << 62, math.inf)
+        self._first_rows = first_rows
+        self._first = 0  # the member that has the next child
+        self._evaluated = 0  # first rows and children so far
+        self._temperature = 0.0
+        self._best = Score(1 << 62, math.inf)
+        self._gains = [0.0, 0.0]  # lately, for each decoded row's time: by breeding, and by the slack mutation
+        self._mutated: tuple[Plan, Score] | None = None  # the last good outcome of the slack mutation
         self._unreported: Row | Plan | None = None  # what scored `_best`, until the run has heard of it
 
     def order_of(self, sequence: Array) -> Array:
         """A job sequence as members hold it."""
         return sequence
+
+    def sequence_of(self, order: Array) -> Array:
+        """The inverse of `order_of`."""
+        return order
 
     def breed(self, first: int, count: int) -> None:
         """Make and evaluate a child each for `count` members from `first` on."""
@@ -67,7 +86,7 @@ class Island:
         used = 0
         with suppress(Interrupted):
             while used < evaluations and not (used and (self.run.interrupted or self._is_good_enough())):
-                used += self._turn(evaluations - used, progress)
+                used += self._step(evaluations - used, progress)
             if isinstance(self._unreported, Row) and self._best < self.run.score:
                 self._unreported = self.evaluator.plan(*self._unreported)
         found, self._unreported = self._unreported, None
@@ -77,6 +96,40 @@ class Island:
         """A copy of the best member."""
         best = best_of(self.members.violations, self.members.costs, self.sizes.members)
         return Members(*(column[best].copy() for column in self.members))
+
+    def _step(self, evaluations: int, progress: float) -> int:
+        """Breed one batch, or give the best member a slack mutation. Returns the evaluations used."""
+        if not self.sizes.slack_mutation or self._evaluated < self.sizes.members:
+            return self._turn(evaluations, progress)
+        before, total = self._best, sum(self._gains)
+        share = min(max(self._gains[1] / total, _LEAST_SHARE), 1 - _LEAST_SHARE) if total else 0.5
+        odds = share / _SLACK_COST / ((1 - share) / self.sizes.batch)
+        by_slack = self.generator.random() < odds / (1 + odds)
+        used = self._mutate_best() if by_slack else self._turn(evaluations, progress)
+        gain = max(before.cost - self._best.cost, 0) / (_SLACK_COST if by_slack else used)
+        self._gains[by_slack] += (1 - _GAIN_MEMORY) * (gain - self._gains[by_slack])
+        return used
+
+    def _mutate_best(self) -> int:
+        """Replace the best member by its slack mutation, unless that is worse. Returns the evaluations used."""
+        members, arrays = self.members, self.run.arrays
+        best = best_of(members.violations, members.costs, self.sizes.members)
+        score = Score(int(members.violations[best]), float(members.costs[best]))
+        if self._mutated is None or self._mutated[1] != score:
+            self._mutated = self.evaluator.plan(self.sequence_of(members.orders[best]), members.choices[best]), score
+        child = mutate_within_slack(arrays, self._mutated[0], self.generator)
+        if (child_score := score_of(arrays, child)) <= score:
+            self._mutated = child, child_score
+            self._write(members, best, child, child_score)
+        return 1
+
+    def _write(self, members: Members, row: int, plan: Plan, score: Score) -> None:
+        """Store a plan as a row, and note it if it is the island's best."""
+        sequence, members.choices[row] = row_of(self.run.arrays, plan)
+        members.orders[row] = self.order_of(sequence)
+        members.violations[row], members.costs[row] = score
+        if score < self._best:
+            self._best, self._unreported = score, plan
 
     def _turn(self, evaluations: int, progress: float) -> int:
         """Let the next members have their children. Returns the evaluations used."""
@@ -89,12 +142,12 @@ class Island:
         self._note_best_child(count)
         if self.sizes.local_effort and used < evaluations and not self.run.interrupted:
             used += self._improve_child(min(self.sizes.local_effort, evaluations - used))
-        self._adapt_temperature(
-            *survive(self.members, first, self.children, count, self._temperature, self.stream), progress
-        )
+        worse, accepted = survive(self.members, first, self.children, count, self._temperature, self.stream)
+        self._adapt_temperature(worse, accepted, progress)
         if initialising:
             self.on_first_rows(first, count)
-        self._first, self._evaluated = (first + count) % self.sizes.members, self._evaluated + count
+        self._first = (first + count) % self.sizes.members
+        self._evaluated += count
         return used
 
     def _new_members(self, count: int) -> Members:
@@ -129,10 +182,7 @@ class Island:
         children = self.children
         plan = self.evaluator.plan(self.sequences[0], children.choices[0])
         plan, score, used = improve_plan(self.run, plan, evaluations, self.generator)
-        sequence, children.choices[0] = row_of(self.run.arrays, plan)
-        children.orders[0], (children.violations[0], children.costs[0]) = self.order_of(sequence), score
-        if score < self._best:
-            self._best, self._unreported = score, plan
+        self._write(children, 0, plan, score)
         return used
 
     def _is_good_enough(self) -> bool:
@@ -150,8 +200,8 @@ class Island:
         """Steer the temperature so that the wanted share of worse children survives, whatever the scale of costs."""
         wanted = worse * self.tolerance * _COOLING**progress
         if wanted:
-            self._temperature = self._temperature or 1e-4 * (abs(self._best.cost) or 1)
-            self._temperature *= math.exp(max(min(0.1 * (wanted - accepted), 0.1), -0.1))
+            self._temperature = self._temperature or _FIRST_TEMPERATURE * (abs(self._best.cost) or 1)
+            self._temperature *= math.exp(_TEMPERATURE_GAIN * max(min(wanted - accepted, 1), -1))
 
 
 def _first_rows(run: Run, sizes: Sizes) -> list[Row]:
@@ -204,10 +254,8 @@ def run_islands(
         if found:
             run.offer(*found)
         if sizes.islands > 1 and progress >= next_migration[number]:
-            migrants[(number + 1) % sizes.islands], next_migration[number] = (
-                islands[number].best_member(),
-                progress + _MIGRATION_INTERVAL,
-            )
+            migrants[(number + 1) % sizes.islands] = islands[number].best_member()
+            next_migration[number] = progress + _MIGRATION_INTERVAL
         idle.append(number)
 
     run_pipeline(run, propose, work, admit, sizes.islands)

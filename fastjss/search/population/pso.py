@@ -58,6 +58,9 @@ class _PsoIsland(Island):
         narrow = sequence.astype(np.min_scalar_type(len(self.run.arrays.shop.jobs)))  # sorts by radix
         return (np.argsort(narrow, kind="stable") + 0.5) / len(sequence)
 
+    def sequence_of(self, order: Array) -> Array:
+        return self.evaluator.job_of[np.argsort(order, kind="stable")]
+
     def on_first_rows(self, first: int, count: int) -> None:
         rows = slice(first, first + count)
         positions, velocities = self._swarm.positions, self._swarm.velocities

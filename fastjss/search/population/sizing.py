@@ -14,6 +14,12 @@ from fastjss.search.run import Run
 _MEMORY = 1 << 29  # bytes for all members
 _BATCH_SECONDS = 0.002  # of decoding between two looks at the clock
 _EPOCH_SECONDS = 0.02  # of breeding between two reports to the run
+_LARGE_SHOP = 500  # operations; from here on, nearly every random change does either nothing or harm
+_MOST_MEMBERS = 1 << 20
+_MOST_ISLAND_OPERATIONS = 8_000_000  # over all islands, each of which has a decoder's memory
+_LOCAL_MOVE_SECONDS = 4e-6  # about one move of local search
+_BATCH_OVERHEAD_SECONDS = 3e-5  # Python's part of a batch
+_EPOCHS = 25  # at least, for each island, so that migrants get round
 
 
 @dataclass(frozen=True)
@@ -48,41 +54,45 @@ class PopulationParameters:
 class Sizes(NamedTuple):
     """How a population is laid out and paced."""
 
-    kind: str
+    kind: str  # of decoder
     islands: int
     members: int  # on each island
     batch: int  # children made in one call
     epoch: int  # evaluations in one task
     local_effort: int  # evaluations of local search for each child
+    slack_mutation: bool = False  # whether the best member gets it
 
 
 def choose_sizes(run: Run, parameters: PopulationParameters, cell_bytes: int) -> Sizes:
-    """Under an evaluation budget, nothing here depends on the clock or on the workers."""
+    """Fill in what the parameters leave open. Under an evaluation budget, neither clock nor workers matter."""
     arrays = run.arrays
     kind = _suitable_kind(arrays) if parameters.decoder == "auto" else parameters.decoder
     seconds = arrays.size * _seconds_per_operation(arrays, kind)
-    budget = run.expected_evaluations(min(seconds, 4e-6) if parameters.local_search else seconds)
+    budget = run.expected_evaluations(min(seconds, _LOCAL_MOVE_SECONDS) if parameters.local_search else seconds)
     islands = parameters.islands or _suitable_islands(run, budget * seconds)
     population = parameters.population or _suitable_population(arrays, parameters, budget, islands, seconds)
-    population = min(population, max(_MEMORY // (cell_bytes * (arrays.size + columns_of(arrays).count)), 2), 1 << 20)
-    islands = max(min(islands, population // 2, max(8_000_000 // arrays.size, 2)), 1)
+    population = min(
+        population, max(_MEMORY // (cell_bytes * (arrays.size + columns_of(arrays).count)), 2), _MOST_MEMBERS
+    )
+    islands = max(min(islands, population // 2, max(_MOST_ISLAND_OPERATIONS // arrays.size, 2)), 1)
     members = -(-population // islands)
     if parameters.local_search:
         effort = parameters.local_evaluations or int(min(max(budget / (10 * population), 20), 100_000))
         return Sizes(kind, islands, members, 1, effort + 1, effort)
     batch = min(max(round(_BATCH_SECONDS / seconds), 1), members)
-    epoch = min(_EPOCH_SECONDS / (seconds + 3e-5 / batch), budget / (25 * islands))
-    return Sizes(kind, islands, members, batch, batch * max(int(epoch / batch), 1), 0)
+    epoch = min(_EPOCH_SECONDS / (seconds + _BATCH_OVERHEAD_SECONDS / batch), budget / (_EPOCHS * islands))
+    return Sizes(kind, islands, members, batch, batch * max(int(epoch / batch), 1), 0, arrays.size >= _LARGE_SHOP)
 
 
 def _suitable_kind(arrays: Arrays) -> str:
-    """Filling gaps makes jobs early, which may be the last thing wanted."""
+    """Active, unless earliness is charged: filling gaps makes jobs early."""
     return "semi-active" if arrays.shop.jobs["early"].any() else "active"
 
 
 def _suitable_population(
     arrays: Arrays, parameters: PopulationParameters, budget: float, islands: int, seconds: float
 ) -> int:
+    """About 20 generations per operation, within limits. With local search, far fewer members."""
     if parameters.local_search:
         return max(int(min(math.sqrt(budget / arrays.size) / 6, 30)), 2 * islands)
     # Threads take turns in Python, so a batch should keep the kernels busy, if that leaves enough generations.
@@ -91,6 +101,7 @@ def _suitable_population(
 
 
 def _suitable_islands(run: Run, seconds: float) -> int:
+    """One per worker. Under an evaluation budget, more for a longer run, whatever the workers."""
     if not run.budget.repeatable:
         return run.workers
     return 2 if seconds < 30 else 4 if seconds < 120 else REPEATABLE_WIDTH
