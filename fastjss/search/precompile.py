@@ -8,19 +8,31 @@ from typing import Any
 
 import numpy as np
 
+from fastjss.arrays.shop import Arrays
 from fastjss.model.columns import Jobs, Operations, Options
 from fastjss.model.errors import InfeasibleError
 from fastjss.model.machine import Downtime, Machine
 from fastjss.model.problem import Problem
+from fastjss.search.bounds import lower_bound
+from fastjss.search.budget import Budget
 from fastjss.search.methods import METHODS
 from fastjss.search.request import Request
+from fastjss.search.run import Run
+from fastjss.search.seeding.starts import first_plans
 from fastjss.search.solve import solve
+
+_EVALUATIONS = 400  # enough for every method to get past its seeds
+_BOUND_SECONDS = 0.03  # enough for the Lagrangian bound not to be skipped
+_JOBS, _MACHINES = 10, 8
+_LONGEST_TIMES = 99, 99_999, 999_999_999  # of an operation, so that schedules need 16, 32 and 64 bits
 
 
 def precompile(problem: Problem, method: str, parameters: Mapping[str, Any] | None = None) -> None:
     """Compile what this method needs for this problem, by a very short run."""
     with suppress(InfeasibleError):
-        solve(problem, Request(method=method, parameters=parameters, time_limit=0.5, evaluations=400, workers=1))
+        solve(
+            problem, Request(method=method, parameters=parameters, time_limit=0.5, evaluations=_EVALUATIONS, workers=1)
+        )
 
 
 def compile_all() -> None:
@@ -29,26 +41,28 @@ def compile_all() -> None:
 
     for problem in sample_shops():
         for method in METHODS:
-            solve(problem, Request(method=method, evaluations=400, workers=1))
+            solve(problem, Request(method=method, evaluations=_EVALUATIONS, workers=1))
         keys = np.random.default_rng(0).random((64, len(problem.operations)))
         for kind in ("semi-active", "active", "non-delay"):
             decoder = Decoder(problem, kind)
             decoder.evaluate(keys)
             decoder.evaluate(problem.job_of[np.argsort(keys)])
             decoder.encode(decoder.schedule(keys[0]))
-    _compile_windows()
+        _compile_for_large_searches(Arrays(problem))
     _compile_priced_search()
+    _compile_gap_widths()
 
 
-def _compile_windows() -> None:
-    from fastjss.arrays.shop import Arrays
-    from fastjss.search.budget import Budget
+def _compile_for_large_searches(arrays: Arrays) -> None:
+    """Run the parts that `solve` uses only on larger shops or budgets than the samples have."""
     from fastjss.search.local.windows import run_windows
-    from fastjss.search.run import Run
+    from fastjss.search.population.slack import mutate_within_slack
 
-    for arrays in map(Arrays, sample_shops()):
-        if arrays.only_makespan:
-            run_windows(Run(arrays, Budget(None, 400)))
+    run = Run(arrays, Budget(None, _EVALUATIONS))
+    mutate_within_slack(arrays, first_plans(run, 1)[0], run.generator)
+    lower_bound(arrays, _BOUND_SECONDS)
+    if arrays.only_makespan:
+        run_windows(run)
 
 
 def _compile_priced_search() -> None:
@@ -58,23 +72,39 @@ def _compile_priced_search() -> None:
     solve(factory(100, 10), Request(evaluations=20_000, workers=1))
 
 
+def _compile_gap_widths() -> None:
+    """The active decoder of classic shops has a variant for each width of vector and of time."""
+    from fastjss.kernels.decode.classic import WIDTHS
+    from fastjss.search.decoding.decoder import Decoder
+
+    for width, longest in product(WIDTHS, _LONGEST_TIMES[:2]):
+        problem = _random_shop(width - 2, 1, longest)
+        decoder = Decoder(problem)
+        decoder.evaluate(np.zeros((1, decoder.width)))
+        decoder.evaluate(problem.job_of[None])
+
+
 def sample_shops() -> Iterator[Problem]:
     """One small shop for each variant of the kernels: by choice of machines, width of times, downtime and extras."""
-    generator, jobs, machines = np.random.default_rng(1), 10, 8
-    routes = generator.permuted(np.tile(np.arange(machines), (jobs, 1)), axis=1).reshape(-1, 1)
-    for choices, longest in product((1, 2), (99, 99_999, 999_999_999)):
-        options = Options(
-            ((routes + np.arange(choices)) % machines).ravel(),
-            generator.integers(1, longest, len(routes) * choices).astype(np.float64),
-        )
-        plain = Problem(
-            tuple(Machine(f"M{number}") for number in range(machines)),
-            Jobs([f"J{number}" for number in range(jobs)], np.arange(jobs + 1) * machines, due=np.full(jobs, 300.0)),
-            Operations(np.arange(len(routes) + 1) * choices),
-            options,
-        )
+    for choices, longest in product((1, 2), _LONGEST_TIMES):
+        plain = _random_shop(_JOBS, choices, longest)
         stopping = replace(plain, downtime=(Downtime(100, 120, 200), Downtime(50, 60, resumable=True)))
         yield from (plain, replace(plain, objective={"tardiness": 1}))
-        if longest < 100:
+        if longest == _LONGEST_TIMES[0]:
             yield from (stopping, replace(stopping, objective={"tardiness": 1, "earliness": 1}))
             yield replace(stopping, machines=tuple(replace(m, setups={"J0": {"J1": 5}}) for m in plain.machines))
+
+
+def _random_shop(jobs: int, choices: int, longest: int) -> Problem:
+    """Each job visits every machine, or one of so many `choices` for it."""
+    generator = np.random.default_rng(1)
+    routes = generator.permuted(np.tile(np.arange(_MACHINES), (jobs, 1)), axis=1).reshape(-1, 1)
+    return Problem(
+        tuple(Machine(f"M{number}") for number in range(_MACHINES)),
+        Jobs([f"J{number}" for number in range(jobs)], np.arange(jobs + 1) * _MACHINES, due=np.full(jobs, 300.0)),
+        Operations(np.arange(len(routes) + 1) * choices),
+        Options(
+            ((routes + np.arange(choices)) % _MACHINES).ravel(),
+            generator.integers(1, longest, len(routes) * choices).astype(np.float64),
+        ),
+    )

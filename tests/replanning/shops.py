@@ -42,7 +42,11 @@ def speed(machine, duration, least, rate=0, tooling=0, exponent=-1):
 
 
 def solved_shops(seeds, **extra):
-    """(seed, problem, schedule) for the feasible ones among random shops with any features, `extra` on each machine."""
+    """(seed, problem, schedule) for the feasible ones among random shops with any features, `extra` on each machine.
+
+    At the end it asserts that at least four in five were feasible.
+    """
+    solved = 0
     for seed in seeds:
         data = random_problem(seed)
         problem = problem_from_dict(data | {"machines": [machine | extra for machine in data["machines"]]})
@@ -50,4 +54,6 @@ def solved_shops(seeds, **extra):
         with suppress(fastjss.InfeasibleError):
             schedule = fastjss.solve(problem, evaluations=500, workers=1).schedule
         if schedule:
+            solved += 1
             yield seed, problem, schedule
+    assert solved >= 0.8 * len(seeds)

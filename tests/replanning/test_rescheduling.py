@@ -223,7 +223,7 @@ def test_chains_of_random_events_never_change_the_past():
             schedule = schedule_from_dict(written, problem_from_dict(problem_to_dict(result.problem)))
             assert schedule.verdict.violations == (), seed
             outcomes["plan"] += 1
-    assert outcomes["plan"] > 10 * outcomes["no plan"]
+    assert outcomes["plan"] > max(10 * outcomes["no plan"], 150)
 
 
 def test_maintenance_waits_for_paused_work_and_for_a_kept_setup():

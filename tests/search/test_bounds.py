@@ -8,8 +8,10 @@ import fastjss
 from fastjss.arrays.plans import new_plan, timed
 from fastjss.arrays.shop import Arrays
 from fastjss.formats.bundled import known_bounds, names
+from fastjss.formats.json.problem_json import problem_from_dict
 from fastjss.search.bounds import lower_bound
 from tests.heuristics.shops import arrays_or_skip, drawn, on, shop
+from tests.strategies import random_problem
 
 
 def bound(problem):
@@ -44,16 +46,17 @@ def test_no_plan_is_below_the_bound_with_any_features(data):
     assert lower_bound(arrays) <= least_cost(arrays) + 1e-6
 
 
-@settings(max_examples=60, deadline=None, derandomize=True)
-@given(drawn(jobs=3, machines=2, steps=2))
-def test_waiting_and_compression_do_not_get_below_the_bound(data):
-    arrays = arrays_or_skip(data)
-    if least_cost(arrays) < np.inf:
+def test_waiting_and_compression_do_not_get_below_the_bound():
+    compared = 0
+    for seed in range(60):
+        problem = problem_from_dict(random_problem(seed, jobs=3, machines=2, steps=2))
         try:
-            found = fastjss.solve(arrays.problem, evaluations=1000, workers=1).objective
+            found = fastjss.solve(problem, evaluations=1000, workers=1).objective
         except fastjss.InfeasibleError:
-            return
-        assert lower_bound(arrays) <= found + 1e-5
+            continue
+        assert bound(problem) <= found + 1e-5, seed
+        compared += 1
+    assert compared >= 50
 
 
 def test_refutation_meets_the_optimum_of_tiny_shops_and_never_passes_it():
