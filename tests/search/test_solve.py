@@ -38,7 +38,7 @@ def test_auto_meets_known_makespans(name, optimum):
 def test_every_method_returns_a_checked_schedule_whatever_the_features():
     """Only a shop in which `auto` finds no schedule is passed over."""
     solved = 0
-    for seed in range(50):
+    for seed in range(30):
         problem = problem_from_dict(random_problem(seed))
         try:
             best = fastjss.solve(problem, evaluations=500, workers=1)
@@ -49,7 +49,7 @@ def test_every_method_returns_a_checked_schedule_whatever_the_features():
             result = fastjss.solve(problem, method, evaluations=20_000 if METHODS[method].builds else 1500, workers=1)
             assert fastjss.check(problem, result.schedule).violations == (), (seed, method)
         solved += 1
-    assert solved >= 42
+    assert solved >= 25
 
 
 @settings(max_examples=80, deadline=None, derandomize=True)

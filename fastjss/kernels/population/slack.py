@@ -115,7 +115,7 @@ def _best_change(
     first_option = np.int64(shop.operations[first].first_option)
     options = np.int64(shop.operations[first].end_option) - first_option
     best, best_option, most = np.int64(-1), np.int64(-1), 0.0
-    for turn in range(min(options, _ALTERNATIVES)):  # its own machine first
+    for turn in range(min(int(options), _ALTERNATIVES)):  # its own machine first
         alternative = first_option + (np.int64(nodes[first].option) - first_option + turn) % options
         op = np.int64(nodes[count + np.int64(shop.options[alternative].machine)].after)
         for _ in range(_REACH):
