@@ -16,6 +16,8 @@ from fastjss.model.ticks import to_ticks
 
 MAX_VALUE = 2**42  # PyJobShop's infinity
 _MAX_BREAK_WORK = 10**7  # PyJobShop's time to build a model grows with modes × breaks²
+# These are 0 unless the shop has a feature that is refused by its own name.
+_TERMS_OF_FEATURES = ("maintenance_shift", "processing_cost", "machine_cost", "machine_preference")
 
 
 def ensure_expressible(problem: Problem) -> None:
@@ -39,6 +41,9 @@ def _obstacles(problem: Problem) -> Iterator[str]:
     for term, field in (("processing_cost", "cost"), ("machine_preference", "penalty")):
         if problem.objective.get(term):
             yield from at_option(problem, f"{field}, for the term {term}", getattr(problem.options, field) != 0)
+    for term, weight in problem.objective.items():
+        if weight and term not in FIELDS and term not in _TERMS_OF_FEATURES:
+            yield f"the objective term {term}"
     for number, machine in enumerate(problem.machines):
         if machine.setups and problem.downtime_of(number):
             yield f"setups on a machine with downtime (machine {machine.name})"

@@ -39,7 +39,9 @@ class SweepSummary:
             self.rows.append(Row(name, json.loads(run["point"]), method, values))
         weighted = _weighted_terms(store)
         self.terms = ["objective", *(term for term in TERMS if term in weighted)]
-        self.others = [term for term in TERMS if term not in weighted and any(row.values[term] for row in self.rows)]
+        self.others = [
+            term for term in TERMS if term not in weighted and any(row.values.get(term) for row in self.rows)
+        ]
         self.predicts = store.predicts()
 
     def tables(self) -> list[Table]:

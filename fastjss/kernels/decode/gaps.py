@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fastjss.kernels.core.calendar import Calendar
-from fastjss.kernels.core.placement import place_work, ready_time
+from fastjss.kernels.core.placement import place_work
 from fastjss.kernels.core.shop import NEVER, Extras, Index, Shop, Time, changeover
 from fastjss.kernels.runtime.jit import Array, inline, record
 
@@ -80,7 +80,7 @@ def find_gap(
     at = _first_to_reach(partial.gaps, state.first, state.last, ready + work)
     while True:
         gap = partial.gaps[np.uint64(at)]
-        begin, room = ready_time(ready, gap.start), gap.end
+        begin, room = max(gap.start, ready), gap.end
         if extras is not None:
             begin = max(begin, _setup_end(calendar, extras, state, gap, machine, option, ready))
             room -= changeover(extras, machine, extras.options[option].family, gap.after)

@@ -20,7 +20,7 @@ from fastjss.formats.tables.orders.families import check_families
 from fastjss.formats.tables.orders.machines import Machines
 from fastjss.formats.tables.orders.notation import share_notation
 from fastjss.formats.tables.orders.priorities import settle_priorities
-from fastjss.formats.tables.orders.routes import Routes
+from fastjss.formats.tables.orders.routes import RouteTable
 from fastjss.formats.tables.orders.routings import join_orders
 from fastjss.formats.tables.orders.rules import RuleSheets
 from fastjss.formats.tables.orders.settings import (
@@ -163,7 +163,7 @@ def _problem(
         {name: members for name, members in given.work_centres.items() if name not in machines.centres}
     )
     elsewhere = (cells.text(cell) for sheet in sheets[1:] for cell in sheet.distinct(["machine"]))
-    routes = Routes(operations, jobs, machines.of_operations(operations, chain(elsewhere, given.machines)))
+    routes = RouteTable(operations, jobs, machines.of_operations(operations, chain(elsewhere, given.machines)))
     # Where a time can miss a limit by rounding, lengths are rounded down; elsewhere to the nearest.
     round_down = any(_DATED_COLUMNS & sheet.positions.keys() for sheet in sheets)
     round_down |= bool(by_kind.keys() & {"shifts", "holidays", "downtime", "maintenance"})

@@ -24,7 +24,7 @@ from fastjss.model.columns import Floats, Ints, Jobs, Operations, Options
 from fastjss.model.reading import Labels
 
 
-class Routes:
+class RouteTable:
     """Each row of `sheet` gives an option for each of its machines, which `choices` lists.
 
     `rows` and `machine` hold each option's row and machine, in the model's order of options.

@@ -14,7 +14,7 @@ from fastjss.formats.spec.notes import quoted
 from fastjss.formats.spec.numbers import rounded_lengths
 from fastjss.formats.spec.objective import parse_objective
 from fastjss.formats.tables.orders.machines import Machines
-from fastjss.formats.tables.orders.routes import Routes
+from fastjss.formats.tables.orders.routes import RouteTable
 from fastjss.formats.tables.orders.settings import Settings
 from fastjss.formats.tables.orders.sheet_kinds import is_plain_title
 from fastjss.formats.tables.orders.shift_rows import inherited_shifts, shift_mode
@@ -51,7 +51,9 @@ _NEAREST_AMONG = 1000  # machines; the search for the nearest name is slow
 class RuleSheets:
     """Builds `schema.Shop` without its jobs. A row with a mistake is reported and left out."""
 
-    def __init__(self, sheets: Mapping[str, list[Sheet]], routes: Routes, machines: Machines, round_down: bool) -> None:
+    def __init__(
+        self, sheets: Mapping[str, list[Sheet]], routes: RouteTable, machines: Machines, round_down: bool
+    ) -> None:
         self.sheets, self.routes, self.machines, self.log = sheets, routes, machines, routes.sheet.log
         self.setup_families: dict[str, None] = {}  # in the order of the file
         self._round_down = round_down
