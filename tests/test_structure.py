@@ -2,14 +2,19 @@
 
 import ast
 import graphlib
+import inspect
+import re
 import shutil
 import subprocess
 import sys
+import textwrap
 import zipfile
 from pathlib import Path
 
 import grimp
 import pytest
+
+from tests.test_public_surface import public_objects
 
 ROOT = Path(__file__).parent.parent
 SOURCE = ROOT / "fastjss"
@@ -62,6 +67,65 @@ def test_files_are_short_and_say_what_they_hold():
 def test_each_folder_of_tests_mirrors_one_of_the_source():
     tested = {path.parent.relative_to(ROOT / "tests") for path in (ROOT / "tests").rglob("test_*.py")}
     assert sorted(str(folder) for folder in tested if not (SOURCE / folder).is_dir()) == ["benchmarks"]
+
+
+def public_callables():
+    """Each public function, method and handwritten constructor: its name, the function and its docstring."""
+    for name, value in public_objects():
+        if not inspect.isclass(value):
+            yield name, value, inspect.getdoc(value)
+            continue
+        for member, method in vars(value).items():
+            if not inspect.isfunction(method) or not Path(method.__code__.co_filename).is_file():
+                continue
+            if member == "__init__":
+                yield name, method, f"{inspect.getdoc(value)}\n{method.__doc__ and inspect.getdoc(method)}"
+            elif member == "__call__" or not member.startswith("_"):
+                yield f"{name}.{member}", method, inspect.getdoc(method) or ""
+
+
+def arguments_of(node):
+    given = node.args
+    every = [*given.posonlyargs, *given.args, given.vararg, *given.kwonlyargs, given.kwarg]
+    return [argument.arg for argument in every if argument and argument.arg not in ("self", "cls")]
+
+
+def test_only_released_functions_take_many_arguments():
+    """A command's function takes its released flags."""
+    released = {(inspect.getsourcefile(function), function.__name__) for _, function, _ in public_callables()}
+    released |= {(str(path), "command") for path in (SOURCE / "cli" / "commands").glob("*.py")}
+    long = [
+        f"{name_of(path)}: {node.name}"
+        for path in MODULES
+        for node in ast.walk(parsed(path))
+        if isinstance(node, ast.FunctionDef)
+        and len(arguments_of(node)) > MAX_ARGUMENTS
+        and (str(path), node.name) not in released
+    ]
+    assert long == []
+
+
+def section(docstring, title):
+    found = re.search(rf"^{title}:\n((?:    .*\n?)+)", docstring, re.MULTILINE)
+    return found[1] if found else ""
+
+
+def undocumented(function, docstring):
+    """The arguments, the result and the errors raised in the function's own body that its docstring does not name."""
+    node = ast.parse(textwrap.dedent(inspect.getsource(function))).body[0]
+    entries = re.findall(r"^    (\S[^:]*):", section(docstring, "Args"), re.MULTILINE)
+    described = set(re.findall(r"\w+", " ".join(entries)))
+    yield from (argument for argument in arguments_of(node) if argument not in described)
+    if ast.unparse(node.returns) != "None" and not section(docstring, "Returns"):
+        yield "Returns"
+    raised = re.findall(r"\braise (\w+Error)\(", ast.unparse(node))
+    yield from (error for error in dict.fromkeys(raised) if error not in section(docstring, "Raises"))
+
+
+def test_public_functions_document_their_arguments_results_and_errors():
+    missing = {name: list(undocumented(function, docstring)) for name, function, docstring in public_callables()}
+    assert len(missing) > 50
+    assert {name: parts for name, parts in missing.items() if parts} == {}
 
 
 def test_a_wheel_holds_every_module_and_data_file(tmp_path):
