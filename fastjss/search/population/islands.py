@@ -210,7 +210,8 @@ def _first_rows(run: Run, sizes: Sizes) -> list[Row]:
     rows = [row_of(run.arrays, plan) for plan in run.starts]
     rows += best_given_rows(run, Evaluator(run.arrays, sizes.kind, waits=True), room)
     if len(rows) < room or run.score.violation or run.best is None:
-        rows += [row_of(run.arrays, seed.plan) for seed in best_seeds(run, room - len(rows), _SEED_TRIES)]
+        seeds = best_seeds(run, room - len(rows), _SEED_TRIES, priced=True)
+        rows += [row_of(run.arrays, seed.plan) for seed in seeds]
     if run.score.violation and run.budget.left > _LEAST_REPAIR:
         from fastjss.search.local.chains import repair
 

@@ -71,7 +71,7 @@ def seeds(
     pool = _Candidates(run.arrays, encoding, kind, run.generator)
     # Plain rows lose the choice of machines, and only some survive that well: those need more candidates.
     spare = 4 * count if pool.arrays.flexible and encoding in ("keys", "sequence") else count // 2
-    pool.gather((found.plan for found in seed_stream(run)), count + spare + 10, _PATIENCE)
+    pool.gather((found.plan for found in seed_stream(run, priced=True)), count + spare + 10, _PATIENCE)
     if not pool.feasible:
         pool.improve(1, _REPAIR_MOVES)
     pool.gather(pool.perturbed(), count, 10 * _PATIENCE + count)

@@ -42,3 +42,14 @@ def test_further_tries_leave_the_best():
 def test_the_first_seed_suits_the_objective(objective, wrong_rule):
     problem = with_objective(fastjss.read("ta51"), objective)
     assert scores(problem, 1)[0].cost < 0.95 * fastjss.dispatch(problem, wrong_rule).objective
+
+
+def test_the_priced_rule_seeds_a_factory_alike_on_any_workers():
+    problem = fastjss.factory(150, 12)
+    priced = fastjss.solve(problem, "priced", evaluations=10_000).objective
+    assert priced < 0.95 * scores(problem, 20)[0].cost
+    assert fastjss.seeds(problem, 2, "schedule")[0].objective <= priced
+    for method in ("ga", "pso"):
+        one, two = (fastjss.solve(problem, method, evaluations=500, workers=workers) for workers in (1, 2))
+        assert one.objective == two.objective < priced
+        assert one.evaluations == 500
