@@ -9,6 +9,7 @@ from fastjss.model.stops import open_time
 from fastjss.report.tables import Table, number_cells, time_cells
 from fastjss.report.text import Cell, cell_text, count
 
+_DATED_TERMS = ("tardiness", "earliness", "tardy_jobs", "max_tardiness")
 _NO_OBJECTIVE = (
     "The jobs have due dates, but no objective is named, so the plan minimises the makespan and ignores them. "
     "To meet them, give --objective tardiness."
@@ -35,8 +36,12 @@ def reading_facts(problem: Problem) -> list[str]:
 
 def reading_warnings(problem: Problem) -> list[str]:
     """Sentences on what may not be as the file's author meant it."""
-    ignores_due_dates = not problem.reading.has_objective and not np.isnan(problem.jobs.due).all()
-    return [*problem.reading.warnings, *[_NO_OBJECTIVE] * ignores_due_dates]
+    warnings, has_due_dates = list(problem.reading.warnings), not np.isnan(problem.jobs.due).all()
+    if has_due_dates and not problem.reading.has_objective:
+        warnings.append(_NO_OBJECTIVE)
+    if problem.reading.facts and not has_due_dates and all(term in _DATED_TERMS for term in problem.objective):
+        warnings.append("The objective is about due dates, but no job has one.")
+    return warnings
 
 
 def load_table(problem: Problem) -> Table:

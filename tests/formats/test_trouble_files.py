@@ -53,7 +53,11 @@ def test_an_erp_export_plans_as_it_is_once_its_work_centres_are_listed(tmp_path)
     for row in plan:
         _, part, customer, _, centre, quantity, run_time, setup, _ = orders[row["job"], row["step"]]
         assert row["machine"] in centres.get(centre, [centre])
-        assert (float(row["duration"]), row["Part No"], row["Customer"]) == (quantity * run_time + setup, part, customer)
+        assert (float(row["duration"]), row["Part No"], row["Customer"]) == (
+            quantity * run_time + setup,
+            part,
+            customer,
+        )
 
 
 def test_without_its_work_centres_the_export_asks_for_them():

@@ -63,7 +63,7 @@ def command(
 
     ensure_outputs(output.paths, file)
     problem, waited = reader.read_timed(file)
-    reader.explain(file, problem, given["objective"])
+    reader.explain(file, problem, given["objective"], given["tightness"])
     settings = _settings(problem, **given)
     read = time.monotonic()
     from fastjss.api import solve  # imports Numba

@@ -38,7 +38,8 @@ def weekdays(text: str, other_texts: Iterable[str] = ()) -> list[int]:
     if "English" in found:
         return list(found["English"])
     if len(set(found.values())) > 1:
-        found = {language: days for language, days in found.items() if all(_days_in(t, language) for t in other_texts)}
+        others = [other for other in other_texts if not _days_in(other, "English")]
+        found = {language: days for language, days in found.items() if all(_days_in(t, language) for t in others)}
     if len(set(found.values())) != 1:
         raise InputError(f"{quote(text)} does not name weekdays; write them like Mon-Fri or Mon, Wed")
     return list(found.popitem()[1])

@@ -129,7 +129,25 @@ TO_FAMILY = "to, to family, to product, next, successor | nach, auf, nachfolger,
 NUMBER_WORDS = "id, no, nr, num, number, code, n, nummer, numéro, nro, núm, código, cod, codice, ref"
 NAME_WORDS = "name, nom, nombre, nome, naam"
 FILLERS = """planned, plan, std, standard, est, estimated, in, en, em, soll, geplant, geplante, prévu, prévue, previsto,
-    prevista, estándar, padrão, gepland, geplande, de, di, da, do, du, d, del, of, the, dell"""
+    prevista, estándar, padrão, gepland, geplande, de, di, da, do, du, d, del, of, the, dell, expected, nominal,
+    target, budgeted, calculated, required, req, manufacturing, mfg, production, prod, main, primary, default,
+    assigned"""
+SHORT_FORMS = {"dt": "date", "dat": "date", "tm": "time", "tps": "temps", "tpo": "tiempo", "opr": "op", "oper": "op"}
+SHORT_FORMS |= {
+    "ctr": "center",
+    "cntr": "center",
+    "wrk": "work",
+    "mach": "machine",
+    "ord": "order",
+    "deliv": "delivery",
+}
+OF_THE_JOB = "job, order, wo, mo, lot, batch, auftrag"  # as in "Order priority"
+OF_THE_OPERATION = "operation, op, step, task, vorgang"  # as in "Op setup time"
+QUANTITY_WORDS = "qty, quantity, qté, quantité, cantidad, quantità, quantidade, qtd, qtde, aantal, hoeveelheid"
+# With one of these, a quantity is not the one to make. Each also counts at the start of a word.
+OTHER_QUANTITIES = """done complet finish good scrap reject confirm report produced made ship deliver receiv stock
+    hand min max base pack pallet box transfer operator people worker machine tool gut ausschuss ist ruck gemeld
+    mindest lager basis fertig rebut realis bonne rechaz fabricad producid scart prodott refug produzid gereed afkeur uom unit"""
 PER = "per, pro, je, par, por, al, a, x"
 PIECES = """pc, pcs, pce, piece, pieces, unit, units, u, ea, each, part, parts, item, st, stk, stck, stück, pièce,
     pièces, unité, pieza, piezas, pza, pz, ud, uds, unidad, pezzo, pezzi, peça, peças, pç, un, unidade, stuk, stuks"""
@@ -144,5 +162,6 @@ REMARKS = (
 )
 # An unused column with one of these in its header gets a warning.
 OF_CONSEQUENCE = """time zeit temps tiempo tempo tijd hours dauer duration date datum fecha termin deadline due qty
-    quant menge cantidad aantal prio setup rust wait queue transport overlap predecessor successor depend break pause
-    efficiency capacity kapazit machine maschine maquina macchina operators crew tool"""
+    quant menge cantidad aantal prio setup rust reglage prepar attrezz instel omstel wait queue transport overlap
+    predecessor successor depend break pause efficiency capacity kapazit machine maschine maquina macchina operators
+    crew tool"""

@@ -115,3 +115,25 @@ def test_a_machines_own_shifts_replace_the_shops_but_holidays_add_up():
     problem = problem_from_dict(one_job(machines=[{"name": "M"}, own], shifts=shifts, holidays=holidays, **MONDAY))
     assert problem.downtime_of(1) == (Downtime(18, 66), Downtime(90, 114))
     assert {Downtime(8, 48, 168, True), Downtime(18, 66, None, True)} < set(problem.downtime_of(0))
+
+
+@pytest.mark.parametrize(
+    ("start", "hours"), [("2027-03-27 22:00", 7), ("2027-10-30 22:00", 9), ("2027-06-05 22:00", 8)]
+)
+def test_with_a_time_zone_a_night_shift_has_its_true_length(start, hours):
+    shifts = [{"days": "daily", "start": "22:00", "end": "06:00"}]
+    problem = problem_from_dict(one_job(shifts=shifts, start=start, time_unit="hours", time_zone="Europe/Berlin"))
+    assert sum(not is_down(problem.downtime, hour + 0.5) for hour in range(20)) == hours
+    times = np.arange(0.5, 3 * 366 * 24, 97)[: 2 * 366 * 24 // 97]
+    dates = to_dates(problem.clock, times).tolist()
+    assert [is_down(problem.downtime, time) for time in times] == [6 <= moment.hour < 22 for moment in dates]
+    assert dates == [to_date(problem.clock, time) for time in times]
+
+
+def test_with_a_time_zone_a_date_may_have_an_offset():
+    clock = {"start": "2027-03-28", "time_unit": "hours", "time_zone": "Berlin"}
+    dates = {"release": "2027-03-28T04:00Z", "due": "2027-03-29 00:00"}
+    jobs = problem_from_dict(one_job(job=dates, **clock)).jobs
+    assert (jobs.release[0], jobs.due[0]) == (5, 23)
+    with pytest.raises(fastjss.InputError, match="nearest known one is 'Europe/Berlin'"):
+        problem_from_dict(one_job(**clock | {"time_zone": "Europe/Berln"}))

@@ -139,3 +139,25 @@ def test_reading_text_loads_no_heavy_library():
     heavy = {"msgspec", "numba", "python_calamine", "charset_normalizer"}
     code = f"import sys, fastjss; fastjss.read('ta41'); print(set(sys.modules) & {heavy})"
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "set()"
+
+
+@pytest.mark.parametrize("options", [{}, {"format": "standard"}])
+def test_standard_text_may_count_from_one(saved, options):
+    problem = fastjss.read(saved("2 2\n1 1 2 2\n2 2 1 1\n", "shop.txt"), **options)
+    assert (routes(problem), problem.machines[0].name) == (SQUARE, "M1")
+    assert fastjss.read(saved("1 3\n1 7 2 2\n", "shop.txt"), **options).machines[0].name == "M0"
+
+
+def test_of_a_repeated_option_the_shortest_counts(saved):
+    problem = fastjss.read(saved("1 2 1\n2 3 2 9 1 5 2 6 1 1 4\n", "shop.fjs"))
+    assert problem.route("J1") == [{"M1": 5, "M2": 6}, {"M1": 4}]
+    assert "1 dropped" in problem.reading.warnings[0]
+
+
+@pytest.mark.parametrize("sizes", ["2 2", "2 2 1"])
+def test_flexible_text_may_end_in_setups_by_operation(saved, refusal, sizes):
+    jobs = f"{sizes}\n2 1 1 3 1 2 1\n1 1 1 4\n\n"
+    problem = fastjss.read(saved(jobs + "99 99 2\n99 99 99\n5 99 99\n" + "99 99 99\n" * 3, "shop.txt"))
+    assert [machine.setups for machine in problem.machines] == [{"J1[0]": {"J2[0]": 2}, "J2[0]": {"J1[0]": 5}}, {}]
+    assert [problem.family_of(operation) for operation in range(3)] == ["J1[0]", "J1[1]", "J2[0]"]
+    assert "look like setup times" in refusal(jobs + "1 1 1 1\n" * 8, "shop.txt")

@@ -1,6 +1,7 @@
 """Each row's duration: a time for the lot, or a quantity times a time per piece, plus a setup."""
 
 import re
+from collections import Counter
 from contextlib import suppress
 from datetime import timedelta
 from typing import Any
@@ -45,18 +46,24 @@ def settle_time_columns(sheet: Sheet) -> str | None:
 
 
 def drop_sums(sheet: Sheet) -> None:
-    """Skip the rows that hold the sum of the times above them, and no machine or the word "Total" in its place."""
+    """Skip the rows that hold the sum of the times above them, with no machine or with "Total" for a name."""
     machines, jobs = sheet.column("machine"), sheet.column("job")
     suspects = {cell for cell in set(machines) if cells.is_blank(cell) or is_bare_total(cell)}
     name = next((name for name in TIME_COLUMNS if name in sheet), "")
-    if not suspects or not name or "work_centre" in sheet:
+    sum_jobs = {cell for cell in set(jobs) if is_bare_total(cell)}
+    if not (suspects or sum_jobs) or not name:
         return
+    uses = Counter(machines)
     kept, total, subtotal, job = [], 0.0, 0.0, None
     for row, cell in enumerate(sheet.column(name)):
         time = 0.0
         with suppress(InputError):
             time = cells.number(cell, sheet.notation) or 0.0
         may_be_sum = machines[row] in suspects and (is_bare_total(machines[row]) or not cells.text(jobs[row]))
+        may_be_sum &= "work_centre" not in sheet or not cells.text(sheet.column("work_centre")[row])
+        may_be_sum |= jobs[row] in sum_jobs and (
+            machines[row] in suspects or (len(kept) > 1 and uses[machines[row]] == 1)
+        )
         if may_be_sum and time and any(abs(time - known) < 1e-6 * time for known in (total, subtotal)):
             sheet.skipped.append(sheet.lines[row])
             continue

@@ -51,11 +51,11 @@ class Machines:
 
     def declare(self, sheets: Sequence[Sheet], routed: set[str]) -> None:
         """Read the Machines sheets. `routed` holds the names that the operations use."""
-        declared: dict[str, str] = {}
+        declared, routed = dict[str, str](), set(map(folded, routed))
         for sheet in sorted(sheets, key=lambda sheet: "machine" not in sheet):
             if not sheet.missing:
-                _settle_columns(sheet, set(map(folded, routed)))
-                self._declare_rows(sheet, declared)
+                _settle_columns(sheet, routed)
+                self._declare_rows(sheet, declared, routed)
         self._members = {centre: list(dict.fromkeys(members)) for centre, members in self._members.items()}
         self.names = Names(declared)
 
@@ -107,10 +107,14 @@ class Machines:
     def _members_of(self, name: str) -> list[str]:
         return self._members.get(self._centre_names.find(name), [])
 
-    def _declare_rows(self, sheet: Sheet, declared: dict[str, str]) -> None:
+    def _declare_rows(self, sheet: Sheet, declared: dict[str, str], routed: set[str]) -> None:
         centres, counts, here = sheet.texts("work_centre"), sheet.numbers("count"), dict[tuple[str, str], int]()
         column = "machines" if "machines" in sheet else "machine"
-        for row, (text, centre, count) in enumerate(zip(sheet.texts(column), centres, counts.tolist())):
+        texts = sheet.texts(column)
+        for row, (text, count) in enumerate(zip(texts, counts.tolist())):
+            if row and not centres[row] and folded(text) not in routed and _are_alike(texts[row - 1 : row + 1]):
+                centres[row] = centres[row - 1]  # the centre is named once, beside its first machine
+            centre = centres[row]
             name, centre = text or centre, centre if text else ""
             if not name:
                 sheet.report(row, column, "the machine is missing")
@@ -189,6 +193,8 @@ class Machines:
         if declared and idle and new:
             advice = "If those are work centres, name each machine's centre in a column work_centre"
             self.log.warn(f"No operation uses {quoted(idle)}, and the Machines sheet lacks {quoted(new)}. {advice}.")
+        elif idle:
+            self.log.warn(f"No operation can use {quoted(idle)}.")
         elif declared and new:
             self.log.fact(f"Not on the Machines sheet, and so one machine each: {quoted(new)}.")
         spellings: dict[tuple[str, ...], str] = {}

@@ -1,13 +1,18 @@
 """A column of priorities as weights. People count priorities both ways, so numbers alone do not say which."""
 
+import re
+
 import numpy as np
 
 from fastjss.formats.spec.mistakes import quote
 from fastjss.formats.tables.parsing import cells
+from fastjss.formats.tables.parsing.layouts import Certainty
 from fastjss.formats.tables.parsing.sheet import Sheet
+from fastjss.formats.words.columns import MASSES
 from fastjss.formats.words.labels import URGENCIES
-from fastjss.formats.words.spelling import key_of
+from fastjss.formats.words.spelling import key_of, keys
 
+_MASSES = keys(MASSES)
 _MOST = ("high", "hoch", "hochst", "urgent", "most", "top", "first", "dringend", "haut", "alt", "hoog", "max")
 _LEAST = ("low", "least", "last", "niedrig", "bas", "baj", "baix", "laag")
 
@@ -18,7 +23,10 @@ def settle_priorities(sheet: Sheet) -> str:
     present.sort(key=lambda name: sheet.meanings[name].certainty)
     for name in present[1:]:
         sheet.set_aside(name)
-    if not present or (name := present[0]) == "weight":
+    if not present:
+        return ""
+    if (name := present[0]) == "weight":
+        _check_for_mass(sheet)
         return ""
     title, texts, question = quote(sheet.title(name)), sheet.names_at(sheet.positions[name]), ""
     if texts and all(key_of(text) in URGENCIES for text in texts):
@@ -40,6 +48,21 @@ def settle_priorities(sheet: Sheet) -> str:
         _reverse(sheet, name, "the lowest number")
     sheet.rename(name, "weight")
     return question
+
+
+def _check_for_mass(sheet: Sheet) -> None:
+    """The weight of a part is not the importance of its job."""
+    meaning, title = sheet.meanings["weight"], sheet.title("weight")
+    if meaning.certainty == Certainty.NAMED_BY_USER:
+        return
+    at = sheet.positions["weight"]
+    units = [re.sub(r"[\d.,\s]", "", text).lower() for text in sheet.names_at(at)]
+    beside = [text.lower() for text in sheet.names_at(at + 1)] if at + 1 in sheet.unused else []
+    if any(texts and set(texts) <= _MASSES for texts in (units, beside)):
+        sheet.set_aside("weight")
+    elif meaning.certainty == Certainty.VAGUE:
+        advice = f"If it is a mass, give {sheet.flag('ignore', title)}"
+        sheet.log.warn(f"{quote(title)} is read as the importance of each job. {advice}.")
 
 
 def _reverse(sheet: Sheet, name: str, first: str) -> None:

@@ -7,6 +7,7 @@ import numpy as np
 
 from fastjss.formats.spec.mistakes import quote
 from fastjss.formats.tables.parsing import cells
+from fastjss.formats.tables.parsing.headers import is_remark
 from fastjss.formats.tables.parsing.layouts import LAYOUTS, Certainty
 from fastjss.formats.tables.parsing.sheet import Sheet
 from fastjss.formats.words.spelling import folded, words_of
@@ -15,6 +16,8 @@ from fastjss.model.errors import InputError
 
 _NO_STEP = 1e15  # added to the row's number, so that rows without a step keep their order
 _SHORT_PREFIXES = {"", "o", "s", "n", "no", "nr", "v", "vg", "ope", "opt", "st", "a", "f", "p", "t"}
+_STEP_NUMBER = re.compile("[0-9]{1,5}")
+_HIGHEST_FIRST_STEP = 100
 _LONGEST_LABEL = 60  # characters
 
 
@@ -44,11 +47,40 @@ def read_steps(sheet: Sheet, job: Ints, is_work: Any) -> Steps:
         if name_column != "operation":
             del sheet.positions["operation"]
     if step is None:
+        _look_for_steps(sheet, job, is_work)
         return Steps(place, "", name_column)
     blank = np.isnan(step)
     for row in np.flatnonzero(blank & np.isin(job, job[~blank]) & is_work).tolist():
         sheet.report(row, column, "the step is empty, but other rows of this job have one; alternatives repeat it")
     return Steps(np.where(blank, place + _NO_STEP, step), column, name_column)
+
+
+def _look_for_steps(sheet: Sheet, job: Ints, is_work: Any) -> None:
+    """Ask about an unknown column that counts like steps in every job, and would change the routes if it were."""
+    rows = np.flatnonzero(is_work)
+    rows = rows[np.argsort(job[rows], kind="stable")]
+    same_job = job[rows][1:] == job[rows][:-1]
+    for at in sheet.unused if same_job.any() else ():
+        title, column = cells.text(sheet.headers[at]), sheet.cells_at(at)
+        texts = {cell: cells.text(cell) for cell in {column[row] for row in rows.tolist()}}
+        if (
+            title.startswith("#")
+            or sheet.layout.named_column(title)
+            or not all(map(_STEP_NUMBER.fullmatch, texts.values()))
+        ):
+            continue
+        values = np.array([int(texts[column[row]]) for row in rows.tolist()])
+        rises, order = np.diff(values)[same_job], np.lexsort((values, job[rows]))
+        gaps, firsts = np.diff(values[order])[same_job], values[order][np.r_[True, ~same_job]]
+        if (rises > 0).all() or 2 * np.count_nonzero(gaps) <= len(gaps) or firsts.max() > _HIGHEST_FIRST_STEP:
+            continue
+        cause = f"{quote(title)} counts like steps, but the rows are not in its order"
+        advice = f"give {sheet.flag('step', title)}, or else {sheet.flag('ignore', title)}"
+        is_regular = len(set(firsts)) == 1 and firsts[0] in (0, 1, 10) and (gaps[gaps > 0] == max(firsts[0], 1)).all()
+        if is_regular and not is_remark(title):
+            sheet.report_header(at, f"{cause}; {advice}")
+        elif gaps.all():
+            sheet.log.warn(f"{cause}. To sort by it, {advice}.")
 
 
 def _gives_way(sheet: Sheet, job: Ints, step: Floats, own: Floats) -> bool:

@@ -7,7 +7,7 @@ from fastjss.formats.spec.dates import looks_like_date
 from fastjss.formats.spec.mistakes import quote
 from fastjss.formats.spec.notes import quoted
 from fastjss.formats.tables.parsing import cells
-from fastjss.formats.tables.parsing.headers import is_remark
+from fastjss.formats.tables.parsing.headers import is_remark, parse_header
 from fastjss.formats.tables.parsing.layouts import Certainty, Meaning
 from fastjss.formats.tables.parsing.names import Names
 from fastjss.formats.tables.parsing.sheet import Sheet
@@ -130,4 +130,6 @@ def _may_matter(sheet: Sheet, at: int) -> bool:
     holds_dates = any(isinstance(cell, date) or looks_like_date(str(cell)) for cell in sample)
     absent = [key_of(name) for name in sheet.layout.columns if name not in sheet and name[0] == key[0]]
     is_near = bool(get_close_matches(key, [name for name in absent if abs(len(name) - len(key)) < 2], cutoff=_NEAR))
-    return holds_dates or is_near or any(word in key for word in OF_CONSEQUENCE.split())
+    return (
+        holds_dates or is_near or bool(parse_header(title).unit) or any(word in key for word in OF_CONSEQUENCE.split())
+    )

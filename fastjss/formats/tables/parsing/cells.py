@@ -103,6 +103,8 @@ def length(cell: Any, notation: Notation, header: Header) -> float | None:
         value, unit = number(found[1], notation), unit_named(found[2])
     else:
         value = number(cell, notation)
+        if value and header.colon and not header.unit:
+            raise InputError(f"{text(cell)} could be a share of a day; write it like 1:30, or add its unit")
     if value is None or unit is None or unit == notation.unit:
         return value
     if notation.unit is None:

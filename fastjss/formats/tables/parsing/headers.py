@@ -22,7 +22,7 @@ class Header(NamedTuple):
 
     `pieces` is the number of pieces that a time is for, if the header says; 0 stands for the whole lot. `is_rate` means
     pieces per time. `aside` holds the words in brackets that were not understood. `colon` is what stands before the
-    colon in a cell such as 1:30.
+    colon in a cell such as 1:30. `words` are those that carry the meaning.
     """
 
     keys: tuple[str, ...] = ()
@@ -32,6 +32,7 @@ class Header(NamedTuple):
     aside: tuple[str, ...] = ()
     is_name: bool = False
     colon: str | None = None
+    words: tuple[str, ...] = ()
 
     @property
     def is_mass(self) -> bool:
@@ -50,8 +51,10 @@ def parse_header(cell: object) -> Header:
     text = re.sub(r"(?i)\b(h+|std|mm|min)(:(m+|min|ss|sec))+\b", "", text) if elapsed else text
     outside = _ASIDE.sub(" ", text)
     aside = _measure(words_of(" ".join(_ASIDE.findall(text)).replace("/", " per ")), is_aside=True)
+    if aside.aside in (("u",), ("j",)) and not aside.unit:  # too short to count anywhere else
+        aside = aside._replace(unit="hours" if aside.aside == ("u",) else "days", aside=())
     main = _measure(words_of(outside.replace("/", " per ")), is_aside=False)
-    words = [word for word in main.aside if word != "per"]
+    words = [columns.SHORT_FORMS.get(word, word) for word in main.aside if word != "per"]
     reduced = [word for word in words if word not in _FILLERS]
     stem = [word for word in reduced if word not in _NUMBER_WORDS and word not in _NAME_WORDS]
     found = [key_of(outside), joined(words), joined(reduced)]
@@ -72,6 +75,7 @@ def parse_header(cell: object) -> Header:
         aside=tuple(word for word in aside.aside if word not in _FILLERS),
         is_name=is_name,
         colon=colon,
+        words=tuple(stem),
     )
 
 

@@ -1,6 +1,6 @@
 """The columns that each kind of sheet may have, and which of them a header stands for."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from enum import IntEnum
 from functools import cached_property
@@ -10,7 +10,7 @@ from fastjss.formats.io.limits import MAX_COLUMNS, MAX_HEADER_ROW
 from fastjss.formats.sheets.grid import Grid
 from fastjss.formats.tables.parsing.headers import Header, parse_header
 from fastjss.formats.words import columns as words
-from fastjss.formats.words.spelling import folded, key_of, keys
+from fastjss.formats.words.spelling import folded, joined, key_of, keys
 
 LENGTHS = frozenset(
     {"duration", "run_time", "time_per_piece", "setup", "idle_setup", "min_duration", "every", "time", "capacity"}
@@ -20,6 +20,11 @@ MOMENTS = frozenset({"release", "due", "deadline", "fixed_start", "start", "end"
 IGNORED = "ignore"  # the column that a user names to have a header passed over
 _TIMED = LENGTHS | MOMENTS | {"pieces_per_time", "setup_start", "setup_end", "switch_on_times"}
 _NAMED = {"job", "machine", "work_centre", "step", "operation", "family", "alternative", "machines", "initial_family"}
+_AFTER_A_PREFIX = {
+    **dict.fromkeys(keys(words.OF_THE_JOB), ("release", "due", "deadline", "priority", "quantity", "family")),
+    **dict.fromkeys(keys(words.OF_THE_OPERATION), ("machine", "work_centre", "step", "setup", "run_time", "duration")),
+}
+_QUANTITY_WORDS, _OTHER_QUANTITIES = keys(words.QUANTITY_WORDS), tuple(words.OTHER_QUANTITIES.split())
 
 
 class Certainty(IntEnum):
@@ -76,7 +81,21 @@ class Layout:
             found = self._by_key.get(key, ())
             if fitting := [each for meaning in found if (each := self._as_written(meaning, header, number == 0))]:
                 return fitting
-        return []
+        likely = (self._as_written(Meaning(name, Certainty.VAGUE), header, False) for name in self._by_words(header))
+        return [meaning for meaning in likely if meaning and meaning.name in self.columns][:1]
+
+    def _by_words(self, header: Header) -> Iterator[str]:
+        """The columns that a header's words suggest, where the header as a whole is not known."""
+        found, key = header.words, "".join(header.words)
+        if len(found) > 1 and (allowed := _AFTER_A_PREFIX.get(found[0])):
+            for rest in joined(list(found[1:])), joined([*found[1:], "time"]) * bool(header.unit):
+                meanings = self._by_key.get(rest, ())
+                yield from (each.name for each in meanings if each.name in allowed and each.certainty < Certainty.VAGUE)
+        is_quantity = _QUANTITY_WORDS.intersection(found) or key.endswith("menge")
+        if is_quantity and not header.pieces and not any(word.startswith(_OTHER_QUANTITIES) for word in found):
+            yield "quantity"
+        if {"due", "date"} <= set(found) or key.endswith("liefertermin"):
+            yield "due"
 
     def named_column(self, cell: object) -> str | None:
         """The column for which the user has named this header, with or without what it has in brackets."""
@@ -114,7 +133,7 @@ class Layout:
             meaning = meaning._replace(certainty=certainty)
         if header.pieces is None or "time_per_piece" not in self.columns:
             return meaning
-        if name in ("duration", "run_time"):
+        if name in ("duration", "run_time") or (name in ("pieces_per_time", "rate") and header.unit):
             return meaning._replace(name="time_per_piece" if header.pieces else "duration")
         return None if name == "setup" and header.pieces else meaning
 
