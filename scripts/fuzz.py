@@ -1,6 +1,6 @@
 """Feed the readers damaged files. Each must give a result or an InputError: no other error, warning or long wait.
 
-    python scripts/fuzz.py [PARSER ...] [--seconds 120] [--seed 0] [--out FOLDER]
+    python -m scripts.fuzz [PARSER ...] [--seconds 120] [--seed 0] [--out FOLDER]
 
 Findings are saved in FOLDER, one for each place in the code, and make the exit status 1.
 """
@@ -22,23 +22,28 @@ from pathlib import Path
 
 import fastjss
 from fastjss.formats import registry
+from fastjss.formats.io.source import Source
 from fastjss.formats.json.problem_json import dump, problem_from_dict, problem_to_dict
 from fastjss.formats.json.schedule_json import dump_schedule, schedule_from_dict
 from fastjss.formats.reading import read_all
+from fastjss.formats.sheets.workbook import grids
 from fastjss.formats.sheets.writing import csv_bytes, xlsx_bytes
 from fastjss.formats.tables.template import example
 from fastjss.report.work_lists import plan_table
+from tests.formats.tables.exports import EXPORTS
 
+TROUBLE = Path(__file__).parent.parent / "tests" / "formats" / "trouble"
 SLOW_SECONDS = 2
 WORDS = [
     *re.split(" ", "0 -1 -0 1 2 0.5 1,5 1.234 1e12 1e308 -1e308 1e999 1e-9 0.000001 99999999999999999999 NaN inf"),
     *re.split(" ", 'null true [] {} "" " \' # ² ٣ \\ud800 \0 \n \r \t ; , =1 1:30 24:00 9h all Mon-Sun weeks'),
     *re.split(" ", "2027-03-01 0001-01-01 9999-12-31 31/12/9999 03/04/27 job machine step start Total Times"),
+    *re.split(" ", "Qty Setup Priority Op OP10 15A count centre unit min #N/A 20270310 46456 M1;M2 [] to column"),
     *("", " ", "9999-12-31 24:00", "instance x", "9" * 5000),
 ]
 TOKEN = re.compile(rb'"[^"\n]*"|[\w.:+-]+')
 JSON_VALUE = re.compile(rb'(?<=[:\[]")[^"]*|(?<=[:\[])[-\d.]+|(?<=:)true')
-XML_VALUE = re.compile(rb'(?<=<v>)[^<]*|(?<=preserve">)[^<]*|(?<= [rst]=")[^"]*')
+XML_VALUE = re.compile(rb'(?<=<v>)[^<]*|(?<=preserve">)[^<]*|(?<=:p>)[^<]+|(?<= [rst]=")[^"]*|(?<=(?:lue|ted)=")[^"]*')
 DATED = {
     "start": "2027-03-01 06:00",
     "time_unit": "hours",
@@ -73,7 +78,9 @@ def damaged(data: bytes, rng: random.Random) -> bytes:
         return mutated(gzip.compress(data) if rng.random() < 0.01 else data, rng, tokens)
     out = io.BytesIO()
     with zipfile.ZipFile(io.BytesIO(data)) as old, zipfile.ZipFile(out, "w") as new:
-        chosen = rng.choice(old.namelist())
+        chosen = rng.choice(
+            old.namelist() + 4 * [name for name in old.namelist() if re.search("sheet\\d|content", name)]
+        )
         for name in old.namelist():
             new.writestr(name, mutated(old.read(name), rng, XML_VALUE) if name == chosen else old.read(name))
     return out.getvalue()
@@ -86,6 +93,25 @@ def read_problem(path: Path) -> None:
             problem_from_dict(problem_to_dict(problem))
         except fastjss.InputError as error:
             raise AssertionError(error) from error
+
+
+def samples(*patterns: str) -> list[bytes]:
+    return [
+        as_our_workbook(data) if pattern == "*.xlsx" else data
+        for pattern in patterns
+        for path in sorted(TROUBLE.glob(pattern))
+        if len(data := path.read_bytes()) < 20_000
+    ]
+
+
+def is_workbook(data: bytes) -> bool:
+    return Source("", data).is_workbook
+
+
+def as_our_workbook(data: bytes) -> bytes:
+    """The same cells with their text in the sheets, where damage finds it, and with a start for their dates."""
+    sheets = {grid.title: [[cell or None for cell in row] for row in grid.rows] for grid in grids(Source("", data))}
+    return xlsx_bytes({"Settings": [("start", "2027-03-08"), ("time_unit", "min"), ("time_zone", "CET")]} | sheets)
 
 
 def targets() -> dict[str, tuple[Callable[[Path], object], list[bytes]]]:
@@ -102,6 +128,7 @@ def targets() -> dict[str, tuple[Callable[[Path], object], list[bytes]]]:
     texts += [b"instance a\n1 2\n0 1 1 2 -1 -1\n+++\ninstance b\n1 2 2\n1 2 1 3 2 4\n", b"1 2 7 7 3 3\n1 2\n2 1\n" * 2]
     tables = [example(".csv", date(2027, 3, 1)), written("controllable", "tsv"), registry.named("csv").dump(dated)]
     plans = [dump_schedule(schedule), csv_bytes(rows), xlsx_bytes({"Plan": rows})]
+    exports = [export() for export in EXPORTS.values()]
     return {
         "text": (read_problem, texts),
         "json": (
@@ -110,16 +137,20 @@ def targets() -> dict[str, tuple[Callable[[Path], object], list[bytes]]]:
         ),
         "csv": (read_problem, tables),
         "xlsx": (read_problem, [example(".xlsx", date(2027, 3, 1)), *(written(name, "xlsx") for name in rich)]),
+        "orders": (read_problem, [as_our_workbook(data) for data in exports if is_workbook(data)] + samples("*.xlsx")),
+        "exports": (read_problem, [data for data in exports if not data.startswith(b"PK")] + samples("*.csv")),
+        "ods": (read_problem, [EXPORTS["spanish.ods"](), *samples("*.ods")]),
+        "matrices": (read_problem, samples("*.dzn", "*.npy", "jobshoplib.json", "*.fjs")),
         "plan": (lambda path: fastjss.read_schedule(path, dated).verdict, plans),
     }
 
 
 def fuzz(parser: str, seconds: float, seed: int, out: Path) -> int:
-    read, samples = targets()[parser]
+    read, sound = targets()[parser]
     rng, path, end = random.Random(seed), out / f"{parser}-current", time.monotonic() + seconds
     runs, refused, findings = 0, 0, set[str]()
     while time.monotonic() < end:
-        path.write_bytes(data := damaged(rng.choice(samples), rng))
+        path.write_bytes(data := damaged(rng.choice(sound), rng))
         runs, began = runs + 1, time.process_time()
         try:
             with warnings.catch_warnings(action="error"):
@@ -141,7 +172,12 @@ def fuzz(parser: str, seconds: float, seed: int, out: Path) -> int:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
-    parser.add_argument("parsers", nargs="*", metavar="PARSER", help="text, json, csv, xlsx or plan; all by default")
+    parser.add_argument(
+        "parsers",
+        nargs="*",
+        metavar="PARSER",
+        help="text, json, csv, xlsx, orders, exports, ods, matrices or plan; default: all",
+    )
     parser.add_argument("--seconds", type=float, default=120, help="for each parser")
     parser.add_argument("--seed", type=int, default=0)
     parser.add_argument("--out", type=Path, metavar="FOLDER")

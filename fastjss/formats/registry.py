@@ -62,7 +62,9 @@ def _is_benchmark_text(source: Source) -> bool:
 def _is_table_header(cells: list[str]) -> bool:
     from fastjss.formats.tables.parsing.layouts import LAYOUTS
 
-    return len({each.name for cell in cells for each in LAYOUTS["operations"].meanings(cell.strip('"'))[:1]}) > 1
+    return (
+        len({each.name for cell in cells for each in LAYOUTS["operations"].meanings(cell.strip('"0123456789'))[:1]}) > 1
+    )
 
 
 def _is_minizinc(source: Source) -> bool:

@@ -1,6 +1,7 @@
 import pytest
 
 import fastjss
+from tests.formats.books import xlsx
 
 
 @pytest.fixture
@@ -26,3 +27,13 @@ def refusal(saved):
         return str(caught.value)
 
     return refuse
+
+
+@pytest.fixture
+def read(saved):
+    """Read text as a CSV file, and a mapping from title to rows as a workbook."""
+
+    def read(table, **options):
+        return fastjss.read(saved(table) if isinstance(table, str | bytes) else saved(xlsx(table), "a.xlsx"), **options)
+
+    return read

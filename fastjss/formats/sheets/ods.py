@@ -44,6 +44,7 @@ class _Reader:
         self._style = ""
         self._cell: dict[str, str] | None = None
         self._texts: list[str] = []
+        self._has_paragraph = False
         self._ignored_depth = 0
         self._cell_count = 0
         self._begin_sheet({})
@@ -53,9 +54,10 @@ class _Reader:
         if self._ignored_depth or name in _NO_CONTENT:
             self._ignored_depth += 1
         elif name in _CELLS:
-            self._cell, self._texts = attributes, []
+            self._cell, self._texts, self._has_paragraph = attributes, [], False
         elif name == "text:p":
-            self._texts += ["\n"] * bool(self._texts)
+            self._texts += ["\n"] * self._has_paragraph
+            self._has_paragraph = True
         elif name in _WHITESPACE:
             self._texts.append(_WHITESPACE[name] * min(int(attributes.get("text:c", 1)), _MOST_SPACES))
         elif name == "table:table-row":
@@ -68,14 +70,14 @@ class _Reader:
             self._hidden_styles.add(self._style)
 
     def text(self, text: str) -> None:
-        if self._cell is not None and not self._ignored_depth and (self._texts or text.strip() or "\n" not in text):
+        if self._cell is not None and self._has_paragraph and not self._ignored_depth:
             self._texts.append(text)
 
     def end(self, name: str) -> None:
         if self._ignored_depth:
             self._ignored_depth -= 1
         elif name in _CELLS and self._cell is not None:
-            self._end_cell(self._cell, "".join(self._texts))
+            self._end_cell(self._cell, "".join(self._texts) if self._has_paragraph else None)
             self._cell = None
         elif name == "table:table-row":
             self._end_row()
@@ -98,7 +100,7 @@ class _Reader:
         self._causes: dict[int, str] = {}
         self._column, self._row_attributes = 0, attributes
 
-    def _end_cell(self, attributes: dict[str, str], shown: str) -> None:
+    def _end_cell(self, attributes: dict[str, str], shown: str | None) -> None:
         first = self._column
         self._column += max(int(attributes.get("table:number-columns-repeated", 1)), 1)
         value, cause = _value(attributes, shown)
@@ -130,11 +132,11 @@ class _Reader:
                 self._hidden_rows.add(row)
 
 
-def _value(attributes: dict[str, str], shown: str) -> tuple[Any, str]:
+def _value(attributes: dict[str, str], shown: str | None) -> tuple[Any, str]:
     """A cell's value, and why it is unusable if it is."""
     kind, has_formula = attributes.get("office:value-type"), "table:formula" in attributes
-    if attributes.get("calcext:value-type") == "error" or (has_formula and _ERROR.fullmatch(shown)):
-        return "", shown_error(shown)
+    if attributes.get("calcext:value-type") == "error" or (has_formula and _ERROR.fullmatch(shown or "")):
+        return "", shown_error(shown or "#")
     if kind in ("float", "percentage", "currency") and "office:value" in attributes:
         return float(attributes["office:value"]), ""
     if kind == "date":
@@ -144,6 +146,5 @@ def _value(attributes: dict[str, str], shown: str) -> tuple[Any, str]:
     if kind == "time" and (parts := _LENGTH.fullmatch(attributes["office:time-value"])):
         days, hours, minutes, seconds = (float(part or 0) for part in parts.groups()[1:])
         return timedelta(days, seconds, minutes=minutes, hours=hours) * (-1 if parts[1] else 1), ""
-    # LibreOffice writes no type for a formula that gives empty text, as in IF(A1>0; A1; "").
-    is_uncalculated = has_formula and not shown and kind != "string" and '""' not in attributes["table:formula"]
+    is_uncalculated = has_formula and shown is None and kind != "string"  # empty text has an empty paragraph
     return shown or attributes.get("office:string-value", ""), UNCALCULATED if is_uncalculated else ""

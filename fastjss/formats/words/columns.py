@@ -147,7 +147,8 @@ QUANTITY_WORDS = "qty, quantity, qté, quantité, cantidad, quantità, quantidad
 # With one of these, a quantity is not the one to make. Each also counts at the start of a word.
 OTHER_QUANTITIES = """done complet finish good scrap reject confirm report produced made ship deliver receiv stock
     hand min max base pack pallet box transfer operator people worker machine tool gut ausschuss ist ruck gemeld
-    mindest lager basis fertig rebut realis bonne rechaz fabricad producid scart prodott refug produzid gereed afkeur uom unit"""
+    mindest lager basis fertig rebut realis bonne rechaz fabricad producid scart prodott refug produzid gereed afkeur
+    uom unit"""
 PER = "per, pro, je, par, por, al, a, x"
 PIECES = """pc, pcs, pce, piece, pieces, unit, units, u, ea, each, part, parts, item, st, stk, stck, stück, pièce,
     pièces, unité, pieza, piezas, pza, pz, ud, uds, unidad, pezzo, pezzi, peça, peças, pç, un, unidade, stuk, stuks"""

@@ -72,7 +72,7 @@ SETTINGS = {
     "time_unit": """time unit, unit of time, time units, zeiteinheit, unité de temps, unidad de tiempo, unità di tempo,
         unidade de tempo, tijdseenheid""",
     "time_zone": "time zone, tz, zeitzone, fuseau horaire, zona horaria, fuso orario, fuso horário, tijdzone",
-    "due_time": "due time, due at, due date time, due dates",
+    "due_time": "due time, due at, due date time",
     "date_order": "date order",
     "objective": "objective, ziel, zielfunktion, objectif, objetivo, obiettivo, doel",
     "timing": "timing",

@@ -31,7 +31,11 @@ def check_families(sheets: Sequence[Sheet], used: Collection[str], in_setups: Co
             advice = "spell it one way, or if they are two, give it a row of its own there"
             cause = f"the setups have no family {quote(text)}, but they have {quote(meant)}; {advice}"
             sheet.report(sheet.texts(name).index(text), name, cause)
-    if known.isdisjoint(map(folded, used)):
+    named = set(map(folded, used))
+    for text in [text for text in in_setups if folded(text) not in named][:_MOST_COMPARED]:
+        if meant := next((other for other in in_setups if folded(other) in named and _may_be_one(text, other)), None):
+            log.warn(f"The setups name both {quote(meant)} and {quote(text)}, which no job has. Is it a slip?")
+    if known.isdisjoint(named):
         for sheet in (sheet for sheet in sheets if sheet.layout.kind != "machines"):
             for at in sheet.unused:
                 title = cells.text(sheet.headers[at])

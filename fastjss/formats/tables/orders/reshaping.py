@@ -9,6 +9,7 @@ from fastjss.formats.sheets.grid import Grid
 from fastjss.formats.tables.parsing import cells
 from fastjss.formats.tables.parsing.headers import parse_header
 from fastjss.formats.tables.parsing.layouts import LAYOUTS, Layout
+from fastjss.formats.tables.parsing.rows import is_bare_total
 from fastjss.formats.words.spelling import folded, words_of
 from fastjss.model.errors import InputError
 
@@ -210,6 +211,7 @@ class _Matrix:
 
     def __init__(self, grid: Grid, layout: Layout, holds_times: bool) -> None:
         lines = [line for line, row in enumerate(grid.rows) if any(map(cells.text, row))]
+        lines = [line for line in lines if not is_bare_total(next(filter(cells.text, grid.rows[line])))] or lines
         width = max(len(grid.rows[line]) for line in lines)
         left = min(next(at for at, cell in enumerate(grid.rows[line]) if cells.text(cell)) for line in lines)
         while width - left > 2 < len(lines) and sum(bool(cells.text(cell)) for cell in grid.rows[lines[0]]) == 1:
@@ -243,4 +245,5 @@ def _is_word(cell: Any) -> bool:
 
 def _machine_name(cell: Any) -> str:
     text = "" if cells.is_blank(cell) or cell == -1 else cells.text(cell)
-    return re.sub(r"(?i)^(?:m|machine ?)?(\d+)$", r"M\1", text)
+    number = re.fullmatch(r"(?i)(?:m|machine ?)?(\d{1,9})", text)
+    return f"M{int(number[1])}" if number else text

@@ -38,6 +38,10 @@ class RouteTable:
             sheet.log.warn(
                 f"The sheet {quote(job_sheet.grid.title)} lacks {quoted(unlisted)}, which get nothing from it."
             )
+        if twins := [name for name in self.jobs.names if name[-1] in ".,;:" and self.jobs.find(name[:-1]) >= 0]:
+            sheet.log.warn(
+                f"Planned as jobs of their own, though they differ from others by a mark only: {quoted(twins)}."
+            )
         counts = np.fromiter(map(len, choices), np.int64, len(choices))
         self.steps = read_steps(sheet, self.job, counts > 0)
         kept = np.flatnonzero(~self._headings(counts == 0) & (self.job >= 0))

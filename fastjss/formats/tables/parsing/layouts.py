@@ -111,8 +111,24 @@ class Layout:
         for number, row in enumerate(grid.rows[:MAX_HEADER_ROW]):
             best = max(best, (number, self.required_in(row)), key=lambda pair: pair[1])
             if best[1] == len(self.required):
-                break
+                return self._below_title(grid, number), best[1]
         return best
+
+    def _below_title(self, grid: Grid, top: int) -> int:
+        """A title such as "Machines" passes for a header of one column, unless a better one follows."""
+
+        def fit(row: Sequence[object]) -> tuple[int, int]:
+            found = [each.certainty for cell in row[:MAX_COLUMNS] if cell != "" for each in self.meanings(cell)[:1]]
+            return len(found), -min(found, default=Certainty.VAGUE)
+
+        below = (line for line in range(top + 1, min(top + 4, len(grid.rows))) if any(grid.rows[line]))
+        line = next(below, top)
+        is_alone = sum(cell != "" for cell in grid.rows[top]) == 1
+        is_plural = key_of("".join(map(str, grid.rows[top]))) == self.kind
+        is_better = fit(grid.rows[line]) > fit(grid.rows[top]) or (
+            is_plural and fit(grid.rows[line]) >= (1, -Certainty.SYNONYM)
+        )
+        return line if is_alone and is_better and self.required_in(grid.rows[line]) else top
 
     def required_in(self, row: Sequence[object]) -> int:
         """How many of the required columns a row has headers for."""

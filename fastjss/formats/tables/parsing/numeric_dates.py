@@ -28,7 +28,7 @@ def numeric_dates(
     the column cannot hold times.
 
     Raises:
-        InputError: The numbers look like dates in a form that leaves the order of year, month and day open.
+        InputError: The numbers look like dates but are none, or leave the order of year, month and day open.
     """
     numbers = {cell: value for cell in column if (value := _bare_number(cell, notation))}
     if not numbers:
@@ -45,9 +45,16 @@ def numeric_dates(
         if low < value < high:
             dates[cell] = DAY_ZERO + timedelta(seconds=round(value * 86400))
         elif value > _LEAST_COMPACT and value.is_integer() and looks_like_date(digits := f"{value:.0f}"):
-            with suppress(InputError):
-                dates[cell] = parse_date(digits)
-        elif not among_dates:
+            dates[cell] = parse_date(digits)
+        elif (
+            notation.start
+            and value.is_integer()
+            and (abs(value // 10_000 - notation.start.year) <= 1 or value == 99_999_999)
+        ):
+            raise InputError(
+                f"{value:.0f} looks like a date, but is none; correct it, or for a time add the unit to the header"
+            )
+        elif not (among_dates or notation.start):
             break
     if among_dates or len(dates) == len(numbers):
         return dates

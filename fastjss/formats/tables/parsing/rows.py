@@ -7,12 +7,12 @@ from typing import Any
 from fastjss.formats.sheets.grid import Grid
 from fastjss.formats.tables.parsing import cells
 from fastjss.formats.tables.parsing.headers import parse_header
-from fastjss.formats.tables.parsing.layouts import Layout
+from fastjss.formats.tables.parsing.layouts import LENGTHS, Layout
 from fastjss.formats.words.labels import TOTALS
 from fastjss.formats.words.spelling import unaccented, words_of
 
 _FOOTER = re.compile(
-    r"[-=_*+~ ]{3,}|\W*(?:(?:page|seite|pagina|pag|blad)\W{0,3}\d.*|end of .*|ende der .*|fin del? .*"
+    r"[-=_*+~` ]{3,}|\W*(?:(?:page|seite|pagina|pag|blad)\W{0,3}\d.*|end of .*|ende der .*|fin del? .*"
     r"|(?:printed|generated|exported|created|run (?:date|by|on)|report (?:date|run)|source|filters?|applied filters?"
     r"|gedruckt|erstellt|stand|imprime|edite|impreso|generado|stampato|impresso|afgedrukt)[ :].*"
     r"|\d[\d,. ]* (?:rows?|records?|lines?|orders|operations"
@@ -33,7 +33,8 @@ def header_rows(grid: Grid, layout: Layout) -> tuple[int, int, list[Any]]:
     if not new or not all(isinstance(cell, str) for cell in new.values()):
         return top, top, upper
     upper += [""] * (len(lower) - len(upper))
-    if all(_is_unit(cell) for cell in new.values()) and all(cells.text(upper[at]) for at in new):
+    if all(_is_unit_of(upper[at], cell, layout) for at, cell in new.items()):
+        new = {at: cell for at, cell in new.items() if _is_unit(cell)}
         return (
             top,
             top + 1,
@@ -67,6 +68,13 @@ def is_bare_total(cell: Any) -> bool:
 def is_footer(filled: Sequence[str]) -> bool:
     """Whether these are all the cells of a row such as "Page 2 of 5", or of a rule of dashes."""
     return bool(_FOOTER.fullmatch(unaccented(" ".join(filled)[:300])))
+
+
+def _is_unit_of(header: Any, text: str, layout: Layout) -> bool:
+    """Under a header of names, "H" is a name."""
+    names = {meaning.name for meaning in layout.meanings(header)}
+    is_measured = names <= LENGTHS | {"quantity", "release", "due", "deadline"} and bool(cells.text(header))
+    return is_measured and (_is_unit(text) or text.strip("()[] ") == "-")
 
 
 def _is_unit(text: str) -> bool:

@@ -11,7 +11,7 @@ import numpy as np
 from fastjss.formats.io.limits import MAX_MISTAKES
 from fastjss.formats.sheets.grid import Grid, shown_error
 from fastjss.formats.spec.mistakes import quote
-from fastjss.formats.spec.notes import Notes
+from fastjss.formats.spec.notes import Notes, listed
 from fastjss.formats.tables.parsing import cells, rows
 from fastjss.formats.tables.parsing.columns import match_columns
 from fastjss.formats.tables.parsing.headers import Header, parse_header
@@ -169,12 +169,22 @@ class Sheet:
     def moments(self, name: str, date_to_time: Callable[[datetime, bool], float]) -> Floats:
         """A column of points in time. `date_to_time` gets a date, and whether that came without a time of day."""
         header, dates = self.header(name), self.numeric_dates(name)
+        dated: set[Any] = set()
 
         def parse(cell: Any) -> float | None:
             value = cells.moment(cell := dates.get(cell, cell), self.notation, header)
-            return date_to_time(value, cells.is_whole_day(cell)) if isinstance(value, datetime) else value
+            if not isinstance(value, datetime):
+                return value
+            dated.add(cell)
+            return date_to_time(value, cells.is_whole_day(cell))
 
-        return self._floats(name, parse, as_written=not dates and header.unit in (None, self.notation.unit))
+        times = self._floats(name, parse, as_written=not dates and header.unit in (None, self.notation.unit))
+        others = [cell for cell in set(self.column(name)) if dates.get(cell, cell) not in dated] if dated else []
+        if numbers := sorted(text for text in map(cells.text, others) if text[-1:].isdigit()):
+            self.log.warn(
+                f"Among the dates under {quote(self.title(name))}, these count from the start: {listed(numbers)}."
+            )
+        return times
 
     def numeric_dates(self, name: str, only_dates: bool = False) -> dict[Any, datetime]:
         """The dates that numbers in a column stand for, such as 20270310 or a spreadsheet's count of days."""
