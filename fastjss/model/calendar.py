@@ -139,7 +139,7 @@ class Calendar:
     def first_fit(self, time: Ints, worked: Ints, work: Ints, limit: Ints) -> tuple[Ints, Ints]:
         """Where work first fits from the working time `worked`, looking no further than the time `limit`.
 
-        `time` lies at or before `worked`, with no hard stop in between. Returns such a pair for the place found.
+        `time` lies at or before `worked`. Returns such a pair for the place found.
         """
         time, worked = time.copy(), worked.copy()
         rows = np.flatnonzero(time < limit)
@@ -150,7 +150,7 @@ class Calendar:
             rows, end = rows[stuck], end[stuck]
             if len(rows):
                 time[rows] = np.minimum(self._end_of_stop(np.minimum(end, limit[rows])), limit[rows])
-                worked[rows] = self.working_time(time[rows])
+                worked[rows] = np.maximum(worked[rows], self.working_time(time[rows]))
         return time, worked
 
     def _end_of_stop(self, times: Ints) -> Ints:

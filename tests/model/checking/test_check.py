@@ -169,6 +169,16 @@ def test_earliest_timing_allows_only_the_wait_that_downtime_forces(resumable, st
     assert "longer than timing 'earliest' allows" in line([4], [start + 1], [end + 1], **rules).verdict.violations[0]
 
 
+def test_earliest_timing_counts_a_setup_that_had_to_wait_for_a_stop():
+    """The setup runs from 3 to 7, and the work then has no room before the second stop."""
+    machine = {"name": "M", "setups": {"A": {"A": 4}}, "initial_family": "A"}
+    job = {"name": "J", "family": "A", "operations": [{"machine": "M", "duration": 3}]}
+    stops = [{"start": 0, "end": 3}, {"start": 9, "end": 13}]
+    problem = problem_from_dict({"machines": [machine], "jobs": [job], "downtime": stops, "timing": "earliest"})
+    assert Schedule(problem, [0], [13], [16], [3], [7]).verdict.violations == ()
+    assert "waits 1 longer" in Schedule(problem, [0], [14], [17], [3], [7]).verdict.violations[0]
+
+
 def test_recurring_stops_hold_at_any_distance():
     rules, far = {"downtime": [{"start": 8, "end": 10, "every": 10}]}, 10**12 - 10
     assert line([8], [far], [far + 8], **rules).verdict.feasible
