@@ -58,8 +58,16 @@ def test_auto_is_no_worse_than_every_order_on_every_machine(data):
     arrays = arrays_or_skip(data)
     enumerated = least_cost(arrays)
     assume(enumerated < np.inf)
-    found = fastjss.solve(arrays.problem, evaluations=300_000, target=enumerated + 1e-6, workers=1)
+    found = fastjss.solve(arrays.problem, evaluations=20_000, target=enumerated + 1e-6, workers=1)
     assert found.objective <= enumerated + 1e-5
+
+
+def test_auto_finds_machines_that_pay_only_if_several_operations_change_at_once():
+    """Here three must, and no short chain climbs that far. Without fresh random starts one seed in six failed."""
+    problem = problem_from_dict(random_problem(8937, jobs=3, machines=2, steps=2))
+    target = least_cost(Arrays(problem)) + 1e-6
+    runs = [fastjss.solve(problem, evaluations=20_000, target=target, seed=seed, workers=1) for seed in range(30)]
+    assert sum(run.objective > target for run in runs) <= 1
 
 
 @pytest.mark.parametrize(

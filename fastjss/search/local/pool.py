@@ -15,6 +15,7 @@ from fastjss.search.run import Run
 _SPREAD = 0.45  # of the first members' mean distance: how far apart members should be at the start
 _KEPT_SEEDS = 2  # the other first members start from random orders
 _TINY_SHOP = 20  # operations; up to here first members get random machines too
+_IMMIGRANTS = 0.5  # of a tiny shop's searches start at random: children only ever get their parents' machines
 _OTHER_MACHINE_DISTANCE = 3  # an operation on another machine counts like one that is this many places away
 _BLEND = 0.3, 0.7  # the range of the first parent's share; a child nearer to a parent falls back into it
 _JOB_CROSSOVERS, _JOB_SHIFTS = 0.3, 0.3  # shares of the children, where jobs have costs of their own
@@ -90,11 +91,14 @@ def _shuffled(run: Run, seed: Plan) -> Plan:
 def evolve(run: Run, seeds: list[Plan], size: int, search: LocalSearch, evaluations_each: int) -> None:
     """Fill a pool by local search from the seeds, then search from blends of its members until the budget ends."""
     pool, waiting = Pool(size), seeds[::-1]
+    takes_immigrants = run.arrays.flexible and run.arrays.size <= _TINY_SHOP
     Task = tuple[Plan | tuple[Member, Member], np.random.Generator]
 
     def propose(_left: int) -> tuple[Task, int]:
         if not waiting and len(pool.members) < 2:
             waiting.append(seeds[0])
+        elif not waiting and takes_immigrants and run.generator.random() < _IMMIGRANTS:
+            waiting.append(_shuffled(run, seeds[0]))
         return (waiting.pop() if waiting else pool.parents(run.generator), run.spawn()), evaluations_each
 
     def work(task: Task, granted: int) -> tuple[Member, int]:
