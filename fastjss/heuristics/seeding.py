@@ -45,6 +45,13 @@ class TunedRule(NamedTuple):
     noise: float = 0.0  # see `rules.randomised`
 
 
+def _peak_slack(facts: Facts, lead: float) -> Priorities:
+    """Least slack against the due date, or against a peak term's offset if that is sooner."""
+    offsets = facts.shop.peaks.offsets
+    due = np.vstack([facts.job_due, offsets[offsets.any(axis=1)]]).min(axis=0)
+    return Priorities(due[facts.job] - lead * facts.work_left)
+
+
 _FOR_MAKESPAN = (
     TunedRule(rules.mwkr, (1.0,)),
     TunedRule(rules.mwkr_ratio, (0.5,)),
@@ -66,10 +73,10 @@ _FOR_TARDINESS = (
     TunedRule(rules.edd),
 )
 _FOR_LATENESS = (
-    TunedRule(rules.slack, (1.5,)),
+    TunedRule(_peak_slack, (1.5,)),
     TunedRule(rules.odd),
     TunedRule(rules.cr),
-    TunedRule(rules.slack, (1.0,)),
+    TunedRule(_peak_slack, (1.0,)),
 )
 _FOR_EARLINESS = (
     TunedRule(rules.atc, (6.0, 2.0, 0.5), lead=3.0),
@@ -143,7 +150,7 @@ def _tuned_rules(arrays: Arrays) -> list[TunedRule]:
         (_FOR_TARDINESS, dated),
         (_FOR_EARLINESS, jobs["early"].any()),
         (_FOR_FLOW, dated or jobs["flow"].any()),
-        (_FOR_LATENESS, shop.max_tardiness_price),
+        (_FOR_LATENESS, shop.peaks.offsets.any()),
         (_FOR_MAKESPAN, shop.makespan_price),
     ]
     groups = [group for group, needed in wanted if needed] or [_FOR_MAKESPAN]
