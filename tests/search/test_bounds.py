@@ -2,7 +2,6 @@ import itertools
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
 
 import fastjss
 from fastjss.arrays.plans import new_plan, timed
@@ -10,7 +9,7 @@ from fastjss.arrays.shop import Arrays
 from fastjss.formats.bundled import known_bounds, names
 from fastjss.formats.json.problem_json import problem_from_dict
 from fastjss.search.bounds import lower_bound
-from tests.heuristics.shops import arrays_or_skip, drawn, on, shop
+from tests.heuristics.shops import on, shop
 from tests.strategies import random_problem
 
 
@@ -39,11 +38,18 @@ def least_cost(arrays):
     return least
 
 
-@settings(max_examples=250, deadline=None, derandomize=True)
-@given(drawn(jobs=3, machines=2, steps=2))
-def test_no_plan_is_below_the_bound_with_any_features(data):
-    arrays = arrays_or_skip(data)
-    assert lower_bound(arrays) <= least_cost(arrays) + 1e-6
+def test_no_plan_is_below_the_bound_with_any_features():
+    """This is the raw bound. That of a result is cut off at the objective, so it could never fail."""
+    compared = met = 0
+    for seed in range(250):
+        try:
+            arrays = Arrays(problem_from_dict(random_problem(seed, jobs=3, machines=2, steps=2)))
+        except fastjss.InfeasibleError:
+            continue
+        gap = least_cost(arrays) - lower_bound(arrays)
+        assert gap >= -1e-6, seed
+        compared, met = compared + (gap < np.inf), met + (gap <= 1e-6)
+    assert compared >= 200 and met >= 75
 
 
 def test_waiting_and_compression_do_not_get_below_the_bound():
