@@ -141,7 +141,8 @@ def _pinned_options(facts: Facts, pin: Array) -> Array:
     machine, duration = facts.shop.options["machine"], facts.shop.options["duration"]
     chosen = np.where(pin < 0, -1, first)
     settled, open_ = np.flatnonzero((pin >= 0) & (end - first == 1)), np.flatnonzero((pin >= 0) & (end - first > 1))
-    on, begins, ends = machine[first[settled]], pin[settled], pin[settled] + duration[first[settled]]
+    on, begins = machine[first[settled]], pin[settled]
+    ends = begins + duration[first[settled]]
     free = np.zeros(facts.shop.machine_count, np.int64)
 
     def clashes(op: int, option: int) -> bool:

@@ -24,7 +24,8 @@ class ForwardBackward:
 
         Passes soon repeat themselves; a `bias` towards short operations varies them.
         """
-        dispatcher, arrays, facts = self.dispatcher, self.dispatcher.arrays, self.dispatcher.facts
+        dispatcher = self.dispatcher
+        arrays, facts = dispatcher.arrays, dispatcher.facts
         option, length_penalty = dispatcher.simulator.option, bias * facts.least
         if self._backward is None or arrays.flexible:
             self._backward = Simulator(Facts(arrays, _reversed(arrays.shop, option)))
@@ -39,7 +40,8 @@ def _reversed(shop: Shop, option: Array) -> Shop:
     """The shop with the operations in reverse, each on the given option, and no releases."""
     size = len(shop.operations)
     jobs, operations = shop.jobs[::-1].copy(), np.zeros_like(shop.operations)
-    jobs["first"], jobs["last"], jobs["release"] = size - 1 - jobs["last"], size - 1 - jobs["first"], 0
+    jobs["first"], jobs["last"] = size - 1 - jobs["last"], size - 1 - jobs["first"]
+    jobs["release"] = 0
     operations["job"] = len(jobs) - 1 - shop.operations["job"][::-1]
     operations["first_option"], operations["end_option"] = np.arange(size), np.arange(1, size + 1)
     return shop._replace(jobs=jobs, operations=operations, options=shop.options[option[::-1]])

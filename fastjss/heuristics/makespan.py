@@ -26,6 +26,12 @@ _RULES = (rules.mwkr, 1.0), (rules.mwkr_ratio, 1.0), (rules.mwkr, 4.0)  # each w
 _SHORT_QUEUES = 2  # jobs per machine, at most, for look-ahead and ADMM
 _FULL_LOAD = 0.95  # of the bound: the mean load from which a shop may have a schedule with hardly any idle time
 _FAILURES = 2  # attempts without gain after which a construction gives way to the others
+_RULE_VARIATION = 0.7  # the standard deviation of the logarithm of a setting's change
+_RULE_NOISE = 0.01  # small, as the passes that follow vary the plan further
+
+_LOOKAHEAD_SETTINGS = 0.2, 0.5, 0.3  # the first `LookaheadParameters` after the temperature; tuned on random shops
+_LOOKAHEAD_VARIATION = 0.4
+_LOOKAHEADS, _LOOKAHEADS_WITHOUT_ADMM = 6, 30  # plans in one turn
 
 # ADMM starts from a span that is too short, and stretches it to one that would be a gain. Tuned on random shops.
 _FIRST_SPAN, _LAST_SPAN = 0.83, 0.985  # of the best makespan so far
@@ -35,6 +41,7 @@ _FEWEST_ROUNDS, _MOST_UNTIMED_ROUNDS = 300, 1800
 _ROUNDS_GROWTH = 6  # after each run that did not fail
 _STEP_SIZE, _STEP_SIZE_FALL = 0.4, 0.22  # of the multipliers: at first, and how much less at the end
 _DECAY, _DECAY_FALL = 0.975, 0.015  # likewise
+_JITTER = 0.1  # of the mean duration: a random shift of each job at the start, so that runs differ
 _PLANS_AT = (0.7, 0.8, 0.9, 1.0)  # the shares of a run at which a plan is made from the midpoints
 _SLICE = 500_000  # steps times rounds between looks at `stop`
 
@@ -102,11 +109,11 @@ class _Builder:
         if turn < len(_RULES):
             priorities = rule(facts, setting)
         else:
-            factor, backlog, duration_weight, noise = self.generator.lognormal(0, 0.7, 4).tolist()
+            factor, backlog, duration_weight, noise = self.generator.lognormal(0, _RULE_VARIATION, 4).tolist()
             priorities = rule(facts, setting * factor)._replace(
                 backlog_weight=min(0.5 * backlog, 1.0), duration_weight=duration_weight
             )
-            priorities = rules.randomised(facts, priorities, 0.01 * noise, self.generator)
+            priorities = rules.randomised(facts, priorities, _RULE_NOISE * noise, self.generator)
         yield self.scored(dispatcher.plan(priorities))
         least, failures = self.span, 0
         while failures < _FAILURES:
@@ -139,7 +146,7 @@ class _Builder:
                 failures += reached > _NEAR_BEST * self.best_span
                 rounds = rounds if reached > _NEAR_BEST * self.best_span else _ROUNDS_GROWTH * rounds
                 rounds = rounds if self.progress else min(rounds, _MOST_UNTIMED_ROUNDS)
-            for _ in range(6 if failures < _FAILURES else 30):
+            for _ in range(_LOOKAHEADS if failures < _FAILURES else _LOOKAHEADS_WITHOUT_ADMM):
                 yield next(lookaheads)
             if failures >= _FAILURES or turn == variant:
                 yield from self.passes(turn)
@@ -148,32 +155,28 @@ class _Builder:
         """Dispatch with look-ahead again and again, with settings near the best so far."""
         work = classic.routes.work
         # A job's waiting is a sum of random delays, so jobs differ in it by about the root of their length.
-        scale = (
-            float(work.mean()) * math.sqrt(len(work) / len(classic.counts)) * min(len(classic.counts) / 100, 1) ** 0.25
-        )
-        best = tried = np.array([scale / (1 + variant), 0.2, 0.5, 0.3])
+        jobs = len(classic.counts)
+        scale = float(work.mean()) * math.sqrt(len(work) / jobs) * min(jobs / 100, 1) ** 0.25
+        best = tried = np.array([scale / (1 + variant), *_LOOKAHEAD_SETTINGS])
         least = math.inf
         while True:
-            yield self.scored(
-                self.dispatcher.scored(
-                    classic.plan(classic.starts_with_lookahead(LookaheadParameters(*tried.tolist())))
-                )
-            )
+            starts = classic.starts_with_lookahead(LookaheadParameters(*tried.tolist()))
+            yield self.scored(self.dispatcher.scored(classic.plan(starts)))
             if self.span < least:
                 best, least = tried, self.span
-            tried = np.minimum(best * self.generator.lognormal(0, 0.4, 4), [np.inf, np.inf, 1, np.inf])
+            tried = np.minimum(best * self.generator.lognormal(0, _LOOKAHEAD_VARIATION, 4), [np.inf, np.inf, 1, np.inf])
 
     def admm_run(
         self, classic: ClassicShop, begin: float, end: float, rounds: int
     ) -> Generator[tuple[Plan, Score], None, float]:
         """ADMM, with a span that grows from too short to just enough. Returns the least makespan reached."""
-        jitter = self.generator.normal(0, 0.1 * classic.routes.work.mean(), len(classic.counts))
+        jitter = self.generator.normal(0, _JITTER * classic.routes.work.mean(), len(classic.counts))
         admm = Admm(classic, classic.even_middles(begin) + np.repeat(jitter, classic.counts), begin)
         step = max(min(_SLICE // len(classic.ops), 10), 1)
         began = self.progress() if self.progress else 1.0
         done, share, reached = 0, 0.0, math.inf
-        for offer in _PLANS_AT:
-            while share < offer:
+        for milestone in _PLANS_AT:
+            while share < milestone:
                 if self.stop():
                     return reached
                 done += step

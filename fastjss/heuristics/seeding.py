@@ -20,6 +20,8 @@ from fastjss.kernels.runtime.jit import Array
 _PARENTS = 4  # variations start from one of this many best tuned rules
 _VARIATION = 0.5  # the standard deviation of the logarithm of a setting's change
 _NOISE = 0.08  # of a variation, typically: enough to make seeds differ, and too little to spoil the rule
+_NOISE_RISE, _NOISE_FALL = 1.5, 0.9  # factors of the noise after a useless seed, and after a useful one
+_MOST_NOISE_GAIN = 100.0  # by then the priorities are all but random
 _CONSTRUCTION_EFFORT = 1_000_000  # `effort_of` a shop, at most, for the constructions to join in: some milliseconds
 
 
@@ -95,9 +97,8 @@ def stream_seeds(arrays: Arrays, generator: np.random.Generator) -> Iterator[See
         plan, score = build(name, seeder.dispatcher, 0.0, generator, waits=bool(arrays.shop.jobs["early"].any()))
         yield Seed(plan, score, fingerprint_of(seeder.dispatcher.graph, plan))
     while True:
-        yield from seeder.dispatch(
-            _varied(seeder.best[generator.integers(len(seeder.best))][1], seeder.noise_gain, generator)
-        )
+        _, parent = seeder.best[generator.integers(len(seeder.best))]
+        yield from seeder.dispatch(_varied(parent, seeder.noise_gain, generator))
 
 
 def fingerprint_of(graph: Graph, plan: Plan) -> int:
@@ -128,17 +129,16 @@ class _Seeder:
         fingerprint = fingerprint_of(dispatcher.graph, plan)
         self._learn(tuned, score, fingerprint)
         yield Seed(plan, score, fingerprint)
-        for plan, score in (
-            self.forward_backward.iterate(priorities, generator.uniform(0, 1)) if self.forward_backward else ()
-        ):
-            yield Seed(plan, score, fingerprint_of(dispatcher.graph, plan))
+        if self.forward_backward:
+            for plan, score in self.forward_backward.iterate(priorities, generator.uniform(0, 1)):
+                yield Seed(plan, score, fingerprint_of(dispatcher.graph, plan))
 
     def _learn(self, tuned: TunedRule, score: Score, fingerprint: int) -> None:
         """Keep the rule if it is among the best. Raise the noise if plans repeat or none keeps the hard limits."""
         if fingerprint not in self.seen:
             self.best = sorted([*self.best, (score, tuned)], key=lambda tried: tried[0])[:_PARENTS]
         stuck = fingerprint in self.seen or self.best[0][0].violation
-        self.noise_gain = min(self.noise_gain * 1.5, 100.0) if stuck else max(self.noise_gain * 0.9, 1.0)
+        self.noise_gain = min(max(self.noise_gain * (_NOISE_RISE if stuck else _NOISE_FALL), 1.0), _MOST_NOISE_GAIN)
         self.seen.add(fingerprint)
 
 

@@ -107,6 +107,7 @@ def _dispatch_once(arrays: Arrays, alone: Alone) -> tuple[int, float]:
 
 
 def _grid(arrays: Arrays, alone: Alone, bucket: int, width: int, cells: int) -> Grid:
+    """The relaxed shop, with buckets and cells of these widths."""
     shop, extras = arrays.shop, arrays.extras
     job, first_option = shop.operations["job"], shop.operations["first_option"].astype(np.intp)
 

@@ -78,6 +78,7 @@ def parse_parameters(method: str, given: Mapping[str, Any] | None) -> Any:
 
 
 def _converted(value: Any, kinds: tuple[type, ...], place: str) -> Any:
+    """A value, or its text, as the first of `kinds`; None only if that is among them."""
     kind = kinds[0]
     try:
         if value is None and type(None) in kinds:

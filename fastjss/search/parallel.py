@@ -11,6 +11,7 @@ Task = TypeVar("Task")
 Outcome = TypeVar("Outcome")
 
 REPEATABLE_WIDTH = 8  # tasks in flight under an evaluation budget, and so the most workers that it can keep busy
+_POLL_SECONDS = 0.05  # between an idle worker's looks at whether the run has stopped
 
 
 def run_pipeline(
@@ -35,6 +36,8 @@ def run_pipeline(
 
 
 class _Pipeline(Generic[Task, Outcome]):
+    """The tasks in flight. While workers run, `changed` guards every change to them."""
+
     def __init__(
         self,
         run: Run,
@@ -43,7 +46,11 @@ class _Pipeline(Generic[Task, Outcome]):
         admit: Callable[[Outcome], None],
         width: int,
     ) -> None:
-        self.run, self.propose, self.work, self.admit, self.width = run, propose, work, admit, width
+        self.run = run
+        self.propose = propose
+        self.work = work
+        self.admit = admit
+        self.width = width
         self.waiting: deque[tuple[int, Task]] = deque()
         self.granted: dict[int, int] = {}  # by task number, for those not yet admitted, oldest first
         self.finished: dict[int, tuple[Outcome, int]] = {}
@@ -51,6 +58,7 @@ class _Pipeline(Generic[Task, Outcome]):
         self.changed = threading.Condition()
 
     def refill(self) -> None:
+        """Propose tasks until `width` are in flight, or none is to be had."""
         while len(self.granted) < self.width and not self.run.over:
             left = self.run.budget.left - sum(self.granted.values())
             proposal = self.propose(left) if left > 0 else None
@@ -61,10 +69,11 @@ class _Pipeline(Generic[Task, Outcome]):
             self.proposed += 1
 
     def serve(self, _worker: int) -> None:
+        """One worker's loop: take a task, work on it, and admit what is due."""
         while True:
             with self.changed:
                 while not self.waiting and self.granted and not self.run.stopped:
-                    self.changed.wait(0.05)
+                    self.changed.wait(_POLL_SECONDS)
                 if not self.waiting or self.run.stopped:
                     return
                 number, task = self.waiting.popleft()
@@ -75,6 +84,7 @@ class _Pipeline(Generic[Task, Outcome]):
                 self.changed.notify_all()
 
     def _admit_finished(self) -> None:
+        """Admit finished tasks: in the order proposed if the run is repeatable, and otherwise at once."""
         while self.finished and not (self.run.budget.repeatable and self.run.stopped in ("optimal", "target")):
             in_turn = self.run.budget.repeatable and not self.run.stopped
             number = next(iter(self.granted if in_turn else self.finished))

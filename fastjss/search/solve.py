@@ -84,6 +84,7 @@ def _adopted(problem: Problem, start: Schedule | None) -> Schedule | None:
 
 
 def _take_starts(run: Run, start: Schedule | None, population: ArrayLike | None) -> None:
+    """Give the run the user's rows, and the starting schedule with or without its waits, whichever is better."""
     arrays = run.arrays
     if population is not None:
         from fastjss.search.decoding.rows import as_matrix
@@ -108,6 +109,7 @@ def _search(run: Run, method: Method, parameters: Any) -> None:
 
 
 def _checked_best(run: Run) -> Schedule | None:
+    """The run's best schedule, or None if it breaks a hard limit. A plan that fails the check is a bug."""
     if run.score.violation:
         return None
     schedule = _best_schedule(run)
@@ -126,11 +128,13 @@ def _best_schedule(run: Run) -> Schedule:
 
 
 def _why_infeasible(run: Run) -> str:
+    """The error message, with the first rules that the best plan breaks."""
     broken = _best_schedule(run).verdict.violations
     return "found no schedule that keeps every hard limit. In the closest one: " + "; ".join(broken[:3])
 
 
 def _result(run: Run, schedule: Schedule, method: str, seed: int) -> Result:
+    """The result, whose trace ends at the schedule's checked objective."""
     budget, bound = run.budget, min(round(run.lower_bound, 6), schedule.objective)
     info = {"lower_bound": bound, "method": method, "seed": seed, "version": __version__}
     labelled = replace(schedule, info=info)

@@ -79,7 +79,9 @@ def dispatch_with_lookahead(routes: Routes, parameters: LookaheadParameters, sta
         start, end, _ = place_next(None, machine, progress.ready, station.free, routes.work[progress.step])
         state.start[progress.step] = start
         station.free = progress.ready = end
-        station.queued, progress.step, steps_left = station.queued - 1, progress.step + 1, steps_left - 1
+        station.queued -= 1
+        progress.step += 1
+        steps_left -= 1
         events = _wake(state, machine, max(station.free, now), events)
         if progress.step < routes.first[job + 1]:
             events = _announce(routes, state, job, events)

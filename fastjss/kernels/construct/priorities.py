@@ -209,6 +209,7 @@ def _open_until(shop: Shop, calendar: Calendar, extras: Extras | None, option: i
 @inline
 def _machine_charge(extras: Extras, rule: Priorities, state: DispatchState, option: int, machine: int) -> float:
     """The machine's running and switch-on costs in ticks, and NEVER more if the work exceeds its capacity."""
-    limits, booked, work = extras.machines[machine], state.machines[machine].booked, extras.options[option].shortest
+    limits, booked = extras.machines[machine], state.machines[machine].booked
+    work = extras.options[option].shortest
     price = limits.on_price * work + (limits.switch_on_price if work and not booked else 0.0)
     return rule.ticks_per_price * price + (NEVER if booked + work > limits.capacity else 0)

@@ -65,7 +65,8 @@ def _visit(routes: Routes, calendar: Calendar | None, work_after: Array, state: 
         state.visited[row] = state.ready[routes.machine_first[machine] + row]
         job, step = state.visited[row].job, state.visited[row].step
         _, start, end = _first_gap(routes, calendar, state, machine, state.visited[row])
-        table[row, _START], table[row, _END], table[row, _TIE] = start, end, -abs(work_after[step] - end)
+        table[row, _START], table[row, _END] = start, end
+        table[row, _TIE] = -abs(work_after[step] - end)
         table[row, _WORK_AFTER], table[row, _STEPS_AFTER] = -work_after[step], step - routes.first[job + 1]
         table[row, _RANKS] = 0
     for criterion in range(_RANKS):
@@ -118,7 +119,8 @@ def _book(routes: Routes, calendar: Calendar | None, state: RankedState, machine
     row, start, end = _first_gap(routes, calendar, state, machine, entry)
     for later in range(routes.machine_first[machine] + state.counts[machine].booked, row, -1):
         state.bookings[later] = state.bookings[later - 1]
-    state.bookings[row].start, state.bookings[row].end, state.start[entry.step] = start, end, start
+    state.bookings[row].start, state.bookings[row].end = start, end
+    state.start[entry.step] = start
     state.counts[machine].booked += 1
     if entry.step + 1 < routes.first[entry.job + 1]:
         _make_ready(routes, state, entry.job, entry.step + 1, end)

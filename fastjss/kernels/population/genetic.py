@@ -48,7 +48,8 @@ def cross(members: Members, children: Members, crossover: Crossover, stream: Arr
     """
     rate, owners, marks = crossover
     for child in range(len(mates)):
-        own, other, order = members.orders[first + child], members.orders[mates[child]], children.orders[child]
+        own, other = members.orders[first + child], members.orders[mates[child]]
+        order = children.orders[child]
         copy_row(members.choices[first + child], children.choices[child])
         if uniform(stream) >= rate:
             copy_row(own, order)
@@ -86,10 +87,8 @@ def survive(
     worse = accepted = 0
     for child in range(count):
         parent = first + child
-        excess, loss = (
-            children.violations[child] - members.violations[parent],
-            children.costs[child] - members.costs[parent],
-        )
+        excess = children.violations[child] - members.violations[parent]
+        loss = children.costs[child] - members.costs[parent]
         if excess > 0:
             continue
         if not excess and loss > 0:

@@ -58,6 +58,7 @@ def run_priced(run: Run, parameters: RuleParameters) -> None:
 
 
 def _keep_sampling(name: str, run: Run, noise: float, safety_factor: float) -> None:
+    """Build randomised schedules on all workers until the budget ends."""
     idle: list[Dispatcher] = []
 
     def work(generator: np.random.Generator, granted: int) -> tuple[tuple[Plan, Score], int]:
@@ -82,6 +83,7 @@ def _keep_sampling(name: str, run: Run, noise: float, safety_factor: float) -> N
 def _sample(
     name: str, dispatcher: Dispatcher, noise: float, generator: np.random.Generator, safety_factor: float
 ) -> tuple[Plan, Score]:
+    """One plan from a rule or a construction."""
     if name in CONSTRUCTIONS:
         return build(name, dispatcher, noise, generator)
     return dispatcher.plan(

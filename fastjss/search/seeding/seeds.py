@@ -185,7 +185,8 @@ class _Candidates:
 
     def perturbed(self) -> Iterator[Plan]:
         """The best members with operations shifted and machines drawn anew; the more so, the more that repeats."""
-        arrays, generator, operations = self.arrays, self.generator, self.arrays.shop.operations
+        arrays, generator = self.arrays, self.generator
+        operations = arrays.shop.operations
         for plan in cycle(self.ranked()[: max(self.feasible, 1)]):
             strength = generator.random() * min(0.1 * (1 + self.repeats), 2)
             times = np.empty(arrays.size)
