@@ -24,6 +24,7 @@ def peak_offsets(jobs: Array) -> dict[str, Array]:
     return {
         "makespan": np.zeros(len(jobs), np.int64),
         "max_tardiness": jobs["due"],
+        "max_flow_time": jobs["release"],
     }
 
 

@@ -74,6 +74,12 @@ def max_tardiness(line: Timeline) -> float:
 
 
 @_term
+def max_flow_time(line: Timeline) -> float:
+    """The longest time from a job's release to its completion."""
+    return int(line.flow_times.max(initial=0)) / line.scale
+
+
+@_term
 def setup_time(line: Timeline) -> float:
     """The total time of the setups, pauses aside."""
     if not given(line.schedule.setup_start):

@@ -72,6 +72,7 @@ def test_every_term_matches_its_value_by_hand():
         "earliness": 3 * 2,
         "tardy_jobs": 2,
         "max_tardiness": 3,
+        "max_flow_time": 13,
         "setup_time": 3,
         "maintenance_shift": 3 * 2,
         "processing_cost": 6 + 2 * 4 + 8 / 4,
