@@ -4,9 +4,8 @@ import numpy as np
 
 from fastjss.kernels.core.shop import Index
 from fastjss.kernels.prices.centres import CentreShop
-from fastjss.kernels.prices.draft import Draft
 from fastjss.kernels.prices.relaxation import Prices
-from fastjss.kernels.prices.window import Window, load, retime, save, take_option, undo
+from fastjss.kernels.prices.window import Window, retime, save, take_option, undo
 from fastjss.kernels.runtime.jit import Array, inline, kernel
 from fastjss.kernels.runtime.rng import below, uniform
 
@@ -22,52 +21,54 @@ SAVED_NODES = 2 * 5 * _LONGEST_RUN  # two runs; each step changes itself and two
 
 
 @kernel
-def anneal_window(
-    shop: CentreShop, prices: Prices, draft: Draft, window: Window, stream: Array, temperature: float, moves: int
-) -> float:
-    """Load the draft's window and try moves on its movable nodes. Returns the cost as loaded; `store` keeps the result.
+def anneal(
+    shop: CentreShop, prices: Prices, window: Window, stream: Array, temperature: float, turns: int, given: Array
+) -> None:
+    """Visit this many nodes in turn, and try a move on each that is on one of the window's own machines.
 
-    Retiming slows down as the nodes' order drifts from the order of start, so call it for a few moves per node.
+    Then try the `given` MOVE rows, which another worker accepted on its copy of the same graph. Retiming slows down as
+    the nodes' order drifts from the order of start, so the window should be loaded anew after a few moves per node.
     """
-    state, cost = window.state[0], load(shop, prices, draft, window)
-    number = state.first + below(stream, state.end - state.first)
-    for _ in range(moves):
-        number = number + 1 if number + 1 < state.end else state.first  # in turn, so that the cursors have little to do
+    state = window.state[0]
+    number = below(stream, state.steps)
+    for turn in range(turns + len(given)):
+        move = window.accepted[state.accepted] if turn < turns else given[turn - turns]
+        if turn < turns:
+            number = number + 1 if number + 1 < state.steps else 0  # so that the machines' cursors have little to do
+            if not (window.own[window.nodes[number].machine] and _draw_move(shop, window, stream, number, move)):
+                continue
+            move.allowed = -temperature * np.log(uniform(stream))
         state.saved = state.retimed = 0
-        tried = _move(shop, window, stream, Index(number))
-        if not (tried and retime(shop, prices, window, -temperature * np.log(uniform(stream)))):
+        if _trade_runs(shop, window, move) and retime(shop, prices, window, move.allowed):
+            state.accepted += state.accepted + 1 < len(window.accepted)
+        else:
             undo(window)
-    return cost
 
 
 @inline
-def _move(shop: CentreShop, window: Window, stream: Array, number: int) -> bool:
-    """Change the links around a node at random. Says whether that gave a graph worth timing."""
+def _draw_move(shop: CentreShop, window: Window, stream: Array, number: int, move: np.record) -> bool:
+    """Fill in a random move of a node. Fails if it has no neighbour on the side drawn."""
     nodes, size = window.nodes, window.state[0].steps
-    node = nodes[number]
+    node, kind = nodes[number], uniform(stream)
     step = shop.steps[node.step]
     machine = shop.options[step.first_option + below(stream, step.end_option - step.first_option)].machine
-    kind = uniform(stream)
+    move.first = other = Index(number)
     if machine == node.machine:
-        other, forward = number, below(stream, 2)
+        forward = below(stream, 2)
         for _ in range(1 + np.int64(-np.log(uniform(stream)) * _MEAN_FURTHER)):
             neighbour = nodes[other].after if forward else nodes[other].before
             other = neighbour if neighbour < size else other
-        if other == number:
-            return False
-        length = 1 + (kind < _PAIR_SHARE)
-        other_length = np.int64(kind > 1 - _SWAP_SHARE)
-        if forward and not other_length:
-            other = nodes[other].after
-    else:
-        tick = node.ready + np.int64((2 * uniform(stream) - 1) * _TIME_SPREAD * shop.mean_duration)
-        length, other_length = 1, np.int64(kind > 1 - _TRADE_SHARE)
-        if kind < _TAILS_SHARE:
-            length, other_length, tick = _LONGEST_RUN, _LONGEST_RUN, node.ready
-        elif kind < _TAILS_SHARE + _RUNS_SHARE:
-            length, other_length = 1 + below(stream, _SHORT_RUN), below(stream, _SHORT_RUN + 1)
-        other = _node_at(window, machine, tick)
-    return _trade_runs(shop, window, number, length, other, other_length)
+        move.length, move.other_length = 1 + (kind < _PAIR_SHARE), kind > 1 - _SWAP_SHARE
+        move.other = nodes[other].after if forward and not move.other_length else other
+        return other != number
+    tick = node.ready + np.int64((2 * uniform(stream) - 1) * _TIME_SPREAD * shop.mean_duration)
+    move.length, move.other_length = 1, kind > 1 - _TRADE_SHARE
+    if kind < _TAILS_SHARE:
+        move.length, move.other_length, tick = _LONGEST_RUN, _LONGEST_RUN, node.ready
+    elif kind < _TAILS_SHARE + _RUNS_SHARE:
+        move.length, move.other_length = 1 + below(stream, _SHORT_RUN), below(stream, _SHORT_RUN + 1)
+    move.other = _node_at(window, machine, tick)
+    return True
 
 
 @inline
@@ -88,15 +89,15 @@ def _node_at(window: Window, machine: int, tick: int) -> int:
 
 
 @inline
-def _trade_runs(shop: CentreShop, window: Window, first: int, length: int, other: int, other_length: int) -> bool:
+def _trade_runs(shop: CentreShop, window: Window, move: np.record) -> bool:
     """Put the run from `first` in place of that from `other`, and the reverse. No run passes a ring node."""
     nodes, size = window.nodes, window.state[0].steps
-    behind, other_behind = first, other
-    for _ in range(length):
+    first, other = behind, other_behind = move.first, move.other
+    for _ in range(move.length):
         if behind == other:
             return False
         behind = nodes[behind].after if behind < size else behind
-    for _ in range(other_length):
+    for _ in range(move.other_length):
         if other_behind == first:
             return False
         other_behind = nodes[other_behind].after if other_behind < size else other_behind
@@ -121,14 +122,10 @@ def _move_run(shop: CentreShop, window: Window, number: int, behind: int, previo
 
     `previous` is the node that will come before them once the move is complete.
     """
-    nodes, state = window.nodes, window.state[0]
-    if target < state.first or state.end <= previous < state.steps:
-        return False
+    nodes = window.nodes
     while number != behind:
         node = nodes[number]
         following = node.after
-        if not state.first <= number < state.end:
-            return False
         if _may_lead(window, target, node.route_before) or _may_lead(window, node.route_after, previous):
             return False
         option = _option_on(shop, node, nodes[target].machine)

@@ -41,8 +41,11 @@ NODE = record(
 )
 RETIMED = record(end=Time, ready=Time, cost=Price, node=Index)
 
-# Only the nodes from `first` up to `end` may move, and only among themselves.
-WINDOW_STATE = record(steps=np.int64, none=np.int64, first=np.int64, end=np.int64, saved=np.int64, retimed=np.int64)
+# The run of `length` nodes from `first` trades places with that from `other`, if the cost rises by less than `allowed`.
+MOVE = record(first=Index, other=Index, length=Index, other_length=Index, allowed=Price)
+
+# `steps` counts the nodes that are steps, and the last three the rows in use of the buffers of the same names.
+WINDOW_STATE = record(steps=np.int64, none=np.int64, saved=np.int64, retimed=np.int64, accepted=np.int64)
 
 
 class Window(NamedTuple):
@@ -56,16 +59,18 @@ class Window(NamedTuple):
     saved: Array  # NODE rows as they were before their links changed
     saved_numbers: Array  # the nodes that those were
     retimed: Array  # RETIMED rows: earlier times, oldest first
+    own: Array  # by machine: whether this worker moves the steps on it
+    accepted: Array  # MOVE rows, since loading
     heap: Array  # for sorting by start
 
 
-@inline
+@kernel
 def load(shop: CentreShop, prices: Prices, draft: Draft, window: Window) -> float:
     """Build the graph of the draft's window. Returns its cost."""
     state, nodes, counts = window.state[0], window.nodes, draft.counts[0]
     size = state.steps = counts.placed - counts.frozen
     none = state.none = size + len(shop.machines)
-    nodes[none].end = 0
+    nodes[none].end = state.accepted = 0
     for machine in range(len(shop.machines)):
         ring = nodes[size + machine]
         ring.before = ring.after = window.cursors[machine] = size + machine
@@ -98,11 +103,10 @@ def load(shop: CentreShop, prices: Prices, draft: Draft, window: Window) -> floa
 
 @kernel
 def store(shop: CentreShop, draft: Draft, window: Window) -> None:
-    """Write the nodes that may move back to their stretch of the draft's order, sorted by start."""
-    state = window.state[0]
-    size, frozen = state.end - state.first, draft.counts[0].frozen + state.first
+    """Write the graph back to the draft, in order of start."""
+    size, frozen = window.state[0].steps, draft.counts[0].frozen
     for number in range(size):
-        node = window.nodes[state.first + number]
+        node = window.nodes[number]
         placement = draft.placements[node.step]
         placement.option = node.option
         placement.start, placement.end, _ = place_work(shop.calendar, node.machine, node.ready, node.duration)

@@ -1,50 +1,41 @@
 """Annealing a draft's window, on one worker or on several at once."""
 
-from itertools import pairwise
-
 import numpy as np
 
 from fastjss.kernels.prices.draft import Draft
 from fastjss.kernels.prices.relaxation import Prices
-from fastjss.search.prices.planner import Planner, window_size
+from fastjss.kernels.runtime.jit import Array
+from fastjss.search.prices.planner import MOST_MOVES, Planner, window_size
 from fastjss.search.prices.team import Team
 
-SWEEPS = 8  # moves per step before the graph is numbered anew
-_LEAST_MOVES = 2_000  # between two calls from Python
-_CUT_JITTER = 0.4  # of a part's length; no move crosses a cut, so the cuts must not stay in one place
+MOST_SHARING = 6  # workers on one window; with more, trying their moves again takes longer than finding them
+_SWEEPS = 8  # moves per step before the graph is numbered anew
+_SHARED_SWEEPS = 2  # the same between workers, whose copies of the graph drift apart
+_LEAST_MOVES = 1_500  # of one worker, between two calls from Python
 
 
-def anneal_once(
-    team: Team, planners: list[Planner], draft: Draft, prices: Prices, temperature: float, moves: int
-) -> float:
-    """Try moves at one temperature. Returns the window's cost before them.
+def anneal_once(team: Team, planners: list[Planner], draft: Draft, prices: Prices, heat: float, moves: int) -> None:
+    """Try about this many moves at the temperature `heat`.
 
-    Each planner takes one stretch of the window's order, and sees the others as they were. Stretches that follow each
-    other in time cannot form a cycle, so their results join up. The draft's times are then stale until `retime`.
+    Each planner tries those of some machines on its own copy of the window. Most moves fail, so it costs the first
+    planner little to try again what the others accepted. Joining their orders unchecked would use the same slack twice.
     """
-    size, count = window_size(draft), len(planners)
-    cuts = (np.arange(1, count) + planners[0].generator.uniform(-_CUT_JITTER, _CUT_JITTER)) * size / count
-    parts = [range(*bounds) for bounds in pairwise([0, *cuts.astype(int).tolist(), size])]
+    members = planners[0].shop.members
+    shares = np.array_split(np.roll(members, planners[0].generator.integers(len(members))), len(planners))
 
-    def anneal(number: int) -> float:
-        return planners[number].anneal(draft, prices, parts[number], temperature, moves // count * bool(parts[number]))
+    def anneal(number: int) -> Array:
+        planners[number].load(draft, prices)
+        return planners[number].anneal(prices, shares[number], heat, moves)
 
-    cost = anneal(0) if count == 1 else team.map(anneal, count)[0]
-    for planner in planners:
-        planner.store(draft)
-    return cost
-
-
-def retime(planner: Planner, draft: Draft, prices: Prices) -> float:
-    """Bring the window's times and order up to date. Returns its cost."""
-    cost = planner.anneal(draft, prices, range(window_size(draft)), 0.0, 0)
-    planner.store(draft)
-    return cost
+    for accepted in team.map(anneal, len(planners))[1:]:
+        planners[0].replay(prices, accepted)
+    planners[0].store(draft)
 
 
 def moves_per_temperature(draft: Draft, planners: int) -> int:
     """How many moves `anneal_once` should get."""
-    return max(SWEEPS * window_size(draft), _LEAST_MOVES * planners)
+    wanted = (_SWEEPS if planners == 1 else _SHARED_SWEEPS) * window_size(draft)
+    return min(max(wanted, _LEAST_MOVES * planners), MOST_MOVES * planners)
 
 
 def cool(
@@ -57,5 +48,3 @@ def cool(
         if team.run.interrupted:
             break
         anneal_once(team, planners, draft, prices, hot * (cold / hot) ** (step / count), moves // count)
-    if len(planners) > 1:
-        retime(planners[0], draft, prices)

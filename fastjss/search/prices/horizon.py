@@ -10,7 +10,7 @@ import numpy as np
 
 from fastjss.kernels.core.shop import NEVER
 from fastjss.kernels.prices.draft import Draft, estimate, move_window
-from fastjss.search.prices.annealing import cool
+from fastjss.search.prices.annealing import MOST_SHARING, cool
 from fastjss.search.prices.planner import Planner, copy_draft, is_complete, window_size
 from fastjss.search.prices.pricing import Guide
 from fastjss.search.prices.rule import PricedShop
@@ -24,8 +24,7 @@ _OVERLAP = 4  # windows that each step is in
 _KEPT = 0.8  # of a window; the rest is dispatched anew, as it was annealed without what comes next
 _TEMPERATURES = 0.06, 0.012
 _WIDE_WINDOW = 500  # steps, from which workers share a window
-_LEAST_PART = 2.5  # the shortest stretch of a window for one worker
-_MOVES_PER_DRAFT = 400  # per step; beyond, another draft gains more than further moves
+_MOVES_PER_DRAFT = 170  # per step; beyond, another draft gains more than further moves
 _MOST_DRAFTS, _KEPT_DRAFTS = 48, 0.3
 _WINDOWS_PER_CHOICE, _MOST_CHOICES = 3, 200  # each choice copies whole drafts
 _JUDGED_AT = 0.7  # drafts are compared this far into their windows
@@ -55,7 +54,7 @@ def _shape_for(shop: PricedShop, moves: float) -> Shape:
     length = np.clip(_WINDOW * (per_step / drafts / _AT_MOVES_PER_STEP) ** _WINDOW_EXPONENT, *_WINDOW_RANGE)
     window = int(max(length * centres.mean_duration, _LEAST_WINDOW_STEPS / steps_per_tick)) + _OVERLAP
     windows = max(_WINDOWS_PER_CHOICE, (shop.end - shop.begin) * _OVERLAP // window // _MOST_CHOICES)
-    return Shape(window, drafts, min(width, int(length / _LEAST_PART)) if wide else 1, 1 if drafts == 1 else windows)
+    return Shape(window, drafts, min(width, MOST_SHARING) if wide else 1, 1 if drafts == 1 else windows)
 
 
 class _Roll:

@@ -4,15 +4,17 @@ import numpy as np
 
 from fastjss.arrays.centres import CentreView
 from fastjss.kernels.core.shop import Index
-from fastjss.kernels.prices.annealing import SAVED_NODES, anneal_window
+from fastjss.kernels.prices.annealing import SAVED_NODES, anneal
 from fastjss.kernels.prices.dispatch import DISPATCHED_MACHINE, QUEUE, QUEUED, PricedRule, Queues, dispatch
 from fastjss.kernels.prices.draft import COUNTS, PLACEMENT, Draft
 from fastjss.kernels.prices.relaxation import REMAINDER, Prices
-from fastjss.kernels.prices.window import NODE, RETIMED, WINDOW_STATE, Window, store
+from fastjss.kernels.prices.window import MOVE, NODE, RETIMED, WINDOW_STATE, Window, load, store
 from fastjss.kernels.runtime.heap import ENTRY
+from fastjss.kernels.runtime.jit import Array
 from fastjss.kernels.runtime.rng import new_stream
 from fastjss.search.prices.pricing import Guide
 
+MOST_MOVES = 40_000  # of one planner in one call, which also keeps it short
 _MOST_RETIMED = 600  # nodes, for one move; those that reach further are seldom accepted
 
 
@@ -52,7 +54,7 @@ class Planner:
     """The buffers have room for the whole shop, but only what a window touches takes up memory."""
 
     def __init__(self, view: CentreView, generator: np.random.Generator) -> None:
-        shop = self._shop = view.shop
+        shop = self.shop = view.shop
         self.generator, self._stream = generator, new_stream(generator)
         steps, machines = len(shop.steps), len(shop.machines)
         self._queues = Queues(
@@ -71,19 +73,30 @@ class Planner:
             saved=np.zeros(SAVED_NODES, NODE),
             saved_numbers=np.zeros(SAVED_NODES, Index),
             retimed=np.zeros(_MOST_RETIMED, RETIMED),
+            own=np.zeros(machines, np.bool_),
+            accepted=np.zeros(MOST_MOVES, MOVE),
             heap=np.zeros(steps, ENTRY),
         )
 
     def dispatch(self, draft: Draft, guide: Guide, rule: PricedRule, until: int) -> int:
         """Extend the window to this tick. Returns the next one at which there is something to dispatch."""
-        return dispatch(self._shop, guide.prices, rule, draft, self._queues, guide.arrivals, until)
+        return dispatch(self.shop, guide.prices, rule, draft, self._queues, guide.arrivals, until)
 
-    def anneal(self, draft: Draft, prices: Prices, part: range, temperature: float, moves: int) -> float:
-        """Try moves on this part of the window's order, leaving the draft as it is. Returns the cost before them."""
-        state = self._window.state[0]
-        state.first, state.end = part.start, part.stop
-        return anneal_window(self._shop, prices, draft, self._window, self._stream, temperature, moves)
+    def load(self, draft: Draft, prices: Prices) -> float:
+        """Build the graph of the draft's window. Returns its cost."""
+        return load(self.shop, prices, draft, self._window)
+
+    def anneal(self, prices: Prices, machines: Array, temperature: float, turns: int) -> Array:
+        """Visit this many steps of the graph, and try to move those on these machines. Returns the accepted moves."""
+        window = self._window
+        window.own[:], window.own[machines] = False, True
+        anneal(self.shop, prices, window, self._stream, temperature, turns, window.accepted[:0])
+        return window.accepted[: window.state[0].accepted]
+
+    def replay(self, prices: Prices, moves: Array) -> None:
+        """Try the moves that another planner accepted after loading the same draft."""
+        anneal(self.shop, prices, self._window, self._stream, 0.0, 0, moves)
 
     def store(self, draft: Draft) -> None:
-        """Write the result of `anneal` to the draft."""
-        store(self._shop, draft, self._window)
+        """Write the graph back to the draft."""
+        store(self.shop, draft, self._window)

@@ -7,7 +7,7 @@ import numpy as np
 from fastjss.arrays.plans import Score
 from fastjss.kernels.core.shop import Plan
 from fastjss.kernels.prices.draft import Draft
-from fastjss.search.prices.annealing import anneal_once, moves_per_temperature, retime
+from fastjss.search.prices.annealing import MOST_SHARING, anneal_once, moves_per_temperature
 from fastjss.search.prices.horizon import SECONDS_PER_MOVE
 from fastjss.search.prices.planner import copy_draft
 from fastjss.search.prices.rule import PricedShop
@@ -16,8 +16,6 @@ from fastjss.search.prices.rule import PricedShop
 _HOT, _AT_MOVES_PER_STEP, _HOT_EXPONENT, _HOTTEST = 0.04, 500, 0.6, 0.2
 _COOLING_POWER = 1.5  # of the share of the time left; most gains come at low temperatures
 
-_LEAST_PART = 200  # steps for one worker
-_MOST_MOVES = 20_000  # of one worker, between two looks at the clock
 _REPORT_SECONDS, _REPORT_SECONDS_PER_STEP = 0.2, 2e-5  # between offers, which cost a full timing
 
 
@@ -27,17 +25,18 @@ def polish(shop: PricedShop, complete: Draft, until: float) -> tuple[Plan, Score
     draft, size = copy_draft(shop.empty), len(centres.steps)
     draft.order[:], draft.placements[:] = complete.order, complete.placements
     draft.next_step[:], draft.counts[0].placed = centres.routes["last"] + 1, size
-    prices, planners = shop.pricing.without_prices(), shop.planners[: max(size // _LEAST_PART, 1)]
+    prices, planners = shop.pricing.without_prices(), shop.planners[:MOST_SHARING]
     effort = run.expected_evaluations(SECONDS_PER_MOVE) * max(until - began, 0) / size / _AT_MOVES_PER_STEP
     hot = centres.mean_duration * centres.mean_weight * float(np.minimum(_HOT * effort**_HOT_EXPONENT, _HOTTEST))
-    least = retime(planners[0], draft, prices)
+    least = planners[0].load(draft, prices)
+    planners[0].store(draft)
     best, reported, next_report = copy_draft(draft), least, math.inf if run.budget.repeatable else 0.0
     while (progress := run.budget.progress) < until and not run.over:
         temperature = hot * ((until - progress) / (until - began)) ** _COOLING_POWER
-        moves = min(moves_per_temperature(draft, len(planners)), run.budget.left, _MOST_MOVES * len(planners))
+        moves = min(moves_per_temperature(draft, len(planners)), run.budget.left)
         anneal_once(shop.team, planners, draft, prices, temperature, moves)
         run.spend(moves)
-        if (cost := retime(planners[0], draft, prices)) < least:
+        if (cost := planners[0].load(draft, prices)) < least:
             least, best = cost, copy_draft(draft)
         if least < reported and (run.budget.seconds > next_report or least <= run.good_enough):
             run.offer(*shop.scored(best))

@@ -22,7 +22,8 @@ from fastjss.search.prices.team import Team
 # These were set by a campaign on generated factories and job shops; results are flat around them.
 _PAUSE = 0.18  # mean durations between two steps of a route
 _IDLING = 0.045  # of a duration: machine time that no real plan can use
-_FIRST_SETUPS = 0.7  # of the setup time of a plain rule, which prices will cut
+_MARGINAL_SETUPS = 0.85  # of a plan's setup time per step; where time is dear, plans set up less
+_FIRST_SETUPS = 0.75  # of the setup time of a plain rule, which prices will cut
 _IDLE_PRICE = 0.065  # mean weights
 _GAIN = 0.4  # mean weights that a price moves in the first round, per unit of overload
 _LAST_GAIN = 0.03  # of the first
@@ -73,7 +74,7 @@ class Pricing:
         """Expect this share of the setup time per step that these MACHINE_STATE rows show."""
         centre = self._shop.machines["centre"]
         setups = np.bincount(centre, machines["setup_time"]) / np.bincount(centre, machines["done"]).clip(1)
-        self._prices.overhead[:] = share * setups / self._shop.clock.bucket + self._idling
+        self._prices.overhead[:] = _MARGINAL_SETUPS * share * setups / self._shop.clock.bucket + self._idling
 
     def improve(self, draft: Draft, rounds: int, gain: float, until: float) -> None:
         """Plan every route up to `rounds` times, starting with this share of the usual gain.

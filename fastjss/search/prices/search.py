@@ -23,8 +23,7 @@ _KNOWN_COST = 0.3  # the share of the true cost that prices must see, unless the
 
 # Given this many moves per operation, a short roll comes first, for a good plan early and for its setups.
 _SHORT_ROLL_FROM, _SHORT_ROLL_MOVES, _SHORT_ROLL_SHARE = 120, 60, 0.07
-_THIRD_ROUNDS, _THIRD_GAIN, _THIRD_SHARE = 60, 0.5, 0.06  # the pricing after it
-_REPRICINGS = 5  # in the long roll
+_REPRICINGS = 8  # in the long roll
 _POLISH_MOVES, _POLISH_SHARES = (100, 500, 5_000), (0.02, 0.12, 0.4)  # by moves per operation
 
 
@@ -60,7 +59,6 @@ class _Search:
         if self.effort > _SHORT_ROLL_FROM:
             self._keep(roll(shop, self._after(min(_SHORT_ROLL_SHARE, _SHORT_ROLL_MOVES / self.effort)), 0))
             shop.learn(self.draft)
-            shop.pricing.improve(shop.empty, _THIRD_ROUNDS, _THIRD_GAIN, self._after(_THIRD_SHARE))
         if self.score.violation:
             self.until = min(self.until, 1 - _FOR_UNKNOWN_COSTS)
         polishing = float(np.interp(np.log(self.effort), np.log(_POLISH_MOVES), _POLISH_SHARES))

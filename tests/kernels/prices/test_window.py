@@ -2,11 +2,12 @@ import numpy as np
 import pytest
 
 from fastjss.arrays.plans import timed
+from fastjss.formats.spec.factories import factory
 from fastjss.kernels.core.shop import NEVER
-from fastjss.search.prices.annealing import anneal_once, retime
+from fastjss.search.prices.annealing import anneal_once
 from fastjss.search.prices.planner import copy_draft, window_size
 from tests.effort import scaled
-from tests.kernels.prices.shops import MODELLED, random_shops
+from tests.kernels.prices.shops import MODELLED, priced_shop, random_shops
 from tests.strategies import FEATURES
 
 SUMS = {"tardiness": 2, "flow_time": 1, "tardy_jobs": 3, "setup_time": 1}
@@ -28,13 +29,26 @@ def test_a_draft_costs_what_the_true_rules_say():
         draft, _ = dispatched(shop, NEVER // 2)
         prices = shop.pricing.without_prices()
         for _ in range(3):
-            cost = retime(shop.planners[0], draft, prices)
+            cost = shop.planners[0].load(draft, prices)
             graph, score = timed(shop.run.arrays, shop.view.plan_of(draft))
             if graph.nodes["end"].max() <= shop.view.horizon:
                 assert (0, pytest.approx(cost)) == score
                 compared += 1
             anneal_once(shop.team, shop.planners, draft, prices, 1.0, scaled(400, 60))
     assert compared > 2 * SHOPS
+
+
+def test_shared_annealing_without_heat_never_raises_the_cost():
+    """Two workers may each find a use for the same slack."""
+    shop = priced_shop(factory(scaled(200, 10), scaled(20, 4)))
+    draft, _ = dispatched(shop, NEVER // 2)
+    prices, costs = shop.pricing.without_prices(), []
+    for _ in range(scaled(20, 3)):
+        costs.append(shop.planners[0].load(draft, prices))
+        anneal_once(shop.team, shop.planners, draft, prices, 1e-9, scaled(5_000, 150))
+    assert len(shop.planners) == 2
+    assert (np.diff(costs) < 1e-3).all()
+    assert costs[-1] < costs[0]
 
 
 def test_retiming_after_moves_equals_timing_from_scratch():
@@ -45,11 +59,11 @@ def test_retiming_after_moves_equals_timing_from_scratch():
         planner, size = shop.planners[0], window_size(draft)
         if not size:
             continue
-        before = retime(planner, draft, prices)
-        planner.anneal(draft, prices, range(size), 5 * shop.view.shop.mean_weight, scaled(500, 100))
+        before = planner.load(draft, prices)
+        planner.anneal(prices, shop.view.shop.members, 5 * shop.view.shop.mean_weight, scaled(500, 100))
         nodes = planner._window.nodes[: size + len(draft.machines)].copy()
         planner.store(draft)
-        after = retime(planner, draft, prices)
+        after = planner.load(draft, prices)
         assert after == pytest.approx(nodes["cost"].sum() + nodes["price"].sum())
         assert np.array_equal(draft.placements["end"][nodes["step"][:size]], nodes["end"][:size])
         changed += after != before
