@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
@@ -11,7 +13,7 @@ from tests.kernels.prices.shops import MODELLED, priced_shop, random_shops
 from tests.strategies import FEATURES
 
 SUMS = {"tardiness": 2, "flow_time": 1, "tardy_jobs": 3, "setup_time": 1}
-SHOPS = scaled(120, 8)
+SHOPS = scaled(120, 14)
 
 
 def dispatched(shop, until):
@@ -40,7 +42,7 @@ def test_a_draft_costs_what_the_true_rules_say():
 
 def test_shared_annealing_without_heat_never_raises_the_cost():
     """Two workers may each find a use for the same slack."""
-    shop = priced_shop(factory(scaled(200, 10), scaled(20, 4)))
+    shop = priced_shop(replace(factory(scaled(200, 10), scaled(20, 4)), objective=SUMS))
     draft, _ = dispatched(shop, NEVER // 2)
     prices, costs = shop.pricing.without_prices(), []
     for _ in range(scaled(20, 3)):
