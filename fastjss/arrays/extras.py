@@ -124,7 +124,8 @@ def _changeovers(problem: Problem, scale: int, usable: Array, machines: Array, o
         present, inverse = np.unique(family[own], return_inverse=True)
         options["family"][own] = np.array([local.get(names[number], 0) for number in present], int)[inverse]
         width = len(local) + 1
-        row.changeovers, row.families, row.initial_family = size, width, local.get(machine.initial_family, 0)  # type: ignore[arg-type]
+        row.changeovers, row.families = size, width
+        row.initial_family = local.get(machine.initial_family, 0)  # type: ignore[arg-type]
         cells += [size + local[a] * width + local[b] for a, row_times in machine.setups.items() for b in row_times]
         times += [time for row_times in machine.setups.values() for time in row_times.values()]
         size += width**2

@@ -114,9 +114,11 @@ def _scale(problem: Problem, decimals: int) -> int:
 
 
 def _build_shop(problem: Problem, scale: int, usable: Array) -> Shop:
+    """The problem's `Shop`, with only the `usable` rows of its options."""
     given = problem.jobs
     jobs = np.zeros(len(given), JOB)
-    jobs["first"], jobs["last"], jobs["release"] = given.first[:-1], given.last, to_ticks(given.release, scale)
+    jobs["first"], jobs["last"] = given.first[:-1], given.last
+    jobs["release"] = to_ticks(given.release, scale)
     jobs["due"], jobs["deadline"] = to_ticks(given.due, scale, NEVER), to_ticks(given.deadline, scale, NEVER)
     price_jobs(problem, scale, jobs)
 
@@ -124,7 +126,8 @@ def _build_shop(problem: Problem, scale: int, usable: Array) -> Shop:
     if len(usable) < len(problem.options):
         first = np.searchsorted(usable, first)
     operations = np.zeros(len(problem.operations), OPERATION)
-    operations["job"], operations["first_option"], operations["end_option"] = problem.job_of, first[:-1], first[1:]
+    operations["job"] = problem.job_of
+    operations["first_option"], operations["end_option"] = first[:-1], first[1:]
     options = np.zeros(len(usable), OPTION)
     options["machine"] = problem.options.machine[usable]
     options["duration"] = to_ticks(problem.options.duration[usable], scale)

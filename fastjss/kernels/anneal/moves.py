@@ -54,7 +54,8 @@ def transfer(
     if draw(stream) & 3:  # three times in four
         low, high = max(low, here - 2 * spread), min(high, here + spread)
     chosen = shop.options[option]
-    before = _last_on(graph, ring_of(shop, chosen.machine, chosen.duration), low + below(stream, high - low), op, shop)
+    position = np.int64(low) + below(stream, high - low)
+    before = _last_on(graph, ring_of(shop, chosen.machine, chosen.duration), position, op, shop)
     left, old_machine = node.before, node.machine
     if option == node.option and before == left:
         return False

@@ -63,7 +63,7 @@ _LEAST_PENALTY, _MOST_PENALTY = 1e-2, 1e6  # times the base penalty, so that it 
 _MOST_TEMPERATURE = 1e100  # far below TOO_COSTLY
 _NOISE = 1e-13  # of the cost: smaller changes are rounding errors
 _LEAST_GAIN = 1e-12  # of the cost: more than rounding errors add up to
-_SORT_EVERY = 1024  # moves
+_SORT_EVERY = 1024  # moves; a sort costs about as much as a few of them
 _TRIES_PER_PATH = 8  # and one more for every so many jobs, as drawing a path looks at each job
 
 
@@ -116,10 +116,13 @@ def anneal(
         # The best is copied only when the search is about to leave it; that move is given up for the copy.
         leaves_best = accepted and state.unsaved and (violation > 0 or (violation == 0 and cost > 0))
         if accepted and not leaves_best:
-            state.violation, state.cost, peak = state.violation + violation, state.cost + cost, new_peak
+            state.violation += violation
+            state.cost += cost
+            peak = new_peak
             measured = measured and not (cost or violation or _edits_critical_path(graph, journal))
             if (state.violation, state.cost + _LEAST_GAIN * abs(state.cost)) < (state.best_violation, state.best_cost):
-                state.best_violation, state.best_cost, state.unsaved = state.violation, state.cost, True
+                state.best_violation, state.best_cost = state.violation, state.cost
+                state.unsaved = True
         else:
             undo(shop, extras, graph, journal)
         if leaves_best:

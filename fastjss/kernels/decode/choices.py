@@ -93,9 +93,10 @@ def place(
     best, option, chosen = 2 * FOREVER, demand.first_option, (0, 0, 0, 0, 0)
     for candidate in range(demand.first_option, demand.end_option):
         tried = try_option(shop, calendar, extras, partial, candidate, ready, demand.speed)
-        rank = tried[2] + (NEVER if tried[4] else 0)
+        start, end, violation = tried[1], tried[2], tried[4]
+        rank = end + (NEVER if violation else 0)
         if extras is not None:  # noqa: SIM102  (Numba only drops a branch on a bare test for None)
-            if extras.operations[op].fixed_start >= 0 and tried[1] > ready:
+            if extras.operations[op].fixed_start >= 0 and start > ready:
                 rank += NEVER
         if rank < best:
             best, option, chosen = rank, candidate, tried
@@ -118,11 +119,11 @@ def lay_out_machines(
 ) -> None:
     """Read the choices that need no decoding into the plan; then set aside room for pins and maintenance."""
     for machine in range(shop.machine_count):
-        rules, state, column = extras.machines[machine], partial.machines[machine], layout.switch_on[machine]
+        rules, state = extras.machines[machine], partial.machines[machine]
+        column = layout.switch_on[machine]
         which = pick(choices[column], rules.end_switch_on - rules.first_switch_on) if column >= 0 else 0
-        partial.gaps[state.begin].start = plan.switch_on[machine] = extras.switch_on_times[
-            rules.first_switch_on + which
-        ]
+        plan.switch_on[machine] = extras.switch_on_times[rules.first_switch_on + which]
+        partial.gaps[state.begin].start = plan.switch_on[machine]
         partial.gaps[state.begin].before = state.family = rules.initial_family
         _read_slots(extras, choices[layout.first_task :], plan.slots, rules.first_task, rules.end_task)
     for op in range(len(plan.rest)):
@@ -159,10 +160,8 @@ def _try_speeds(
 ) -> tuple[int, int, int, int, int]:
     """Like `try_option`, compressing further where the capacity or the downtime leaves no other way."""
     machine, work = chosen.machine, chosen.duration
-    shortest, spare = (
-        extras.options[option].shortest,
-        extras.machines[machine].capacity - partial.machines[machine].load,
-    )
+    shortest = extras.options[option].shortest
+    spare = extras.machines[machine].capacity - partial.machines[machine].load
     work = max(min(work - share_of(speed, work - shortest), spare), shortest)
     while True:
         at, start, end, violation = find_gap(calendar, extras, partial, machine, option, ready, work)

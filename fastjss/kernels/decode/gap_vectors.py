@@ -13,6 +13,7 @@ _I32 = ir.IntType(32)
 
 
 def _fill_gap(_typing: Any, gaps: Any, ready: Any, work: Any) -> Any:
+    """Type and emit `fill_gap`: compare all gaps at once, and insert into the sorted vectors without a loop."""
     field = gaps.typeof("starts")
 
     def emit(_context: Any, builder: ir.IRBuilder, _signature: Any, values: Any) -> ir.Value:

@@ -39,8 +39,8 @@ def write_plan(
     plan = buffers.plan
     for op in range(len(plan.order)):
         placed = partial.placed[op]
-        plan.order[op], plan.option[op], plan.duration[op] = partial.order[op], placed.option, placed.duration
-        plan.hold[op] = 0
+        plan.option[op], plan.duration[op] = placed.option, placed.duration
+        plan.order[op], plan.hold[op] = partial.order[op], 0
     if not in_order:
         _sort_by_start(shop, partial, buffers)
     violation, cost = time_plan(shop, calendar, extras, buffers.graph, plan)

@@ -136,7 +136,8 @@ def _begin(shop: Shop, scenario: Scenario, lanes: Lanes, first: int, width: int)
             lanes.free[machine, lane], lanes.life[machine, lane] = 0, NEVER
         scale, inverse_shape, mean_repair = law.scale, law.inverse_shape, law.mean_repair
         streams = lanes.stream[machine]
-        life, next_repair, next_life = lanes.life[machine], lanes.next_repair[machine], lanes.next_life[machine]
+        life, next_life = lanes.life[machine], lanes.next_life[machine]
+        next_repair = lanes.next_repair[machine]
         for lane in range(width if scale else 0):
             streams[lane] = mix(key + np.uint64(first + lane))
             life[lane] = lifetime(scale, inverse_shape, streams, lane)
@@ -267,7 +268,10 @@ def _charge_peaks(shop: Shop, lanes: Lanes, width: int) -> None:
 
 @inline
 def _charge_machines(calendar: Calendar | None, extras: Extras, switch_on: Array, lanes: Lanes, width: int) -> None:
-    """All open time is charged as idle here; work is part of the constant, and repairs were taken off."""
+    """Add the machines' running costs to each lane's cost.
+
+    All open time is charged as idle: work is part of the constant that `play` leaves out, and repairs were taken off.
+    """
     for machine in range(len(extras.machines)):
         rules, since = extras.machines[machine], switch_on[machine]
         for lane in range(width if rules.economics else 0):

@@ -71,7 +71,7 @@ class Alternatives(NamedTuple):
     end_option: Array  # by node: one past its last
     option: Array  # by node: the one in use
     best_option: Array
-    pinned_until: Array  # by node: the move until which it stays on its machine
+    tabu_until: Array  # by node: the move until which it stays on its machine
     sequences: Array  # the machines' orders side by side, for binary search
     sequence_start: Array  # by machine
     sequence_end: Array  # by machine: where its ring node stands
@@ -79,7 +79,7 @@ class Alternatives(NamedTuple):
 
 @inline
 def tabu_slot(ahead: int, behind: int) -> int:
-    """Where it is kept that one operation may not pass ahead of another. A rare collision only forbids a move more."""
+    """The hash of a pair, for the tabu on `ahead` passing `behind`. A rare collision only forbids one more move."""
     return (np.uint64(ahead) * _HASH_FACTOR + np.uint64(behind)) & np.uint64(TABU_SLOTS - 1)
 
 
@@ -132,7 +132,8 @@ def _try_block_end(net: Network, memory: Memory, pivot: int, stop: int, at_back:
     job_prev, job_next = (net.job_prev, net.job_next) if at_back else (net.job_next, net.job_prev)
     inward = net.before if at_back else net.after
     choice, beyond = memory.choices[0], tail[net.after[pivot] if at_back else net.before[pivot]]
-    pivot_ready, pivot_work, pivot_rest = end[job_prev[pivot]], net.duration[pivot], tail[job_next[pivot]]
+    pivot_ready, pivot_rest = end[job_prev[pivot]], tail[job_next[pivot]]
+    pivot_work = net.duration[pivot]
     work = Time(0)  # this and the next three are of the operations between `op` and the pivot
     finish = way_out = through = Time(-NEVER)
     op = inward[pivot]
@@ -236,7 +237,7 @@ def _try_transfers(
     state, sequences, count = memory.state[0], alternatives.sequences, len(net.order)
     ready, rest = net.end[net.job_prev[op]], net.tail[net.job_next[op]]
     offset = 0 if calendar is None else state.makespan - net.end[op] - max(rest, net.tail[net.after[op]])
-    pinned = alternatives.pinned_until[op] > state.move
+    must_stay = alternatives.tabu_until[op] > state.move
     for option in range(alternatives.first_option[op], alternatives.end_option[op]):
         machine, length = alternatives.options[option].machine, alternatives.options[option].duration
         penalty = offset + np.int64(state.work_weight * (length - net.duration[op]))
@@ -256,7 +257,7 @@ def _try_transfers(
                 break
             after = net.after[after]
         if shortest + penalty <= memory.choices[0].value:
-            tabu = pinned and offset + shortest >= state.best
+            tabu = must_stay and offset + shortest >= state.best
             _keep_candidate(
                 memory, shortest + penalty, tabu, op, (net.before[best_after], best_after), False, np.int64(option)
             )

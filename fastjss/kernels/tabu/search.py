@@ -62,7 +62,7 @@ def _longest_path(net: Network, memory: Memory) -> tuple[int, int]:
 
 @inline
 def _keep_best(net: Network, alternatives: Alternatives | None, memory: Memory, makespan: int) -> None:
-    """Of equal makespans the one with less work is better; of equal ones the later, so that search drifts on."""
+    """Save the order if it is the best. Of equal makespans the one with less work wins, and then the later one."""
     state = memory.state[0]
     if makespan < state.best or state.work < state.best_work:
         state.best, state.best_work, state.improved = makespan, state.work, state.move
@@ -76,7 +76,7 @@ def _keep_best(net: Network, alternatives: Alternatives | None, memory: Memory, 
 
 @inline
 def _make_move(net: Network, alternatives: Alternatives | None, memory: Memory, choice: np.record) -> tuple[int, int]:
-    """Make the move and make its undoing tabu. Returns the stretch of the order that it touched."""
+    """Make a move, and forbid its undoing for a while. Returns the stretch of the order that it touched."""
     state, mover, left = memory.state[0], choice.mover, net.machine[choice.mover]
     if choice.option < 0:
         until = state.move + state.tenure + below(memory.stream, state.tenure + 2)
@@ -91,7 +91,7 @@ def _make_move(net: Network, alternatives: Alternatives | None, memory: Memory, 
             state.work += option.duration - net.duration[mover]
             alternatives.option[mover], net.machine[mover] = choice.option, option.machine
             net.duration[mover] = option.duration
-            alternatives.pinned_until[mover] = state.move + 2 + below(memory.stream, state.transfer_tenure)
+            alternatives.tabu_until[mover] = state.move + 2 + below(memory.stream, state.transfer_tenure)
             list_sequence(net, alternatives, option.machine)
         list_sequence(net, alternatives, left)
     return stretch

@@ -68,6 +68,7 @@ class Columns:
         return choices
 
     def _lay_out(self) -> Layout:
+        """Number the columns, and count them."""
         shop, extras = self._shop, self._extras
         first = shop.operations["first_option"].astype(np.intp)
         columns = np.full(len(first), -1, COLUMNS)

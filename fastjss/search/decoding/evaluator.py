@@ -89,6 +89,7 @@ class Evaluator:
             raise Interrupted
 
     def _decode(self, sequences: Array, choices: Array | None, violations: Array, costs: Array) -> None:
+        """Run the general decoder, in slices if the rows are long."""
         choices = self.columns.defaults if choices is None else choices
         sequences, size = np.asarray(sequences, Index), self.arrays.size
         batch = Batch(sequences, choices, violations, costs, self._partial, self.kind == "active", 0, size)

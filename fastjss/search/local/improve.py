@@ -32,7 +32,10 @@ def improve_schedule(problem: Problem, schedule: Schedule, evaluations: int, see
 
 
 def improve_row(problem: Problem, row: ArrayLike, evaluations: int, seed: int) -> Array:
-    """A plain row cannot hold every choice that the search makes; if it then decodes worse, the given row returns."""
+    """Search from a row's plan, and encode the result like the row.
+
+    A plain row cannot hold every choice that the search makes. If the result then decodes worse, the given row returns.
+    """
     arrays = Arrays(problem)
     given = as_matrix(arrays, row, single=True)[0]
     budget = new_budget(None, whole_number(evaluations, "evaluations", 1))

@@ -167,6 +167,7 @@ def _network(arrays: Arrays, stretch: Stretch, option: Array) -> tuple[Network, 
 
 
 def _memory(arrays: Arrays, net: Network, jobs: int, generator: np.random.Generator) -> Memory:
+    """An empty tabu list. Also links each job node to its job's last operation, as `Memory.exits` needs."""
     count, machines = len(net.order), arrays.shop.machine_count
     job_nodes = np.arange(count + machines, count + machines + jobs)
     net.before[job_nodes] = net.job_prev[job_nodes]
@@ -186,6 +187,7 @@ def _memory(arrays: Arrays, net: Network, jobs: int, generator: np.random.Genera
 
 
 def _alternatives(arrays: Arrays, ops: Array, option: Array) -> Alternatives:
+    """The choice of machines for these operations, which stand at their `option`."""
     shop, rows = arrays.shop, arrays.shop.operations[ops]
     room = np.minimum(arrays.options_per_machine, len(ops)) + 1
     sequence_start = (np.cumsum(room) - room).astype(Index)
@@ -195,7 +197,7 @@ def _alternatives(arrays: Arrays, ops: Array, option: Array) -> Alternatives:
         end_option=rows["end_option"].copy(),
         option=option[ops],
         best_option=option[ops],
-        pinned_until=np.zeros(len(ops), np.int32),
+        tabu_until=np.zeros(len(ops), np.int32),
         sequences=np.empty(room.sum(), Index),
         sequence_start=sequence_start,
         sequence_end=sequence_start.copy(),

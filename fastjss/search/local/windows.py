@@ -30,9 +30,9 @@ from fastjss.search.run import Run
 from fastjss.search.seeding.starts import given_plans
 
 _REPEATABLE_SEGMENTS, _REPEATABLE_STREAMS = 4, 2  # under an evaluation budget, whatever the workers
-_SMALLEST_WINDOW, _OPERATIONS_PER_MACHINE = 400, 12  # in a window
-_SWEEPS = 30  # at least, in the whole budget
-_MOVES_PER_OPERATION = 20  # at most, in one sweep
+_SMALLEST_WINDOW, _OPERATIONS_PER_MACHINE = 400, 12  # in a window: enough for blocks that tabu search can reorder
+_SWEEPS = 30  # at least, in the whole budget, as only a new sweep moves the cuts
+_MOVES_PER_OPERATION = 20  # at most, in one sweep: a window's first moves gain the most
 _PASS_SHARE = 0.5  # of the budget, at most, for dispatching passes
 _STALL_PASSES = 40  # dispatching ends after so many passes without gain, and as many more as the last gain took
 # Random blends of earliest and latest times, and random window sizes, keep cuts from falling in the same places.
