@@ -30,7 +30,7 @@ _NO_START = (
 _DUE_TIMES = {"endday": timedelta(days=1), "eod": timedelta(days=1), "startday": timedelta()}
 _MIDNIGHT_WARNING = (
     "A due date or deadline without a time of day means 00:00, the start of that day. "
-    "For its end, add the setting due_time: --setting 'due_time=end of day'."
+    'For its end, add the setting due_time: --setting "due_time=end of day".'
 )
 
 

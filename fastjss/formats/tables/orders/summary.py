@@ -28,7 +28,7 @@ _KNOWN_ASIDES = {
 
 def summarise(sheets: Sequence[Sheet], log: Log) -> None:
     """Put the columns of each sheet before the other facts, and all that was not used after them."""
-    log.facts[:0] = map(_columns, sheets)
+    log.facts[:0] = filter(None, [_columns(sheets[0]), " ".join(map(_columns, sheets[1:]))])
     unused = []
     for sheet in sheets:
         of_sheet = f" of {sheet.grid.title}" if len(sheets) > 1 and sheet.grid.title else ""
@@ -60,7 +60,7 @@ def _columns(sheet: Sheet) -> str:
         title, ours = sheet.title(name), name
         is_timed = name in LENGTHS or (name in MOMENTS and sheet.layout.kind != "shifts" and _has_numbers(sheet, name))
         unit = (sheet.header(name).unit or sheet.notation.unit) if is_timed and name not in sheet.own_units else None
-        text = ours if key_of(title) == key_of(ours) else f"{quote(title)} as {ours}"
+        text = ours if title.lower() == ours else f"{quote(title)} as {ours}"
         parts.append(f"{text} in {unit}" + " from the start" * (name in MOMENTS) if unit else text)
     where = (
         f"{'Hidden sheet' if sheet.grid.is_hidden else 'Sheet'} {quote(sheet.grid.title)}"
