@@ -33,12 +33,17 @@ class Reader:
         """Read a problem. Of many in one file, a user at a terminal picks one; otherwise the error lists them."""
         return self.read_timed(source)[0]
 
-    def read_timed(self, source: str | Path) -> tuple["Problem", float]:
-        """The problem, and the seconds that the user took to pick it, which no time limit counts."""
+    def read_timed(self, source: str | Path, with_rush: bool = False) -> tuple["Problem", float]:
+        """The problem, and the seconds that the user took to pick it, which no time limit counts.
+
+        `with_rush` says that the columns may be those of a rush file, and so need not occur in this one.
+        """
         from fastjss.formats.io.source import Instructions
         from fastjss.formats.reading import picked, read_all
 
-        problems = read_all(source, format=self.format, given=Instructions(self.columns, dict(self.settings)))
+        strict, lenient = ((), self.columns) if with_rush else (self.columns, ())
+        given = Instructions(strict, dict(self.settings), default_columns=lenient)
+        problems = read_all(source, format=self.format, given=given)
         if len(problems) == 1 or self.instance is not None or not (sys.stdin and sys.stdin.isatty() and on_terminal()):
             return picked(problems, self.instance, source), 0
         asked = time.monotonic()

@@ -20,8 +20,24 @@ from fastjss.model.columns import Jobs
 from fastjss.model.errors import InputError
 from fastjss.model.problem import Problem
 
-_HARMLESS = {"job names", "machine names", "operation names", "unused machines", "start and time_unit", "timing"}
-_HARMLESS |= {"due", "weight", "earliness_cost", "tardiness_cost", "family", "cost", "penalty", "breakdowns"}
+_NO_EFFECT_ON_MAKESPAN = {
+    "job names",
+    "machine names",
+    "operation names",
+    "unused machines",
+    "start and time_unit",
+    "timing",
+}
+_NO_EFFECT_ON_MAKESPAN |= {
+    "due",
+    "weight",
+    "earliness_cost",
+    "tardiness_cost",
+    "family",
+    "cost",
+    "penalty",
+    "breakdowns",
+}
 
 _FACTORY = re.compile(r"factory-([0-9]{1,12})x([0-9]{1,12})(-uneven)?(?:-seed([0-9]{1,12}))?")
 _WITH_DUE_DATES = re.compile(r"(la[0-9]{2})_f([0-9](?:\.[0-9]{1,2})?)")
@@ -128,7 +144,7 @@ def fingerprint(problem: Problem) -> str:
 def _is_same(problem: Problem, name: str) -> bool:
     """Whether a problem with the routes of instance `name` is that instance in all that bears on the objective."""
     if name not in names("cases") and not _WITH_DUE_DATES.fullmatch(name):
-        return _HARMLESS.issuperset(fields_used(problem))
+        return _NO_EFFECT_ON_MAKESPAN.issuperset(fields_used(problem))
     if problem.objective != (known := load(name)).objective:
         return False
     from fastjss.formats.json.problem_json import problem_to_dict

@@ -1,7 +1,7 @@
 """Problems and schedules from files, whatever their format."""
 
 import os
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -66,7 +66,7 @@ def read_all(source: PathLike, *, format: str | None = None, given: Instructions
         return chosen.read(content)
 
 
-def read_further_jobs(path: PathLike, problem: Problem) -> Problem:
+def read_further_jobs(path: PathLike, problem: Problem, columns: Sequence[tuple[str, str]] = ()) -> Problem:
     """Read jobs that are to join `problem`. What their file does not say is as there; what it says is its own."""
     from fastjss.formats.spec.dates import spell_date
     from fastjss.formats.spec.rebasing import unit_of
@@ -79,7 +79,7 @@ def read_further_jobs(path: PathLike, problem: Problem) -> Problem:
     }
     given = Instructions(
         defaults={name: value for name, value in {**defaults, **reading.settings}.items() if value},
-        default_columns=reading.columns,
+        default_columns=(*reading.columns, *columns),
         machines=[machine.name for machine in problem.machines],
         work_centres=reading.work_centres,
     )

@@ -5,13 +5,14 @@ from collections.abc import Callable, Mapping
 from importlib import import_module
 from typing import Any, NamedTuple
 
-from fastjss.formats.io.limits import MAX_COLUMNS
+from fastjss.formats.io.limits import MAX_COLUMNS, MAX_HEADER_ROW
 from fastjss.formats.io.source import Source
 from fastjss.formats.text.text_blocks import is_numeric
 from fastjss.model.errors import InputError, unknown
 from fastjss.model.problem import Problem
 
 _HEAD = 4096  # characters that show what kind of text a file is
+_TOP = 100_000  # characters that hold the lines in which a table's header may stand
 _TEXT_FIELDS = frozenset({"unused machines"})
 _TABLE_FIELDS = frozenset(
     {"job names", "machine names", "operation names", "objective", "timing", "start and time_unit", "family"}
@@ -50,7 +51,7 @@ def _is_json(source: Source) -> bool:
 
 def _is_benchmark_text(source: Source) -> bool:
     """Whether lines of numbers stand where a table would have its header. If neither does, the suffix decides."""
-    lines = [line.partition("#")[0].strip() for line in source.text[:100_000].splitlines()[:60]]
+    lines = [line.partition("#")[0].strip() for line in source.text[:_TOP].splitlines()[:MAX_HEADER_ROW]]
     rows = [re.split("[,;\t|]", line, maxsplit=MAX_COLUMNS) for line in lines if re.search(r"[^\W\d]", line)]
     if source.instructions.columns or any(_is_table_header(cells) for cells in rows if len(cells) > 1):
         return False

@@ -170,7 +170,8 @@ class _Search:
         self.solver.best_bound_callback = self._raise_bound
         if start is not None:
             self._hint(start)
-        self._limit_domains(max(horizon, int(to_ticks(problem.jobs.due, 10**problem.decimals).max())))
+        due = to_ticks(problem.jobs.due, 10**problem.decimals, missing=0)
+        self._limit_domains(max(horizon - min(int(due.min()), 0), int(due.max())))
 
     def run(self, callback: Callback | None) -> Schedule | None:
         """Search until the time is up or the callback says stop, and return the best schedule found."""

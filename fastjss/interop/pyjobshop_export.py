@@ -144,7 +144,7 @@ def _jobs(library: Any, problem: Problem, weights: list[int], terms: dict[str, i
     for j, span in enumerate(pairwise(jobs.first.tolist())):
         if deadline[j] < release[j]:
             raise InfeasibleError(f"the deadline of {jobs.names[j]} lies before its release")
-        dates = release[j], deadline[j], due[j] if due[j] >= 0 else undated
+        dates = release[j], deadline[j], undated if np.isnan(jobs.due[j]) else due[j]
         listed.append(library.Job(weights[j], *dates, list(range(*span)), name=jobs.names[j]))
     return listed
 

@@ -65,11 +65,11 @@ def test_without_its_work_centres_the_export_asks_for_them():
         fastjss.read(FOLDER / "erp_export.xlsx")
 
 
-def rush_job(tmp_path, rush):
+def rush_job(tmp_path, rush, *more):
     """The rush job as the amended problem has it, in minutes from 8 March 06:00."""
     files = FOLDER / "mini.csv", FOLDER / "mini_plan.csv"
     options = "--now", "2027-03-08 07:00", "--evaluations", 200, "--problem-out", tmp_path / "new.json"
-    run("reschedule", *files, "--rush", rush, *options)
+    run("reschedule", *files, "--rush", rush, *options, *more)
     return json.loads((tmp_path / "new.json").read_text())["jobs"][-1]
 
 
@@ -92,3 +92,8 @@ def rush_job(tmp_path, rush):
 def test_a_rush_file_is_read_in_its_own_unit_and_dates(tmp_path, saved, rush, due):
     job = rush_job(tmp_path, FOLDER / rush if rush.endswith(".csv") else saved(rush, "rush"))
     assert (job["operations"][0]["duration"], job.get("due"), job["release"]) == (120, due, 60)
+
+
+def test_a_column_may_be_named_for_the_rush_file_alone(tmp_path, saved):
+    rush = saved("job,machine,Czas (h)\nRUSH,Saw,2\n")
+    assert rush_job(tmp_path, rush, "--column", "duration=Czas")["operations"][0]["duration"] == 120

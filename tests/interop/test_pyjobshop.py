@@ -189,3 +189,9 @@ def test_a_missing_extra_says_how_to_install_it(monkeypatch):
     monkeypatch.setitem(sys.modules, "pyjobshop", None)
     with pytest.raises(fastjss.FastjssError, match=r"fastjss\[pyjobshop\]"):
         bridge.ensure_expressible(small_shop())
+
+
+def test_cp_sat_counts_the_lateness_of_overdue_jobs():
+    problem = fastjss.from_matrices([[5], [1]], [[0], [0]], due=[-1000, -1], objective="tardiness")
+    result = fastjss.solve(problem, "edd", cp_sat=10, workers=1)
+    assert (result.objective, result.lower_bound) == (1008, 1008)

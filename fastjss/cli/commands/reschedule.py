@@ -65,7 +65,7 @@ def command(
     from fastjss.search.budget import DEFAULT_SECONDS
 
     _ensure_outputs(output.paths, problem_out, problem_file, schedule_file)
-    given, waited = reader.read_timed(problem_file)
+    given, waited = reader.read_timed(problem_file, with_rush=bool(settings["rush"]))
     plan = read_plan(schedule_file, given, settings.pop("objective"))
     problem = plan.problem
     reader.explain(problem_file, problem)
@@ -138,7 +138,7 @@ def _rush_jobs(file: str, problem: "Problem", reader: options.Reader) -> "RushJo
             return data
         if "operations" in data or set(data) == {"jobs"}:
             return data.get("jobs", [data])
-    extra = read_further_jobs(file, problem)
+    extra = read_further_jobs(file, problem, reader.columns)
     reading = replace(extra.reading, has_objective=True)
     if unit_of(extra) and not unit_of(problem):
         warning = f"{file} counts in {unit_of(extra)}, but the problem names no time_unit, so no time is converted."

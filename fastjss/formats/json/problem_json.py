@@ -72,7 +72,7 @@ def _with_settings(shop: schema.Shop, source: Source) -> schema.Shop:
 def _problem(shop: schema.Shop, label: str, default_name: str) -> Problem:
     strict_json.require_version(shop.format, label)
     rules = Rules(shop)
-    routes = _Routes(shop.jobs or [], rules)
+    routes = _JobRecords(shop.jobs or [], rules)
     jobs, operations, options = routes.jobs(), routes.operations(), routes.options()
     rules.note_overdue(jobs)
     problem = Problem(jobs=jobs, operations=operations, options=options, **rules.settings(default_name))
@@ -106,7 +106,7 @@ def _texts(records: Sequence[Any], name: str) -> dict[int, str]:
     return {row: text for row, text in enumerate(_field(records, name) or ()) if text is not None}
 
 
-class _Routes:
+class _JobRecords:
     """The jobs' records as columns. Mistakes go to those of `rules`."""
 
     def __init__(self, jobs: list[schema.Job], rules: Rules) -> None:

@@ -19,6 +19,7 @@ from fastjss.formats.spec.schema import VERSION
 from fastjss.model.errors import InputError, unknown
 
 T = TypeVar("T")
+_ROOM_PER_BYTE, _ROOM_PER_OBJECT = 4, 250  # bytes that decoding needs at most
 _WORDS: dict[type, str] = {
     inspect.FloatType: "a number",
     inspect.StrType: "text",
@@ -54,7 +55,7 @@ def convert(data: Any, shape: type[T], label: str) -> T:
 
 def utf8(source: Source) -> bytes:
     """A file's content in the encoding that msgspec reads, once there is room to decode it."""
-    reserve(4 * len(source.data) + 250 * source.data.count(b"{"))
+    reserve(_ROOM_PER_BYTE * len(source.data) + _ROOM_PER_OBJECT * source.data.count(b"{"))
     return source.data if source.data.isascii() and b"\0" not in source.data[:4] else source.text.encode()
 
 

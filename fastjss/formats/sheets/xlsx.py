@@ -16,6 +16,7 @@ from fastjss.formats.sheets.grid import UNCALCULATED, Cell, Grid, fill_merged, r
 
 _CHUNK = 2**22  # bytes searched at once, so that the list of matches stays small
 _LONGEST_TAG = 1000
+_ROOM_PER_BYTE, _ROOM_PER_CELL = 4, 100  # bytes that Calamine and its lists need at most
 _FILLED = re.compile(rb"""<(?:\w+:)?c\s[^>]*?\br=["']([A-Za-z]+)(\d+)["'][^>]*(?<!/)>""")
 _ROW_OR_CELL = re.compile(rb"<(?:\w{1,20}:)?(row|c)(\s[^<>]*)?>")
 _CELL_END = re.compile(rb"</(?:\w{1,20}:)?c>")
@@ -87,7 +88,7 @@ def _inspect(xml: bytes, where: str) -> _Inspection:
     for (row, column), _, _ in _counted_cells(xml) if lacks_addresses else ():
         rows, columns = max(rows, row + 1), max(columns, column + 1)
     require_extent(rows, columns, where)
-    limits.reserve(4 * len(xml) + 100 * rows * columns)
+    limits.reserve(_ROOM_PER_BYTE * len(xml) + _ROOM_PER_CELL * rows * columns)
 
     unusable, zeros, is_calculated = {}, [], False
     for cell, attributes, content in _counted_cells(xml) if lacks_addresses else _formulas_and_errors(xml):

@@ -101,7 +101,11 @@ def _as_date(problem: Problem, time: float) -> datetime | None:
         moment = to_date(problem.clock, time)
     except InputError:
         return None
-    return None if moment.microsecond or moment.year < 1905 or to_time(problem.clock, moment) != time else moment
+    return (
+        None
+        if moment.microsecond or moment.year < cells.FIRST_REAL_YEAR or to_time(problem.clock, moment) != time
+        else moment
+    )
 
 
 def _spread(values: list[Any], owner: Any) -> list[Any]:

@@ -24,7 +24,7 @@ from fastjss.model.reading import Reading
 from fastjss.model.ticks import show
 
 
-class _Routes(NamedTuple):
+class _WrittenRoutes(NamedTuple):
     """Each job's first operation, each operation's first option, and each option's machine and time as written."""
 
     first_step: Ints
@@ -114,7 +114,7 @@ def _standard(block: Block, base: int | None = None) -> Problem:
     first = _starts(lengths // 2 - closed)
     if base is None:
         base = int(len(machine) > 0 and machine.min() > 0 and machine.max() == block.sizes[1])
-    problem = _problem(block, _Routes(first, np.arange(len(machine) + 1), machine, duration), base, base)
+    problem = _problem(block, _WrittenRoutes(first, np.arange(len(machine) + 1), machine, duration), base, base)
     return replace(problem, reading=Reading(facts=("The machines count from 1.",))) if base else problem
 
 
@@ -132,7 +132,7 @@ def _taillard(block: Block) -> Problem:
         return int(np.searchsorted(ends, job * machines + step + size * (field == "machine"), side="right"))
 
     first = np.arange(jobs + 1) * machines
-    return _problem(block, _Routes(first, np.arange(size + 1), values[size:], values[:size]), 1, 1, row_of)
+    return _problem(block, _WrittenRoutes(first, np.arange(size + 1), values[size:], values[:size]), 1, 1, row_of)
 
 
 def _flexible(block: Block) -> Problem:
@@ -149,7 +149,7 @@ def _flexible(block: Block) -> Problem:
     machine, duration = values[is_pair][::2], values[is_pair][1::2]
     first_step, first_option = _starts(values[bounds[:-1]]), _starts(values[heads])
     base = 0 if (machine == 0).any() else 1
-    routes = _without_repeats(_Routes(first_step, first_option, machine, duration))
+    routes = _without_repeats(_WrittenRoutes(first_step, first_option, machine, duration))
     problem = _problem(block, routes, 1, base)
     if repeats := len(machine) - len(routes.machine):
         warning = f"Where an operation lists a machine more than once, its shortest time counts ({repeats:,} dropped)."
@@ -157,7 +157,7 @@ def _flexible(block: Block) -> Problem:
     return problem
 
 
-def _without_repeats(routes: _Routes) -> _Routes:
+def _without_repeats(routes: _WrittenRoutes) -> _WrittenRoutes:
     """Keep the shortest of an operation's options on one machine: nothing is gained by a longer one."""
     owner = np.repeat(np.arange(len(routes.first_option) - 1), np.diff(routes.first_option))
     if ((np.diff(owner) > 0) | (np.diff(routes.machine) > 0)).all():
@@ -165,7 +165,9 @@ def _without_repeats(routes: _Routes) -> _Routes:
     order = np.lexsort((routes.duration, routes.machine, owner))
     kept = np.ones(len(owner), dtype=bool)
     kept[order[1:]] = (np.diff(owner[order]) != 0) | (np.diff(routes.machine[order]) != 0)
-    return _Routes(routes.first_step, _starts(kept)[routes.first_option], routes.machine[kept], routes.duration[kept])
+    return _WrittenRoutes(
+        routes.first_step, _starts(kept)[routes.first_option], routes.machine[kept], routes.duration[kept]
+    )
 
 
 def _walk(numbers: list[float], begin: int, end: int, heads: list[int]) -> bool:
@@ -180,7 +182,7 @@ def _walk(numbers: list[float], begin: int, end: int, heads: list[int]) -> bool:
 
 def _problem(
     block: Block,
-    routes: _Routes,
+    routes: _WrittenRoutes,
     job_base: int,
     machine_base: int,
     row_of: Callable[[int, int, str], int] = lambda job, *_: job,

@@ -54,7 +54,8 @@ def drop_sums(sheet: Sheet) -> None:
     if not (suspects or sum_jobs) or not name:
         return
     uses = Counter(machines)
-    kept, total, subtotal, job = [], 0.0, 0.0, None
+    kept: list[int] = []
+    total, subtotal, job = 0.0, 0.0, None
     for row, cell in enumerate(sheet.column(name)):
         time = 0.0
         with suppress(InputError):

@@ -30,7 +30,7 @@ _WRITTEN = {
 _WITH_UNIT = re.compile(r"([-+\d.,' ]*\d) ?([^\W\d_]+\.?)")
 _WITH_UNITS = re.compile(r"(\d+(?:[.,]\d+)?) ?([a-z]*)\.? ?")  # one part of "1h 30m"
 _ELAPSED = re.compile(r"(\d{1,9}):([0-5]\d)(?::([0-5]\d(?:\.\d+)?))?")
-_FIRST_REAL_YEAR = 1905  # a workbook shows 30 hours as a date just after its day 0, in 1900 or 1904
+FIRST_REAL_YEAR = 1905  # a workbook shows 30 hours as a date just after its day 0, in 1900 or 1904
 _LONGEST_TIME = 60  # characters
 
 
@@ -118,7 +118,7 @@ def moment(cell: Any, notation: Notation, header: Header) -> float | datetime | 
         return None
     if isinstance(cell, time) or (isinstance(cell, str) and _ELAPSED.fullmatch(cell.strip())):
         raise InputError(f"{text(cell)} is a time of day without a date; write it like 2027-03-25 14:30")
-    if isinstance(cell, date) and cell.year < _FIRST_REAL_YEAR:
+    if isinstance(cell, date) and cell.year < FIRST_REAL_YEAR:
         raise InputError(f"{text(cell)} is no real date; leave the cell empty, or give it the format of a number")
     if isinstance(cell, date) or (isinstance(cell, str) and not cell.strip().isdigit() and looks_like_date(cell)):
         return parse_date(cell, notation.day_is_first, notation.zone)
@@ -142,7 +142,7 @@ def hour(cell: Any) -> str | None:
     """A time of day as text. Workbooks keep 24:00 as a length of time, or as a date in 1900."""
     if isinstance(cell, str) and re.fullmatch(r"0[.,]\d{3,}|0[.,]\d", cell.strip()):
         cell = float(cell.replace(",", "."))
-    if isinstance(cell, date) and cell.year < _FIRST_REAL_YEAR:
+    if isinstance(cell, date) and cell.year < FIRST_REAL_YEAR:
         cell = cell.time() if isinstance(cell, datetime) else time()
     elif isinstance(cell, float) and 0 < cell < 1:
         cell = timedelta(days=cell)
@@ -160,7 +160,7 @@ def _seconds(cell: Any, header: Header) -> float | None:
         return cell.total_seconds()
     if isinstance(cell, time):
         return (datetime.combine(date.min, cell) - datetime.min).total_seconds()
-    if isinstance(cell, date) and cell.year < _FIRST_REAL_YEAR:
+    if isinstance(cell, date) and cell.year < FIRST_REAL_YEAR:
         stamp = cell if isinstance(cell, datetime) else datetime.combine(cell, time())
         # Day 0 of a workbook is 31 December 1899 until the 29 February that Excel gives the year 1900.
         zeros = (
