@@ -69,7 +69,7 @@ def read_all(source: PathLike, *, format: str | None = None, given: Instructions
 def read_further_jobs(path: PathLike, problem: Problem, columns: Sequence[tuple[str, str]] = ()) -> Problem:
     """Read jobs that are to join `problem`. What their file does not say is as there; what it says is its own."""
     from fastjss.formats.spec.dates import spell_date
-    from fastjss.formats.spec.rebasing import unit_of
+    from fastjss.formats.spec.rebasing import unit_of, with_families_of
 
     clock, reading = problem.clock, problem.reading
     defaults = {
@@ -83,7 +83,7 @@ def read_further_jobs(path: PathLike, problem: Problem, columns: Sequence[tuple[
         machines=[machine.name for machine in problem.machines],
         work_centres=reading.work_centres,
     )
-    return picked(read_all(path, given=given), None, path)
+    return with_families_of(picked(read_all(path, given=given), None, path), problem)
 
 
 def read_schedule(path: PathLike, problem: Problem) -> Schedule:

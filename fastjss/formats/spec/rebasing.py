@@ -1,5 +1,6 @@
 """Jobs from one file, in the time unit and from the start of another problem."""
 
+from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 from zoneinfo import ZoneInfo
@@ -8,8 +9,10 @@ import numpy as np
 
 from fastjss.formats.spec.clock import UNITS, seconds_until
 from fastjss.formats.spec.dates import parse_date
+from fastjss.formats.spec.notes import quoted
 from fastjss.formats.spec.numbers import rounded_lengths
 from fastjss.formats.spec.objective import with_known_weights
+from fastjss.formats.words.spelling import folded
 from fastjss.model.columns import Floats
 from fastjss.model.errors import InputError
 from fastjss.model.problem import Problem
@@ -57,6 +60,22 @@ def rebased(extra: Problem, problem: Problem) -> Problem:
         clock=problem.clock,
         reading=replace(extra.reading, unit=new),
     )
+
+
+def with_families_of(extra: Problem, problem: Problem) -> Problem:
+    """`extra` with its families spelt as the setups of `problem` spell them, and a warning of those that they lack."""
+    known = {family for machine in problem.machines for old, row in machine.setups.items() for family in (old, *row)}
+    spelling = {folded(family): family for family in known}
+
+    def respelt(families: Mapping[int, str]) -> dict[int, str]:
+        return {row: name if name in known else spelling.get(folded(name), name) for row, name in families.items()}
+
+    jobs = replace(extra.jobs, families=respelt(extra.jobs.families))
+    operations = replace(extra.operations, families=respelt(extra.operations.families))
+    lacking = sorted({*jobs.families.values(), *operations.families.values()} - known) if known else []
+    warning = f"The setups do not name {quoted(lacking)}, so changing to or from such a family takes no time."
+    reading = replace(extra.reading, warnings=(*extra.reading.warnings, *[warning] * bool(lacking)))
+    return replace(extra, jobs=jobs, operations=operations, reading=reading)
 
 
 def _start_offset(extra: Problem, problem: Problem) -> float:

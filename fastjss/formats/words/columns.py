@@ -13,7 +13,8 @@ JOB = """job, order, work order, wo, production order, prod order, manufacturing
     orden de producción, ot, pedido, trabajo, ordine, ordine di produzione, ordine di lavoro, commessa, odp, odl, ordem,
     ordem de produção, ordem de fabrico, ordem de fabricação, ordem de serviço, encomenda, trabalho, werkorder,
     productieorder, opdracht, werkbon, 工单, 订单, 工件 ~ los, charge, projekt, artikel, teil, produkt, produit, projet,
-    travail, lote, proyecto, producto, artículo, lotto, articolo, prodotto, lavoro, produto, artigo, partij"""
+    travail, lote, proyecto, producto, artículo, lotto, articolo, prodotto, lavoro, produto, artigo, partij,
+    aufgabe, tâche, tarea, attività, tarefa, taak"""
 MACHINE = """machine, mach, mc, workstation ~ resource, station, equipment, line, asset
     | maschine, masch, machine outil, máquina, maq, macchina, macchinario, 机器, 设备, 机床 ~ ressource, anlage, linie,
     équipement, ligne, recurso, equipo, línea, risorsa, impianto, equipamento, linha, lijn, bron"""
@@ -35,8 +36,8 @@ STEP = """step, sequence, seq, route step, routing step, operation sequence, ope
     | schritt, arbeitsschritt, folge, reihenfolge, étape, séquence, paso, secuencia, etapa, passo, sequenza, sequência,
     stap, volgorde, volgnummer, volgnr ~ posición, posizione, posição, positie"""
 OPERATION = """operation, op, oper, opr, opn, activity, operation activity, oper act ~ task, name
-    | vorgang, vrg, vornr, arbeitsgang, arbeitsvorgang, arbeitsfolge, ag, avo, afo, phase, tâche, operación, fase,
-    tarea, operazione, lavorazione, operação, tarefa, bewerking, taak, 工序"""
+    | vorgang, vrg, vornr, arbeitsgang, arbeitsvorgang, arbeitsfolge, ag, avo, afo, phase, operación, fase,
+    operazione, lavorazione, operação, bewerking, 工序 ~ aufgabe, tâche, tarea, attività, tarefa, taak"""
 # Beside a quantity, these are the time of the whole lot.
 LOT_TIME = """duration, dur, lot time, batch time, operation duration
     | dauer, gesamtzeit, gesamtdauer, auftragszeit, durée, duración, durata, duração, duur, tijdsduur"""
@@ -155,6 +156,11 @@ PIECES = """pc, pcs, pce, piece, pieces, unit, units, u, ea, each, part, parts, 
 EACH = "each, ea, unitaire, unitario"
 LOTS = "lot, batch, order, job, los, auftrag, lote, lotto, partij"
 WHOLE = "total, gesamt, ges, totale, totaal"
+DISTANCES = "m, mm, cm, km, ft, inch, inches"
+# Units of time whose length we cannot know, or do not convert.
+OTHER_TIME_UNITS = (
+    "ms, msec, cmin, month, months, monate, mois, meses, shift, shifts, schicht, schichten, turnos, turni"
+)
 MASSES = "kg, kgs, g, gr, gram, grams, t, to, ton, tons, tonne, tonnes, lb, lbs, oz, kilo, kilos, net, gross, netto"
 UNIT_HEADERS = "unit, units, uom, um, einheit, zeiteinheit, einh, eh, ze, me, unité, unidad, unità, unidade, eenheid"
 # A column with one of these in its header is there for people only.

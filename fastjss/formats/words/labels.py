@@ -44,7 +44,8 @@ TITLES = {
     "shifts": """shifts, shift, working hours, working times, opening hours, hours, calendar, schichten, schichtplan,
         schichtmodell, schichtzeiten, arbeitszeiten, kalender, équipes, horaires, calendrier, turnos, horarios,
         horario, calendario, turni, orari, ploegen, diensten, werktijden""",
-    "holidays": """holidays, holiday, days off, non-working days, closures, shutdowns, feiertage, betriebsferien,
+    "holidays": """holidays, holiday, days off, non-working days, closures, shutdowns, shutdown,
+        feiertage, betriebsferien,
         betriebsurlaub, jours fériés, fériés, fermetures, festivos, días festivos, feriados, festività, festivi,
         giorni festivi, chiusure, feestdagen""",
     "downtime": """downtime, downtimes, outages, stops, stoppages, stillstand, stillstände, stillstandszeiten, ausfälle,
@@ -65,6 +66,12 @@ TITLE_FILLERS = keys(
     des, dei, del, of, and, in"""
 )
 
+# With one of these in its title, a sheet of holidays need not be the shop's.
+OTHER_HOLIDAYS = keys(
+    """staff, employee, employees, personal, operator, operators, team, school, supplier, suppliers, customer, old,
+    last, mitarbeiter, alt, personnel"""
+)
+
 SETTINGS = {
     "name": "name",
     "start": """start, start date, plan start, planning start, planbeginn, planungsbeginn, planstart, startdatum,
@@ -76,6 +83,7 @@ SETTINGS = {
     "date_order": "date order",
     "objective": "objective, ziel, zielfunktion, objectif, objetivo, obiettivo, doel",
     "timing": "timing",
+    "decimal_mark": "decimal mark, decimal separator",
     "machine_lists": "machine lists",
     "column": "column, columns, spalte, colonne, columna, colonna, coluna, kolom",
 }

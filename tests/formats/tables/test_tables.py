@@ -100,7 +100,7 @@ def test_times_with_units_are_converted(saved):
         (f"{HEAD},due\nA,M,1,5\nA,M,1,6\n", "cell D3 (due): this job has another due in row 2"),
         (f"{HEAD},step\nA,M,1,1\nA,N,1,\n", "cell D3 (step): the step is empty"),
         (f"{HEAD},step\nA,M,1,1\nA,M,2,1\n", "cell B3 (machine): 'M' is given twice"),
-        (f"{HEAD},rate\nA,M,2,1\n", "compression needs all"),
+        (f"{HEAD},min_duration\nA,M,2,1\n", "compression needs all"),
         (f"{HEAD},due\nA,M,1,2027-03-01\n", "need the settings start and time_unit"),
         (f"start,2027-03-01\ntime unit,h\n{HEAD},due\nA,M,1,03/04/2027\n", "day first or month first"),
         (f"{HEAD}\nGehäuse,Säge,1\nÖse,Fräse,2\n".encode() + b"\xe9,M,1\n", "line 4: a byte does not fit"),

@@ -43,11 +43,11 @@ class Machines:
         """The names of each work centre's machines."""
         return {self._centre_names.names[number]: tuple(members) for number, members in self._members.items()}
 
-    def add_centres(self, centres: Mapping[str, Sequence[str]]) -> None:
-        """Put machines into work centres."""
+    def add_centres(self, centres: Mapping[str, Sequence[str]], only_new: bool = False) -> None:
+        """Put machines into work centres; with `only_new`, into those that have none yet."""
         for centre, names in centres.items():
             members = self._members.setdefault(self._centre_names.add(centre), [])
-            members += names
+            members += () if only_new and members else names
 
     def declare(self, sheets: Sequence[Sheet], routed: set[str]) -> None:
         """Read the Machines sheets. `routed` holds the names that the operations use."""

@@ -1,9 +1,11 @@
 """One way of writing numbers and dates holds for a whole file. Here it is found out."""
 
+import re
 from collections.abc import Sequence
 from contextlib import suppress
-from datetime import datetime
+from datetime import date, datetime
 from itertools import chain
+from typing import Any
 
 from fastjss.formats.spec.clock import unit_named, zone_named
 from fastjss.formats.spec.dates import needs_day_order, parse_date
@@ -18,6 +20,7 @@ from fastjss.model.errors import InputError
 
 _NAME_COLUMNS = {"job", "machine", "machines", "work_centre", "alternative", "step", "operation", "operation_name"}
 _NAME_COLUMNS |= {"family", "operation_family", "initial_family", "from", "to", "days", "mode", "switch_on_times"}
+_DECIMAL_MARKS = {"point": ".", "dot": ".", ".": ".", "comma": ",", ",": ","}
 _DAY_FIRST = {"dayfirst": True, "dmy": True, "dd": True, "tt": True, "jj": True, "gg": True}
 _DAY_FIRST |= {"monthfirst": False, "mdy": False, "mm": False}
 
@@ -25,8 +28,15 @@ _DAY_FIRST |= {"monthfirst": False, "mdy": False, "mm": False}
 def share_notation(sheets: Sequence[Sheet], settings: Settings, header_unit: str | None) -> None:
     """Give all sheets the file's notation, and complete the settings start and time_unit from it."""
     notation, log = sheets[0].notation, sheets[0].log
+    for sheet in sheets:
+        _join_dates_and_times(sheet)
     start = settings["start"].cell if "start" in settings else ""
     notation.learn(chain([start], *(sheet.distinct(sheet.positions.keys() - _NAME_COLUMNS) for sheet in sheets)))
+    if "decimal_mark" in settings:
+        cell, where = settings["decimal_mark"]
+        notation.point = _DECIMAL_MARKS.get(cells.text(cell).lower())
+        if notation.point is None:
+            log.mistakes.append(f"{where}: expected point or comma, found {quote(cell)}")
     if "date_order" in settings:
         cell, where = settings["date_order"]
         notation.day_is_first = _DAY_FIRST.get(key_of(cell), _DAY_FIRST.get(key_of(cell)[:2]))
@@ -47,6 +57,32 @@ def share_notation(sheets: Sequence[Sheet], settings: Settings, header_unit: str
             notation.start = parse_date(cells.day(start, notation) or datetime.min)
     for sheet in sheets:
         sheet.notation = notation
+
+
+def _join_dates_and_times(sheet: Sheet) -> None:
+    """Make one column of two such as "Due date" and "Due time"."""
+    for at, meaning in list(sheet.unused.items()) if sheet.layout.kind != "shifts" else ():
+        if not meaning or meaning.name not in MOMENTS or meaning.name not in sheet:
+            continue
+        days, hours = sorted((sheet.positions[meaning.name], at), key=lambda column: _holds_hours(sheet, column))
+        if _holds_hours(sheet, hours) and not _holds_hours(sheet, days):
+            titles = [quote(cells.text(sheet.headers[column])) for column in (days, hours)]
+            joined = list(map(_at_hour, sheet.cells_at(days), sheet.cells_at(hours)))
+            sheet.positions[meaning.name] = days
+            sheet.replace(meaning.name, joined)
+            del sheet.unused[at]
+            sheet.log.fact(f"{titles[1]} is the time of day of {titles[0]}.")
+
+
+def _holds_hours(sheet: Sheet, at: int) -> bool:
+    texts = sheet.names_at(at)
+    return bool(texts) and all(re.fullmatch(r"(?i)\d\d?:\d\d(:\d\d)?( ?[ap]m)?", text) for text in texts)
+
+
+def _at_hour(day: Any, hour: Any) -> Any:
+    if cells.is_blank(day) or cells.is_blank(hour):
+        return day
+    return f"{day.strftime('%Y-%m-%d') if isinstance(day, date) else cells.text(day)} {cells.text(hour)}"
 
 
 def _order_by_headers(sheets: Sequence[Sheet], start: object) -> bool | None:

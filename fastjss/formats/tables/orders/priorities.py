@@ -29,13 +29,21 @@ def settle_priorities(sheet: Sheet) -> str:
         _check_for_mass(sheet)
         return ""
     title, texts, question = quote(sheet.title(name)), sheet.names_at(sheet.positions[name]), ""
-    if texts and all(key_of(text) in URGENCIES for text in texts):
-        sheet.replace(name, [URGENCIES.get(key_of(cell), "") for cell in sheet.column(name)])
-        weights = sorted({(URGENCIES[key_of(text)], text.lower()) for text in texts})
+    if texts and all(_urgency(text) for text in texts):
+        sheet.replace(name, sheet.parsed(name, lambda cell: _urgency(cells.text(cell)) or ""))
+        weights = sorted({(_urgency(text), text.lower()) for text in texts})
         sheet.log.fact(f"{title} gives the weights: {', '.join(f'{text} {weight}' for weight, text in weights)}.")
     elif texts and all(len(text) == 1 and "A" <= text.upper() <= "F" for text in texts):
         sheet.replace(name, [ord(text.upper()) - ord("A") + 1 if text else "" for text in sheet.texts(name)])
         _reverse(sheet, name, "A")
+    elif texts and all(re.fullmatch(r"[Pp]\d", text) for text in texts):
+        sheet.replace(name, [text[1:] for text in sheet.texts(name)])
+        _reverse(sheet, name, "the lowest number")
+    elif sheet.meanings[name].certainty != Certainty.NAMED_BY_USER and any(
+        text[0].isalpha() and not cells.is_blank(text) for text in texts
+    ):
+        sheet.set_aside(name)
+        return ""
     elif (is_first := name == "rank" or _one_is_most_urgent(sheet.header(name).aside)) is None:
         if len(texts) > 1 or (texts - {"1"} and not all(map(cells.text, sheet.column(name)))):
             rank, weight = (sheet.flag(ours, sheet.title(name)) for ours in ("rank", "weight"))
@@ -48,6 +56,11 @@ def settle_priorities(sheet: Sheet) -> str:
         _reverse(sheet, name, "the lowest number")
     sheet.rename(name, "weight")
     return question
+
+
+def _urgency(text: str) -> int:
+    """The weight of a word such as "High" or "1 - High"; 0 for any other text."""
+    return URGENCIES.get(key_of(text).strip("0123456789"), 0)
 
 
 def _check_for_mass(sheet: Sheet) -> None:

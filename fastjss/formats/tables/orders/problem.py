@@ -41,8 +41,14 @@ from fastjss.formats.tables.parsing.sheet import Log, Sheet
 from fastjss.model.errors import InputError
 from fastjss.model.problem import Problem
 
-_DATED_COLUMNS = {"due", "deadline", "fixed_start", "capacity", "max_idle_length", "max_idle_total"}
-_PASSED_ON = ("due_time", "date_order", "machine_lists")  # settings that also hold for a file of further jobs
+_LIMITS = {"due", "deadline", "fixed_start", "capacity", "max_idle_length", "max_idle_total"}  # columns
+_LIMITS |= {"shifts", "holidays", "downtime", "maintenance"}  # sheets
+_PASSED_ON = (
+    "due_time",
+    "date_order",
+    "decimal_mark",
+    "machine_lists",
+)  # settings that also hold for a file of further jobs
 _MOST_LIKE_MACHINES = 20  # a capacity up to this, which the work exceeds, may be meant as a count
 
 
@@ -98,8 +104,9 @@ def _sheets_and_settings(
     main = main_sheet(grids, layout)
     used = [main]
     if layout.find_header(main)[1] < len(layout.required):
-        if wide := next(filter(lambda pair: pair[0], ((reshaping.from_wide_table(g, layout), g) for g in grids)), None):
-            main, used = wide[0] or main, [wide[1]]
+        wide_tables = ((table, grid) for grid in grids if (table := reshaping.from_wide_table(grid, layout)))
+        if wide := next(wide_tables, None):
+            main, used = wide[0], [wide[1]]
             log.fact("Each row is a job, whose numbered columns are its steps.")
         elif matrices := reshaping.from_two_matrices(grids, layout):
             main, used = matrices
@@ -114,6 +121,8 @@ def _sheets_and_settings(
     for kind, found in by_kind.items():
         if kind == "setups":
             found = [_as_list_of_setups(grid, layouts[kind], log) for grid in found]
+        if kind == "holidays":
+            found = [reshaping.with_date_header(grid, layouts[kind]) for grid in found]
         sheets[kind] = [Sheet(grid, layouts[kind], log) for grid in found]
     return sheets, settings
 
@@ -142,31 +151,15 @@ def _problem(
 ) -> Problem:
     sheets, operations = [sheet for each in by_kind.values() for sheet in each], by_kind["operations"][0]
     log, jobs = operations.log, next((sheet for sheet in by_kind.get("jobs", ()) if not sheet.missing), None)
-    if "machine" not in operations:
-        operations.rename("work_centre", "machine")
-    own_unit = settle_time_columns(operations)
-    for name, value in given.defaults.items():
-        if not (name == "time_unit" and own_unit):
-            settings.setdefault(name, Setting(value, name))
-    share_notation(sheets, settings, own_unit)
-    drop_sums(operations)
-    if jobs is not None:
-        join_orders(operations, jobs)
+    _settle_columns(sheets, jobs, settings, given)
     questions = [settle_priorities(sheet) for sheet in (operations, jobs) if sheet is not None]
-
     machines = Machines(log, _may_list(settings, log))
-    machines.declare(
-        by_kind.get("machines", ()),
-        operations.names_at(operations.positions["machine"]) | {*map(cells.text, operations.distinct(["work_centre"]))},
-    )
-    machines.add_centres(
-        {name: members for name, members in given.work_centres.items() if name not in machines.centres}
-    )
+    machines.declare(by_kind.get("machines", ()), set(map(cells.text, operations.distinct(["machine", "work_centre"]))))
+    machines.add_centres(given.work_centres, only_new=True)
     elsewhere = (cells.text(cell) for sheet in sheets[1:] for cell in sheet.distinct(["machine"]))
     routes = RouteTable(operations, jobs, machines.of_operations(operations, chain(elsewhere, given.machines)))
     # Where a time can miss a limit by rounding, lengths are rounded down; elsewhere to the nearest.
-    round_down = any(_DATED_COLUMNS & sheet.positions.keys() for sheet in sheets)
-    round_down |= bool(by_kind.keys() & {"shifts", "holidays", "downtime", "maintenance"})
+    round_down = any(_LIMITS & {sheet.layout.kind, *sheet.positions} for sheet in sheets) or bool(given.machines)
     others = RuleSheets(by_kind, routes, machines, round_down)
     rules = Rules(others.shop(settings), log)
     columns = routes.columns(rules, round_down)
@@ -188,6 +181,24 @@ def _problem(
     _note_small_capacities(problem, log)
     question = next(filter(None, questions), "")
     return replace(problem, reading=replace(problem.reading, weight_question=question, work_centres=machines.centres))
+
+
+def _settle_columns(sheets: Sequence[Sheet], jobs: Sheet | None, settings: Settings, given: Instructions) -> None:
+    """Decide what the columns and rows of the operations hold, and how the file writes numbers and dates."""
+    operations = sheets[0]
+    if "machine" not in operations:
+        operations.rename("work_centre", "machine")
+    if not operations.positions.keys() & {"min_duration", "exponent"}:
+        for name in operations.positions.keys() & {"rate", "tooling"}:
+            operations.set_aside(name)  # an hourly rate or a tool's name, and no part of a compression
+    own_unit = settle_time_columns(operations)
+    for name, value in given.defaults.items():
+        if not (name == "time_unit" and own_unit):
+            settings.setdefault(name, Setting(value, name))
+    share_notation(sheets, settings, own_unit)
+    drop_sums(operations)
+    if jobs is not None:
+        join_orders(operations, jobs)
 
 
 def _may_list(settings: Settings, log: Log) -> bool | None:

@@ -6,6 +6,7 @@ from typing import Any
 
 from fastjss.formats.io.limits import MAX_HEADER_ROW
 from fastjss.formats.sheets.grid import Grid
+from fastjss.formats.spec.dates import looks_like_date
 from fastjss.formats.tables.parsing import cells
 from fastjss.formats.tables.parsing.headers import parse_header
 from fastjss.formats.tables.parsing.layouts import LAYOUTS, Layout
@@ -123,6 +124,19 @@ def _direction(text: str) -> bool | None:
     sides = [each.name for word in words_of(text)[:6] for each in layout.meanings(word) if each.name in ("from", "to")]
     is_caption = len(set(sides)) == 2 or (sides and len(words_of(text)) <= 2 and len(text) > 1)
     return sides[0] == "to" if is_caption else None
+
+
+def with_date_header(grid: Grid, layout: Layout) -> Grid:
+    """A list of holidays that has no header, but one column of dates, under the header date."""
+    dated = {at for row in grid.rows for at, cell in enumerate(row) if looks_like_date(str(cell))}
+    top = next((line for line, row in enumerate(grid.rows) if any(map(cells.text, row))), 0)
+    if layout.find_header(grid)[1] or len(dated) != 1 or not looks_like_date(str(grid.cell(top, min(dated)))):
+        return grid
+    table = _Table(grid)
+    table.add([(grid, 0, min(dated))], ["date"])
+    for line in range(len(grid.rows)):
+        table.add([(grid, line, min(dated))])
+    return table.grid()
 
 
 def from_wide_table(grid: Grid, layout: Layout) -> Grid | None:

@@ -198,11 +198,6 @@ class RouteTable:
             blank = np.isnan([values[name] for name in COMPRESSION_NUMBERS])
             for field, option in np.argwhere(blank & ~blank.all(axis=0)).tolist():
                 cause = "compression needs all of min_duration, rate, tooling and exponent"
-                cause += (
-                    f"; a rate of another kind needs {sheet.flag('ignore', sheet.title('rate'))}"
-                    if "rate" in sheet
-                    else ""
-                )
                 sheet.report(int(rows[option]), list(COMPRESSION_NUMBERS)[field], cause)
         for name in values.keys() - {"duration", "idle_setup", "min_duration"}:
             values[name] = np.nan_to_num(values[name])

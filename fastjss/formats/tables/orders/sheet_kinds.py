@@ -10,7 +10,7 @@ from fastjss.formats.tables.parsing import cells
 from fastjss.formats.tables.parsing.layouts import LAYOUTS, Layout
 from fastjss.formats.tables.parsing.sheet import Log
 from fastjss.formats.words.calendar import UNIT_WORDS
-from fastjss.formats.words.labels import TITLE_FILLERS, TITLES
+from fastjss.formats.words.labels import OTHER_HOLIDAYS, TITLE_FILLERS, TITLES
 from fastjss.formats.words.spelling import joined, key_of, keys, words_of
 from fastjss.model.errors import unknown
 
@@ -69,7 +69,9 @@ def sheets_by_kind(grids: Sequence[Grid], layouts: Mapping[str, Layout], log: Lo
         is_exact = key_of(grid.title) in _BY_TITLE
         if _is_ignored(grid) or (grid.is_hidden and not is_exact and not (kind and is_plain)):
             log.unused.append(_label(grid))
-        elif kind and (is_exact or ((is_plain or kind == "setups") and _fits(grid, kind, layouts))):
+        elif kind and (is_exact or _is_meant(grid, kind, is_plain, layouts)):
+            if kind == "holidays" and not is_plain:
+                log.warn(f"The sheet {quote(grid.title)} is read as holidays. If it is not, put # before its name.")
             if kind == "operations" or (kind in _ONE_ONLY and kind in found):
                 log.mistakes.append(f"sheet {grid.title} holds {kind} too; join the two, or put # before one's name")
             else:
@@ -77,6 +79,15 @@ def sheets_by_kind(grids: Sequence[Grid], layouts: Mapping[str, Layout], log: Lo
         else:
             _pass_over(grid, kind, layouts, log)
     return found
+
+
+def _is_meant(grid: Grid, kind: str, is_plain: bool, layouts: Mapping[str, Layout]) -> bool:
+    """Whether a sheet is of the kind that its title has a word for."""
+    if kind not in ("holidays", "setups"):
+        return is_plain and _fits(grid, kind, layouts)
+    if is_plain:  # even without a header, so that the user hears what it lacks
+        return _fits(grid, kind, layouts) or any(cells.text(cell)[:1].isdigit() for row in grid.rows for cell in row)
+    return _fits(grid, kind, layouts) and (kind == "setups" or OTHER_HOLIDAYS.isdisjoint(words_of(grid.title)))
 
 
 def _pass_over(grid: Grid, kind: str | None, layouts: Mapping[str, Layout], log: Log) -> None:

@@ -17,6 +17,7 @@ from fastjss.model.errors import InputError
 _NO_STEP = 1e15  # added to the row's number, so that rows without a step keep their order
 _SHORT_PREFIXES = {"", "o", "s", "n", "no", "nr", "v", "vg", "ope", "opt", "st", "a", "f", "p", "t"}
 _STEP_NUMBER = re.compile("[0-9]{1,5}")
+_ROMAN = ("i", "ii", "iii", "iv", "v", "vi", "vii", "viii", "ix", "x", "xi", "xii")
 _HIGHEST_FIRST_STEP = 100
 _LONGEST_LABEL = 60  # characters
 
@@ -105,6 +106,10 @@ def _order_of(sheet: Sheet, name: str, job: Ints, is_certain: bool) -> Floats | 
     if (numbers := _numbers(sheet, name)) is not None:
         return numbers
     labels = sheet.parsed(name, lambda cell: folded(cells.text(cell)))
+    if any(label[:1].isalpha() or not label.isalnum() for label in set(labels) if label):
+        labels = list(map(_without_job, labels, sheet.parsed("job", lambda cell: folded(cells.text(cell)))))
+    if is_certain and set(labels) <= {"", *_ROMAN}:
+        return np.array([_ROMAN.index(label) if label else np.nan for label in labels], dtype=np.float64)
     keys = {label: _natural_key(label) for label in set(labels) if label}
     jobs = job.tolist()
     prefixes = {(number, keys[label][0]) for number, label in set(zip(jobs, labels)) if label}
@@ -121,6 +126,14 @@ def _order_of(sheet: Sheet, name: str, job: Ints, is_certain: bool) -> Floats | 
         return None
     first: dict[tuple[int, str], int] = {}
     return np.array([first.setdefault(key, row) if key[1] else np.nan for row, key in enumerate(zip(jobs, labels))])
+
+
+def _without_job(label: str, job: str) -> str:
+    """The step in a label such as WO7-20."""
+    has_job = (
+        job and not job.isdigit() and label.startswith(job) and label[len(job) : len(job) + 1] in ("-", "/", ".", "_")
+    )
+    return (label[len(job) + 1 :] if has_job else "") or label
 
 
 def _natural_key(label: str) -> tuple[Any, ...]:

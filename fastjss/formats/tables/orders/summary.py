@@ -6,6 +6,7 @@ from fastjss.formats.spec.mistakes import quote
 from fastjss.formats.spec.notes import listed
 from fastjss.formats.tables.parsing import cells
 from fastjss.formats.tables.parsing.layouts import LENGTHS, MOMENTS
+from fastjss.formats.tables.parsing.numeric_dates import says_date
 from fastjss.formats.tables.parsing.sheet import Log, Sheet
 from fastjss.formats.words.spelling import key_of
 
@@ -43,7 +44,13 @@ def summarise(sheets: Sequence[Sheet], log: Log) -> None:
                 f"Hidden rows count like the others, and the sheet {quote(sheet.grid.title)} has {hidden:,}. "
                 "Delete those that should not."
             )
-        for name in sheet.positions.keys() & LENGTHS:
+        for name in sorted(sheet.positions.keys() & {"release", "due", "deadline"}) if sheet.notation.start else ():
+            unit, title = sheet.header(name).unit, sheet.title(name)
+            if _has_numbers(sheet, name) and (unit == "weeks" or (not unit and says_date(title))):
+                log.warn(
+                    f"{quote(title)} holds no dates: its numbers count {unit or sheet.notation.unit} from the start."
+                )
+        for name in sorted(sheet.positions.keys() & LENGTHS):
             if set(sheet.header(name).aside) - _KNOWN_ASIDES:
                 unit = sheet.header(name).unit or sheet.notation.unit or "the unit of the other times"
                 log.warn(

@@ -128,7 +128,11 @@ def _may_matter(sheet: Sheet, at: int) -> bool:
         sheet.log.fact(f"{quote(title)} is taken for a mass, so it does not make a job more important.")
         return False
     holds_dates = any(isinstance(cell, date) or looks_like_date(str(cell)) for cell in sample)
-    absent = [key_of(name) for name in sheet.layout.columns if name not in sheet and name[0] == key[0]]
+    absent = [
+        key_of(name)
+        for name in sheet.layout.columns
+        if name not in sheet and name[0] == key[0] and len(name) < _SHORTEST_SLIP + 2
+    ]
     is_near = bool(get_close_matches(key, [name for name in absent if abs(len(name) - len(key)) < 2], cutoff=_NEAR))
     return (
         holds_dates or is_near or bool(parse_header(title).unit) or any(word in key for word in OF_CONSEQUENCE.split())

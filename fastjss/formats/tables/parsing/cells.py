@@ -200,7 +200,9 @@ def _written_number(word: str, notation: Notation) -> float:
         usual = mark if (mark == ",") == (notation.delimiter == ";") else None
         if not (point := notation.point or usual):
             choices = f"{word.replace(mark, '')} or {word}0"
-            raise InputError(f"{quote(word)} could hold thousands or decimals; write {choices}")
+            raise InputError(
+                f"{quote(word)} could hold thousands or decimals; write {choices}, or add the setting decimal_mark"
+            )
         points = [point]
     try:
         return float(re.sub(rf"[^-+\deE{points[0]}]", "", word).replace(",", "."))

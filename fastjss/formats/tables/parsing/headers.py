@@ -11,6 +11,7 @@ from fastjss.formats.words.spelling import joined, key_of, keys, words_of
 _NUMBER_WORDS, _NAME_WORDS, _FILLERS = keys(columns.NUMBER_WORDS), keys(columns.NAME_WORDS), keys(columns.FILLERS)
 _PER, _PIECES, _EACH, _LOTS = keys(columns.PER), keys(columns.PIECES), keys(columns.EACH), keys(columns.LOTS)
 _WHOLE, _MASSES, _REMARKS = keys(columns.WHOLE), keys(columns.MASSES), keys(columns.REMARKS)
+_LETTER_UNITS = {"m": "minutes", "u": "hours", "j": "days"}  # these count only alone in brackets
 _ASIDE = re.compile(r"[(\[]([^()\[\]]*)[)\]]")
 _GLUED_SUFFIX = re.compile(r"(.{2,}?)(s?nummer|s?nr|id|no|num|number|code|name)")  # as in JOBNO and Auftragsnummer
 _ELAPSED_FORMAT = re.compile(r"\b(h+|std|mm|min):(?:m+|min|ss|sec)\b")
@@ -51,8 +52,8 @@ def parse_header(cell: object) -> Header:
     text = re.sub(r"(?i)\b(h+|std|mm|min)(:(m+|min|ss|sec))+\b", "", text) if elapsed else text
     outside = _ASIDE.sub(" ", text)
     aside = _measure(words_of(" ".join(_ASIDE.findall(text)).replace("/", " per ")), is_aside=True)
-    if aside.aside in (("u",), ("j",)) and not aside.unit:  # too short to count anywhere else
-        aside = aside._replace(unit="hours" if aside.aside == ("u",) else "days", aside=())
+    if not aside.unit and "".join(aside.aside) in _LETTER_UNITS and "length" not in outside.lower():
+        aside = aside._replace(unit=_LETTER_UNITS[aside.aside[0]], aside=())
     main = _measure(words_of(outside.replace("/", " per ")), is_aside=False)
     words = [columns.SHORT_FORMS.get(word, word) for word in main.aside if word != "per"]
     reduced = [word for word in words if word not in _FILLERS]

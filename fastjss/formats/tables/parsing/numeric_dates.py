@@ -35,11 +35,10 @@ def numeric_dates(
         return {}
     others = (cell for cell in column if cell not in numbers)
     among_dates = only_dates or any(isinstance(cell, date) or looks_like_date(str(cell)) for cell in others)
-    says_date = among_dates or any(word in unaccented(title) for word in _DATE_WORDS)
     low, high = _ANY_SERIAL if among_dates else (0, 0)
     if notation.start and not only_dates:
         today = (notation.start - DAY_ZERO).days
-        low, high = today - _DAYS_BEFORE * (3 if says_date else 1), today + _DAYS_AFTER
+        low, high = today - _DAYS_BEFORE * (3 if among_dates or says_date(title) else 1), today + _DAYS_AFTER
     dates = {}
     for cell, value in numbers.items():
         if low < value < high:
@@ -67,6 +66,11 @@ def numeric_dates(
             f"numbers such as {example} may be dates, in an unknown order of day, month and year; {advice}"
         )
     return {}
+
+
+def says_date(title: str) -> bool:
+    """Whether a header has a word for "date" in it."""
+    return any(word in unaccented(title) for word in _DATE_WORDS)
 
 
 def _bare_number(cell: Any, notation: cells.Notation) -> float | None:

@@ -10,6 +10,7 @@ import numpy as np
 
 from fastjss.formats.io.limits import MAX_MISTAKES
 from fastjss.formats.sheets.grid import Grid, shown_error
+from fastjss.formats.spec.clock import UNITS
 from fastjss.formats.spec.mistakes import quote
 from fastjss.formats.spec.notes import Notes, listed
 from fastjss.formats.tables.parsing import cells, rows
@@ -17,9 +18,12 @@ from fastjss.formats.tables.parsing.columns import match_columns
 from fastjss.formats.tables.parsing.headers import Header, parse_header
 from fastjss.formats.tables.parsing.layouts import Layout
 from fastjss.formats.tables.parsing.numeric_dates import numeric_dates
+from fastjss.formats.words.columns import OTHER_TIME_UNITS
+from fastjss.formats.words.spelling import keys
 from fastjss.model.columns import Floats
 from fastjss.model.errors import InputError
 
+_OTHER_TIME_UNITS = keys(OTHER_TIME_UNITS)
 _SHOWN_HEADERS = 12
 _FOOTER_STARTS = {"page", "seit", "prin", "gedr", "expo", "gene"}  # of footers that fill two cells
 _EXACT_DIGITS = 20  # more digits than this are left to the careful parser
@@ -160,10 +164,13 @@ class Sheet:
         """A column of numbers. NaN is an empty or wrong cell, here and in the next two."""
         return self._floats(name, lambda cell: cells.number(cell, self.notation), as_written=True)
 
-    def lengths(self, name: str, header: Header | None = None) -> Floats:
+    def lengths(self, name: str) -> Floats:
         """A column of lengths of time in the problem's unit, not rounded."""
-        own = header or self.header(name)
-        as_written = own.unit in (None, self.notation.unit)
+        own = self.header(name)
+        if self.notation.unit and not own.unit and _OTHER_TIME_UNITS.intersection(own.aside):
+            cause = f"the unit of {quote(self.title(name))} cannot be converted; use one of {', '.join(UNITS)}"
+            self.report_header(self.positions[name], cause)
+        as_written = own.unit in (None, self.notation.unit) and not own.colon
         return self._floats(name, lambda cell: cells.length(cell, self.notation, own), as_written)
 
     def moments(self, name: str, date_to_time: Callable[[datetime, bool], float]) -> Floats:
@@ -241,7 +248,7 @@ class Sheet:
     def _lack(self) -> str:
         found = ", ".join(quote(cell) for cell in self.headers[:_SHOWN_HEADERS] if cell != "") or "nothing"
         cause = f"the header needs the columns {', '.join(self.layout.required)}, but lacks {', '.join(self.missing)}"
-        if self.layout.kind == "plan" or not self.unused:
+        if self.layout.kind == "plan" or not any(self.headers):
             return f"{cause}; found {found}"
         per_piece = f", or {self.flag('time_per_piece', 'HEADER')}" * (
             "duration" in self.missing and "time_per_piece" in self.layout.columns

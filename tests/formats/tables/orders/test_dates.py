@@ -5,7 +5,7 @@ import pytest
 import fastjss
 from fastjss.model.machine import Downtime
 from tests.formats.shops import content
-from tests.formats.tables.samples import CLOCK, HEAD, TWO_JOBS, said
+from tests.formats.tables.samples import CLOCK, HEAD, SETTINGS, TWO_JOBS, said
 
 
 @pytest.mark.parametrize(
@@ -69,3 +69,14 @@ def test_overdue_orders_and_a_time_zone_come_back(read, tmp_path, suffix):
     fastjss.write(problem, path := tmp_path / f"again{suffix}")
     assert content(fastjss.read(path)) == content(problem)
     assert content(problem)["format"] == 2
+
+
+def test_a_date_and_its_time_of_day_may_stand_apart(read):
+    assert read(f"{CLOCK}{HEAD},Due time,Due date\nA,M,1,14:00,09.03.2027\n").jobs.due[0] == 32 * 60
+    stops = [("Start date", "Start time", "End date", "End time"), (date(2027, 3, 8), time(7), "2027-03-08", "8:00")]
+    assert read({"Operations": TWO_JOBS, "Downtime": stops, "Settings": SETTINGS}).downtime == (Downtime(60, 120),)
+
+
+@pytest.mark.parametrize("header", ["Due week", "Due date"])
+def test_numbers_that_may_be_meant_as_dates_get_a_warning(read, header):
+    assert "holds no dates" in said(read(f"{CLOCK}{HEAD},{header}\nA,M,1,12\n"))

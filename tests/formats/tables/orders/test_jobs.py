@@ -20,6 +20,8 @@ def test_a_mass_is_no_weight(read, header):
         ("Priority (1 = high)", "1 3 2", None, [3, 1, 2]),
         ("Priority (5=highest)", "1 3 2", None, [1, 3, 2]),
         ("Prio", "Hoch niedrig normal", None, [3, 1, 2]),
+        ("Priority", "1-High 3-Low 2-Medium", None, [3, 1, 2]),
+        ("Priority", "P1 P3 P2", None, [3, 1, 2]),
         ("Priority", "A C B", None, [3, 1, 2]),
     ],
 )

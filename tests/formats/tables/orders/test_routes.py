@@ -17,6 +17,7 @@ from tests.formats.tables.samples import CLOCK, HEAD, said
         ("Op 9", "op-10", "OP.20"),
         ("0010", "0020", "0100"),
         ("1.1", "1.9", "1.10"),
+        ("A-5", "A-10", "A-100"),
         ("1.2.3", "1.10.1", "2"),
         ("AG 10", "AG 20", "AG 110"),
         ("10 Saw", "20 Drill", "100 Mill"),
@@ -40,6 +41,7 @@ def test_step_labels_order_the_route(read, header, steps):
         ("Durata (ore)", "2", 120),
         ("Duur (uren)", "2", 120),
         ("Machine hours", "2", 120),
+        ("duration (m),Length (mm),Rate,Tooling", "2,300,45,T7", 2),
         ("Std time", "2", 2),
         ("Std hours", "2", 120),
         ("duration_sec", "120", 2),
@@ -135,3 +137,11 @@ def test_a_workbook_of_two_matrices(read, machines, times):
     problem = read({"Processing Times": times, "Machine order": machines, "Due dates": [("job", "due"), ("J2", 9)]})
     assert [problem.route(job) for job in ("J1", "J2")] == [[{"M1": 3}, {"M2": 2}], [{"M2": 4}, {"M1": 1}]]
     assert problem.jobs.due[problem.jobs.names.index("J2")] == 9
+
+
+def test_numbers_and_units_that_cannot_be_told_are_asked_about(read, refusal):
+    assert "cannot be converted" in refusal(f"{CLOCK}job,machine,duration (shifts)\nA,M,2\n")
+    assert "share of a day" in refusal("job,machine,duration (hh:mm)\nA,M,2\n")
+    text = "job;machine;Qty;Run time\nA;M;1.000;2\n"
+    assert "decimal_mark" in refusal(text)
+    assert read(text, settings={"decimal_mark": "comma"}).route("A") == [{"M": 2000}]

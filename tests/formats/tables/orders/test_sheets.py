@@ -4,6 +4,7 @@ from datetime import date, time
 
 import pytest
 
+from fastjss.formats.reading import read_further_jobs
 from fastjss.model.machine import Downtime
 from tests.formats.books import xlsx
 from tests.formats.tables.samples import SETTINGS, TWO_JOBS, said
@@ -81,7 +82,8 @@ def test_a_family_without_setups_gets_a_warning(read):
 
 
 @pytest.mark.parametrize(
-    "title", ["Public holidays", "Bank Holidays 2027", "Feiertage", "Jours fériés", "Holiday calendar"]
+    "title",
+    ["Public holidays", "Bank Holidays 2027", "Feiertage", "Jours fériés", "Holiday calendar", "Feiertage Bayern"],
 )
 def test_titles_of_holidays(read, title):
     problem = read({"Operations": TWO_JOBS, title: [("Datum", "Name"), (date(2027, 3, 9), "x")], "Settings": SETTINGS})
@@ -134,3 +136,16 @@ def test_a_machines_own_shift_rows(read, shop, own, hours):
 def test_one_weekday_of_a_machine_is_asked_about(refusal):
     shifts = [("machine", "days", "start", "end"), (None, "Mon-Fri", "6:00", "14:00"), ("Saw", "Wed", "6:00", "9:00")]
     assert "column mode" in refusal(xlsx({"Operations": TWO_JOBS, "Shifts": shifts, "Settings": SETTINGS}), "a.xlsx")
+
+
+def test_holidays_need_no_header(read):
+    problem = read({"Operations": TWO_JOBS, "Public holidays": [("x", date(2027, 3, 9))], "Settings": SETTINGS})
+    assert problem.downtime == (Downtime(18 * 60, 42 * 60),)
+
+
+def test_further_jobs_go_by_the_problems_work_centres_and_families(read, saved):
+    sheets = {"Machines": [("machine", "count"), ("Saw", 2)], "Setups": [("from", "to", "time"), ("blue", "red", 5)]}
+    rush = saved("job,machine,duration,family\nR,Saw,1,BLUE\nS,Saw 2,1,rde\n")
+    extra = read_further_jobs(rush, read({"Operations": TWO_JOBS, **sheets}))
+    assert (extra.route("R"), extra.family_of(0)) == ([{"Saw 1": 1, "Saw 2": 1}], "blue")
+    assert "do not name 'rde'" in said(extra)
