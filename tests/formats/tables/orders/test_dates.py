@@ -1,5 +1,7 @@
 """Dates as order books hold them."""
 
+from datetime import date, time
+
 import pytest
 
 import fastjss
