@@ -113,8 +113,10 @@ class RouteTable:
             cause = f"{counts.sum():,} alternatives are more than the limit of {MAX_OPERATIONS:,} operations"
             self.sheet.report_header(self.sheet.positions["machine"], cause)
             choices, counts = [choice[:1] for choice in choices], counts.clip(max=1)
+        if not counts.all():
+            choices = [choice or (-1,) for choice in choices]
         rows = np.repeat(kept, counts[kept].clip(min=1))
-        machine = np.fromiter(chain.from_iterable(choices[row] or (-1,) for row in kept.tolist()), np.int64, len(rows))
+        machine = np.fromiter(chain.from_iterable(map(choices.__getitem__, kept.tolist())), np.int64, len(rows))
         if counts.max(initial=0) > 1:
             pair, is_shared = self.operation[rows] * (machine.max() + 2) + machine, counts[rows] > 1
             overridden = is_shared & np.isin(pair, pair[~is_shared])

@@ -4,6 +4,7 @@ import re
 from collections.abc import Callable, Iterable, Sequence
 from datetime import datetime
 from itertools import chain
+from operator import itemgetter
 from typing import Any
 
 import numpy as np
@@ -128,7 +129,10 @@ class Sheet:
     def cells_at(self, at: int) -> list[Any]:
         """The cells under the header at this position."""
         if at not in self._columns:
-            column = [row[at] if at < len(row) else "" for row in map(self.grid.rows.__getitem__, self.lines)]
+            try:
+                column = list(map(itemgetter(at), map(self.grid.rows.__getitem__, self.lines)))
+            except IndexError:  # some row ends early
+                column = [self.grid.cell(line, at) for line in self.lines]
             if not self.grid.delimiter and bool in set(map(type, column)):  # True would pass for the number 1
                 column = [str(cell).upper() if isinstance(cell, bool) else cell for cell in column]
             self._columns[at] = column
