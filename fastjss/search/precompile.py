@@ -90,6 +90,8 @@ def sample_shops() -> Iterator[Problem]:
         plain = _random_shop(_JOBS, choices, longest)
         stopping = replace(plain, downtime=(Downtime(100, 120, 200), Downtime(50, 60, resumable=True)))
         yield from (plain, replace(plain, objective={"tardiness": 1}))
+        if (choices, longest) == (1, _LONGEST_TIMES[1]):
+            yield replace(plain, objective={"tardiness": 1, "earliness": 1})
         if longest == _LONGEST_TIMES[0]:
             yield from (stopping, replace(stopping, objective={"tardiness": 1, "earliness": 1}))
             yield replace(stopping, machines=tuple(replace(m, setups={"J0": {"J1": 5}}) for m in plain.machines))

@@ -6,6 +6,7 @@ import numpy as np
 
 from fastjss.arrays.plans import Score, score_of
 from fastjss.kernels.core.shop import Plan
+from fastjss.search.local.batch_fit import suits_batch
 from fastjss.search.local.tabu import TabuParameters, seconds_per_move, tabu_plan
 from fastjss.search.parallel import run_pipeline
 from fastjss.search.prices.scope import suits_prices
@@ -29,7 +30,14 @@ def run_auto(run: Run, _parameters: AutoParameters) -> None:
     """Pick the strategy from the objective, the features, the size and the budget."""
     if suits_prices(run.arrays) and _searched_with_prices(run):
         return
-    if not _suits_tabu(run) or _anneals_better(run):
+    anneals = not _suits_tabu(run) or _anneals_better(run)
+    if anneals and suits_batch(run.arrays):
+        from fastjss.search.local.batch import run_batch
+
+        run_batch(run)
+        if run.over:
+            return
+    if anneals:
         from fastjss.search.local.chains import run_chains
 
         run_chains(run)
