@@ -16,9 +16,13 @@ from fastjss.kernels.runtime.jit import Array, inline, kernel, record
 BUCKETS_BACK, BUCKETS_AHEAD = 120, 40
 
 _MOMENTUM = 0.7  # of the overload from round to round, which damps the herding of routes into cheap buckets
-_BUSY_PERIOD_DECAY = 0.9  # per bucket; prices within a busy period must rise together
 _GAIN_PER_PRICE = 0.01  # high prices take larger steps
-_MOST_OVERLOAD = 5.0  # in capacities; where all orders are released at once the first rounds show hundreds
+_MOST_OVERLOAD = 20.0  # in capacities; where all orders are released at once the first rounds show hundreds
+
+# Prices within a busy period must rise together, so a bucket's overload counts for the others too, fading at two rates
+# per bucket. Without the slow one, a backlog of months needs hundreds of rounds.
+_NEAR_DECAY, _FAR_DECAY, _FAR_WEIGHT = 0.8, 0.993, 0.1
+
 _RISK_WEIGHT, _RISK_BUCKETS = 0.035, 4.6  # see `risk`: its slope at the due date, and how soon that fades
 
 # A step may start in `width` buckets from `low`. Of its cost to go from each, the first `kept` are at `offset` of the
@@ -130,20 +134,26 @@ def update_prices(centres: Array, used: Array, trend: Array, price: Array, gain:
 
     Prices move by `gain` × the mean `weight` per unit of overload. Arrays are (centre, bucket). Overwrites `used`.
     """
-    count = price.shape[1]
     for centre in range(len(centres)):
-        carried = 0.0
-        for bucket in range(count):
-            overload = min(used[centre, bucket] / centres[centre].member_count - 1, _MOST_OVERLOAD)
-            trend[centre, bucket] += (1 - _MOMENTUM) * (overload - trend[centre, bucket])
-            used[centre, bucket] = carried  # from here on: what earlier buckets pass on to this one
-            carried = _BUSY_PERIOD_DECAY * (carried + trend[centre, bucket]) * (price[centre, bucket] > 0)
-        carried = 0.0
-        for bucket in range(count - 1, -1, -1):
-            rise = trend[centre, bucket] + carried
-            carried = _BUSY_PERIOD_DECAY * rise * (price[centre, bucket] > 0)
-            step = gain * (weight + _GAIN_PER_PRICE * price[centre, bucket])
-            price[centre, bucket] = max(price[centre, bucket] + step * (rise + used[centre, bucket]), 0.0)
+        step, own_trend, own_price = used[centre], trend[centre], price[centre]
+        near = far = 0.0  # what the buckets passed so far add to the next one
+        for bucket in range(len(step)):
+            overload = min(step[bucket] / centres[centre].member_count - 1, _MOST_OVERLOAD)
+            own_trend[bucket] += (1 - _MOMENTUM) * (overload - own_trend[bucket])
+            step[bucket] = near + _FAR_WEIGHT * far + (1 + _FAR_WEIGHT) * own_trend[bucket]
+            near, far = _passed_on(near, far, own_trend[bucket], own_price[bucket])
+        near = far = 0.0
+        for bucket in range(len(step) - 1, -1, -1):
+            old = own_price[bucket]
+            rise = gain * (weight + _GAIN_PER_PRICE * old) * (step[bucket] + near + _FAR_WEIGHT * far)
+            own_price[bucket] = max(old + rise, 0.0)
+            near, far = _passed_on(near, far, own_trend[bucket], old)
+
+
+@inline
+def _passed_on(near: float, far: float, trend: float, price: float) -> tuple[float, float]:
+    """Both sums of the trend, one bucket further. A bucket without a price ends the busy period."""
+    return (_NEAR_DECAY * (near + trend), _FAR_DECAY * (far + trend)) if price > 0 else (0.0, 0.0)
 
 
 @inline

@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fastjss.kernels.core.shop import NEVER
+from fastjss.kernels.prices.dispatch import PricedRule
 from fastjss.kernels.prices.draft import Draft, estimate, move_window
 from fastjss.search.prices.annealing import MOST_SHARING, cool
 from fastjss.search.prices.planner import Planner, copy_draft, is_complete, window_size
@@ -123,7 +124,7 @@ class _Roll:
         unit = centres.mean_duration * centres.mean_weight
         for now in range(self.now, self.now + self.shape.windows * self.advance, self.advance):
             move_window(centres, draft, now, now - self.advance + int(_KEPT * window))
-            following = planners[0].dispatch(draft, guide, shop.rule, now + window)
+            following = planners[0].dispatch(draft, guide, PricedRule(), now + window)
             size = window_size(draft)
             moves = int(min(allowed * size / steps_to_anneal, allowed - made))
             if size > 1 and moves:

@@ -20,6 +20,9 @@ _STEPS_PER_TABLE = 250_000  # costs to go take about 400 bytes a step, so larger
 _DISPATCH_SPAN = 20  # mean durations per call; orders wait outside the queues until then, which keeps these short
 _VARIED_SHARE, _VARIED_SPREAD = 0.4, 0.35  # of the rule's numbers change in one variation, by this logarithm
 
+# With no annealing to follow, the rule itself must avoid setups, idle time and slow machines.
+_RULE_ALONE = PricedRule(setup=14.0, setup_power=0.35, idle=11.0, idle_power=0.48, least_slope=0.004, slowness=14.0)
+
 
 class PricedShop:
     """A shop with prices and a rule. Everything that the priced searches share."""
@@ -29,7 +32,7 @@ class PricedShop:
         self.view = view
         self.pricing, self.empty = Pricing(self.view, team), new_draft(self.view)
         self.planners = [Planner(self.view, self.run.spawn()) for _ in range(team.width)]
-        self.rule = PricedRule()
+        self.rule = _RULE_ALONE
         self.begin, self.end = int(self.view.first_starts.min()), int(self.view.first_starts.max()) + 1
         self.tables = -(-len(self.view.shop.steps) // _STEPS_PER_TABLE)  # stretches of time with their own costs to go
 
