@@ -4,9 +4,8 @@ import math
 
 import numpy as np
 
-from fastjss.arrays.plans import Score
-from fastjss.kernels.core.shop import Plan
-from fastjss.kernels.prices.draft import Draft
+from fastjss.kernels.core.shop import NEVER
+from fastjss.kernels.prices.draft import Draft, move_window
 from fastjss.search.prices.annealing import MOST_SHARING, anneal_once, moves_per_temperature
 from fastjss.search.prices.horizon import SECONDS_PER_MOVE
 from fastjss.search.prices.planner import copy_draft
@@ -19,8 +18,8 @@ _COOLING_POWER = 1.5  # of the share of the time left; most gains come at low te
 _REPORT_SECONDS, _REPORT_SECONDS_PER_STEP = 0.2, 2e-5  # between offers, which cost a full timing
 
 
-def polish(shop: PricedShop, complete: Draft, until: float) -> tuple[Plan, Score]:
-    """Anneal until the budget's progress reaches `until`. Returns the best plan, which is offered to the run."""
+def polish(shop: PricedShop, complete: Draft, until: float) -> Draft:
+    """Anneal until the budget's progress reaches `until`. Returns the best draft; the run sees some on the way."""
     run, centres, began = shop.run, shop.view.shop, shop.run.budget.progress
     draft, size = copy_draft(shop.empty), len(centres.steps)
     draft.order[:], draft.placements[:] = complete.order, complete.placements
@@ -40,10 +39,7 @@ def polish(shop: PricedShop, complete: Draft, until: float) -> tuple[Plan, Score
             least, best = cost, copy_draft(draft)
         if least < reported and (run.budget.seconds > next_report or least <= run.good_enough):
             run.offer(*shop.scored(best))
-            reported, next_report = (
-                least,
-                max(run.budget.seconds + _REPORT_SECONDS + _REPORT_SECONDS_PER_STEP * size, next_report),
-            )
-    plan, score = shop.scored(best)
-    run.offer(plan, score)
-    return plan, score
+            reported = least
+            next_report = max(run.budget.seconds + _REPORT_SECONDS + _REPORT_SECONDS_PER_STEP * size, next_report)
+    move_window(centres, best, NEVER, NEVER)
+    return best

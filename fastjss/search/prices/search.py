@@ -22,9 +22,12 @@ _PRICING_SHARE = 0.35  # at most; only shops of about a million operations need 
 _KNOWN_COST = 0.3  # the share of the true cost that prices must see, unless they beat the plain rule anyway
 
 # Given this many moves per operation, a short roll comes first, for a good plan early and for its setups.
-_SHORT_ROLL_FROM, _SHORT_ROLL_MOVES, _SHORT_ROLL_SHARE = 120, 60, 0.07
+_SHORT_ROLL_FROM, _SHORT_ROLL_MOVES, _SHORT_ROLL_SHARE = 120, 100, 0.09
+_MOVES_PER_ROLL, _MOST_ROLLS = 1_500, 30  # per operation; beyond, another roll gains more than a longer one
+_RESTART_ROUNDS, _RESTART_GAIN = 20, 0.5  # before each further roll, as the last left prices for its own end
+_BRIEF_POLISH = 0.2  # of each roll's budget where there are several; it shows which is best
 _REPRICINGS = 8  # in the long roll
-_POLISH_MOVES, _POLISH_SHARES = (100, 500, 5_000), (0.02, 0.12, 0.4)  # by moves per operation
+_POLISH_MOVES, _POLISH_SHARES = (100, 500, 5_000), (0.02, 0.12, 0.2)  # by moves per operation
 
 
 def run_priced_search(run: Run, plans: list[Plan]) -> Plan | None:
@@ -62,12 +65,25 @@ class _Search:
         if self.score.violation:
             self.until = min(self.until, 1 - _FOR_UNKNOWN_COSTS)
         polishing = float(np.interp(np.log(self.effort), np.log(_POLISH_MOVES), _POLISH_SHARES))
-        self._keep(roll(shop, self._after(1 - polishing), _REPRICINGS))
+        self._roll_and_polish(self._after(1 - polishing))
         if run.over:
             return run.best
         start = shop.first_draft() if not given.violation and given.cost < self.score.cost else self.draft
-        plan, score = polish(shop, start, self.until)
-        return plan if score.cost < run.score.cost else run.best
+        self._keep(polish(shop, start, self.until))
+        return shop.view.plan_of(self.draft) if self.score.cost < run.score.cost else run.best
+
+    def _roll_and_polish(self, until: float) -> None:
+        """One long roll; or several, if moves abound, as which orders slip is partly luck."""
+        shop, count = self.shop, int(np.clip(self.effort / _MOVES_PER_ROLL, 1, _MOST_ROLLS))
+        for left in range(count, 0, -1):
+            began = self.budget.progress
+            share = (until - began) / left
+            if left < count:
+                shop.pricing.improve(shop.empty, _RESTART_ROUNDS, _RESTART_GAIN, began + share / 4)
+            draft = roll(shop, began + share * (1 - _BRIEF_POLISH * (count > 1)), _REPRICINGS)
+            self._keep(polish(shop, draft, began + share) if draft and count > 1 else draft)
+            if shop.run.over:
+                break
 
     def _after(self, share: float) -> float:
         """The budget's progress once this share of the rest is used."""

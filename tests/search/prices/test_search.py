@@ -31,7 +31,7 @@ def test_every_feature_gives_plans_that_the_check_agrees_with():
     for shop in random_shops(150, FEATURES, jobs=10, steps=4):
         shop.run.budget.evaluations = 6_000
         shop.pricing.improve(shop.empty, 5, 1.0, 1.0)
-        plan, score = polish(shop, horizon.roll(shop, 0.6, repricings=2), 1.0)
+        plan, score = shop.scored(polish(shop, horizon.roll(shop, 0.6, repricings=2), 1.0))
         if not score.violation:
             verdict = schedule_of(shop.run.arrays, plan).verdict
             assert verdict.violations == ()
