@@ -139,5 +139,4 @@ def _build_shop(problem: Problem, scale: int, usable: Array) -> Shop:
         machine_count=len(problem.machines),
         peaks=build_peaks(prices, jobs),
         makespan_price=prices.get("makespan", 0.0),
-        max_tardiness_price=prices.get("max_tardiness", 0.0),
     )

@@ -17,8 +17,8 @@ from fastjss.kernels.simulation.replay import (
     STEP,
     Histories,
     Lanes,
+    PlannedSteps,
     Scenario,
-    Timetable,
     new_lanes,
     play,
 )
@@ -118,7 +118,7 @@ class Replay:
     def _batch(self, scenario: Scenario, first: int, costs: Array, makespans: Array) -> tuple[Array, ...]:
         """Play histories from number `first` on. Returns the sums of jobs on time, failures and repair time."""
         lanes = lanes_for(self.arrays)
-        timetable = Timetable(self.steps.copy(), self.switch_on)
+        timetable = PlannedSteps(self.steps.copy(), self.switch_on)
         play(*self.arrays.parts, scenario, timetable, lanes, Histories(first, costs, makespans))
         return lanes.on_time, lanes.failures, lanes.repair
 

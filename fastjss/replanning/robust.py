@@ -14,7 +14,7 @@ from fastjss.kernels.core.graph import new_graph
 from fastjss.kernels.core.shop import Plan
 from fastjss.kernels.runtime.rng import new_stream
 from fastjss.kernels.simulation.replay import STEP, Scenario
-from fastjss.kernels.simulation.search import BEST, Chain, Goal, anneal
+from fastjss.kernels.simulation.search import BEST, Goal, RobustChain, anneal
 from fastjss.model.arguments import amount, whole_number
 from fastjss.model.columns import Floats
 from fastjss.model.errors import InfeasibleError, InputError
@@ -190,11 +190,11 @@ class _Annealing:
             plan.hold[~np.isin(np.arange(self.arrays.size), schedule.problem.jobs.last)] = 0
             yield plan
 
-    def _chain(self, plan: Plan, generator: np.random.Generator) -> Chain:
+    def _chain(self, plan: Plan, generator: np.random.Generator) -> RobustChain:
         """A chain that starts from this plan, and has scored it."""
         shop, _, extras = self.arrays.parts
         count, most_steps = self.robust.histories, self.arrays.size * (2 if extras else 1) + len(plan.slots)
-        chain = Chain(
+        chain = RobustChain(
             plan=copy_plan(plan),
             trial=copy_plan(plan),
             best=copy_plan(plan),
@@ -213,5 +213,5 @@ class _Annealing:
         self._advance(chain, 1, 0.0)
         return chain
 
-    def _advance(self, chain: Chain, moves: int, temperature: float) -> None:
+    def _advance(self, chain: RobustChain, moves: int, temperature: float) -> None:
         anneal(*self.arrays.parts, self.goal, chain, moves, temperature)

@@ -3,9 +3,10 @@
 import numpy as np
 
 from fastjss.kernels.anneal.journal import MAX_EDITS, Journal, log_edit, move, touch
-from fastjss.kernels.core.calendar import Calendar, latest
+from fastjss.kernels.core.calendar import Calendar
 from fastjss.kernels.core.graph import Graph, assign, ring_of
-from fastjss.kernels.core.shop import Extras, Index, Shop
+from fastjss.kernels.core.placement import latest_start
+from fastjss.kernels.core.shop import Extras, Index, Shop, option_on
 from fastjss.kernels.runtime.jit import Array, inline
 from fastjss.kernels.runtime.rng import below, draw, uniform
 
@@ -64,7 +65,7 @@ def transfer(
     other = nodes[before].after if before >= count or draw(stream) & 1 else before
     if other >= count or other in (op, left) or not chosen.duration:
         return False
-    back = _option_on(shop, other, old_machine)
+    back = option_on(shop, other, old_machine)
     return (
         back >= 0
         and _put(shop, extras, graph, journal, op, option, other)
@@ -92,7 +93,7 @@ def trade_runs(shop: Shop, extras: Extras | None, graph: Graph, journal: Journal
         if mover >= count:
             break
         following = nodes[mover].after
-        option = _option_on(shop, mover, away if outbound else home)
+        option = option_on(shop, mover, away if outbound else home)
         if option >= 0 and not _put(shop, extras, graph, journal, mover, option, at_away if outbound else at_home):
             return False
         if outbound == (option >= 0):
@@ -113,15 +114,6 @@ def _last_on(graph: Graph, ring: int, position: int, skipped: int, shop: Shop) -
             if graph.nodes[op].machine == machine and graph.nodes[op].duration and op != skipped:
                 return op
     return Index(ring)
-
-
-@inline
-def _option_on(shop: Shop, op: int, machine: int) -> int:
-    """The option by which an operation works on a machine, or -1."""
-    for option in range(shop.operations[op].first_option, shop.operations[op].end_option):
-        if shop.options[option].machine == machine and shop.options[option].duration:
-            return np.int64(option)
-    return -1
 
 
 @inline
@@ -156,7 +148,7 @@ def preferred_start(shop: Shop, calendar: Calendar | None, extras: Extras | None
     node = graph.nodes[op]
     job = shop.jobs[node.job]
     if op == job.last and job.early > job.flow:
-        return max(latest(calendar, node.machine, job.due, node.duration)[0] if node.duration else job.due, 0)
+        return max(latest_start(calendar, node.machine, job.due, node.duration), 0)
     if extras is not None:
         return max(extras.operations[op].planned_start, 0)
     return 0

@@ -1,1 +1,1 @@
-"""Lower bounds: relaxations and edge finding."""
+"""Lower bounds: one-job and one-machine relaxations, edge finding and Lagrangian relaxation."""

@@ -1,1 +1,1 @@
-"""Plans built from nothing: dispatching, the studies' constructions and relaxations."""
+"""Plans built from nothing: dispatching, look-ahead, active and ranked generation, and ADMM."""

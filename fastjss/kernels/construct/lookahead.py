@@ -18,6 +18,7 @@ from fastjss.kernels.runtime.jit import Array, inline, kernel, record
 CANDIDATES = 8  # jobs that a machine considers, from the top of its queue; the effort is cubic in this
 _IDLE_WEIGHT = 2.5  # in a rollout, idle time counts so many times as much as work
 _LARGEST_EXPONENT = 20.0  # of a weight, so that sums of weights stay exact enough
+_LEAST_SHARE_LEFT = 0.01  # added to the share of the steps left, so that the temperature never reaches 0
 
 MACHINE = record(queued=np.int64, free=Time, wake=Time)  # `wake` is when it next decides, or -1
 JOB = record(step=np.int64, ready=Time)  # its next step, and when the one before ends
@@ -148,7 +149,7 @@ def _fill_candidates(
 ) -> float:
     """Fill in the candidates, with times counted from now. Returns their mean weight."""
     queue, total = routes.machine_first[machine], 0.0
-    temperature = parameters.temperature * math.sqrt(share_left + 0.01)
+    temperature = parameters.temperature * math.sqrt(share_left + _LEAST_SHARE_LEFT)
     for place in range(count):
         entry, candidate = state.queues[queue + place], state.candidates[place]
         step, ready = state.jobs[entry.member].step, max(state.jobs[entry.member].ready, now)

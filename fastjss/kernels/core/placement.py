@@ -7,6 +7,7 @@
 
 `place_next`, `earliest_end` and `least_tail` take steps 1 and 3 at once, for shops without setups. Work that no longer
 fits its machine's calendar is placed as if there were none, with a violation in ticks that search can reduce.
+`latest_start` is step 3 with time reversed, for backward passes.
 """
 
 import numpy as np
@@ -74,6 +75,12 @@ def least_tail(
 ) -> int:
     """`earliest_end` with time reversed: how long before `horizon` work must start to leave room for both tails."""
     return horizon - latest(calendar, machine, horizon - max(job_tail, machine_tail), work)[0]
+
+
+@inline
+def latest_start(calendar: Calendar | None, machine: int, due: int, work: int) -> int:
+    """The last start from which `work` >= 0 ends by `due`."""
+    return latest(calendar, machine, due, work)[0] if work else due
 
 
 @inline

@@ -9,7 +9,6 @@ from typing import NamedTuple
 import numpy as np
 
 from fastjss.kernels.core.objective import Peaks
-from fastjss.kernels.core.objective import job_cost as job_cost  # prices a JOB, so it is offered beside it
 from fastjss.kernels.runtime.jit import Array, inline, record
 
 Index = np.uint32  # unsigned, so that Numba emits no check for negative indices
@@ -41,8 +40,7 @@ class Shop(NamedTuple):
     options: Array  # (options,) of OPTION, operation by operation
     machine_count: int
     peaks: Peaks  # every term that is a maximum over jobs
-    makespan_price: float  # these two repeat prices of `peaks`, for methods that are made for one term
-    max_tardiness_price: float
+    makespan_price: float  # repeats its price in `peaks`, for the methods that are made for the makespan
 
 
 OPERATION_EXTRA = record(
@@ -140,3 +138,12 @@ def changeover(extras: Extras, machine: int, before: int, after: int) -> int:
     """The setup time between two of a machine's families."""
     rules = extras.machines[machine]
     return extras.changeovers[rules.changeovers + np.uint64(before) * rules.families + np.uint64(after)]
+
+
+@inline
+def option_on(shop: Shop, op: int, machine: int) -> int:
+    """The option by which an operation works on a machine, or -1."""
+    for option in range(np.int64(shop.operations[op].first_option), np.int64(shop.operations[op].end_option)):
+        if shop.options[option].machine == machine and shop.options[option].duration:
+            return option
+    return np.int64(-1)

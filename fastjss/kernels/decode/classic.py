@@ -1,8 +1,8 @@
 """Semi-active and active decoding of classic job shops, a few rows in step and without a branch.
 
-Each row has a lane. One row is a single chain of dependent loads; several keep the processor busy. A job's whole state
-is one word: the time in the low half, and in the high half the code of its next operation, whose lowest bits are that
-operation's machine.
+One row is a single chain of dependent loads; several, each in a slot of its own, keep the processor busy. A job's
+whole state is one word: the time in the low half, and in the high half the code of its next operation, whose lowest
+bits are that operation's machine.
 
 This is a special copy of the placement steps, on packed words. On ta41 it is 4 to 6 times as fast as `rows.py`.
 """
@@ -17,10 +17,10 @@ from fastjss.kernels.decode.gap_vectors import fill_gap
 from fastjss.kernels.runtime.intrinsics import later, never_inline
 from fastjss.kernels.runtime.jit import Array, inline, kernel, record, subroutine
 
-LANES = 4  # rows in step; `decode_lanes` lists them one by one
+ROWS_IN_STEP = 4  # `decode_classic` lists them one by one
 WIDTHS = 16, 32, 64, 128  # gaps per machine that a vector may hold
-# Jobs or machines per lane. It is fixed, so that addresses need no registers; and it is no power of two, so that the
-# lanes fall into different cache sets.
+# Jobs or machines per slot. It is fixed, so that addresses need no registers; and it is no power of two, so that the
+# slots fall into different cache sets.
 _ROOM = 8192 + 40
 _SPARSENESS, _SMALL_TABLE = 8, 1 << 16  # `steps` may have so many entries per operation, or so many in all
 _CACHE_LINE = 64
@@ -67,9 +67,9 @@ def pack_routes(shop: Shop, has_job_terms: bool) -> PackedRoutes | None:
 
 
 def new_gaps(routes: PackedRoutes) -> Array:
-    """The gaps of every lane's machines, and a blank machine's last, in the narrowest vectors that will do."""
+    """The gaps of every slot's machines, and a blank machine's last, in the narrowest vectors that will do."""
     vector = np.uint16 if routes.horizon < 1 << 16 else np.uint32, min(w for w in WIDTHS if w >= routes.gaps_needed)
-    kind, count = record(starts=vector, ends=vector), LANES * (int(routes.done) + 1) + 1
+    kind, count = record(starts=vector, ends=vector), ROWS_IN_STEP * (int(routes.done) + 1) + 1
     memory = np.full(count * kind.itemsize + _CACHE_LINE, 255, np.uint8)
     gaps = memory[-memory.ctypes.data % _CACHE_LINE :][: count * kind.itemsize].view(kind)
     gaps["starts"][:, 0] = 0
@@ -77,15 +77,15 @@ def new_gaps(routes: PackedRoutes) -> Array:
 
 
 @kernel
-def decode_lanes(
+def decode_classic(
     shop: Shop, routes: PackedRoutes, states: Array, gaps: Array | None, sequences: Array, costs: Array
 ) -> bool:
     """Score sequences: actively if there are `gaps`. Stops and returns False if it meets a malformed one.
 
-    `states` has a row of STATES per lane.
+    `states` has a row of STATES per slot.
     """
     last = len(sequences) - 1
-    for row in range(0, len(sequences), LANES):
+    for row in range(0, len(sequences), ROWS_IN_STEP):
         _reset(routes, states, gaps)
         rows = (
             sequences[row],
@@ -95,8 +95,8 @@ def decode_lanes(
         )
         if not _place_rows(routes, states, gaps, rows):
             return False
-        for lane in range(LANES):
-            costs[min(row + lane, last)], complete = _cost(shop, routes, states[lane].jobs)
+        for slot in range(ROWS_IN_STEP):
+            costs[min(row + slot, last)], complete = _cost(shop, routes, states[slot].jobs)
             if not complete:  # a job that came too often left another short
                 return False
     return True
@@ -104,24 +104,24 @@ def decode_lanes(
 
 @inline
 def _reset(routes: PackedRoutes, states: Array, gaps: Array | None) -> None:
-    for lane in range(LANES):
-        jobs, machines = states[lane].jobs, states[lane].machines
+    for slot in range(ROWS_IN_STEP):
+        jobs, machines = states[slot].jobs, states[slot].machines
         for job in range(len(routes.first)):
             jobs[job] = routes.first[job]
         for machine in range(np.int64(routes.done)):
             machines[machine] = 0
     if gaps is not None:
-        for machine in range(LANES * routes.machine_count):
+        for machine in range(ROWS_IN_STEP * routes.machine_count):
             gaps[machine] = gaps[-1]
 
 
 @subroutine
 def _place_rows(routes: PackedRoutes, states: Array, gaps: Array | None, rows: tuple[Array, ...]) -> bool:
-    """Place every operation of one row per lane. False if a job number is out of range."""
+    """Place every operation of one row per slot. False if a job number is out of range."""
     never_inline()
     for position in range(len(rows[0])):
-        for lane in range(LANES):
-            job, state = np.uint64(rows[lane][position]), states[lane]
+        for slot in range(ROWS_IN_STEP):
+            job, state = np.uint64(rows[slot][position]), states[slot]
             if job >= np.uint64(len(routes.first)):
                 return False
             code, ready = state.jobs[job] >> _HALF, np.uint32(state.jobs[job] & _LOW)
@@ -130,14 +130,14 @@ def _place_rows(routes: PackedRoutes, states: Array, gaps: Array | None, rows: t
                 state.jobs[job] = after = later(ready, state.machines[machine]) + step
                 state.machines[machine] = after & _LOW
             if gaps is not None:
-                own = gaps[machine * np.uint64(LANES) + np.uint64(lane)]
+                own = gaps[machine * np.uint64(ROWS_IN_STEP) + np.uint64(slot)]
                 state.jobs[job] = fill_gap(own, ready, np.uint32(step & _LOW)) + step
     return True
 
 
 @inline
 def _cost(shop: Shop, routes: PackedRoutes, jobs: Array) -> tuple[float, bool]:
-    """A lane's cost, and whether all its jobs are done. Overwrites the jobs' states."""
+    """A slot's cost, and whether all its jobs are done. Overwrites the jobs' states."""
     latest = unfinished = np.uint64(0)
     done = routes.done << _HALF
     for job in range(len(routes.first)):

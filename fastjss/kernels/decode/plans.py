@@ -4,9 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fastjss.kernels.core.calendar import Calendar, latest
+from fastjss.kernels.core.calendar import Calendar
 from fastjss.kernels.core.graph import Graph
 from fastjss.kernels.core.objective import peak_value
+from fastjss.kernels.core.placement import latest_start
 from fastjss.kernels.core.shop import NEVER, Extras, Plan, Shop
 from fastjss.kernels.core.timing import time_plan
 from fastjss.kernels.decode.gaps import PartialSchedule
@@ -104,7 +105,7 @@ def _hold_early_jobs(shop: Shop, calendar: Calendar | None, extras: Extras | Non
             limit *= extras.operations[op].fixed_start < 0
         starts[op] = node.start
         if limit > node.end:
-            starts[op] = latest(calendar, node.machine, limit, node.duration)[0] if node.duration else limit
+            starts[op] = latest_start(calendar, node.machine, limit, node.duration)
             if is_last:
                 buffers.plan.hold[op], held = max(starts[op], 0), True
     return held

@@ -1,1 +1,1 @@
-"""The operators of the genetic algorithm and of the particle swarm."""
+"""The operators of the genetic algorithm and of the particle swarm, and the slack mutation."""

@@ -6,9 +6,10 @@ from typing import NamedTuple
 import numpy as np
 
 from fastjss.kernels.runtime.jit import Array, inline, kernel
-from fastjss.kernels.runtime.rng import below, draw, uniform
+from fastjss.kernels.runtime.rng import DRAWS, below, draw, uniform
 
 FURTHER_CHANGE = 0.3  # the chance that a mutation makes one more change
+_NUDGE_RANGE = 6  # a nudge's size runs from 1 down to e to minus this, so that speeds can settle finely
 
 
 class Members(NamedTuple):
@@ -54,7 +55,7 @@ def cross(members: Members, children: Members, crossover: Crossover, stream: Arr
         if uniform(stream) >= rate:
             copy_row(own, order)
             continue
-        share = np.int64(uniform(stream) * 2147483648.0)
+        share = np.int64(uniform(stream) * DRAWS)
         for job in range(len(marks)):
             marks[job] = draw(stream) < share
         _interleave(own, other, marks, order)
@@ -121,7 +122,7 @@ def is_better(members: Members, one: int, other: int) -> bool:
 
 @inline
 def copy_row(source: Array, target: Array) -> None:
-    """Kernels have no slice assignment."""
+    """Copy the first entries of `source` over `target`, as kernels have no slice assignment."""
     for column in range(len(target)):
         target[column] = source[column]
 
@@ -139,8 +140,8 @@ def alter_choice(choices: Array, searched: int, size: int, stream: Array) -> boo
     if not searched or below(stream, searched + 2 * size) >= searched:
         return False
     column = below(stream, searched)
-    nudged = choices[column] + (2 * uniform(stream) - 1) * math.exp(-6 * uniform(stream))
-    choices[column] = uniform(stream) if draw(stream) & 3 else min(max(nudged, 0.0), 1.0)
+    nudged = choices[column] + (2 * uniform(stream) - 1) * math.exp(-_NUDGE_RANGE * uniform(stream))
+    choices[column] = uniform(stream) if draw(stream) & 3 else min(max(nudged, 0.0), 1.0)  # one in four is nudged
     return True
 
 

@@ -9,12 +9,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fastjss.kernels.core.calendar import Calendar, latest
+from fastjss.kernels.core.calendar import Calendar
 from fastjss.kernels.core.graph import Graph, links_of
 from fastjss.kernels.core.objective import option_cost
-from fastjss.kernels.core.placement import place_with_setup
+from fastjss.kernels.core.placement import latest_start, place_with_setup
 from fastjss.kernels.core.precedence import unlink
-from fastjss.kernels.core.shop import Extras, Plan, Shop, changeover
+from fastjss.kernels.core.shop import Extras, Plan, Shop, changeover, option_on
 from fastjss.kernels.runtime.jit import Array, inline, kernel
 from fastjss.kernels.runtime.rng import uniform
 
@@ -43,7 +43,9 @@ def resequence(
     nodes, placed = graph.nodes, 0
     for position in range(len(graph.order) - 1, slack.begin - 1, -1):
         op = np.int64(graph.order[position])
-        slack.latest[op] = max(_latest_start(calendar, extras, graph, slack, op, nodes[op].after), nodes[op].start)
+        slack.latest[op] = max(
+            _latest_start_before(calendar, extras, graph, slack, op, nodes[op].after), nodes[op].start
+        )
     for position in range(len(graph.order)):
         first = np.int64(graph.order[position])
         while not slack.placed[first]:
@@ -85,12 +87,7 @@ def _work(shop: Shop, graph: Graph, op: int, option: int) -> int:
 
 
 @inline
-def _start_by(calendar: Calendar | None, machine: int, end: int, work: int) -> int:
-    return latest(calendar, machine, end, work)[0] if work else end
-
-
-@inline
-def _latest_start(
+def _latest_start_before(
     calendar: Calendar | None, extras: Extras | None, graph: Graph, slack: Slack, op: int, after: int
 ) -> int:
     """The last start that lets the job's next operation and `after`, the next on the machine, keep theirs."""
@@ -102,8 +99,8 @@ def _latest_start(
         end = min(end, slack.free_by[after])
     elif node.duration and after < len(graph.order):
         setup = _setup(extras, graph, node.machine, op, after)
-        end = min(end, _start_by(calendar, node.machine, slack.latest[after], setup))
-    return _start_by(calendar, node.machine, end, node.duration)
+        end = min(end, latest_start(calendar, node.machine, slack.latest[after], setup))
+    return latest_start(calendar, node.machine, end, node.duration)
 
 
 @inline
@@ -121,21 +118,13 @@ def _best_change(
         for _ in range(_REACH):
             if op >= count or slack.frozen[op]:
                 break
-            option = _option_on(shop, op, nodes[first].machine) if op != first else np.int64(-1)
+            option = option_on(shop, op, nodes[first].machine) if op != first else np.int64(-1)
             if option >= 0 and _may_move(shop, extras, graph, slack, op, option):
                 worth = _worth(shop, extras, graph, slack, op, option) + slack.noise * (uniform(stream) - 0.5)
                 if worth > most:
                     best, best_option, most = op, option, worth
             op = np.int64(nodes[op].after)
     return best, best_option
-
-
-@inline
-def _option_on(shop: Shop, op: int, machine: int) -> int:
-    for option in range(np.int64(shop.operations[op].first_option), np.int64(shop.operations[op].end_option)):
-        if shop.options[option].machine == machine and shop.options[option].duration:
-            return option
-    return np.int64(-1)
 
 
 @inline
@@ -183,7 +172,7 @@ def _make_room(
         return False
     if machine == node.machine:
         _update_latest(calendar, extras, graph, slack, node.before, node.after)
-    fits = end <= _start_by(calendar, machine, slack.latest[nodes[ring].after], after)
+    fits = end <= latest_start(calendar, machine, slack.latest[nodes[ring].after], after)
     if machine == node.machine and not fits:
         _update_latest(calendar, extras, graph, slack, node.before, op)
     return fits
@@ -195,7 +184,7 @@ def _update_latest(
 ) -> None:
     """Work out the latest starts from `op` back to the front of its machine, with `after` as its successor."""
     while op < len(graph.order):
-        slack.latest[op] = _latest_start(calendar, extras, graph, slack, op, after)
+        slack.latest[op] = _latest_start_before(calendar, extras, graph, slack, op, after)
         op, after = graph.nodes[op].before, op
 
 

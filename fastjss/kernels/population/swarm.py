@@ -20,14 +20,14 @@ LOWEST_KEY, HIGHEST_KEY = -1.0, 2.0  # keys start between 0 and 1, and have room
 _MARGIN = 0.05  # a mutated key that lands further than this outside 0 to 1 is drawn anew
 
 
-class Weights(NamedTuple):
+class VelocityWeights(NamedTuple):
     """The weights of the velocity update, and who counts as a neighbour."""
 
     inertia: float
     cognitive: float  # of the pull towards the particle's own best point
     social: float  # and towards its neighbours' best
     neighbours: int  # on each side
-    mutation: float  # the chance of a mutation instead of a flight
+    mutation: float  # the chance of a mutation instead of a velocity step
 
 
 class Swarm(NamedTuple):
@@ -41,11 +41,11 @@ class Swarm(NamedTuple):
 
 @kernel
 def move_particles(
-    bests: Members, swarm: Swarm, first: int, count: int, weights: Weights, moved: Members, stream: Array
+    bests: Members, swarm: Swarm, first: int, count: int, weights: VelocityWeights, moved: Members, stream: Array
 ) -> None:
     """Fill `moved` with the next points to try for `count` particles from `first` on.
 
-    A particle flies towards its own best point and its neighbours'; or, with chance `mutation`, it tries one change to
+    A particle moves towards its own best point and its neighbours'; or, with chance `mutation`, it tries one change to
     its own best.
     """
     size, searched = bests.orders.shape[1], swarm.searched
@@ -75,7 +75,9 @@ def _leader(bests: Members, own: int, neighbours: int) -> int:
 
 
 @inline
-def _step(swarm: Swarm, own: int, start: int, best: Array, leader: Array, weights: Weights, stream: Array) -> None:
+def _step(
+    swarm: Swarm, own: int, start: int, best: Array, leader: Array, weights: VelocityWeights, stream: Array
+) -> None:
     """Update a particle's keys if `start` is 0, and otherwise its choices, which begin at that column."""
     low, high = (0.0, 1.0) if start else (LOWEST_KEY, HIGHEST_KEY)
     position, velocity = swarm.positions[own][start:], swarm.velocities[own][start:]

@@ -1,1 +1,1 @@
-"""The Numba decorators and their cache, intrinsics, random streams and heaps."""
+"""The Numba decorators and their cache, intrinsics, vectors, random streams and heaps."""

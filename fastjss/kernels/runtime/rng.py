@@ -4,6 +4,8 @@ import numpy as np
 
 from fastjss.kernels.runtime.jit import Array, inline
 
+DRAWS = 1 << 31  # the different values of `draw`
+
 
 def new_stream(generator: np.random.Generator) -> Array:
     """A fresh state, drawn from a NumPy generator."""
@@ -30,4 +32,4 @@ def below(stream: Array, limit: int) -> int:
 @inline
 def uniform(stream: Array) -> float:
     """A number strictly between 0 and 1."""
-    return (draw(stream) + 0.5) / 2.0**31
+    return (draw(stream) + 0.5) / DRAWS

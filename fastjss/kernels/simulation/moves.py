@@ -18,7 +18,7 @@ _EARLIER = 0.6  # the chance that a new start is earlier, as slack is what absor
 _LEAST_WEIGHT = 1e-30  # so that jobs are drawn evenly where none costs anything
 
 
-class Played(NamedTuple):
+class PlayedHistory(NamedTuple):
     """A plan as it went in one history."""
 
     steps: Array  # of STEP, with `queued` set
@@ -27,7 +27,7 @@ class Played(NamedTuple):
 
 @inline
 def move(
-    shop: Shop, extras: Extras | None, plan: Plan, played: Played, marks: Array, grain: int, stream: Array
+    shop: Shop, extras: Extras | None, plan: Plan, played: PlayedHistory, marks: Array, grain: int, stream: Array
 ) -> bool:
     """Change a plan at random, mostly on a critical path of one history. False if the move drawn is not possible."""
     steps = played.steps

@@ -1,6 +1,6 @@
 """A plan played through random breakdowns, many histories in step.
 
-Each history has a lane: a column of the state. Each step of the plan is first taken in all lanes as if nothing
+Each history has a vector lane: a column of the state. Each step of the plan is first taken in all lanes as if nothing
 happened, which vectorises; the few lanes that meet a failure or a stop are then put right one by one. Every machine of
 every history has its own random stream, so a history is the same whatever the plan, the lane or the thread.
 """
@@ -13,8 +13,9 @@ from fastjss.kernels.core.calendar import ALWAYS_OPEN, Calendar, earliest, open_
 from fastjss.kernels.core.objective import deviation_cost, job_cost, option_cost
 from fastjss.kernels.core.placement import commit, earliest_end
 from fastjss.kernels.core.shop import NEVER, Extras, Index, Shop, Time
+from fastjss.kernels.runtime.bits import lowest_bit
 from fastjss.kernels.runtime.jit import Array, inline, kernel, record
-from fastjss.kernels.simulation.draws import bitcast, lifetime, mix, repair_time
+from fastjss.kernels.simulation.draws import lifetime, mix, repair_time
 
 OPERATION, SKIPPED, SETUP, MAINTENANCE = range(4)
 
@@ -39,7 +40,7 @@ class Scenario(NamedTuple):
     speed_up: bool  # late work runs faster, as far as it can be compressed
 
 
-class Timetable(NamedTuple):
+class PlannedSteps(NamedTuple):
     """A schedule to play."""
 
     steps: Array  # of STEP, each after those that it waits for
@@ -96,7 +97,7 @@ def play(
     calendar: Calendar | None,
     extras: Extras | None,
     scenario: Scenario,
-    timetable: Timetable,
+    timetable: PlannedSteps,
     lanes: Lanes,
     histories: Histories,
 ) -> None:
@@ -107,7 +108,7 @@ def play(
         _begin(shop, scenario, lanes, first + done, width)
         for step in timetable.steps:
             if step.kind == OPERATION:
-                _operate(calendar, extras, scenario, lanes, step, width)
+                _run_operation(calendar, extras, scenario, lanes, step, width)
             elif step.kind == SKIPPED:
                 ready, step.queued = lanes.ready[step.job], False
                 for lane in range(width):
@@ -146,7 +147,7 @@ def _begin(shop: Shop, scenario: Scenario, lanes: Lanes, first: int, width: int)
 
 
 @inline
-def _operate(
+def _run_operation(
     calendar: Calendar | None, extras: Extras | None, scenario: Scenario, lanes: Lanes, step: np.record, width: int
 ) -> None:
     """Run an operation in all lanes at once; then put right those that met a failure or a stop, or may speed up."""
@@ -167,7 +168,7 @@ def _operate(
         life[lane] = left = life[lane] - work
         disturbed |= int((left < 0) | (end > on_plan)) << lane
     while disturbed:
-        lane, disturbed = _lowest_bit(disturbed), disturbed & (disturbed - 1)
+        lane, disturbed = lowest_bit(disturbed), disturbed & (disturbed - 1)
         commit(ready, lane, free, lane, _finish_operation(calendar, extras, scenario, lanes, step, lane, spare))
 
 
@@ -289,9 +290,3 @@ def _renew(scenario: Scenario, lanes: Lanes, machine: int, lane: int) -> tuple[i
     lanes.next_repair[machine, lane] = repair_time(law.mean_repair, lanes.stream[machine], lane)
     lanes.next_life[machine, lane] = lifetime(law.scale, law.inverse_shape, lanes.stream[machine], lane)
     return drawn
-
-
-@inline
-def _lowest_bit(bits: int) -> int:
-    """The place of the lowest set bit, read from the exponent of its value as a float."""
-    return (bitcast(float(bits & -bits)) >> 52 & 0x7FF) - 1023

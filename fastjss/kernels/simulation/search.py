@@ -15,7 +15,7 @@ from fastjss.kernels.core.shop import Extras, Plan, Shop
 from fastjss.kernels.core.timing import time_plan
 from fastjss.kernels.runtime.jit import Array, inline, kernel, subroutine
 from fastjss.kernels.runtime.rng import below, uniform
-from fastjss.kernels.simulation.moves import Played, move
+from fastjss.kernels.simulation.moves import PlayedHistory, move
 from fastjss.kernels.simulation.replay import (
     MAINTENANCE,
     OPERATION,
@@ -23,8 +23,8 @@ from fastjss.kernels.simulation.replay import (
     SKIPPED,
     Histories,
     Lanes,
+    PlannedSteps,
     Scenario,
-    Timetable,
     play,
 )
 
@@ -43,7 +43,7 @@ class Goal(NamedTuple):
     grain: int  # the ticks by whose multiples work may be made to wait; 0 if waiting never pays
 
 
-class Chain(NamedTuple):
+class RobustChain(NamedTuple):
     """One annealing run: its plans, their outcomes, and room to work."""
 
     plan: Plan  # the current one
@@ -68,7 +68,7 @@ def anneal(
     calendar: Calendar | None,
     extras: Extras | None,
     goal: Goal,
-    chain: Chain,
+    chain: RobustChain,
     moves: int,
     temperature: float,
 ) -> None:
@@ -77,10 +77,16 @@ def anneal(
         if chain.values[CURRENT] < np.inf:
             steps = chain.steps[0, : chain.counts[0]]
             one = Histories(below(chain.stream, len(chain.costs)), chain.scratch[:1], chain.makespans)
-            play(shop, calendar, extras, goal.scenario, Timetable(steps, chain.plan.switch_on), chain.lanes, one)
+            play(shop, calendar, extras, goal.scenario, PlannedSteps(steps, chain.plan.switch_on), chain.lanes, one)
             _copy_plan(chain.plan, chain.trial)
             if not move(
-                shop, extras, chain.trial, Played(steps, chain.lanes.ready[:, 0]), chain.marks, goal.grain, chain.stream
+                shop,
+                extras,
+                chain.trial,
+                PlayedHistory(steps, chain.lanes.ready[:, 0]),
+                chain.marks,
+                goal.grain,
+                chain.stream,
             ):
                 continue
         tolerance = -temperature * math.log(uniform(chain.stream))
@@ -92,14 +98,14 @@ def anneal(
 
 @inline
 def _value(
-    shop: Shop, calendar: Calendar | None, extras: Extras | None, goal: Goal, chain: Chain, tolerance: float
+    shop: Shop, calendar: Calendar | None, extras: Extras | None, goal: Goal, chain: RobustChain, tolerance: float
 ) -> float:
     """The trial plan's value; infinite if it breaks a limit, or as soon as a paired test shows it to be worse."""
     violation, planned = time_plan(shop, calendar, extras, chain.graph, chain.trial)
     if violation:
         return np.inf
     chain.counts[1] = _list_steps(calendar, extras, chain.graph, chain.steps[1])
-    timetable, costs = Timetable(chain.steps[1, : chain.counts[1]], chain.trial.switch_on), chain.trial_costs
+    timetable, costs = PlannedSteps(chain.steps[1, : chain.counts[1]], chain.trial.switch_on), chain.trial_costs
     constant = 0.0  # the part of the objective that `play` leaves out
     if extras is not None:
         one = Histories(np.int64(0), costs[:1], chain.makespans)
@@ -123,7 +129,7 @@ def _value(
 
 
 @inline
-def _accept(chain: Chain, value: float) -> None:
+def _accept(chain: RobustChain, value: float) -> None:
     _copy_plan(chain.trial, chain.plan)
     _copy(chain.trial_costs, chain.costs)
     _copy(chain.steps[1], chain.steps[0])

@@ -11,7 +11,15 @@ from fastjss.arrays.plans import copy_plan, new_plan, order_by
 from fastjss.arrays.shop import Arrays
 from fastjss.kernels.core.graph import new_graph
 from fastjss.kernels.core.shop import Index, Plan, Shop
-from fastjss.kernels.decode.classic import LANES, STATES, WIDTHS, PackedRoutes, decode_lanes, new_gaps, pack_routes
+from fastjss.kernels.decode.classic import (
+    ROWS_IN_STEP,
+    STATES,
+    WIDTHS,
+    PackedRoutes,
+    decode_classic,
+    new_gaps,
+    pack_routes,
+)
 from fastjss.kernels.decode.gaps import PartialSchedule, new_partial_schedule
 from fastjss.kernels.decode.keys import pack, unpack
 from fastjss.kernels.decode.non_delay import Queues, new_queues
@@ -54,8 +62,8 @@ class Evaluator:
 
     def score(self, sequences: Array, choices: Array | None, violations: Array, costs: Array) -> None:
         """Fill in each sequence's violation and cost."""
-        if self.lanes:
-            decode_lanes(*self.lanes, sequences, costs)
+        if self.classic:
+            decode_classic(*self.classic, sequences, costs)
             violations.fill(0)
         else:
             self._decode(sequences, choices, violations, costs)
@@ -112,8 +120,8 @@ class Evaluator:
         decode_rows(*self.arrays.parts, self.columns.layout, self._queues, self._buffers, batch)
 
     @cached_property
-    def lanes(self) -> tuple[Shop, PackedRoutes, Array, Array | None] | None:
-        """The first arguments of `decode_lanes`, if it can do the work."""
+    def classic(self) -> tuple[Shop, PackedRoutes, Array, Array | None] | None:
+        """The first arguments of `decode_classic`, if it can do the work."""
         arrays = self.arrays
         if arrays.calendar is not None or arrays.flexible or self._waits or self.kind == "non-delay":
             return None
@@ -122,7 +130,7 @@ class Evaluator:
         routes = pack_routes(arrays.shop, not arrays.only_makespan)
         if routes is None:
             return None
-        return arrays.shop, routes, np.zeros(LANES, STATES), new_gaps(routes) if self.kind == "active" else None
+        return arrays.shop, routes, np.zeros(ROWS_IN_STEP, STATES), new_gaps(routes) if self.kind == "active" else None
 
     @cached_property
     def job_of(self) -> Array:

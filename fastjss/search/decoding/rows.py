@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from fastjss.arrays.shop import Arrays
 from fastjss.kernels.core.shop import Index, Plan
-from fastjss.kernels.decode.classic import LANES, decode_lanes
+from fastjss.kernels.decode.classic import ROWS_IN_STEP, decode_classic
 from fastjss.kernels.decode.rows import first_malformed
 from fastjss.kernels.runtime.jit import Array
 from fastjss.model.errors import InputError, unknown
@@ -17,7 +17,7 @@ from fastjss.search.decoding.evaluator import Evaluator, check_kind
 
 ENCODINGS = ("keys", "sequence", "full")
 _CELLS = 1 << 16  # of a matrix, taken at a time: they fit the processor's second-level cache
-_LANE_BATCHES = 8  # sequences in lanes pass through one stage only, so calls can be this much longer
+_CLASSIC_BATCHES = 8  # the classic decoder's sequences pass through one stage only, so calls can be this much longer
 
 
 def encode_plan(arrays: Arrays, plan: Plan, encoding: str) -> Array:
@@ -46,18 +46,18 @@ def decode_row(evaluator: Evaluator, row: ArrayLike) -> Plan:
 def score_rows(evaluator: Evaluator, matrix: Array) -> tuple[Array, Array]:
     """Check and decode the rows from `as_matrix`. Returns their violations and their costs."""
     violations, costs = np.zeros(len(matrix), np.int64), np.zeros(len(matrix))
-    lanes = evaluator.lanes if matrix.dtype.kind != "f" else None  # these check sequences as they go
-    step = rows_at_a_time(evaluator.arrays) * (_LANE_BATCHES if lanes else 1)
+    classic = evaluator.classic if matrix.dtype.kind != "f" else None  # it checks sequences as it goes
+    step = rows_at_a_time(evaluator.arrays) * (_CLASSIC_BATCHES if classic else 1)
     for first in range(0, len(matrix), step):
         part = slice(first, first + step)
-        if not (lanes and decode_lanes(*lanes, _as_native(matrix[part], np.int64), costs[part])):
+        if not (classic and decode_classic(*classic, _as_native(matrix[part], np.int64), costs[part])):
             evaluator.score(*split(evaluator, matrix[part], first), violations[part], costs[part])
     return violations, costs
 
 
 def rows_at_a_time(arrays: Arrays) -> int:
     """So many rows stay in the cache from stage to stage, and Ctrl-C is heard between them."""
-    return LANES * max(_CELLS // LANES // arrays.size, 1)
+    return ROWS_IN_STEP * max(_CELLS // ROWS_IN_STEP // arrays.size, 1)
 
 
 def as_matrix(arrays: Arrays, rows: ArrayLike, single: bool = False) -> Array:

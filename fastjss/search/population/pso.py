@@ -6,7 +6,7 @@ from functools import partial
 import numpy as np
 
 from fastjss.kernels.core.shop import Index
-from fastjss.kernels.population.swarm import HIGHEST_KEY, LOWEST_KEY, Swarm, Weights, move_particles
+from fastjss.kernels.population.swarm import HIGHEST_KEY, LOWEST_KEY, Swarm, VelocityWeights, move_particles
 from fastjss.kernels.runtime.jit import Array
 from fastjss.search.population.islands import Island, run_islands
 from fastjss.search.population.sizing import PopulationParameters, Sizes
@@ -51,7 +51,7 @@ class _PsoIsland(Island):
         self.sequences = np.zeros((sizes.batch, run.arrays.size), Index)
         noise = self.generator.random(shape[1] + _SPARE_NOISE)
         self._swarm = Swarm(np.zeros(shape), np.zeros(shape), noise, self.evaluator.columns.searched)
-        self._weights = Weights(inertia, cognitive, social, parameters.neighbours, float(parameters.mutation))
+        self._weights = VelocityWeights(inertia, cognitive, social, parameters.neighbours, float(parameters.mutation))
 
     def order_of(self, sequence: Array) -> Array:
         """Keys that rise along each job, so that a column means the same operation in every particle."""

@@ -24,7 +24,7 @@ def classic_shop(jobs, times, objective):
 @pytest.mark.parametrize("kind", ["semi-active", "active"])
 @pytest.mark.parametrize("objective", [{"makespan": 1}, {"tardiness": 2, "max_tardiness": 1, "flow_time": 1}])
 @pytest.mark.parametrize(
-    ("jobs", "times", "kinds_in_lanes"),
+    ("jobs", "times", "classic_kinds"),
     [
         (15, range(1, 100), 2),
         (16, range(1, 100), 2),
@@ -36,14 +36,14 @@ def classic_shop(jobs, times, objective):
         (10, range(10**9, 10**9 + 9), 0),
     ],
 )
-def test_lanes_agree_with_the_general_decoder(jobs, times, kinds_in_lanes, objective, kind):
+def test_classic_decoding_agrees_with_the_general_decoder(jobs, times, classic_kinds, objective, kind):
     """At every vector width and lane size, and where neither will do, the cost is that of the row's plan."""
     arrays = classic_shop(jobs, times, objective)
     evaluator = Evaluator(arrays, kind)
     rows = np.random.default_rng(0).permuted(np.tile(evaluator.job_of, (7, 1)), axis=1).astype(Index)
     violations, costs = np.ones(7, np.int64), np.zeros(7)
     evaluator.score(rows, None, violations, costs)
-    assert (evaluator.lanes is not None) == (kinds_in_lanes > (kind == "active"))
+    assert (evaluator.classic is not None) == (classic_kinds > (kind == "active"))
     assert list(zip(violations, costs)) == [score_of(arrays, evaluator.plan(row, None)) for row in rows]
 
 
