@@ -1,12 +1,13 @@
 """Gantt charts as Matplotlib figures."""
 
 from collections.abc import Sequence
-from datetime import UTC, datetime
+from datetime import UTC, datetime, tzinfo
 from typing import Any
 from zoneinfo import ZoneInfo
 
 import numpy as np
 from matplotlib import dates
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch, PathPatch
@@ -31,7 +32,7 @@ _LETTER_WIDTH = 0.6 * _FONT_SIZE  # points of width, on average
 _MAX_LABELS = 2500  # each costs a millisecond
 _MAX_SHAPES = 5000  # beyond this, vector formats hold the bars as a picture
 _MAX_STOPS = 500  # of one rule: more would blur into grey
-_MAX_ROW_NAMES = 100  # more would overlap at the greatest height
+_ROW_NAME_HEIGHT = 11.5  # points; in lower rows only some are named
 _FEW_BARS = 300  # up to this many, every bar gets its index, even where that overhangs
 _RASTER_BELOW = 2.5  # z-order: above bars and downtime, below text
 
@@ -64,15 +65,33 @@ def gantt(plan: Result | Schedule, *, by: str = "machine", window: tuple[float, 
         raise InputError("by: " + unknown("kind of row", by, ("machine", "job")))
     if window and not -np.inf < window[0] < window[1] < np.inf:
         raise InputError(f"window: {window} must end after it begins")
-    chart = _Gantt(schedule, by == "machine", window or (0, _horizon(schedule, by == "job")))
+    chart = GanttChart(schedule, by == "machine", window or (0, _horizon(schedule, by == "job")))
+    fullest_row = np.bincount(chart.row[chart.shown], minlength=1).max()
+    width = float(np.clip(_WIDTH_PER_BAR * fullest_row, *_WIDTH_RANGE))
+    height = min(_HEIGHT_PER_ROW * len(chart.row_names), _MAX_HEIGHT)
+    title = f"{shortened(schedule.problem.name, 60) or 'Plan'}: objective {cell_text(schedule.objective)}"
+    figure = new_figure(title, width=width, height=height + _TITLE_AND_LEGEND_HEIGHT)
+    chart.place_on(figure.axes[0], width, height)
+    chart.show_dates()
     chart.draw_operations()
+    chart.list_colours()
     if chart.by_machine:
         chart.draw_setups_and_maintenance()
         chart.draw_downtime()
     chart.draw_due_dates()
     chart.draw_labels()
     chart.draw_axes()
-    return chart.figure
+    draw_legend(figure, chart.legend, chart.plot_width)
+    return figure
+
+
+def draw_legend(figure: Figure, entries: Sequence[Patch | Line2D], width: float) -> None:
+    """A legend below the figure, in as many columns as fit `width` points."""
+    if entries:
+        widths = [5 * len(str(entry.get_label())) + 26 for entry in entries]  # points: letters, then the key
+        columns = len(widths) if sum(widths) < width else int(width / max(widths))
+        style = {"frameon": False, "fontsize": 8, "handlelength": 1.2, "columnspacing": 1.2}
+        figure.legend(handles=entries, loc="outside lower center", ncols=columns, **style)
 
 
 def _horizon(schedule: Schedule, with_due_dates: bool) -> float:
@@ -82,8 +101,11 @@ def _horizon(schedule: Schedule, with_due_dates: bool) -> float:
     return 1.01 * np.max(due, where=with_due_dates & (due < 2 * last), initial=last) or 1
 
 
-class _Gantt:
-    """A chart being drawn. Times are plotted in the problem's unit, and `to_axis` turns them into dates."""
+class GanttChart:
+    """One plan's chart, drawn part by part after `place_on`.
+
+    Times are plotted in the problem's unit, and `to_axis` turns them into dates.
+    """
 
     def __init__(self, schedule: Schedule, by_machine: bool, window: tuple[float, float]) -> None:
         problem = schedule.problem
@@ -94,6 +116,7 @@ class _Gantt:
         machines: Sequence[str] = [machine.name for machine in problem.machines]
         self.row_names = machines if by_machine else problem.jobs.names
         self.colour_names = problem.jobs.names if by_machine else machines
+        self.colour_numbers = np.arange(len(self.colour_names))  # charts that share jobs may share their colours
         self.row = schedule.machine if by_machine else problem.job_of
         self.colour = problem.job_of if by_machine else schedule.machine
         self.shown = np.flatnonzero(
@@ -101,22 +124,22 @@ class _Gantt:
         )
         self.rasterized = len(self.shown) > _MAX_SHAPES
         self.legend: list[Patch | Line2D] = []
+        self.to_axis = Affine2D()
+        self.zone: tzinfo | None = None  # of the dates, if they are shown
 
-        fullest_row = np.bincount(self.row[self.shown], minlength=1).max()
-        width = float(np.clip(_WIDTH_PER_BAR * fullest_row, *_WIDTH_RANGE))
-        height = min(_HEIGHT_PER_ROW * len(self.row_names), _MAX_HEIGHT)
+    def place_on(self, axes: Axes, width: float, height: float) -> None:
+        """Draw on these axes from now on. The size is in inches, and the width includes the rows' names."""
+        self.axes, self.transform = axes, self.to_axis + axes.transData
         self.plot_width = _POINTS_PER_INCH * (width - _ROW_NAMES_WIDTH)
         self.plot_height = _POINTS_PER_INCH * height
-        title = f"{shortened(problem.name, 60) or 'Plan'}: objective {cell_text(schedule.objective)}"
-        self.figure = new_figure(title, width=width, height=height + _TITLE_AND_LEGEND_HEIGHT)
-        self.axes = self.figure.axes[0]
-        self.to_axis = Affine2D()
-        self.dated = isinstance(time_cells(problem, np.array(window, dtype=float))[0], datetime)
-        if problem.clock and self.dated:
-            self.zone = ZoneInfo(problem.clock.zone) if problem.clock.zone else UTC
-            start = dates.date2num(problem.clock.start.replace(tzinfo=self.zone))
-            self.to_axis.scale(problem.clock.unit_seconds / 86400, 1).translate(start, 0)
-        self.transform = self.to_axis + self.axes.transData
+
+    def show_dates(self) -> None:
+        """Put dates on the time axis, if the problem has a clock and the window lies within the calendar."""
+        clock = self.problem.clock
+        if clock and isinstance(time_cells(self.problem, np.array(self.window, dtype=float))[0], datetime):
+            self.zone = ZoneInfo(clock.zone) if clock.zone else UTC
+            start = dates.date2num(clock.start.replace(tzinfo=self.zone))
+            self.to_axis.scale(clock.unit_seconds / 86400, 1).translate(start, 0)
 
     def draw_bars(
         self, starts: Floats, ends: Floats, rows: ArrayLike, height: float = _BAR_HEIGHT, **style: Any
@@ -135,17 +158,21 @@ class _Gantt:
         schedule = self.schedule
         if self.rasterized:
             self.axes.set_rasterization_zorder(_RASTER_BELOW)
-        colour_index = self.colour[self.shown] % len(JOB_COLOURS)
+        colour_index = self.colour_numbers[self.colour[self.shown]] % len(JOB_COLOURS)
         for number in np.unique(colour_index):
             chosen = self.shown[colour_index == number]
             self.draw_bars(
                 schedule.start[chosen], schedule.end[chosen], self.row[chosen], facecolor=JOB_COLOURS[number]
             )
+
+    def list_colours(self) -> None:
+        """Add the colours to the legend, if no two names share one."""
         if len(self.colour_names) <= len(JOB_COLOURS):
             for name, colour in zip(self.colour_names, JOB_COLOURS):
                 self.legend.append(Patch(facecolor=colour, label=shortened(name, 16)))
 
     def draw_setups_and_maintenance(self) -> None:
+        """Setups as thin bars, and maintenance tasks as full ones."""
         schedule = self.schedule
         if (set_up := schedule.setup_end > schedule.setup_start).any():
             self.draw_bars(
@@ -213,24 +240,19 @@ class _Gantt:
         return [*named, label, f"{owner}\n[{index}]", str(index)]
 
     def draw_axes(self) -> None:
-        """The limits, ticks and legend."""
+        """The limits and ticks."""
         axes, count = self.axes, len(self.row_names)
         axes.set_xlim(*self.to_axis.transform([(time, 0) for time in self.window])[:, 0])
         axes.set_ylim(count - 0.5, -0.5)
-        named = range(0, count, -(-count // _MAX_ROW_NAMES))
+        named = range(0, count, -(-count // max(int(self.plot_height / _ROW_NAME_HEIGHT), 1)))
         axes.set_yticks(named, [shortened(self.row_names[row], 24) for row in named])
         axes.tick_params(axis="y", length=0)
         axes.grid(False, axis="y")
-        if self.dated:
+        if self.zone:
             locator = dates.AutoDateLocator(self.zone, maxticks=16)
             axes.xaxis.set(major_locator=locator, major_formatter=dates.ConciseDateFormatter(locator, self.zone))
         else:
             axes.ticklabel_format(axis="x", style="plain", useOffset=False)
-        if self.legend:
-            widths = [5 * len(str(entry.get_label())) + 26 for entry in self.legend]  # points: letters, then the key
-            columns = len(widths) if sum(widths) < self.plot_width else int(self.plot_width / max(widths))
-            style = {"frameon": False, "fontsize": 8, "handlelength": 1.2, "columnspacing": 1.2}
-            self.figure.legend(handles=self.legend, loc="outside lower center", ncols=columns, **style)
 
 
 def _fitting_label(choices: Sequence[str], bar_width: float, bar_height: float) -> tuple[str, int]:
