@@ -138,10 +138,9 @@ def _restated(
         raise InputError(f"expected a Problem, found {type(problem).__name__}; fastjss.read opens a file")
     if objective is None and tightness is None:
         return problem
-    from fastjss.formats.spec.objective import with_objective, with_tightness
+    from fastjss.formats.spec.objective import restated
 
-    problem = problem if objective is None else with_objective(problem, objective)
-    return problem if tightness is None else with_tightness(problem, tightness)
+    return restated(problem, objective, tightness)
 
 
 def _with_cp_sat(found: Result, seconds: float, workers: int | None, callback: Callback | None) -> Result:

@@ -53,11 +53,10 @@ class Reader:
         self, source: str | Path, problem: "Problem", objective: str | None = None, tightness: float | None = None
     ) -> None:
         """Say on standard error how a file was read, under these options. Even --quiet leaves the warnings."""
-        from fastjss.formats.spec.objective import with_objective, with_tightness
+        from fastjss.formats.spec.objective import restated
         from fastjss.report.reading import reading_facts, reading_warnings
 
-        problem = problem if objective is None else with_objective(problem, objective)
-        problem = problem if tightness is None else with_tightness(problem, tightness)
+        problem = restated(problem, objective, tightness)
         facts = reading_facts(problem) if problem.reading.facts and not self.quiet else []
         if lines := reading_lines(source, facts, reading_warnings(problem)):
             print_note("\n".join([*lines, ""]))

@@ -1,18 +1,11 @@
-"""What `predict`, `simulate` and `reschedule` share: reading a plan, and writing pages, pictures and tables."""
+"""What `predict`, `simulate` and `reschedule` share: writing pages, pictures and tables."""
 
-import os
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from fastjss.cli.console import SHORT_TABLE, print_result, print_table
 from fastjss.formats.io.atomic import write_atomically
-from fastjss.formats.reading import read_schedule
-from fastjss.formats.spec.objective import with_objective, with_tightness
-from fastjss.model.errors import InputError
-from fastjss.model.problem import Problem
-from fastjss.model.schedule import Schedule
 from fastjss.report.tables import Table
 
 if TYPE_CHECKING:
@@ -20,22 +13,6 @@ if TYPE_CHECKING:
 
 PICTURES = (".png", ".svg", ".pdf")
 PAGES = (".html", ".htm")
-
-
-def read_plan(file: str, problem: Problem, objective: str | None) -> Schedule:
-    """A schedule under `objective`, or else under the --objective and --tightness that it was solved with."""
-    schedule = read_schedule(file, problem)
-    weights, tightness = objective or schedule.info.get("weights"), schedule.info.get("tightness")
-    problem = problem if weights is None else with_objective(problem, weights)
-    return replace(schedule, problem=problem if tightness is None else with_tightness(problem, tightness))
-
-
-def refuse_clashes(paths: Iterable[Path], others: Iterable[str | Path]) -> None:
-    """Refuse to write a file over one that holds something else."""
-    taken = {os.path.realpath(os.path.expanduser(other)) for other in others}
-    for path in paths:
-        if os.path.realpath(os.path.expanduser(path)) in taken:
-            raise InputError(f"{path}: this would replace another file of the same command; choose another name")
 
 
 def write_by_suffix(

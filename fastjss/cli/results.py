@@ -1,11 +1,11 @@
 """What the commands that make or check a plan print and write."""
 
-import os
 from collections.abc import Sequence
 from pathlib import Path
 
 from fastjss.cli.console import SHORT_TABLE, print_facts, print_result, print_table
 from fastjss.cli.options import Output
+from fastjss.cli.plan_files import refuse_clashes
 from fastjss.formats.spec.objective import spell_objective
 from fastjss.model.errors import InputError
 from fastjss.model.schedule import Schedule
@@ -21,8 +21,7 @@ def ensure_outputs(paths: Sequence[Path], problem_file: str | Path) -> None:
     """Refuse now what could not be written later, or would replace the problem."""
     for path in paths:
         ensure_output(path)
-        if os.path.realpath(os.path.expanduser(path)) == os.path.realpath(os.path.expanduser(problem_file)):
-            raise InputError(f"{path}: the plan would replace the problem; choose another name")
+        refuse_clashes([path], [problem_file], "the plan would replace the problem")
 
 
 def write_and_print(plan: Result | Schedule, output: Output) -> None:

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import replace
 from typing import TYPE_CHECKING, NoReturn
 
 import click
@@ -10,10 +9,10 @@ import click
 from fastjss.cli import options
 from fastjss.cli.console import print_note, print_result, print_table
 from fastjss.cli.reading import reading_lines
-from fastjss.model.errors import InputError
 from fastjss.report.text import cell_text
 
 if TYPE_CHECKING:
+    from fastjss.model.problem import Problem
     from fastjss.model.schedule import Schedule
 
 BROKEN = 1  # the exit status
@@ -44,6 +43,7 @@ def command(
     """
     if schedule_file is None:
         return _describe(problem_file, objective, tightness, reader, output)
+    from fastjss.cli.plan_files import as_solved, with_overrides
     from fastjss.cli.results import ensure_outputs, write_and_print
     from fastjss.formats.json.schedule_json import MismatchError
     from fastjss.formats.reading import read_schedule
@@ -54,13 +54,15 @@ def command(
         schedule = read_schedule(schedule_file, problem)
     except MismatchError as error:
         _fail(f"{schedule_file} does not fit the problem:", str(error).splitlines())
-    as_solved = _as_solved(schedule, schedule_file, output.quiet)
-    measured = _with_overrides(as_solved, objective, tightness)
+    solved = as_solved(schedule, schedule_file)
+    if not output.quiet:
+        _note_overrides(schedule_file, problem, solved)
+    measured = with_overrides(solved, objective, tightness)
     reader.explain(problem_file, measured.problem)
     if broken := measured.verdict.violations:
         _fail(f"{schedule_file} breaks these rules:", broken)
     claimed = schedule.info.get("objective")
-    if claimed is not None and not (_agrees(claimed, measured) or _agrees(claimed, as_solved)):
+    if claimed is not None and not (_agrees(claimed, measured) or _agrees(claimed, solved)):
         mismatch = f"its objective is {cell_text(measured.objective)}, not the {cell_text(claimed)} that it claims"
         _fail(f"{schedule_file} keeps every rule, but:", [mismatch])
     if not output.quiet:
@@ -72,50 +74,26 @@ def _describe(
     file: str, objective: str | None, tightness: float | None, reader: options.Reader, output: options.Output
 ) -> None:
     """Print how a problem is read. Here that is the result, so it goes to standard output."""
-    from fastjss.formats.spec.objective import with_objective, with_tightness
+    from fastjss.formats.spec.objective import restated
     from fastjss.report.reading import load_table, reading_facts, reading_warnings
 
     if output.paths:
         raise click.UsageError("--out needs a SCHEDULE.")
-    problem = reader.read(file)
-    problem = problem if objective is None else with_objective(problem, objective)
-    problem = problem if tightness is None else with_tightness(problem, tightness)
+    problem = restated(reader.read(file), objective, tightness)
     if output.quiet:
         return reader.explain(file, problem)
     print_result("\n".join(reading_lines(file, reading_facts(problem), reading_warnings(problem))))
     print_table(load_table(problem))
 
 
-def _as_solved(schedule: "Schedule", file: str, quiet: bool) -> "Schedule":
-    """The schedule under the --objective and --tightness that its file records."""
+def _note_overrides(file: str, problem: "Problem", solved: "Schedule") -> None:
+    """Say which --objective and --tightness the file's schedule was solved with, where that changes the problem."""
     from fastjss.formats.spec.objective import spell_objective
 
-    weights, tightness = schedule.info.get("weights"), schedule.info.get("tightness")
-    try:
-        measured = _with_overrides(schedule, weights, tightness)
-    except InputError as error:
-        raise InputError(f"{file}: {error}") from None
-    if measured.problem.objective != schedule.problem.objective and not quiet:
-        print_note(f"{file} was solved with --objective '{spell_objective(measured.problem.objective)}'.")
-    if tightness is not None and not quiet:
+    if solved.problem.objective != problem.objective:
+        print_note(f"{file} was solved with --objective '{spell_objective(solved.problem.objective)}'.")
+    if (tightness := solved.info.get("tightness")) is not None:
         print_note(f"{file} was solved with --tightness {cell_text(tightness)}.")
-    return measured
-
-
-def _with_overrides(
-    schedule: "Schedule", objective: str | dict[str, float] | None, tightness: float | None
-) -> "Schedule":
-    """The schedule of the same shop under another objective or tightness, which its `info` then records."""
-    from fastjss.formats.spec.objective import with_objective, with_tightness
-
-    problem, info = schedule.problem, dict(schedule.info)
-    if objective is not None:
-        problem = with_objective(problem, objective)
-        info["weights"] = problem.objective
-    if tightness is not None:
-        problem = with_tightness(problem, tightness)
-        info["tightness"] = tightness
-    return schedule if problem is schedule.problem else replace(schedule, problem=problem, info=info)
 
 
 def _agrees(claimed: float, schedule: "Schedule") -> bool:

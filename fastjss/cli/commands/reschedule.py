@@ -57,7 +57,8 @@ def command(
     Finished work stays, running work carries on unless its machine breaks down, and nothing new starts in the past.
     """
     began = time.monotonic()
-    from fastjss.cli.replanning import print_tables, read_plan, write_by_suffix
+    from fastjss.cli.plan_files import read_plan
+    from fastjss.cli.replanning import print_tables, write_by_suffix
     from fastjss.replanning.events import valid_plan
     from fastjss.replanning.rescheduling import reschedule
     from fastjss.report import replanning as report
@@ -93,7 +94,7 @@ def command(
 
 def _ensure_outputs(outputs: tuple[Path, ...], problem_out: Path | None, problem_file: str, schedule_file: str) -> None:
     """The new plan may replace the old one, and the amended problem the problem; but neither the other."""
-    from fastjss.cli.replanning import refuse_clashes
+    from fastjss.cli.plan_files import refuse_clashes
     from fastjss.cli.results import ensure_outputs
     from fastjss.formats.io.atomic import ensure_writable
 

@@ -47,7 +47,8 @@ def command(
     **settings: Any,
 ) -> None:
     """Play each SCHEDULE through the same random histories of PROBLEM's breakdowns, and compare them."""
-    from fastjss.cli.replanning import PAGES, PICTURES, print_tables, read_plan, refuse_clashes, write_by_suffix
+    from fastjss.cli.plan_files import read_plan, refuse_clashes
+    from fastjss.cli.replanning import PAGES, PICTURES, print_tables, write_by_suffix
     from fastjss.formats.io.atomic import ensure_writable
     from fastjss.replanning.events import valid_plan
     from fastjss.replanning.simulation import simulate

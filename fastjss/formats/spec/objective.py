@@ -78,6 +78,12 @@ def with_tightness(problem: Problem, factor: float) -> Problem:
     return replace(problem, jobs=replace(problem.jobs, due=due))
 
 
+def restated(problem: Problem, objective: Mapping[str, float] | str | None, tightness: float | None) -> Problem:
+    """The problem with this objective and this tightness, as far as they are given."""
+    problem = problem if objective is None else with_objective(problem, objective)
+    return problem if tightness is None else with_tightness(problem, tightness)
+
+
 def total_work_due_date(release: ArrayLike, work: ArrayLike, factor: float) -> Any:
     """The total work content rule, for one job or a column of them: due `factor` times the work after the release."""
     return np.round(np.add(release, np.multiply(factor, work)), MAX_DECIMALS)
