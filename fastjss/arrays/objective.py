@@ -9,6 +9,8 @@ from fastjss.kernels.core.shop import NEVER
 from fastjss.kernels.runtime.jit import Array
 from fastjss.model.problem import Problem
 
+JOB_PRICES = ("flow", "early", "late", "tardy")  # the fields of JOB that `price_jobs` fills in
+
 
 def price_jobs(problem: Problem, scale: int, jobs: Array) -> None:
     """Fill in the prices of the terms that are sums over jobs. `jobs` is a table of JOB with its dates set."""

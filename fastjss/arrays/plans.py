@@ -1,5 +1,6 @@
 """Making plans, scoring them, and turning them into schedules and back."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -20,6 +21,9 @@ class Score(NamedTuple):
 
     violation: int
     cost: float
+
+
+NO_SCORE = Score(1 << 62, math.inf)  # worse than that of any plan
 
 
 def new_plan(arrays: Arrays, order: Array, option: Array | None = None) -> Plan:

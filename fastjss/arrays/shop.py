@@ -6,7 +6,7 @@ import numpy as np
 
 from fastjss.arrays.calendar import build_calendar
 from fastjss.arrays.extras import build_extras, needs_extras
-from fastjss.arrays.objective import build_peaks, peak_prices, price_jobs
+from fastjss.arrays.objective import JOB_PRICES, build_peaks, peak_prices, price_jobs
 from fastjss.arrays.obstacles import refuse_impossible_limits, refuse_tiny_periods, usable_options
 from fastjss.kernels.core.calendar import Calendar
 from fastjss.kernels.core.shop import JOB, NEVER, OPERATION, OPTION, Extras, Shop
@@ -37,9 +37,8 @@ class Arrays:
         self.shop = _build_shop(problem, scale, self.usable)
         self.extras = None
         # Tabu search copes with work that may no longer fit; annealing grades that only with `Extras`.
-        wants_extras |= self.may_not_fit and {term for term, weight in problem.objective.items() if weight} != {
-            "makespan"
-        }
+        terms = {term for term, weight in problem.objective.items() if weight}
+        wants_extras |= self.may_not_fit and terms != {"makespan"}
         if wants_extras and self.calendar is not None:
             refuse_impossible_limits(problem, self.calendar, scale, self.usable)
             self.extras = build_extras(problem, scale, self.usable, anchor)
@@ -84,7 +83,7 @@ class Arrays:
     @cached_property
     def only_makespan(self) -> bool:
         """Whether the objective is the makespan alone, in a shop without `extras`."""
-        sums = any(self.shop.jobs[price].any() for price in ("flow", "early", "late", "tardy"))
+        sums = any(self.shop.jobs[price].any() for price in JOB_PRICES)
         other_terms = sums or len(self.shop.peaks.prices) > 1
         return self.extras is None and self.shop.makespan_price > 0 and not other_terms
 

@@ -1,1 +1,1 @@
-"""Dispatching rules and the studies' constructions."""
+"""Dispatching rules, constructions, and the seeds that they make for searches."""

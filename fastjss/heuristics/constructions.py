@@ -24,6 +24,7 @@ from fastjss.kernels.runtime.jit import Array
 from fastjss.model.errors import InputError
 
 _MOST_EFFORT = 10**10  # operations times the longest possible queue; beyond it a construction takes minutes
+_MOST_NOISE = 10  # by then the priorities are random, and more would overflow their factors
 
 
 def _forward(dispatcher: Dispatcher, classic: ClassicShop, noise_factors: Array, own_work: bool) -> Plan:
@@ -105,7 +106,7 @@ def build(
     if not arrays.shop.options["duration"][option].any():
         return dispatcher.scored(new_plan(arrays, np.arange(arrays.size), option))
     classic = ClassicShop(arrays, option)
-    noise_factors = generator.lognormal(0, min(noise, 10), len(classic.ops))
+    noise_factors = generator.lognormal(0, min(noise, _MOST_NOISE), len(classic.ops))
     plan = CONSTRUCTIONS[name][1](dispatcher, classic, noise_factors)
     if not waits:
         plan.hold[:] = 0

@@ -8,6 +8,8 @@ from fastjss.arrays.shop import Arrays
 from fastjss.kernels.core.shop import NEVER, Shop
 from fastjss.kernels.runtime.jit import Array
 
+_FREE_DELAY = 1000  # mean durations that one unit of cost is worth where delay costs nothing: prices alone decide
+
 
 class Facts:
     """Columns in ticks, worked out when first asked for. Unless they say otherwise they go by option.
@@ -114,4 +116,4 @@ class Facts:
         """One number: the delay of an operation that is worth one unit of cost."""
         shop = self.shop
         per_tick = self.delay_price.mean() + shop.peaks.prices.sum() / shop.machine_count
-        return float(1 / per_tick) if per_tick > 0 else 1000 * self.mean_duration
+        return float(1 / per_tick) if per_tick > 0 else _FREE_DELAY * self.mean_duration

@@ -30,7 +30,8 @@ _RULE_VARIATION = 0.7  # the standard deviation of the logarithm of a setting's 
 _RULE_NOISE = 0.01  # small, as the passes that follow vary the plan further
 
 _LOOKAHEAD_SETTINGS = 0.2, 0.5, 0.3  # the first `LookaheadParameters` after the temperature; tuned on random shops
-_LOOKAHEAD_VARIATION = 0.4
+_LOOKAHEAD_VARIATION = 0.4  # like _RULE_VARIATION
+_MANY_JOBS, _FEW_JOBS_EXPONENT = 100, 0.25  # with fewer jobs the first temperature is lower, by this power
 _LOOKAHEADS, _LOOKAHEADS_WITHOUT_ADMM = 6, 30  # plans in one turn
 
 # ADMM starts from a span that is too short, and stretches it to one that would be a gain. Tuned on random shops.
@@ -44,6 +45,7 @@ _DECAY, _DECAY_FALL = 0.975, 0.015  # likewise
 _JITTER = 0.1  # of the mean duration: a random shift of each job at the start, so that runs differ
 _PLANS_AT = (0.7, 0.8, 0.9, 1.0)  # the shares of a run at which a plan is made from the midpoints
 _SLICE = 500_000  # steps times rounds between looks at `stop`
+_ROUNDS_PER_STEP = 10  # at most, before the step size and the decay are lowered again
 
 
 def construct(
@@ -156,7 +158,7 @@ class _Builder:
         work = classic.routes.work
         # A job's waiting is a sum of random delays, so jobs differ in it by about the root of their length.
         jobs = len(classic.counts)
-        scale = float(work.mean()) * math.sqrt(len(work) / jobs) * min(jobs / 100, 1) ** 0.25
+        scale = float(work.mean()) * math.sqrt(len(work) / jobs) * min(jobs / _MANY_JOBS, 1) ** _FEW_JOBS_EXPONENT
         best = tried = np.array([scale / (1 + variant), *_LOOKAHEAD_SETTINGS])
         least = math.inf
         while True:
@@ -172,7 +174,7 @@ class _Builder:
         """ADMM, with a span that grows from too short to just enough. Returns the least makespan reached."""
         jitter = self.generator.normal(0, _JITTER * classic.routes.work.mean(), len(classic.counts))
         admm = Admm(classic, classic.even_middles(begin) + np.repeat(jitter, classic.counts), begin)
-        step = max(min(_SLICE // len(classic.ops), 10), 1)
+        step = max(min(_SLICE // len(classic.ops), _ROUNDS_PER_STEP), 1)
         began = self.progress() if self.progress else 1.0
         done, share, reached = 0, 0.0, math.inf
         for milestone in _PLANS_AT:

@@ -22,6 +22,7 @@ _VARIATION = 0.5  # the standard deviation of the logarithm of a setting's chang
 _NOISE = 0.08  # of a variation, typically: enough to make seeds differ, and too little to spoil the rule
 _NOISE_RISE, _NOISE_FALL = 1.5, 0.9  # factors of the noise after a useless seed, and after a useful one
 _MOST_NOISE_GAIN = 100.0  # by then the priorities are all but random
+_MOST_WEIGHT, _MOST_BACKLOG_WEIGHT, _MOST_PRICE = 100.0, 2.0, 1e6  # keep keys finite through many variations
 _CONSTRUCTION_EFFORT = 1_000_000  # `effort_of` a shop, at most, for the constructions to join in: some milliseconds
 
 
@@ -164,10 +165,10 @@ def _varied(tuned: TunedRule, noise_gain: float, generator: np.random.Generator)
     price, lead, noise = factors[3:6]
     return tuned._replace(
         settings=tuple(value * factor**0.5 for value, factor in zip(tuned.settings, factors[6:])),
-        setup=min(tuned.setup * setup, 100.0),
-        backlog_weight=min(tuned.backlog_weight * backlog, 2.0) / noise_gain,
-        duration_weight=min(tuned.duration_weight * duration_weight, 100.0),
-        price=min(tuned.price * price**noise_gain**0.5, 1e6),
+        setup=min(tuned.setup * setup, _MOST_WEIGHT),
+        backlog_weight=min(tuned.backlog_weight * backlog, _MOST_BACKLOG_WEIGHT) / noise_gain,
+        duration_weight=min(tuned.duration_weight * duration_weight, _MOST_WEIGHT),
+        price=min(tuned.price * price**noise_gain**0.5, _MOST_PRICE),
         lead=tuned.lead and 1 + (tuned.lead - 1) * lead,
         noise=_NOISE * noise * noise_gain,
     )

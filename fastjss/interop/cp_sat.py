@@ -1,7 +1,6 @@
 """Runs CP-SAT on PyJobShop's model of a problem."""
 
 from collections import defaultdict
-from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor, wait
 from dataclasses import replace
 from itertools import pairwise
@@ -20,9 +19,7 @@ from fastjss.model.errors import FastjssError, InfeasibleError, InputError
 from fastjss.model.problem import Problem
 from fastjss.model.schedule import Schedule
 from fastjss.model.ticks import MAX_DECIMALS, to_ticks
-from fastjss.search.result import Progress
-
-Callback = Callable[[Progress], bool | None]
+from fastjss.search.result import Callback, Progress
 
 _CALLBACK_SECONDS = 0.1  # as often as `solve` calls back
 _STOP_RETRY_SECONDS = 0.02

@@ -11,7 +11,7 @@ from fastjss.model.checking.check import Verdict, check
 from fastjss.model.columns import Floats, Ints
 from fastjss.model.notebook import SVG_RENDERERS
 from fastjss.model.timetable import Service as Service
-from fastjss.model.timetable import Timetable
+from fastjss.model.timetable import Timetable, options_on
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -64,11 +64,7 @@ class Schedule(Timetable):
     @cached_property
     def option(self) -> Ints:
         """Each operation's row in `problem.options`; -1 where it stands on a machine that cannot do it."""
-        owner = self.problem.operation_of
-        used = np.flatnonzero(self.problem.options.machine == self.machine[owner])
-        chosen = np.full(len(self.machine), -1)
-        chosen[owner[used]] = used
-        return chosen
+        return options_on(self.problem, self.machine)
 
     def arrays(self) -> dict[str, np.ndarray]:
         """The schedule as columns, which `pandas.DataFrame` takes as they are.

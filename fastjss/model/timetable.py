@@ -10,6 +10,17 @@ from fastjss.model.columns import DEFAULT, Floats, Ints, _PickledByFields, fill_
 from fastjss.model.problem import Problem
 
 
+def options_on(problem: Problem, machine: Ints) -> Ints:
+    """Each operation's row in `problem.options` on its entry in `machine`; -1 where that machine cannot do it."""
+    options, owner = problem.options, problem.operation_of
+    if len(options) == len(machine):
+        return np.where(options.machine == machine, np.arange(len(machine)), -1)
+    used = np.flatnonzero(options.machine == machine[owner])
+    chosen = np.full(len(machine), -1)
+    chosen[owner[used]] = used
+    return chosen
+
+
 class Service(NamedTuple):
     """Maintenance task number `task` of a machine, as scheduled."""
 

@@ -9,7 +9,7 @@ from fastjss.model.errors import InputError
 from fastjss.model.machine import Machine
 from fastjss.model.problem import Problem
 from fastjss.model.schedule import Schedule
-from fastjss.replanning.downtime import Hours, with_downtime
+from fastjss.replanning.downtime import MachineCalendars, with_downtime
 from fastjss.replanning.editing import add_jobs, keep_options
 from fastjss.replanning.past import Past
 
@@ -139,7 +139,7 @@ def reachable_windows(problem: Problem, now: float, free: Floats) -> Problem:
     """
     if not any(machine.maintenance for machine in problem.machines):
         return problem
-    machines, hours = [], Hours(problem, free)
+    machines, hours = [], MachineCalendars(problem, free)
     for number, machine in enumerate(problem.machines):
         tasks, ready = list(machine.maintenance), float(free[number])
         for index in sorted(range(len(tasks)), key=lambda index: (tasks[index].latest, tasks[index].earliest)):

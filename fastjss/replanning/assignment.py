@@ -1,4 +1,4 @@
-"""Step 1 of the study: each operation's machine and time, at the least cost within every machine's capacity.
+"""The first step of `predict`: each operation's machine and time, at the least cost within every machine's capacity.
 
 Where capacity binds this is a generalised assignment problem with convex costs, solved by Benders' decomposition.
 Any price of time on a machine gives a linear lower bound on the cost of the work assigned to it. A master problem
@@ -14,11 +14,16 @@ from fastjss.model.columns import Floats, Ints
 from fastjss.model.errors import InfeasibleError
 from fastjss.model.problem import Problem
 from fastjss.model.ticks import show
-from fastjss.replanning.speeds import Curves, fit_loads, writable
+from fastjss.replanning.speeds import Curves, fit_loads, rounded_down
 
 _CORE = 60  # operations whose machine the integer master may change; up to this many, the result is optimal
-_ROUNDS = 8  # of Benders' cuts on the fractional problem; a small integer one gets three times as many
-_NODES = 200  # of branch and bound; a small problem gets twenty times as many
+_CORE_PER_FRACTIONAL, _CORE_GROWTH = 3, 4  # it has room for the fractional operations, and grows while nothing fits
+_ROUNDS, _WHOLE_ROUNDS = 8, 24  # of Benders' cuts: on the fractional problem, and on an integer one that is all core
+_FRACTIONAL_GAP = 1e-5  # relative; the fractional optimum is only rounded, so closer is of no use
+_FIRST_CUTS, _FIRST_CUT_RATIO = 4, 4  # prices spread down from the highest, which saves the first rounds
+# HiGHS's limits: a small problem is solved exactly, and the core of a large one only well.
+_WHOLE_LIMITS = {"mip_rel_gap": 1e-7, "node_limit": 4000}
+_CORE_LIMITS = {"mip_rel_gap": 2e-3, "node_limit": 200}
 _SLACK = 1e-7  # less than the finest time, more than the error of a sum
 
 
@@ -31,7 +36,7 @@ def assign(problem: Problem, curves: Curves, usable: np.ndarray) -> tuple[Ints, 
     if master.overloaded(chosen, master.curves.best_time()).any():
         chosen = _within_capacity(problem, master)
     picked = master.curves.take(chosen)
-    return rows[chosen], writable(picked, _best_times(picked, capacity)[0])
+    return rows[chosen], rounded_down(picked, _best_times(picked, capacity)[0])
 
 
 def _best_times(curves: Curves, capacity: Floats, share: Floats | float = 1) -> tuple[Floats, Floats]:
@@ -81,7 +86,7 @@ class _Master:
         return float(curves.cost(times) @ share[used])
 
     def limits(self) -> tuple[Any, Floats]:
-        """Rows `A·(x, θ) <= b`: the capacities, and the bounds on each machine's cost θ of squeezing its work."""
+        """Rows `A·(x, θ) <= b`: the capacities, and the bounds on each machine's cost θ of compressing its work."""
         from scipy import sparse
 
         curves, count = self.curves, len(self.capacity)
@@ -123,9 +128,9 @@ def _within_capacity(problem: Problem, master: _Master) -> Ints:
         rounded = master.cheapest(-share)
         regret[rounded] = np.where(share[rounded] > 1 - 1e-6, np.inf, -1)
         least_certain = np.argsort(regret[master.cheapest(regret)], kind="stable")
-        size = max(_CORE, 3 * int((regret < 0).sum()))
+        size = max(_CORE, _CORE_PER_FRACTIONAL * int((regret < 0).sum()))
         while (chosen := _solve_integer(master, rounded, least_certain[:size])) is None and size < len(least_certain):
-            size *= 4
+            size *= _CORE_GROWTH
         if chosen is not None:
             return chosen
     raise InfeasibleError(_shortfall(problem, master))
@@ -137,7 +142,7 @@ def _solve_fractional(master: _Master) -> tuple[Floats, Floats] | None:
 
     count, limited = len(master.owner), np.isfinite(master.capacity)
     if master.ceiling > 0:
-        master.prices += [limited * master.ceiling / 4**step for step in range(4)]
+        master.prices += [limited * master.ceiling / _FIRST_CUT_RATIO**step for step in range(_FIRST_CUTS)]
     floor = master.base[master.cheapest()].sum()
     for _ in range(_ROUNDS):
         cost, matrix, bounds, once = master.program(np.arange(count), np.arange(0))
@@ -145,7 +150,7 @@ def _solve_fractional(master: _Master) -> tuple[Floats, Floats] | None:
         if found.status:
             return None
         exact = master.price(found.x[:count])
-        if exact - floor - found.fun * master.unit <= 1e-5 * abs(exact):
+        if exact - floor - found.fun * master.unit <= _FRACTIONAL_GAP * abs(exact):
             break
     return found.x[:count], np.maximum(found.lower.marginals[:count], 0)
 
@@ -156,14 +161,14 @@ def _solve_integer(master: _Master, rounded: Ints, core: Ints) -> Ints | None:
 
     free, fixed = np.flatnonzero(np.isin(master.owner, core)), np.delete(rounded, core)
     whole = len(fixed) == 0 and len(core) <= _CORE
-    options = {"mip_rel_gap": 1e-7, "node_limit": 20 * _NODES} if whole else {"mip_rel_gap": 2e-3, "node_limit": _NODES}
+    options = _WHOLE_LIMITS if whole else _CORE_LIMITS
     tried: dict[float, Ints] = {}
-    for _ in range(3 * _ROUNDS if whole else 1):
+    for _ in range(_WHOLE_ROUNDS if whole else 1):
         cost, matrix, bounds, once = master.program(free, fixed)
         binary = np.arange(len(cost)) < len(free)
         rows = [(matrix, -np.inf, bounds + _SLACK), (once, 1, 1)]
         found = milp(
-            cost, integrality=binary, bounds=(0, np.where(binary, 1, np.inf)), constraints=rows, options=options
+            cost, integrality=binary, bounds=(0, np.where(binary, 1, np.inf)), constraints=rows, options=dict(options)
         )
         if found.x is None:
             break

@@ -27,8 +27,8 @@ def with_downtime(problem: Problem, rules: Iterable[tuple[int, Downtime]]) -> Pr
     return replace(problem, machines=tuple(machines))
 
 
-class Hours:
-    """The placement rule for a few pieces of work. They may have the decimals of the problem or of `times`."""
+class MachineCalendars:
+    """Places single pieces of work around downtime. They may have the decimals of the problem or of `times`."""
 
     def __init__(self, problem: Problem, *times: Floats) -> None:
         self.scale = 10 ** max(problem.decimals, decimals_of(*times))

@@ -82,7 +82,7 @@ def without_failures(scenario: Scenario, machines: int | slice = slice(None)) ->
 
 def lanes_for(arrays: Arrays) -> Lanes:
     """State for one thread."""
-    rows = len(arrays.shop.jobs) + 5 * arrays.shop.machine_count
+    rows = len(arrays.shop.jobs) + 5 * arrays.shop.machine_count  # `Lanes` has five tables by machine
     return new_lanes(arrays.shop, min(max(_LANE_CELLS // rows, 1), _LANES))
 
 

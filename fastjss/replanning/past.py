@@ -11,7 +11,7 @@ from fastjss.model.machine import Downtime
 from fastjss.model.problem import Problem
 from fastjss.model.schedule import Schedule, Service
 from fastjss.model.ticks import show
-from fastjss.replanning.downtime import Hours, with_downtime
+from fastjss.replanning.downtime import MachineCalendars, with_downtime
 from fastjss.replanning.editing import work_of
 from fastjss.replanning.events import Outage
 
@@ -104,6 +104,8 @@ def _pauses(
 ) -> tuple[set[Outage], float]:
     """The breakdowns that running work pauses for, none if it cannot resume; and its end."""
     own = [outage for outage in outages if outage.machine == machine]
-    hours = Hours(with_downtime(problem, [(machine, outage.rule(True)) for outage in own]), np.array([start, work]))
+    hours = MachineCalendars(
+        with_downtime(problem, [(machine, outage.rule(True)) for outage in own]), np.array([start, work])
+    )
     begin, end = hours.first_fit(machine, start, work)
     return {outage for outage in own if start < outage.start < end} if begin == start else set(), end

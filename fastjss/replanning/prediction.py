@@ -16,7 +16,7 @@ from fastjss.replanning.assignment import assign
 from fastjss.replanning.downtime import longest_work
 from fastjss.replanning.editing import keep_options, with_times, work_of
 from fastjss.replanning.reliability import downtime_probability, expected_downtime
-from fastjss.replanning.speeds import Curves, fit_loads, writable
+from fastjss.replanning.speeds import Curves, fit_loads, rounded_down
 from fastjss.search.request import Request
 from fastjss.search.solve import solve
 from fastjss.search.timing.retime import retime
@@ -98,14 +98,14 @@ def predict(
     initial, rows, times = _initial_plan(problem, round_up, request)
     curves = replace(Curves.of(problem.options).take(rows), longest=times)
 
-    finish, downtime, chance = _exposure(initial, times)
+    finish, downtime, chance = _downtime_estimates(initial, times)
     allowance = np.bincount(initial.machine, times - curves.shortest, len(finish)).astype(np.float64)
     compression = np.minimum(downtime, allowance)
     shorter = _compress(curves, chance, compression)
-    schedule = _replay(problem, initial, rows, shorter, request)
+    schedule = _with_new_times(problem, initial, rows, shorter, request)
     if schedule is None:  # limits on idling can leave no room for shorter work
         shorter, compression = times, 0 * compression
-        schedule = _replay(problem, initial, rows, times, request)
+        schedule = _with_new_times(problem, initial, rows, times, request)
     if schedule is None:
         raise InfeasibleError("the plan keeps its hard limits only in whole slots; predict without rounding up")
 
@@ -148,7 +148,7 @@ def _equally_cheap(
     problem: Problem, curves: Curves, usable: np.ndarray, rows: Ints, times: Floats
 ) -> tuple[Ints, Floats]:
     """The assigned options and those that cost the same and cannot overload a machine: sequencing may choose."""
-    every_time = writable(curves, curves.best_time())
+    every_time = rounded_down(curves, curves.best_time())
     every_time[rows] = times
     cost = curves.cost(every_time)
     tied = usable & (cost == cost[rows][problem.operation_of])
@@ -159,7 +159,7 @@ def _equally_cheap(
     return np.flatnonzero(kept), every_time[kept]
 
 
-def _only(problem: Problem, rows: Ints, times: Floats) -> Problem:
+def _sequencing_problem(problem: Problem, rows: Ints, times: Floats) -> Problem:
     """The problem of sequencing the options in `rows`, at these times. Without due dates, makespan decides."""
     narrowed = with_times(keep_options(problem, np.isin(np.arange(len(problem.options)), rows)), times)
     return replace(narrowed, objective={"makespan" if np.isnan(problem.jobs.due).all() else "tardiness": 1})
@@ -169,11 +169,11 @@ def _sequence(
     problem: Problem, rows: Ints, times: Floats, round_up: bool, request: Request
 ) -> tuple[Schedule, Ints, Floats]:
     """Step 2: order the options in `rows`. Returns the plan, and each operation's option and time."""
-    plan = solve(_only(problem, rows, np.ceil(times) if round_up else times), request).schedule
+    plan = solve(_sequencing_problem(problem, rows, np.ceil(times) if round_up else times), request).schedule
     return replace(plan, problem=plan.problem if round_up else problem, info={}), rows[plan.option], times[plan.option]
 
 
-def _exposure(plan: Schedule, times: Floats) -> tuple[Floats, Floats, Floats]:
+def _downtime_estimates(plan: Schedule, times: Floats) -> tuple[Floats, Floats, Floats]:
     """Step 3: each machine's finish and expected downtime, and each operation's downtime probability."""
     laws = [machine.breakdowns for machine in plan.problem.machines]
     fails = np.array([law is not None for law in laws])
@@ -197,9 +197,9 @@ def _compress(curves: Curves, chance: Floats, compression: Floats) -> Floats:
     return np.where(compression[curves.machine] > 0, times, curves.longest)
 
 
-def _replay(problem: Problem, plan: Schedule, rows: Ints, times: Floats, request: Request) -> Schedule | None:
+def _with_new_times(problem: Problem, plan: Schedule, rows: Ints, times: Floats, request: Request) -> Schedule | None:
     """The plan's orders with new times, as early as possible; other orders only if those break a hard limit."""
-    fixed = _only(problem, rows, times)
+    fixed = _sequencing_problem(problem, rows, times)
     hint = replace(plan, problem=fixed)
     for keep_starts in (False, True):
         schedule = replace(retime(fixed, hint, keep_starts=keep_starts), problem=problem)

@@ -1,4 +1,4 @@
-"""The study's two measures of an unreliable machine: expected downtime, and the chance of being down."""
+"""Yulianty and Ma'ruf's two measures of an unreliable machine: expected downtime, and the chance of being down."""
 
 import numpy as np
 from numpy.typing import ArrayLike

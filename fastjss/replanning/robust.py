@@ -20,6 +20,7 @@ from fastjss.model.columns import Floats
 from fastjss.model.errors import InfeasibleError, InputError
 from fastjss.model.problem import Problem
 from fastjss.model.schedule import Schedule
+from fastjss.model.ticks import MAX_DECIMALS
 from fastjss.replanning.editing import with_times
 from fastjss.replanning.histories import POLICIES, Replay, fine_arrays, lanes_for, scenario_of, without_failures
 from fastjss.search.budget import Budget, new_budget, worker_count
@@ -33,6 +34,9 @@ _FIRST_TEMPERATURE = 0.02  # the first temperature, as a share of the standard d
 _PLAIN_SHARE = 0.2  # of the budget, for the problem as it stands
 _SLOWED_SHARE = 0.25  # of the rest, for the shop with slowed machines
 _FRESH_HISTORIES = 4  # histories that pick the winner, for each that was searched on
+_MOST_SLOWDOWN = 10  # times the work; a machine that is down for longer is avoided anyway
+_CEILING = 100  # times the worst finite cost: what a history costs in which some job never ends
+_LEAST_ROUNDS = 20  # under an evaluation budget, so that a short run cools too
 
 
 @dataclass(frozen=True)
@@ -98,7 +102,7 @@ def solve_robustly(problem: Problem, robust: Robust, request: Request) -> Result
             afresh = replace(request, target=None, start=None, population=None, callback=lambda _: not proceed())
             slowed = solve(_slowed(problem), afresh.within(budget.share(_SLOWED_SHARE)))
             budget.spent += slowed.evaluations
-            starts.append(_in_places(slowed.schedule, problem.decimals))
+            starts.append(_rounded_starts(slowed.schedule, problem.decimals))
     search = _Annealing(arrays, robust, scenario, plain.schedule)
     found = search.run(starts, np.random.default_rng(moves), budget, threads, proceed)
     schedule = search.winner([plain.schedule, *found], scenario_of(arrays, fresh, robust.policy), threads)
@@ -112,12 +116,12 @@ def _slowed(problem: Problem) -> Problem:
 
     laws = (machine.breakdowns for machine in problem.machines)
     loss = [1 / (b.repair_rate * b.weibull_scale * gamma(1 + 1 / b.weibull_shape)) if b else 0 for b in laws]
-    times = problem.options.duration * (1 + np.minimum(loss, 10)[problem.options.machine])
-    places = min(problem.decimals + 1, 6)
+    times = problem.options.duration * (1 + np.minimum(loss, _MOST_SLOWDOWN)[problem.options.machine])
+    places = min(problem.decimals + 1, MAX_DECIMALS)
     return with_times(problem, np.round(times, places))
 
 
-def _in_places(schedule: Schedule, decimals: int) -> Schedule:
+def _rounded_starts(schedule: Schedule, decimals: int) -> Schedule:
     """The schedule's starts in the user's own decimals, as waits are taken over from it."""
     tasks = tuple(task._replace(start=round(task.start, decimals)) for task in schedule.maintenance)
     return replace(schedule, start=schedule.start.round(decimals), maintenance=tasks)
@@ -132,7 +136,7 @@ class _Annealing:
         finite = np.append(costs[np.isfinite(costs)], plain.objective)
         self.temperature = _FIRST_TEMPERATURE * float(finite.std())
         grain = max(arrays.scale // 10**arrays.problem.decimals, 1) * arrays.waiting_pays
-        ceiling = 100 * (float(np.abs(finite).max()) + 1)
+        ceiling = _CEILING * (float(np.abs(finite).max()) + 1)
         self.goal = Goal(scenario, without_failures(scenario), robust._rank(robust.histories), ceiling, grain)
 
     def run(
@@ -152,8 +156,8 @@ class _Annealing:
             self._chain(first.best, generator) for _ in range(_REPEATABLE_CHAINS if budget.repeatable else threads)
         ]
         most, begun = max(_ROUND_STEPS // (self.arrays.size * self.robust.histories), 1), budget.progress
-        if budget.repeatable:  # so that a short run cools too
-            most = max(min(most, budget.left // (20 * len(chains))), 1)
+        if budget.repeatable:
+            most = max(min(most, budget.left // (_LEAST_ROUNDS * len(chains))), 1)
         with ThreadPoolExecutor(threads) as pool:
             while proceed():
                 temperature = self.temperature * max(1 - budget.progress, 0) / max(1 - begun, 1e-9)

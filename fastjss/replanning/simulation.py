@@ -18,9 +18,9 @@ from fastjss.replanning.events import valid_plan
 from fastjss.replanning.histories import MAX_HISTORIES, Outcomes, Replay, fine_arrays, scenario_of, without_failures
 from fastjss.search.budget import worker_count
 
-_BLAME_HISTORIES = 2048  # at most, for estimating what one machine's failures cost
-_BLAME_STEPS = 10**9  # steps played in all, to find the machines that cost most
-_BLAMED = 100  # machines to estimate that for: those with the most repair time
+_LEAST_IMPACT_HISTORIES, _MOST_IMPACT_HISTORIES = 16, 2048  # for estimating what one machine's failures cost
+_IMPACT_STEPS = 10**9  # steps played in all, to find the machines that cost most
+_IMPACT_MACHINES = 100  # machines to estimate that for: those with the most repair time
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -78,7 +78,7 @@ class Distribution:
         return f"<Distribution: mean {self.mean:g}, median {self.median:g}, 95th percentile {self.percentile(95):g}>"
 
 
-class Blame(NamedTuple):
+class MachineImpact(NamedTuple):
     """A machine's failures and repair time in a mean history, and what would be saved if it alone never failed."""
 
     machine: str
@@ -107,18 +107,20 @@ class Simulation:
         self.unfinished = float(np.isinf(outcomes.makespan).mean())
 
     @cached_property
-    def machines(self) -> tuple[Blame, ...]:
+    def machines(self) -> tuple[MachineImpact, ...]:
         """The machines that fail, the costliest first. Each is measured by playing again without its failures."""
         outcomes, names = self._outcomes, [machine.name for machine in self.schedule.problem.machines]
-        failing = np.argsort(-outcomes.repair, kind="stable")[: min(np.count_nonzero(outcomes.failures), _BLAMED)]
-        affordable = _BLAME_STEPS // (len(self._replay.steps) * max(len(failing), 1))
-        count = min(self.histories, _BLAME_HISTORIES, max(affordable, 16))
+        failing = np.argsort(-outcomes.repair, kind="stable")[
+            : min(np.count_nonzero(outcomes.failures), _IMPACT_MACHINES)
+        ]
+        affordable = _IMPACT_STEPS // (len(self._replay.steps) * max(len(failing), 1))
+        count = min(self.histories, _MOST_IMPACT_HISTORIES, max(affordable, _LEAST_IMPACT_HISTORIES))
         found = []
         for machine in failing.tolist():
             spared = self._replay.play(without_failures(self._scenario, machine), count, self._workers)
             exposure = float(outcomes.failures[machine]), float(outcomes.repair[machine])
-            found.append(Blame(names[machine], *exposure, *_savings(outcomes, spared)))
-        return tuple(sorted(found, key=lambda blame: (-blame.objective, -blame.makespan)))
+            found.append(MachineImpact(names[machine], *exposure, *_savings(outcomes, spared)))
+        return tuple(sorted(found, key=lambda impact: (-impact.objective, -impact.makespan)))
 
     def __repr__(self) -> str:
         return f"<Simulation of {self.histories:,} histories: mean objective {self.objective.mean:g}>"

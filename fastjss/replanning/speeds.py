@@ -73,7 +73,7 @@ def fit_loads(curves: Curves, loads: Floats, share: Floats | float = 1) -> tuple
     return short + blend[curves.machine] * (long - short), np.exp(high)
 
 
-def writable(curves: Curves, times: Floats) -> Floats:
+def rounded_down(curves: Curves, times: Floats) -> Floats:
     """Times cut to the decimals that a file holds. They are rounded down, so that capacities still hold."""
     unit = 10.0**MAX_DECIMALS
     return np.clip(np.floor(times * unit + 1e-4) / unit, curves.shortest, curves.longest)

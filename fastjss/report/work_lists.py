@@ -9,6 +9,7 @@ import numpy as np
 from fastjss.formats.sheets.writing import csv_bytes, xlsx_bytes
 from fastjss.formats.spec.clock import clock_changes, shown_dates, to_dates
 from fastjss.formats.spec.objective import spell_objective
+from fastjss.model.checking.setup_rules import families_of
 from fastjss.model.columns import Floats, Ints
 from fastjss.model.errors import InputError
 from fastjss.model.reading import label_columns
@@ -99,9 +100,7 @@ def _operations(schedule: Schedule) -> dict[str, np.ndarray]:
     if names := problem.operations.names:
         columns["name"] = np.array(list(map(names.get, range(count))), dtype=object)
     if problem.jobs.families or problem.operations.families:
-        of_jobs = [problem.jobs.families.get(job, name) for job, name in enumerate(problem.jobs.names)]
-        columns["family"] = np.array(of_jobs, dtype=object)[problem.job_of]
-        columns["family"][list(problem.operations.families)] = list(problem.operations.families.values())
+        columns["family"] = families_of(problem)
     if np.isfinite(problem.jobs.due).any():
         columns["due"] = problem.jobs.due[problem.job_of]
     return columns

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from fastjss.arrays.objective import JOB_PRICES
 from fastjss.arrays.plans import timed
 from fastjss.arrays.shop import Arrays
 from fastjss.heuristics.seeding import stream_seeds
@@ -29,7 +30,7 @@ _MOMENTUM = 0.7  # the weight of earlier subgradients in the direction
 _FIRST_STEP, _LAST_STEP = 0.15, 0.0015  # of Polyak's step; small, as a rule's cost lies far above the best bound
 _PATIENCE = 0.6  # the share of the rounds by which some prices must have beaten none at all
 _FLOAT_ERROR = 1e-9  # relative to the sums, which are far larger than their difference
-_JOB_PRICES = ("flow", "early", "late", "tardy")
+_EXACT_PARTS = 16  # the exact pass takes the jobs in so many parts, which keeps its finer table small
 
 
 class Alone(NamedTuple):
@@ -49,7 +50,7 @@ def least_job_costs(jobs: Array, ends: Array) -> Array:
 
 
 def _has_job_costs(jobs: Array) -> bool:
-    return any(jobs[price].any() for price in _JOB_PRICES)
+    return any(jobs[price].any() for price in JOB_PRICES)
 
 
 def lagrangian_bound(arrays: Arrays, alone: Alone, seconds: float, stop: Callable[[], bool]) -> float:
@@ -164,7 +165,7 @@ def _exact_bound(arrays: Arrays, grid: Grid, prices: Array, stop: Callable[[], b
     paid = np.zeros((len(prices), prices.shape[1] + 1))
     np.cumsum(prices, axis=1, out=paid[:, 1:])
     total, usage, count = 0.0, np.zeros_like(prices), len(arrays.shop.jobs)
-    step = max(count // (4 * _REFINEMENT), 1)
+    step = max(count // _EXACT_PARTS, 1)
     for first in range(0, count, step):
         if stop():
             return -math.inf
@@ -178,7 +179,7 @@ def _exact_bound(arrays: Arrays, grid: Grid, prices: Array, stop: Callable[[], b
 
 def _costs_are_whole(arrays: Arrays) -> bool:
     """Whether every schedule in whole ticks has a whole sum of job and option costs."""
-    prices = [arrays.shop.jobs[name] for name in _JOB_PRICES]
+    prices = [arrays.shop.jobs[name] for name in JOB_PRICES]
     if arrays.extras:
         options = arrays.extras.options
         if options["tooling"].any():

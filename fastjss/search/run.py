@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from fastjss.arrays.plans import Score
+from fastjss.arrays.plans import NO_SCORE, Score
 from fastjss.arrays.shop import Arrays
 from fastjss.kernels.core.shop import Plan
 from fastjss.kernels.runtime.jit import Array
@@ -16,6 +16,7 @@ from fastjss.search.result import Callback, Progress
 
 _SETTLED_REPEATS = 30  # local searches in a row that end at the same best, before a search without a limit ends
 _CALLBACK_SECONDS = 0.1  # between callbacks while nothing improves
+_MOST_EVALUATIONS = 1e12  # expected of any budget, so that plans for an endless one stay finite
 
 
 class Run:
@@ -36,7 +37,7 @@ class Run:
         self.population: Array | None = None  # the user's own rows
         self.lower_bound = -math.inf
         self.best: Plan | None = None
-        self.score = Score(1 << 62, math.inf)
+        self.score = NO_SCORE
         self.trace: list[Progress] = []
         self.stopped = ""
         self._repeats = 0
@@ -74,7 +75,7 @@ class Run:
 
     def expected_evaluations(self, seconds_each: float) -> float:
         """About how many evaluations the whole budget holds."""
-        return self.budget.evaluations or min(self.budget.time_limit * self.workers / seconds_each, 1e12)
+        return self.budget.evaluations or min(self.budget.time_limit * self.workers / seconds_each, _MOST_EVALUATIONS)
 
     def spend(self, evaluations: int) -> None:
         """Count evaluations made."""

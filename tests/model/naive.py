@@ -5,7 +5,7 @@ import numpy as np
 from fastjss.model.schedule import Schedule, Service
 
 
-class _Lane:
+class _MachineState:
     def __init__(self, problem, number, rng):
         self.machine, self.scale = problem.machines[number], 10**problem.decimals
         far = 300 + int(2 * problem.options.duration.sum())
@@ -57,8 +57,8 @@ def naive_schedule(problem, rng):
 
 
 def _build(problem, rng):
-    lanes = [_Lane(problem, number, rng) for number in range(len(problem.machines))]
-    options, tick, count = problem.options, lanes[0].tick, len(problem.operations)
+    states = [_MachineState(problem, number, rng) for number in range(len(problem.machines))]
+    options, tick, count = problem.options, states[0].tick, len(problem.operations)
     machine, times = np.zeros(count, dtype=int), np.full((4, count), np.nan)
     ready, step = [tick(time) for time in problem.jobs.release], problem.jobs.first[:-1].copy()
     for job in rng.sample(problem.job_of.tolist(), count):
@@ -66,7 +66,7 @@ def _build(problem, rng):
         step[job] += 1
         option = rng.randrange(*problem.operations.first[operation : operation + 2])
         machine[operation] = options.machine[option]
-        lane, begin = lanes[machine[operation]], ready[job]
+        state, begin = states[machine[operation]], ready[job]
         if not np.isnan(pin := problem.operations.fixed_start[operation]):
             begin = max(begin, tick(pin))
         elif problem.timing == "free":
@@ -76,21 +76,21 @@ def _build(problem, rng):
             continue
         work = rng.randint(tick(options.shortest[option]), tick(options.duration[option]))
         family, cold = problem.family_of(operation), options.idle_setup[option]
-        changeover = tick(lane.machine.setups.get(lane.family, {}).get(family, 0))
-        times[:, operation] = placed = lane.place(begin, work, changeover, None if np.isnan(cold) else tick(cold))
-        ready[job] = lane.free = lane.last_work = placed[3]
-        lane.family = family
+        changeover = tick(state.machine.setups.get(state.family, {}).get(family, 0))
+        times[:, operation] = placed = state.place(begin, work, changeover, None if np.isnan(cold) else tick(cold))
+        ready[job] = state.free = state.last_work = placed[3]
+        state.family = family
     times[:2, times[0] == times[1]] = np.nan
-    setup_start, setup_end, start, end = times / lanes[0].scale
-    services = tuple(service for number, lane in enumerate(lanes) for service in _services(number, lane))
-    switch_on = [lane.on / lane.scale for lane in lanes]
+    setup_start, setup_end, start, end = times / states[0].scale
+    services = tuple(service for number, state in enumerate(states) for service in _services(number, state))
+    switch_on = [state.on / state.scale for state in states]
     return Schedule(problem, machine, start, end, setup_start, setup_end, services, switch_on)
 
 
-def _services(number, lane):
-    if lane.machine.economics and not lane.last_work:
+def _services(number, state):
+    if state.machine.economics and not state.last_work:
         return
-    for index, task in sorted(enumerate(lane.machine.maintenance), key=lambda entry: entry[1].latest):
-        if not (task.skip_if_finished and lane.last_work <= lane.tick(task.preferred)):
-            start, lane.free = lane.fit(max(lane.free, lane.tick(task.earliest)), lane.tick(task.duration))
-            yield Service(number, index, start / lane.scale, lane.free / lane.scale)
+    for index, task in sorted(enumerate(state.machine.maintenance), key=lambda entry: entry[1].latest):
+        if not (task.skip_if_finished and state.last_work <= state.tick(task.preferred)):
+            start, state.free = state.fit(max(state.free, state.tick(task.earliest)), state.tick(task.duration))
+            yield Service(number, index, start / state.scale, state.free / state.scale)

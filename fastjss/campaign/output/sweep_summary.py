@@ -1,4 +1,4 @@
-"""A sweep's table and charts: each term against the values varied."""
+"""A sweep's tables: each term against the values varied."""
 
 import json
 import math
@@ -17,7 +17,7 @@ from fastjss.report.tables import Table
 from fastjss.report.text import cell_text
 
 
-class Row(NamedTuple):
+class BestRun(NamedTuple):
     """The best run of one method at one point. An axis left as the problem has it is None in `point`."""
 
     name: str
@@ -36,7 +36,7 @@ class SweepSummary:
         for (name, method), runs in groupby(store.finished(), lambda run: (run["instance"], run["method"])):
             run = min(runs, key=lambda run: run["objective"])
             values = {"objective": run["objective"], **json.loads(run["terms"])}
-            self.rows.append(Row(name, json.loads(run["point"]), method, values))
+            self.rows.append(BestRun(name, json.loads(run["point"]), method, values))
         weighted = _weighted_terms(store)
         self.terms = ["objective", *(term for term in TERMS if term in weighted)]
         self.others = [
@@ -81,7 +81,7 @@ class SweepSummary:
         ]
         return Table(title, [*self.axes, *["method"] * method, *(term.replace("_", " ") for term in terms)], rows, note)
 
-    def series(self, axis: str) -> dict[str, list[Row]]:
+    def series(self, axis: str) -> dict[str, list[BestRun]]:
         """The rows that differ only in this axis, by what they share."""
         lines = defaultdict(list)
         for row in self.rows:
@@ -100,7 +100,7 @@ def _weighted_terms(store: Store) -> set[str]:
     return {term for problem in problems for term in problem.get("objective", ["makespan"])}
 
 
-def _shown(row: Row, term: str) -> float:
+def _shown(row: BestRun, term: str) -> float:
     """A row's value of a term. Expected costs, which have endless decimals, are rounded."""
     value = row.values.get(term, math.nan)
     return round(value, 3) if term in PREDICTED else value

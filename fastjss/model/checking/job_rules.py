@@ -57,7 +57,8 @@ def _deadlines(line: Timeline, found: Violations) -> None:
 
 
 def _skipped_steps(line: Timeline, found: Violations) -> None:
-    label, start, end, at = line.problem.label, line.start, line.end, line.show
+    label, at = line.problem.label, line.show
+    start, end = line.start, line.end
     skipped = (line.duration == 0) & (line.option >= 0)
     found.where(
         skipped & (start != end),

@@ -131,10 +131,8 @@ def _limits(line: Timeline, found: Violations) -> None:
 def _waits(line: Timeline, found: Violations, blocked: Mask) -> None:
     """No operation could start sooner. Its setup counts as done as early as it can be, wherever it stands."""
     activities, problem, rows = line.activities, line.problem, line.operation_rows
-    free, worked = (
-        line.previous(activities.end, line.switch_on),
-        line.previous(line.working_times[1], line.switch_working_times[0]),
-    )
+    free = line.previous(activities.end, line.switch_on)
+    worked = line.previous(line.working_times[1], line.switch_working_times[0])
 
     def advance(rows: np.ndarray) -> None:
         rows = rows[(worked[rows] < line.working_times[0][rows]) & ~blocked[rows]]

@@ -78,7 +78,7 @@ def changeovers(line: Timeline, operations: Ints) -> Ints:
     """The changeover that each operation, in the order of the activities, needs after the one before it."""
     machines, times = line.problem.machines, np.zeros(len(operations))
     if any(machine.setups for machine in machines):
-        families = _families(line.problem)[operations]
+        families = families_of(line.problem)[operations]
         for machine, (first, last) in zip(machines, pairwise(line.operation_rows.searchsorted(line.edges).tolist())):
             if table := machine.setups:
                 order: list[Any] = [machine.initial_family, *families[first:last].tolist()]
@@ -86,7 +86,8 @@ def changeovers(line: Timeline, operations: Ints) -> Ints:
     return line.ticks(times)
 
 
-def _families(problem: Problem) -> np.ndarray:
+def families_of(problem: Problem) -> np.ndarray:
+    """Each operation's `Problem.family_of`, as a column of texts."""
     of_jobs = np.array(list(problem.jobs.names), dtype=object)
     of_jobs[list(problem.jobs.families)] = list(problem.jobs.families.values())
     families = of_jobs[problem.job_of]

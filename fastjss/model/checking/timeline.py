@@ -12,7 +12,7 @@ from fastjss.model.columns import Floats, Ints
 from fastjss.model.machine import Maintenance
 from fastjss.model.problem import Problem
 from fastjss.model.ticks import compact, decimals_of, show
-from fastjss.model.timetable import Service, Timetable
+from fastjss.model.timetable import Service, Timetable, options_on
 
 Mask = NDArray[np.bool_]
 OPERATION, SETUP, MAINTENANCE = range(3)
@@ -65,7 +65,7 @@ class Timeline:
         self.problem, self.schedule, self.scale = problem, schedule, scale
         self.start, self.end = self.ticks(schedule.start), self.ticks(schedule.end)
         self.switch_on = self.ticks(schedule.switch_on)
-        self.option = self._chosen_options()
+        self.option = options_on(problem, schedule.machine)
         self.duration = self.ticks(problem.options.duration[self.option])
         self.services = [service for service in schedule.maintenance if self.task_of(service)]
         self.activities = self._sorted_activities()
@@ -107,16 +107,6 @@ class Timeline:
     def place(self, row: int) -> str:
         """An activity's name, times and machine."""
         return f"{self.span(row)} on {self.problem.machines[self.activities.machine[row]].name}"
-
-    def _chosen_options(self) -> Ints:
-        options, machine = self.problem.options, self.schedule.machine
-        if len(options) == len(machine):
-            return np.where(options.machine == machine, np.arange(len(machine)), -1)
-        owner = self.problem.operation_of
-        used = np.flatnonzero(options.machine == machine[owner])
-        chosen = np.full(len(machine), -1)
-        chosen[owner[used]] = used
-        return chosen
 
     def _sorted_activities(self) -> Activities:
         schedule = self.schedule

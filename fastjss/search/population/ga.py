@@ -12,6 +12,8 @@ from fastjss.search.population.sizing import PopulationParameters, Sizes
 from fastjss.search.run import Run
 from fastjss.search.seeding.rows import Row
 
+_CELL_BYTES = 12  # allowed for each column of a member, with its share of the children
+
 
 @dataclass(frozen=True)
 class GaParameters(PopulationParameters):
@@ -30,7 +32,7 @@ class GaParameters(PopulationParameters):
 
 def run_ga(run: Run, parameters: GaParameters) -> None:
     """Every member in turn has a child with a mate, and the child competes with it for its place."""
-    run_islands(run, parameters, partial(_GaIsland, run, parameters), cell_bytes=12)
+    run_islands(run, parameters, partial(_GaIsland, run, parameters), _CELL_BYTES)
 
 
 class _GaIsland(Island):

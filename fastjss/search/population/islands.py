@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fastjss.arrays.plans import Score, score_of
+from fastjss.arrays.plans import NO_SCORE, Score, score_of
 from fastjss.kernels.core.shop import Index, Plan
 from fastjss.kernels.population.genetic import Members, best_of, survive
 from fastjss.kernels.runtime.jit import Array
@@ -53,7 +53,7 @@ class Island:
         self._first = 0  # the member that has the next child
         self._evaluated = 0  # first rows and children so far
         self._temperature = 0.0
-        self._best = Score(1 << 62, math.inf)
+        self._best = NO_SCORE
         self._gains = [0.0, 0.0]  # lately, for each decoded row's time: by breeding, and by the slack mutation
         self._mutated: tuple[Plan, Score] | None = None  # the last good outcome of the slack mutation
         self._unreported: Row | Plan | None = None  # what scored `_best`, until the run has heard of it
@@ -100,12 +100,12 @@ class Island:
     def _step(self, evaluations: int, progress: float) -> int:
         """Breed one batch, or give the best member a slack mutation. Returns the evaluations used."""
         if not self.sizes.slack_mutation or self._evaluated < self.sizes.members:
-            return self._turn(evaluations, progress)
+            return self._breed_batch(evaluations, progress)
         before, total = self._best, sum(self._gains)
         share = min(max(self._gains[1] / total, _LEAST_SHARE), 1 - _LEAST_SHARE) if total else 0.5
         odds = share / _SLACK_COST / ((1 - share) / self.sizes.batch)
         by_slack = self.generator.random() < odds / (1 + odds)
-        used = self._mutate_best() if by_slack else self._turn(evaluations, progress)
+        used = self._mutate_best() if by_slack else self._breed_batch(evaluations, progress)
         gain = max(before.cost - self._best.cost, 0) / (_SLACK_COST if by_slack else used)
         self._gains[by_slack] += (1 - _GAIN_MEMORY) * (gain - self._gains[by_slack])
         return used
@@ -131,7 +131,7 @@ class Island:
         if score < self._best:
             self._best, self._unreported = score, plan
 
-    def _turn(self, evaluations: int, progress: float) -> int:
+    def _breed_batch(self, evaluations: int, progress: float) -> int:
         """Let the next members have their children. Returns the evaluations used."""
         first, initialising = self._first, self._evaluated < self.sizes.members
         used = count = min(self.sizes.batch, self.sizes.members - first, evaluations)
@@ -153,7 +153,7 @@ class Island:
     def _new_members(self, count: int) -> Members:
         orders: Array = np.zeros((count, self.run.arrays.size), self.order_type)
         choices = np.zeros((count, self.evaluator.columns.count))
-        return Members(orders, choices, np.full(count, 1 << 62), np.full(count, math.inf))
+        return Members(orders, choices, np.full(count, NO_SCORE.violation), np.full(count, NO_SCORE.cost))
 
     def _initialise(self, count: int) -> None:
         """Evaluate first rows: the given ones, and then random ones."""
@@ -230,7 +230,10 @@ class _Task(NamedTuple):
 def run_islands(
     run: Run, parameters: PopulationParameters, new_island: Callable[[Sizes, list[Row]], Island], cell_bytes: int
 ) -> None:
-    """Set up the islands and breed them until the run is over. Each sends its best member on round a ring."""
+    """Set up the islands and breed them until the run is over. Each sends its best member on round a ring.
+
+    `cell_bytes` is the memory that one column of one member takes.
+    """
     sizes = choose_sizes(run, parameters, cell_bytes)
     first_rows = _first_rows(run, sizes)
     if run.over:

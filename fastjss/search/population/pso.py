@@ -15,6 +15,7 @@ from fastjss.search.seeding.rows import Row
 
 _SPARE_NOISE = 2048  # random numbers beyond a row's worth, and so the different stretches of them
 _FIRST_SPEED = 0.05  # at most, of keys that span 0 to 1
+_CELL_BYTES = 32  # a float each for the best point, the next one, the position and the velocity
 
 
 @dataclass(frozen=True)
@@ -37,8 +38,8 @@ class PsoParameters(PopulationParameters):
 
 
 def run_pso(run: Run, parameters: PsoParameters) -> None:
-    """The members are the particles' best points, and their children the points that they move_particles to."""
-    run_islands(run, parameters, partial(_PsoIsland, run, parameters), cell_bytes=32)
+    """Particle swarm optimisation. The members are the particles' best points, and their children the next points."""
+    run_islands(run, parameters, partial(_PsoIsland, run, parameters), _CELL_BYTES)
 
 
 class _PsoIsland(Island):

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from fastjss.arrays.shop import Arrays
+from fastjss.kernels.decode.classic import WIDTHS
 from fastjss.model.errors import InputError, unknown
 from fastjss.search.decoding.columns import columns_of
 from fastjss.search.decoding.evaluator import KINDS
@@ -20,6 +21,16 @@ _MOST_ISLAND_OPERATIONS = 8_000_000  # over all islands, each of which has a dec
 _LOCAL_MOVE_SECONDS = 4e-6  # about one move of local search
 _BATCH_OVERHEAD_SECONDS = 3e-5  # Python's part of a batch
 _EPOCHS = 25  # at least, for each island, so that migrants get round
+# The default population: as many members as leave enough generations.
+_GENERATIONS_PER_OPERATION, _FEWEST_GENERATIONS = 20, 500
+_FEWEST_USUAL_MEMBERS, _MOST_USUAL_MEMBERS = 16, 1024
+# With local search it grows with the root of the moves per operation, and each member gets a few searches.
+_ROOT_MOVES_PER_MEMBER, _MOST_SEARCHED_MEMBERS = 6, 30
+_SEARCHES_PER_MEMBER = 10
+_FEWEST_LOCAL_MOVES, _MOST_LOCAL_MOVES = 20, 100_000
+_SHORT_RUN_SECONDS, _LONG_RUN_SECONDS = 30, 120  # of decoding; more islands need longer to converge
+# A rough model of decoding one operation: seconds, and further seconds for each of its options.
+_CLASSIC_SECONDS, _PLAIN_SECONDS, _FULL_SECONDS = (8e-9, 0.0), (2e-8, 2e-8), (1e-7, 3e-8)
 
 
 @dataclass(frozen=True)
@@ -77,7 +88,8 @@ def choose_sizes(run: Run, parameters: PopulationParameters, cell_bytes: int) ->
     islands = max(min(islands, population // 2, max(_MOST_ISLAND_OPERATIONS // arrays.size, 2)), 1)
     members = -(-population // islands)
     if parameters.local_search:
-        effort = parameters.local_evaluations or int(min(max(budget / (10 * population), 20), 100_000))
+        usual = min(max(budget / (_SEARCHES_PER_MEMBER * population), _FEWEST_LOCAL_MOVES), _MOST_LOCAL_MOVES)
+        effort = parameters.local_evaluations or int(usual)
         return Sizes(kind, islands, members, 1, effort + 1, effort)
     batch = min(max(round(_BATCH_SECONDS / seconds), 1), members)
     epoch = min(_EPOCH_SECONDS / (seconds + _BATCH_OVERHEAD_SECONDS / batch), budget / (_EPOCHS * islands))
@@ -92,25 +104,30 @@ def _suitable_kind(arrays: Arrays) -> str:
 def _suitable_population(
     arrays: Arrays, parameters: PopulationParameters, budget: float, islands: int, seconds: float
 ) -> int:
-    """About 20 generations per operation, within limits. With local search, far fewer members."""
+    """The members that the budget can breed for long enough. With local search, far fewer."""
     if parameters.local_search:
-        return max(int(min(math.sqrt(budget / arrays.size) / 6, 30)), 2 * islands)
+        members = min(math.sqrt(budget / arrays.size) / _ROOT_MOVES_PER_MEMBER, _MOST_SEARCHED_MEMBERS)
+        return max(int(members), 2 * islands)
     # Threads take turns in Python, so a batch should keep the kernels busy, if that leaves enough generations.
-    busy = min(islands * _BATCH_SECONDS / 2 / seconds, budget / 500)
-    return int(max(min(budget / (20 * arrays.size), 1024), busy, 16, 2 * islands))
+    busy = min(islands * _BATCH_SECONDS / 2 / seconds, budget / _FEWEST_GENERATIONS)
+    members = min(budget / (_GENERATIONS_PER_OPERATION * arrays.size), _MOST_USUAL_MEMBERS)
+    return int(max(members, busy, _FEWEST_USUAL_MEMBERS, 2 * islands))
 
 
 def _suitable_islands(run: Run, seconds: float) -> int:
     """One per worker. Under an evaluation budget, more for a longer run, whatever the workers."""
     if not run.budget.repeatable:
         return run.workers
-    return 2 if seconds < 30 else 4 if seconds < 120 else REPEATABLE_WIDTH
+    return 2 if seconds < _SHORT_RUN_SECONDS else 4 if seconds < _LONG_RUN_SECONDS else REPEATABLE_WIDTH
 
 
 def _seconds_per_operation(arrays: Arrays, kind: str) -> float:
     """A rough guess at decoding speed, for pacing only."""
-    choices = len(arrays.shop.options) / arrays.size
-    if arrays.extras is not None or kind == "non-delay":
-        return 1e-7 + 3e-8 * choices
     classic = arrays.calendar is None and not arrays.flexible and not arrays.waiting_pays
-    return 8e-9 if classic and arrays.options_per_machine.max() < 128 else 2e-8 + 2e-8 * choices
+    if arrays.extras is not None or kind == "non-delay":
+        base, per_option = _FULL_SECONDS
+    elif classic and arrays.options_per_machine.max() < WIDTHS[-1]:
+        base, per_option = _CLASSIC_SECONDS
+    else:
+        base, per_option = _PLAIN_SECONDS
+    return base + per_option * (len(arrays.shop.options) / arrays.size)

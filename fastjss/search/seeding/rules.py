@@ -16,7 +16,7 @@ from fastjss.search.parallel import REPEATABLE_WIDTH, run_pipeline
 from fastjss.search.run import Run
 from fastjss.search.seeding.starts import first_plans
 
-_BATCH = 20_000  # operations to dispatch in one task
+_BATCH, _MOST_PASSES = 20_000, 50  # operations to dispatch in one task, and passes at most: a few milliseconds
 _PRICING_SHARE = 0.8  # of the budget, at most; the rest is for dispatching by the prices
 
 
@@ -76,7 +76,7 @@ def _keep_sampling(name: str, run: Run, noise: float, safety_factor: float) -> N
     def admit(best: tuple[Plan, Score]) -> None:
         run.offer(*best)
 
-    batch = min(max(_BATCH // run.arrays.size, 1), 50)
+    batch = min(max(_BATCH // run.arrays.size, 1), _MOST_PASSES)
     run_pipeline(run, lambda _left: (run.spawn(), batch), work, admit, REPEATABLE_WIDTH)
 
 

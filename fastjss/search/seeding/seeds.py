@@ -30,6 +30,11 @@ _ENCODINGS = ("keys", "sequence", "full", "schedule")
 _PATIENCE = 40  # tries in a row that bring nothing new, before the rules give way to random changes
 _UNCOUNTED = 10**9  # evaluations: no limit in effect, but it keeps the clock out of every decision
 _REPAIR_MOVES = 50_000  # of local search, if no rule keeps every hard limit
+# Candidates beyond those asked for. Plain rows lose the choice of machines, and only some survive that well.
+_SPARE_SHARE, _SPARE_SHARE_WITHOUT_MACHINES, _LEAST_SPARE = 0.5, 4, 10
+_PERTURBED_PATIENCE = 400  # like _PATIENCE, and one more for each seed asked for; nothing else is left to try
+_STRENGTH_PER_REPEAT, _MOST_STRENGTH = 0.1, 2  # of a perturbation: shifts of so many lengths of the order
+_KEY_JITTER = 0.4  # of the distance between two keys: too little to change the order
 
 
 def seeds(
@@ -69,12 +74,12 @@ def seeds(
     count, evaluations = whole_number(count, "count", 1), whole_number(evaluations, "evaluations", 0)
     run = Run(_arrays_of(problem), Budget(None, _UNCOUNTED), whole_number(seed, "seed", 0))
     pool = _Candidates(run.arrays, encoding, kind, run.generator)
-    # Plain rows lose the choice of machines, and only some survive that well: those need more candidates.
-    spare = 4 * count if pool.arrays.flexible and encoding in ("keys", "sequence") else count // 2
-    pool.gather((found.plan for found in seed_stream(run, priced=True)), count + spare + 10, _PATIENCE)
+    loses_machines = pool.arrays.flexible and encoding in ("keys", "sequence")
+    spare = int(count * (_SPARE_SHARE_WITHOUT_MACHINES if loses_machines else _SPARE_SHARE)) + _LEAST_SPARE
+    pool.gather((found.plan for found in seed_stream(run, priced=True)), count + spare, _PATIENCE)
     if not pool.feasible:
         pool.improve(1, _REPAIR_MOVES)
-    pool.gather(pool.perturbed(), count, 10 * _PATIENCE + count)
+    pool.gather(pool.perturbed(), count, _PERTURBED_PATIENCE + count)
     if evaluations:
         pool.improve(count, evaluations)
     return pool.schedules(count) if encoding == "schedule" else pool.rows(count)
@@ -188,7 +193,7 @@ class _Candidates:
         arrays, generator = self.arrays, self.generator
         operations = arrays.shop.operations
         for plan in cycle(self.ranked()[: max(self.feasible, 1)]):
-            strength = generator.random() * min(0.1 * (1 + self.repeats), 2)
+            strength = generator.random() * min(_STRENGTH_PER_REPEAT * (1 + self.repeats), _MOST_STRENGTH)
             times = np.empty(arrays.size)
             times[plan.order] = np.arange(arrays.size) + generator.normal(0, 1 + strength * arrays.size, arrays.size)
             shifted = plan._replace(order=order_by(arrays, times))
@@ -229,5 +234,5 @@ class _Candidates:
         matrix = np.array(list(islice(cycle(rows), count)))
         if self.encoding != "sequence":
             spare = matrix[distinct:, : arrays.size]
-            spare += self.generator.uniform(-0.4, 0.4, spare.shape) / arrays.size  # too little to change the order
+            spare += self.generator.uniform(-_KEY_JITTER, _KEY_JITTER, spare.shape) / arrays.size
         return matrix

@@ -111,10 +111,8 @@ class _TimingProgram:
             own = self.by_machine[self.machine[self.by_machine] == machine]
             starts, ends, _ = stops_between(problem, int(machine), 0, reach / scale)
             starts, ends = np.sort(to_ticks(starts, scale)), np.sort(to_ticks(ends, scale, NEVER))
-            passed, ahead = (
-                np.searchsorted(ends, self.was_start[own], "right"),
-                np.searchsorted(starts, self.was_end[own]),
-            )
+            passed = np.searchsorted(ends, self.was_start[own], "right")
+            ahead = np.searchsorted(starts, self.was_end[own])
             self._at_least(self.start[own], np.append(0, ends)[passed])
             self._at_most(self.end[own], np.append(starts, reach)[ahead])
             pausing = ahead > passed  # such work keeps its pauses inside it
