@@ -86,14 +86,10 @@ def improve_plan(run: Run, plan: Plan, evaluations: int, generator: np.random.Ge
 
 def _searched_with_prices(run: Run) -> bool:
     """Use the budget on the priced search, and on annealing after it; False if the shop turns out not to suit it."""
-    from fastjss.search.local.annealing import with_natural_timing
     from fastjss.search.local.chains import run_long_chains
     from fastjss.search.prices.search import run_priced_search
 
-    plans = first_plans(run, 1)
-    if run.arrays.extras and not run.starts:  # the priced search keeps the speeds that it is given
-        plans[0] = plans[0]._replace(duration=with_natural_timing(run.arrays, plans[0]).duration)
-    start = run.best if run.over else run_priced_search(run, plans)
+    start = run_priced_search(run)
     if start and not run.over:
         run_long_chains(run, start)
     return start is not None

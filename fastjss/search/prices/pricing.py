@@ -21,11 +21,12 @@ from fastjss.search.prices.team import Team
 
 # These were set by a campaign on generated factories and job shops; results are flat around them.
 _PAUSE = 0.18  # mean durations between two steps of a route
-_IDLING = 0.045  # of a duration: machine time that no real plan can use
+_IDLING = 0.045  # of a duration: machine time that no real plan can use; less with a choice of centres
 _MARGINAL_SETUPS = 0.85  # of a plan's setup time per step; where time is dear, plans set up less
 _FIRST_SETUPS = 0.75  # of the setup time of a plain rule, which prices will cut
 _IDLE_PRICE = 0.065  # mean weights
 _GAIN = 0.8  # mean weights that a price moves in the first round, per unit of overload
+_FLEXIBLE_POWER = 0.8  # of the centres per step, which divides the gain: such steps react to small differences
 _LAST_GAIN = 0.03  # of the first
 _BATCHES = 3  # prices move after each, so that not all routes rush to the same cheap buckets
 _AVERAGED = 0.3  # the prices are the mean over this last share of the rounds, as single rounds oscillate
@@ -66,8 +67,12 @@ class Pricing:
             Workspace(np.zeros(rows), np.zeros(rows), np.zeros(shape[1]), np.zeros(shape))
             for _ in range(np.clip(len(shop.steps) // (_BATCHES * _STEPS_PER_PART), 1, team.width))
         ]
+        choices = len(shop.choices) / len(shop.steps)
+        self._gain = _GAIN / choices**_FLEXIBLE_POWER
         centre, durations = shop.choices["centre"], shop.choices["duration"]
-        self._idling = _IDLING * np.bincount(centre, durations, shape[0]) / np.bincount(centre, None, shape[0]).clip(1)
+        self._idling = (
+            _IDLING / choices * np.bincount(centre, durations, shape[0]) / np.bincount(centre, None, shape[0]).clip(1)
+        )
         self.learn_setups(view.first_machines, _FIRST_SETUPS)
 
     def learn_setups(self, machines: Array, share: float = 1.0) -> None:
@@ -90,7 +95,7 @@ class Pricing:
             if share >= 1 or run.over:
                 break
             self._rounds += 1
-            step = gain * _GAIN / _BATCHES * (1 - (1 - _LAST_GAIN) * share)
+            step = gain * self._gain / _BATCHES * (1 - (1 - _LAST_GAIN) * share)
             for number, batch in enumerate(batches):
                 self._sum_prices(self._price)
                 self._plan(draft, batch, 1 / min(self._rounds, _PLANNED_ROUNDS))

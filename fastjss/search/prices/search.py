@@ -9,17 +9,22 @@ from fastjss.arrays.plans import Score, score_of
 from fastjss.arrays.shop import Arrays
 from fastjss.kernels.core.shop import NEVER, Plan
 from fastjss.kernels.prices.draft import Draft
+from fastjss.search.local.annealing import with_natural_timing
 from fastjss.search.prices.horizon import SECONDS_PER_MOVE, roll
 from fastjss.search.prices.polish import polish
 from fastjss.search.prices.rule import PricedShop
 from fastjss.search.prices.team import Team
 from fastjss.search.run import Run
+from fastjss.search.seeding.starts import best_seeds, given_plans
 
 # Shares of the budget that are left to the annealer, which is slow on large shops but knows the whole model.
 _FOR_UNKNOWN_COSTS, _FOR_FIXED_TIMES = 0.4, 0.1
 
 _PRICING_SHARE = 0.35  # at most; only shops of about a million operations need it all
-_KNOWN_COST = 0.3  # the share of the true cost that prices must see, unless they beat the plain rule anyway
+
+# Prices give way to annealing if their short roll does not beat the best plain rule, or if their own rule does not and
+# they see less than `_KNOWN_COST` of the true cost.
+_MOVES_PER_SEED, _MOST_SEEDS, _KNOWN_COST = 100, 40, 0.3  # a seed costs about two moves per operation
 
 # Given this many moves per operation, a short roll comes first, for a good plan early and for its setups.
 _SHORT_ROLL_FROM, _SHORT_ROLL_MOVES, _SHORT_ROLL_SHARE = 120, 100, 0.09
@@ -30,38 +35,46 @@ _REPRICINGS = 8  # in the long roll
 _POLISH_MOVES, _POLISH_SHARES = (100, 500, 5_000), (0.02, 0.12, 0.2)  # by moves per operation
 
 
-def run_priced_search(run: Run, plans: list[Plan]) -> Plan | None:
-    """Search from the prices. `plans` are the run's first plans, best first.
-
-    Returns the plan from which annealing should use the rest of the budget, or None if prices do not suit the shop.
-    """
-    view = centre_view(run.arrays, plans[0])
+def run_priced_search(run: Run) -> Plan | None:
+    """Returns the plan from which annealing should use the rest of the budget; None if prices do not suit the shop."""
+    arrays = run.arrays
+    effort = run.expected_evaluations(SECONDS_PER_MOVE) / arrays.size
+    seeds = best_seeds(run, 1, tries=int(min(effort / _MOVES_PER_SEED, _MOST_SEEDS)))
+    for plan in given_plans(run):
+        run.offer(plan, score_of(arrays, plan))
+    if run.over or not run.best:
+        return run.best
+    first = run.best
+    if arrays.extras and first is seeds[0].plan:  # the priced search keeps the speeds that it is given
+        first = first._replace(duration=with_natural_timing(arrays, first).duration)
+    view = centre_view(arrays, first)
     if view is None:
         return None
     with Team(run) as team:
-        return _Search(PricedShop(team, view), plans).run()
+        return _Search(PricedShop(team, view), effort).run(seeds[0].score)
 
 
 class _Search:
-    def __init__(self, shop: PricedShop, plans: list[Plan]) -> None:
-        self.shop, self.budget, self.plans = shop, shop.run.budget, plans
+    def __init__(self, shop: PricedShop, effort: float) -> None:
+        self.shop, self.budget = shop, shop.run.budget
         self.until = 1 - _annealing_share(shop.run.arrays)
-        self.effort = shop.run.expected_evaluations(SECONDS_PER_MOVE) * self.until / shop.run.arrays.size
+        self.effort = effort * self.until  # moves per operation
         self.draft, self.score = shop.empty, Score(0, math.inf)  # the best by the prices' own count
 
-    def run(self) -> Plan | None:
+    def run(self, by_rules: Score) -> Plan | None:
         shop, run = self.shop, self.shop.run
         given = run.score
         for draft in shop.find_prices(_PRICING_SHARE * self.until):
             self._keep(draft)
+        rolled = self.effort > _SHORT_ROLL_FROM and not run.over
+        if rolled:
+            self._keep(roll(shop, self._after(min(_SHORT_ROLL_SHARE, _SHORT_ROLL_MOVES / self.effort)), 0))
+            shop.learn(self.draft)
         if run.over:
             return run.best
         sees_enough = self.draft.counts[0].cost >= _KNOWN_COST * self.score.cost
-        if not sees_enough and self.score.cost >= score_of(run.arrays, self.plans[-1]).cost:
+        if (rolled or not sees_enough) and by_rules <= (0, self.score.cost):
             return None
-        if self.effort > _SHORT_ROLL_FROM:
-            self._keep(roll(shop, self._after(min(_SHORT_ROLL_SHARE, _SHORT_ROLL_MOVES / self.effort)), 0))
-            shop.learn(self.draft)
         if self.score.violation:
             self.until = min(self.until, 1 - _FOR_UNKNOWN_COSTS)
         polishing = float(np.interp(np.log(self.effort), np.log(_POLISH_MOVES), _POLISH_SHARES))
