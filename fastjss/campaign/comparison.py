@@ -12,6 +12,7 @@ from fastjss.campaign.results import Campaign
 from fastjss.campaign.runner import Execution, RunPlan, run_missing
 from fastjss.campaign.store import writing
 from fastjss.campaign.variants import Methods, Parameters
+from fastjss.formats.io.source import instructions
 from fastjss.formats.spec.objective import parse_objective
 
 
@@ -31,6 +32,8 @@ def run_campaign(
     scheduler: Any = None,
     timeout: float | None = None,
     progress: bool = False,
+    columns: Mapping[str, str] | None = None,
+    settings: Mapping[str, Any] | None = None,
 ) -> Campaign:
     """Run every method on every instance with every seed, and keep the results in the folder `out`.
 
@@ -51,6 +54,7 @@ def run_campaign(
         scheduler: The address of a Dask scheduler, or a Dask cluster or client.
         timeout: Seconds after which a run is killed. Default: twice the time limit, and 20 more.
         progress: Show runs done and time left on standard error.
+        columns, settings: As for `read`. They hold for every instance that is a table.
 
     Returns:
         The results in `out`, with those of earlier calls.
@@ -61,11 +65,11 @@ def run_campaign(
     """
     limits = RunLimits.of(time_limit, evaluations, cores)
     plan = RunPlan.of(methods, parameters, seeds, limits, Execution(timeout, workers, scheduler))
-    weights = objective_weights(objective)
+    weights, given = objective_weights(objective), instructions(columns, settings)
     known = {} if bounds is None else read_bounds(Path(bounds))
     sources = find(instances, skip=[] if bounds is None else [Path(bounds)])
     with writing(Path(out)) as store:
-        loaded = load(sources, store.names_by_source(), weights, known)
+        loaded = load(sources, store.names_by_source(), weights, known, given)
         run_missing(store, plan, loaded, {"kind": "campaign", "objective": weights}, progress)
     return Campaign(out)
 

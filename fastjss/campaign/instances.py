@@ -14,9 +14,10 @@ import msgspec
 
 from fastjss.campaign import layout
 from fastjss.formats import bundled
+from fastjss.formats.io.source import Instructions
 from fastjss.formats.io.source import Source as File
 from fastjss.formats.json import problem_json
-from fastjss.formats.reading import read_all
+from fastjss.formats.reading import read_one_of_many
 from fastjss.formats.spec.objective import with_objective
 from fastjss.formats.spec.records import shop_record
 from fastjss.model.errors import FastjssError, InputError
@@ -119,6 +120,7 @@ def load(
     known: Mapping[str, str],
     objective: Mapping[str, float] | None,
     bounds: Mapping[str, Bounds],
+    given: Instructions | None = None,
 ) -> Iterator[Instance]:
     """Read the sources one at a time. `known` gives the names that earlier commands chose for them."""
     sources = list(sources)
@@ -127,7 +129,7 @@ def load(
     for source in sources:
         origin = "" if isinstance(source, Problem) else printable(str(source))
         try:
-            problems = [source] if isinstance(source, Problem) else read_all(source)
+            problems = [source] if isinstance(source, Problem) else read_one_of_many(source, given or Instructions())
             problems = [with_objective(problem, objective) if objective else problem for problem in problems]
         except (FastjssError, OSError, MemoryError) as error:
             yield Instance(namer.name(origin, _names(source)), origin, error=str(error) or "not enough memory")

@@ -104,10 +104,8 @@ def _parse_pairs(ctx: click.Context, param: click.Parameter, values: tuple[str, 
     return tuple((name, value) for name, value in parts)
 
 
-# Passes format, instance, columns and file_settings.
-reading_options = combined(
-    click.option("--format", metavar="NAME", help="The problem file's format, if its content does not tell."),
-    click.option("--instance", metavar="NAME", help="The instance to take from a file that holds many."),
+# Passes columns and file_settings.
+table_options = combined(
     click.option(
         "--column",
         "columns",
@@ -124,6 +122,13 @@ reading_options = combined(
         metavar="NAME=VALUE",
         help="Give or override a setting of the file, such as start=2027-03-01. May be repeated.",
     ),
+)
+
+# Passes format and instance too.
+reading_options = combined(
+    click.option("--format", metavar="NAME", help="The problem file's format, if its content does not tell."),
+    click.option("--instance", metavar="NAME", help="The instance to take from a file that holds many."),
+    table_options,
 )
 
 

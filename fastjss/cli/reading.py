@@ -2,7 +2,7 @@
 
 import sys
 import time
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
@@ -15,8 +15,6 @@ from fastjss.model.errors import InputError
 
 if TYPE_CHECKING:
     from fastjss.model.problem import Problem
-
-_TABLE_SUFFIXES = (".csv", ".tsv", ".xlsx", ".xls", ".ods")
 
 
 @dataclass(frozen=True)
@@ -62,11 +60,15 @@ class Reader:
             print_note("\n".join([*lines, ""]))
 
 
-def explain_tables(sources: Iterable[object], objective: Any, quiet: bool) -> None:
-    """Say how the tables among these files are read. Their mistakes are left to the command that uses them."""
-    reader = Reader(None, None, quiet=quiet)
+def explain_tables(sources: Iterable[object], arguments: Mapping[str, Any], quiet: bool) -> None:
+    """Say how the tables among a campaign's files are read. Their mistakes are left to the campaign."""
+    from fastjss.formats.io.source import instructions
+    from fastjss.formats.reading import TABLE_SUFFIXES
+
+    given, objective = instructions(arguments.get("columns"), arguments.get("settings")), arguments.get("objective")
+    reader = Reader(None, None, tuple(given.columns), tuple(given.settings.items()), quiet)
     for source in map(str, sources):
-        if Path(source).suffix.lower() in _TABLE_SUFFIXES:
+        if Path(source).suffix.lower() in TABLE_SUFFIXES:
             with suppress(InputError):
                 reader.explain(source, reader.read(source), objective)
 

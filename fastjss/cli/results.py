@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from pathlib import Path
 
-from fastjss.cli.console import SHORT_TABLE, print_facts, print_result, print_table
+from fastjss.cli.console import SHORT_TABLE, print_facts, print_note, print_result, print_table
 from fastjss.cli.options import Output
 from fastjss.cli.plan_files import refuse_clashes
 from fastjss.formats.spec.objective import spell_objective
@@ -11,6 +11,7 @@ from fastjss.model.errors import InputError
 from fastjss.model.schedule import Schedule
 from fastjss.report import summary, tables
 from fastjss.report.output import ensure_output, write
+from fastjss.report.reading import plan_warnings
 from fastjss.report.text import Cell
 from fastjss.search.result import Result
 
@@ -27,6 +28,8 @@ def ensure_outputs(paths: Sequence[Path], problem_file: str | Path) -> None:
 def write_and_print(plan: Result | Schedule, output: Output) -> None:
     """Write the plan, then print it: a closed pipe must not cost the files."""
     failures = _write_all(plan, output.paths)
+    for warning in plan_warnings(summary.schedule_and_result(plan)[0]):
+        print_note(f"Warning: {warning}")
     if not output.quiet:
         print_plan(plan, output.all_tables)
         if written := [str(path) for path in output.paths if path not in failures]:

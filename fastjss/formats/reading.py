@@ -13,6 +13,8 @@ from fastjss.model.errors import InputError
 from fastjss.model.problem import Problem
 from fastjss.model.schedule import Schedule
 
+TABLE_SUFFIXES = (".csv", ".tsv", ".xlsx", ".xls", ".ods")
+
 
 def read(
     source: PathLike,
@@ -66,10 +68,16 @@ def read_all(source: PathLike, *, format: str | None = None, given: Instructions
         return chosen.read(content)
 
 
+def read_one_of_many(source: PathLike, given: Instructions) -> list[Problem]:
+    """`read_all` for a campaign, whose instructions hold for those of its files that are tables."""
+    is_table = Path(_path(source).lower().removesuffix(".gz")).suffix in TABLE_SUFFIXES
+    return read_all(source, given=given if is_table else None)
+
+
 def read_further_jobs(path: PathLike, problem: Problem, columns: Sequence[tuple[str, str]] = ()) -> Problem:
     """Read jobs that are to join `problem`. What their file does not say is as there; what it says is its own."""
     from fastjss.formats.spec.dates import spell_date
-    from fastjss.formats.spec.rebasing import unit_of, with_families_of
+    from fastjss.formats.spec.rebasing import unit_of, with_families_of, with_machine_names_of
 
     clock, reading = problem.clock, problem.reading
     defaults = {
@@ -83,7 +91,8 @@ def read_further_jobs(path: PathLike, problem: Problem, columns: Sequence[tuple[
         machines=[machine.name for machine in problem.machines],
         work_centres=reading.work_centres,
     )
-    return with_families_of(picked(read_all(path, given=given), None, path), problem)
+    extra = picked(read_all(path, given=given), None, path)
+    return with_families_of(with_machine_names_of(extra, problem), problem)
 
 
 def read_schedule(path: PathLike, problem: Problem) -> Schedule:

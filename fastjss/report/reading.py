@@ -2,9 +2,11 @@
 
 import numpy as np
 
+from fastjss.formats.spec.clock import unfollowed_clock_change
 from fastjss.formats.spec.objective import spell_objective
 from fastjss.formats.spec.rebasing import unit_of
 from fastjss.model.problem import Problem
+from fastjss.model.schedule import Schedule
 from fastjss.model.stops import open_time
 from fastjss.report.tables import Table, number_cells, time_cells
 from fastjss.report.text import Cell, cell_text, count
@@ -40,8 +42,15 @@ def reading_warnings(problem: Problem) -> list[str]:
     if has_due_dates and not problem.reading.has_objective:
         warnings.append(_NO_OBJECTIVE)
     if problem.reading.facts and not has_due_dates and all(term in _DATED_TERMS for term in problem.objective):
-        warnings.append("The objective is about due dates, but no job has one.")
+        warnings.append("The objective is about due dates, but no job of this file has one.")
     return warnings
+
+
+def plan_warnings(schedule: Schedule) -> list[str]:
+    """Sentences on what the file's reading means for a plan of this length."""
+    change = unfollowed_clock_change(schedule.problem, float(np.fmax.reduce(schedule.end, initial=0)))
+    cause = "Shifts follow the clocks for the first two years, and stops with `every` do not."
+    return [f"From the clock change on {change.date()}, recurring stops are off their hours. {cause}"] if change else []
 
 
 def load_table(problem: Problem) -> Table:

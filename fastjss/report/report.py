@@ -35,7 +35,10 @@ def _sections(schedule: Schedule, result: Result | None) -> Iterator[Section]:
     unit = f" Lengths of time are in {problem.clock.unit}." if problem.clock else ""
     search = f" Search: {summary.search_text(result)}." if result else ""
     yield f"{reading.size_text(problem)}. Objective: {spell_objective(problem.objective)}.{search}{unit}"
-    yield from (Markup(f'<p class="warning">{html_text(text)}</p>') for text in reading.reading_warnings(problem))
+    for warning in *reading.reading_warnings(problem), *reading.plan_warnings(schedule):
+        yield Markup(f'<p class="warning">{html_text(warning)}</p>')
+    if problem.reading.facts:
+        yield Markup('<p><a href="#reading">How the file was read</a></p>')
     yield _cards(summary.key_figures(result or schedule))
     if broken := schedule.verdict.violations:
         yield tables.Table("Broken rules", ["rule"], [[rule] for rule in broken]).head(MAX_ROWS)
@@ -48,7 +51,7 @@ def _sections(schedule: Schedule, result: Result | None) -> Iterator[Section]:
     yield _side_by_side(tables.machine_table(schedule).head(MAX_ROWS), jobs)
     if problem.reading.facts:
         items = "".join(f"<li>{html_text(fact)}</li>" for fact in reading.reading_facts(problem))
-        yield Markup(f"<section><h2>How the file was read</h2><ul>{items}</ul></section>")
+        yield Markup(f'<section id="reading"><h2>How the file was read</h2><ul>{items}</ul></section>')
 
 
 def _side_by_side(*sections: Section) -> Markup:

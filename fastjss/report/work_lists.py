@@ -150,7 +150,7 @@ def _summary(plan: Result | Schedule) -> Rows:
     rows += [("Search", summary.search_text(result))] if result else []
     rows += [("Editing", "Only the sheet Plan is read back, and of it the columns up to kind.")]
     rows += [("Read", fact) for fact in reading.reading_facts(problem)] if problem.reading.facts else []
-    rows += [("Warning", warning) for warning in reading.reading_warnings(problem)]
+    rows += [("Warning", text) for text in (*reading.reading_warnings(problem), *reading.plan_warnings(schedule))]
     rows += [(), *_with_heading(tables.term_table(schedule))]
     return rows + ([(), *_with_heading(tables.cost_table(schedule))] if tables.has_costs(problem) else [])
 

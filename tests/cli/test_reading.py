@@ -92,3 +92,34 @@ def test_many_thirds_of_an_hour_end_on_the_minute():
         "start,2027-03-01\ntime_unit,h\njob,machine,duration,deadline\n" + "A,M,0.666666666667,600\n" * 900
     )
     assert "2027-03-26 00:00\n" in run("solve", "thirds.csv", "--method", "spt").stdout
+
+
+@pytest.mark.parametrize("command", [("campaign", "own.csv", "ft06"), ("sweep", "own.csv", "--tightness", "1")])
+def test_campaigns_and_sweeps_take_columns(command):
+    Path("own.csv").write_text("job,machine,Czas\nA,M,3\n")
+    run(*command, "--column", "duration=Czas", "--methods", "spt", "--workers", "1", "--out", "study")
+    assert "3" in [row["objective"] for row in rows_of("study/results.csv")]
+
+
+def test_a_rush_file_may_spell_a_machine_in_other_case():
+    Path("rush.csv").write_text("job,machine,duration\nR,SAW,5\n")
+    run("solve", "orders.csv", *START, "--method", "spt", "--out", "plan.json")
+    options = "--now", "0", "--rush", "rush.csv", "--method", "spt", "--out", "new.csv"
+    run("reschedule", "orders.csv", "plan.json", *START, *options)
+    assert [row["machine"] for row in rows_of("new.csv") if row["job"] == "R"] == ["Saw"]
+
+
+@pytest.mark.parametrize(("hours", "is_warned"), [(3000, False), (9000, True)])
+def test_a_plan_beyond_the_clock_changes_that_shifts_follow_gets_a_warning(hours, is_warned):
+    shop = {"start": "2027-03-01", "time_unit": "hours", "time_zone": "Europe/Berlin", "machines": [{"name": "M"}]}
+    shop["shifts"] = [{"days": "Mon-Fri", "start": "06:00", "end": "14:00", "resumable": True}]
+    shop["jobs"] = [{"name": "A", "operations": [{"machine": "M", "duration": hours}]}]
+    Path("long.json").write_text(json.dumps(shop))
+    assert ("clock change on 2029-03-25" in run("solve", "long.json", "--method", "spt").stderr) == is_warned
+
+
+@pytest.mark.parametrize(("objective", "version"), [("flow_time", 1), ("max_flow_time", 2)])
+def test_a_term_that_format_1_lacks_makes_format_2(objective, version):
+    Path("own.csv").write_text(f"objective,{objective}\njob,machine,duration\nA,M,3\n")
+    run("convert", "own.csv", "own.json")
+    assert json.loads(Path("own.json").read_text())["format"] == version

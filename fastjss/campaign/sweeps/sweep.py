@@ -46,6 +46,8 @@ def run_sweep(
     scheduler: Any = None,
     timeout: float | None = None,
     progress: bool = False,
+    columns: Mapping[str, str] | None = None,
+    settings: Mapping[str, Any] | None = None,
 ) -> Campaign:
     """Solve a problem at every point of a grid, and tabulate and plot each objective term in the folder `out`.
 
@@ -57,6 +59,7 @@ def run_sweep(
         one_at_a_time: Vary each axis alone, with the others as the problem has them, and not the whole grid.
         out, seeds, time_limit, evaluations, parameters, objective: As for `run_campaign`.
         workers, cores, scheduler, timeout, progress: As for `run_campaign`.
+        columns, settings: As for `read`.
 
     Returns:
         The results in `out`. Each run has its values of the axes in `point`.
@@ -68,7 +71,7 @@ def run_sweep(
     axes, weights = parse_axes(vary), objective_weights(objective)
     limits = RunLimits.of(time_limit, evaluations, cores)
     plan = RunPlan.of(methods, parameters, seeds, limits, Execution(timeout, workers, scheduler))
-    base = problem if isinstance(problem, Problem) else read(problem)
+    base = problem if isinstance(problem, Problem) else read(problem, columns=columns, settings=settings)
     base = with_objective(base, weights) if weights else base
     content = msgspec.json.encode(with_explicit_options(problem_to_dict(base)))
     points = _points(axes, one_at_a_time)

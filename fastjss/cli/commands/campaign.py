@@ -63,6 +63,7 @@ run_options = options.combined(
         help="Run the method with each value. Several make a grid.",
     ),
     options.objective,
+    options.table_options,
     click.option("--workers", type=_COUNT, metavar="N", help="Runs at once. Default: as many as there are cores for."),
     click.option("--cores", type=_COUNT, metavar="N", help="Cores for each run. Default: 1."),
     click.option("--scheduler", metavar="ADDRESS", help="Run on the Dask cluster with this scheduler."),
@@ -96,7 +97,7 @@ def command(files: tuple[str, ...], quiet: bool, **given: Any) -> None:
     arguments = merge_arguments(
         run_campaign, toml_files[0] if toml_files else None, given | {"instances": instances or None}
     )
-    explain_tables(instances, arguments.get("objective"), quiet=True)
+    explain_tables(instances, arguments, quiet=True)
     print_campaign(run_campaign(**{"instances": [], **arguments}, progress=not quiet), quiet)
 
 
@@ -110,6 +111,8 @@ def merge_arguments(function: Callable[..., Any], toml_file: str | None, given: 
     from fastjss.campaign.settings_file import read_settings
 
     arguments = {} if toml_file is None else read_settings(Path(toml_file), function)
+    given = given | {"columns": given["columns"] or None, "settings": dict(given["file_settings"]) or None}
+    del given["file_settings"]
     arguments |= {name: value for name, value in given.items() if value is not None}
     if given["methods"] and not given["parameters"] and isinstance(arguments.get("parameters"), dict):
         chosen = [name.strip() for name in given["methods"].split(",")]

@@ -44,7 +44,7 @@ def command(file: str, quiet: bool, **given: Any) -> None:
     arguments = merge_arguments(run_sweep, file if is_toml(file) else None, given)
     if "problem" not in arguments:
         raise click.UsageError(f"{file} names no problem.")
-    explain_tables([arguments["problem"]], arguments.get("objective"), quiet)
+    explain_tables([arguments["problem"]], arguments, quiet)
     print_campaign(run_sweep(**{"vary": {}, **arguments}, progress=not quiet), quiet)
 
 

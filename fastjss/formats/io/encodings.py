@@ -13,6 +13,9 @@ _MARKS = (  # UTF-32 first: its little-endian mark begins with that of UTF-16
 _CODE_PAGES = ["cp1250", "cp1251", "cp1253", "cp1254", "cp850", "mac_roman", "cp932", "gb18030", "cp949", "big5"]
 # Read as Windows-1252, other code pages show runs of accents, or symbols in the middle of words.
 _NOT_WESTERN = re.compile(r"[^\x00-\x7f]{4}|[a-z][„†‡ˆ‰‹”™›Ÿ¡-¬¯±³¹¼-¿][a-z]")
+_LATIN_PAGES = ("cp1250", "cp1254", "cp850", "mac_roman")
+# Cyrillic or Greek letters, or symbols, within a Latin word; or the marks of half-width katakana out of place.
+_MIXED_SCRIPTS = re.compile(r"[a-z][\u0370-\u04ff„†‡”™][a-z]|[A-Z][„”][a-z]|[¡-¿]{2}|(?<![ｦ-ﾟ])[ｧ-ｯ]")
 _SAMPLE = 2**16  # bytes that tell Chinese from Korean
 _PAIRS = re.compile(rb"[\xa1-\xfe]{2}")
 _PAIR_OUTSIDE_A_WORD = re.compile(rb"(?<![A-Za-z\x80-\xff])[\xa1-\xfe]{2}|[\xa1-\xfe]{2}(?![A-Za-z\x80-\xff])")
@@ -48,10 +51,17 @@ def encoding_of(data: bytes) -> str:
         return "cp1252"
     from charset_normalizer import from_bytes
 
-    guess = from_bytes(data, cp_isolation=_CODE_PAGES).best()
+    likely = [page for page in _CODE_PAGES if _is_likely(data, page)]
+    guess = from_bytes(data, cp_isolation=likely or _CODE_PAGES).best()
     if guess and guess.encoding == "cp949" and not _is_korean(data) and _decoded(data, "gb18030"):
         return "gb18030"
-    return guess.encoding if guess else "cp1252"
+    return guess.encoding if guess else next(iter(likely), "cp1252")
+
+
+def _is_likely(data: bytes, encoding: str) -> bool:
+    """Whether a code page gives words that its languages could have. A few names are too little for statistics."""
+    text = _decoded(data, encoding)[:_SAMPLE]
+    return bool(text) and not (_NOT_WESTERN if encoding in _LATIN_PAGES else _MIXED_SCRIPTS).search(text)
 
 
 def _chinese_or_korean(data: bytes) -> str | None:

@@ -13,6 +13,7 @@ from fastjss.formats.sheets.writing import unguarded
 from fastjss.model.errors import InputError
 
 _DELIMITERS = ",;\t|"
+_AS_TEXT = re.compile(r'^="([^"]*)"$')
 _TOP_CHARACTERS = 100_000  # hold the rows in which a header is looked for
 
 
@@ -30,6 +31,8 @@ def grid(source: Source, header_score: Callable[[Grid], int], usual: str = ",") 
     delimiter = max(usual + _DELIMITERS, key=score)
     rows = _rows(text, delimiter, source.label)
     limits.require_at_most(limits.MAX_COLUMNS, max(map(len, rows), default=0), "columns", source.label)
+    if '="' in text:  # exports write ="007" to keep Excel from dropping the zeros
+        rows = [[_AS_TEXT.sub(r"\1", cell) if cell[:1] == "=" else cell for cell in row] for row in rows]
     if re.search(r"'\s*[=+\-@\t\r]", text):
         rows = [[unguarded(cell) for cell in row] for row in rows]
     return Grid(rows, delimiter=delimiter)

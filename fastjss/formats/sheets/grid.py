@@ -7,7 +7,10 @@ from typing import Any
 from fastjss.formats.io import limits
 
 Cell = tuple[int, int]  # row and column, from 0
-UNCALCULATED = "this formula has no value yet; open the workbook in a spreadsheet and save it"
+UNCALCULATED = (  # unless told to recalculate, LibreOffice keeps a placeholder of 0
+    "this formula has no value yet; open the workbook in a spreadsheet and save it "
+    "(in LibreOffice, press Ctrl+Shift+F9 first)"
+)
 
 
 @dataclass

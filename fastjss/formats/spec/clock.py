@@ -6,6 +6,7 @@ Dates are wall-clock dates. Without a time zone every day has 24 hours; with one
 import math
 from contextlib import suppress
 from datetime import UTC, date, datetime, timedelta
+from difflib import get_close_matches
 from zoneinfo import ZoneInfo, available_timezones
 
 import numpy as np
@@ -22,6 +23,8 @@ from fastjss.model.ticks import MAX_DECIMALS
 
 UNITS = {"seconds": 1, "minutes": 60, "hours": 3600, "days": 86400, "weeks": 604800}
 _SCAN_SECONDS = UNITS["weeks"]  # no time zone changes its clocks twice within a week
+_LONGEST_SEASON = 53 * UNITS["weeks"]  # clocks that change at all do so every year
+_NEAR_ZONE = 0.85  # difflib's ratio for a slip; UTC is no advice for UTC+1
 _MOST_DRIFT_SECONDS = 29  # further below a whole minute, a time is nearer to the one before
 
 
@@ -38,7 +41,9 @@ def zone_named(name: str) -> str:
     for zone in known:
         if wanted in (zone.lower(), zone.rpartition("/")[2].lower()):
             return zone
-    raise InputError(f"{unknown('time zone', name[:60], known)}; name one like Europe/Berlin")
+    near = get_close_matches(name[:60], known, n=1, cutoff=_NEAR_ZONE)
+    cause = unknown("time zone", name[:60], near) if near else f"unknown time zone {quote(name)}"
+    raise InputError(f"{cause}; name one like Europe/Berlin")
 
 
 def make_clock(start: str | date, unit: str, zone: str | None = None) -> Clock:
@@ -101,6 +106,16 @@ def clock_changes(clock: Clock, begin: float, end: float) -> list[tuple[int, int
                 early, late = (early, middle) if _clock_shift(clock, middle) == shift else (middle, late)
             changes.append((late, shift))
     return changes
+
+
+def unfollowed_clock_change(problem: Problem, end: float) -> datetime | None:
+    """The first clock change before the time `end` after which a recurring stop is off its hours by the wall clock."""
+    if not (clock := problem.clock) or not clock.zone:
+        return None
+    rules = [*problem.downtime, *(rule for machine in problem.machines for rule in machine.downtime)]
+    begin = min((rule.start for rule in rules if rule.every), default=end) * clock.unit_seconds
+    changes = clock_changes(clock, begin, min(end * clock.unit_seconds, begin + _LONGEST_SEASON))
+    return to_date(clock, changes[0][0] / clock.unit_seconds) if changes else None
 
 
 def parse_time(problem: Problem, text: str) -> float:

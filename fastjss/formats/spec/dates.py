@@ -17,6 +17,7 @@ _WEEKDAY = "|".join(sorted({day[:2] for days in WEEKDAYS.values() for day in day
 _DATE = r"(\d{1,4}|[a-z]{3,10})(?:st|nd|rd|th|er)?([-/. ])\s*(\d{1,2}|[a-z]{3,10})(?:st|nd|rd|th)?[-/., ]\s*(\d{1,4})"
 _DATES = [re.compile(rf"{day}{_DATE}(?:(?:t|,?\s+)(.+))?") for day in ("", rf"(?:{_WEEKDAY})[a-z-]*[.,]*\s+")]
 _COMPACT = re.compile(r"((?:19|20)\d\d)(0[1-9]|1[0-2])(0[1-9]|[12]\d|3[01])(?:[t _-]?(\d\d):?(\d\d)(?::?(\d\d))?)?")
+_WITHOUT_SEPARATORS = re.compile(r"^(\d\d?)([a-z]{3})(\d\d(?:\d\d)?)\b")  # 10MAR2027
 _LONGEST_DATE = 80  # characters
 
 
@@ -94,6 +95,7 @@ def _written(text: str) -> re.Match[str] | None:
         return None
     plain = unaccented(text.strip()).replace(" de ", " ")
     plain = re.sub(r"(\d)年\s?(\d+)月\s?(\d+)日", r"\1-\2-\3", plain) if "年" in plain else plain
+    plain = _WITHOUT_SEPARATORS.sub(r"\1-\2-\3", plain)
     return _DATES[0].fullmatch(plain) or _DATES[1].fullmatch(plain)
 
 

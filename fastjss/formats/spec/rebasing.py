@@ -62,6 +62,15 @@ def rebased(extra: Problem, problem: Problem) -> Problem:
     )
 
 
+def with_machine_names_of(extra: Problem, problem: Problem) -> Problem:
+    """`extra` with its machines spelt as in `problem`, where they differ in letter case or spaces only."""
+    taken = {machine.name for machine in extra.machines}
+    known = {machine.name for machine in problem.machines}
+    spelling = {folded(machine.name): machine.name for machine in problem.machines if machine.name not in taken}
+    machines = (m if m.name in known else replace(m, name=spelling.pop(folded(m.name), m.name)) for m in extra.machines)
+    return replace(extra, machines=tuple(machines))
+
+
 def with_families_of(extra: Problem, problem: Problem) -> Problem:
     """`extra` with its families spelt as the setups of `problem` spell them, and a warning of those that they lack."""
     known = {family for machine in problem.machines for old, row in machine.setups.items() for family in (old, *row)}

@@ -18,7 +18,7 @@ def shop_record(problem: Problem) -> schema.Shop:
     """The whole problem. Machines and downtime are dictionaries, which encode like their records."""
     clock = problem.clock
     return schema.Shop(
-        format=2 if (clock and clock.zone) or (problem.jobs.due < 0).any() else 1,  # the lowest that holds it
+        format=_lowest_format(problem),
         name=problem.name or None,
         start=spell_date(clock.start) if clock else None,
         time_unit=clock.unit if clock else None,
@@ -77,6 +77,11 @@ def compression_columns(problem: Problem) -> dict[str, list[Any]]:
     fixed = np.isnan(problem.options.min_duration)
     names = schema.Compression.__struct_fields__
     return {name: plain_list(np.where(fixed, np.nan, getattr(problem.options, name))) for name in names}
+
+
+def _lowest_format(problem: Problem) -> int:
+    has_zone = problem.clock and problem.clock.zone
+    return 2 if has_zone or (problem.jobs.due < 0).any() or "max_flow_time" in problem.objective else 1
 
 
 def _jobs(problem: Problem) -> list[schema.Job]:

@@ -14,6 +14,7 @@ from fastjss.formats.spec.mistakes import Mistake, Place, quote
 from fastjss.formats.spec.notes import Notes, quoted
 from fastjss.formats.spec.numbers import denoise
 from fastjss.formats.spec.shifts import Hours, breaks, from_time_zero, shift_hours, spell_days, weekdays
+from fastjss.formats.words.labels import END_OF_DAY, START_OF_DAY
 from fastjss.formats.words.spelling import key_of
 from fastjss.model.columns import Jobs
 from fastjss.model.errors import InputError, unknown
@@ -27,7 +28,7 @@ _NO_START = (
     "(in a table: a row for each, on the Settings sheet or above the header; "
     "or --setting start=2027-03-01T06:00 --setting time_unit=minutes)"
 )
-_DUE_TIMES = {"endday": timedelta(days=1), "eod": timedelta(days=1), "startday": timedelta()}
+_DUE_TIMES = dict.fromkeys(END_OF_DAY, timedelta(days=1)) | dict.fromkeys(START_OF_DAY, timedelta())
 _MIDNIGHT_WARNING = (
     "A due date or deadline without a time of day means 00:00, the start of that day. "
     'For its end, add the setting due_time: --setting "due_time=end of day".'

@@ -10,7 +10,7 @@ from typing import NamedTuple
 from fastjss.formats.spec.clock import clock_changes, to_time
 from fastjss.formats.spec.dates import time_of_day
 from fastjss.formats.spec.mistakes import quote
-from fastjss.formats.words.calendar import AND, DAY_GROUPS, THROUGH, WEEKDAYS
+from fastjss.formats.words.calendar import AND, DAY_GROUPS, SHORT_WEEKDAYS, THROUGH, WEEKDAYS
 from fastjss.formats.words.spelling import unaccented
 from fastjss.model.errors import InputError
 from fastjss.model.machine import Downtime
@@ -34,7 +34,7 @@ def weekdays(text: str, other_texts: Iterable[str] = ()) -> list[int]:
 
     "Di" is Tuesday in German and Sunday in French, so the `other_texts` of the same file may have to tell the language.
     """
-    found = {language: days for language in WEEKDAYS if (days := _days_in(text, language))}
+    found = {language: days for language in (*WEEKDAYS, *SHORT_WEEKDAYS) if (days := _days_in(text, language))}
     if "English" in found:
         return list(found["English"])
     if len(set(found.values())) > 1:
@@ -113,10 +113,13 @@ def _days_in(text: str, language: str) -> tuple[int, ...]:
     if plain in DAY_GROUPS:
         return tuple(DAY_GROUPS[plain])
     plain = re.sub(rf" ?[-–—] ?| (?:{THROUGH}) ", "-", re.sub(r"^(?:de|du|dal|da|von|van) ", "", plain))
-    names, days = WEEKDAYS[language].split(), set[int]()
+    names, days = (WEEKDAYS | SHORT_WEEKDAYS)[language].split(), set[int]()
+    letters = re.findall(r"\w+", plain) if language.endswith("letters") else []
+    if len(letters) == 1 or ("m" in letters and "x" in names and "x" not in letters):
+        return ()  # in French and Italian, M is both Tuesday and Wednesday
     for part in re.split(rf" (?:{AND}) |[,;/+& ]+", plain):
-        words = part.split("-")
-        ends = [[day for day, name in enumerate(names) if len(word) > 1 and name.startswith(word)] for word in words]
+        words = [word if letters or len(word) > 1 else "" for word in part.split("-")]
+        ends = [[day for day, name in enumerate(names) if word and name.startswith(word)] for word in words]
         if part in DAY_GROUPS:
             days.update(DAY_GROUPS[part])
         elif len(ends) > 2 or any(len(fits) != 1 for fits in ends):

@@ -36,10 +36,17 @@ WEEKDAYS = {
     "Portuguese": "segunda terca quarta quinta sexta sabado domingo",
     "Dutch": "maandag dinsdag woensdag donderdag vrijdag zaterdag zondag",
 }
+# Other ways of writing the days from Monday on. Letters count in ranges and lists only.
+SHORT_WEEKDAYS = {
+    "English letters": "m tu w th f sa su",
+    "Spanish letters": "l m x j v s d",
+    "Portuguese ordinals": "2a 3a 4a 5a 6a sab dom",
+}
 _DAY_GROUPS = {
     range(7): "daily,all,every day,everyday,all days,taglich,taeglich,alle,tous les jours,tous,diario,todos,"
     "todos los dias,todos os dias,tutti,tutti i giorni,dagelijks,elke dag",
-    range(5): "weekdays,workdays,wochentags,jours ouvres,en semaine,laborables,dias laborables,dias uteis,werkdagen",
+    range(5): "weekdays,workdays,wochentags,jours ouvres,en semaine,"
+    "giorni lavorativi,laborables,dias laborables,dias uteis,werkdagen",
     range(5, 7): "weekend,weekends,week-end,wochenende,fin de semana,fine settimana,fim de semana",
 }
 DAY_GROUPS = {phrase: days for days, phrases in _DAY_GROUPS.items() for phrase in phrases.split(",")}

@@ -9,7 +9,7 @@ OR = "or|oder|ou|o|oppure|of"  # between the machines of a list
 TOTALS = keys(
     """total, totals, subtotal, subtotals, sum, summe, zwischensumme, gesamtsumme, gesamt, ergebnis, gesamtergebnis,
     teilergebnis, insgesamt, somme, totaux, suma, totales, totale, subtotale, totali, somma, soma, totais, totaal,
-    subtotaal, eindtotaal, 合计, 总计"""
+    subtotaal, eindtotaal, average, mittelwert, durchschnitt, moyenne, promedio, gemiddelde, Σ, 合计, 总计"""
 )
 URGENCIES = {
     key: weight
@@ -18,7 +18,7 @@ URGENCIES = {
             "low, niedrig, gering, basse, bas, faible, baja, bassa, baixa, laag",
             "normal, medium, standard, mittel, moyenne, normale, media, normaal, gemiddeld",
             "high, hoch, haute, élevée, alta, hoog",
-            "urgent, rush, critical, very high, eilig, dringend, sehr hoch, urgente, critique, spoed",
+            "urgent, rush, hot, critical, very high, eilig, dringend, sehr hoch, urgente, critique, spoed",
         ),
         1,
     )
@@ -39,22 +39,26 @@ TITLES = {
         ordres de fabrication, commandes, órdenes, pedidos, trabajos, ordini, commesse, ordens, encomendas, opdrachten,
         werkorders""",
     "machines": """machines, machine, resources, work centres, work centers, work centre, work center, equipment,
-        maschinen, arbeitsplätze, ressourcen, postes de charge, postes, ressources, máquinas, centros de trabajo,
-        recursos, macchine, centri di lavoro, risorse, centros de trabalho, werkplekken, werkcentra""",
+        maschinen, arbeitsplätze, machine groups, maschinengruppen, maschinenpark, parc machines, ressourcen,
+        postes de charge, postes, ressources, máquinas, centros de trabajo, recursos, macchine, centri di lavoro,
+        risorse, centros de trabalho, werkplekken, werkcentra""",
     "shifts": """shifts, shift, working hours, working times, opening hours, hours, calendar, schichten, schichtplan,
-        schichtmodell, schichtzeiten, arbeitszeiten, kalender, équipes, horaires, calendrier, turnos, horarios,
-        horario, calendario, turni, orari, ploegen, diensten, werktijden""",
-    "holidays": """holidays, holiday, days off, non-working days, closures, shutdowns, shutdown,
-        feiertage, betriebsferien,
-        betriebsurlaub, jours fériés, fériés, fermetures, festivos, días festivos, feriados, festività, festivi,
-        giorni festivi, chiusure, feestdagen""",
+        schichtmodell, schichtzeiten, schichtkalender, horaires de travail, horario de trabajo, horário de trabalho,
+        orario di lavoro, jornada, werkrooster, arbeitszeiten, kalender, équipes, horaires, calendrier, turnos,
+        horarios, horario, calendario, turni, orari, ploegen, diensten, werktijden""",
+    "holidays": """holidays, holiday, days off, non-working days, closures, shutdowns, closure, closed days,
+        brückentage, schließtage, werksferien, fermeture, fermeture annuelle, días no laborables,
+        giorni di chiusura, vrije dagen, sluitingsdagen, shutdown, feiertage, betriebsferien, betriebsurlaub,
+        jours fériés, fériés, fermetures, festivos, días festivos, feriados, festività, festivi, giorni festivi,
+        chiusure, feestdagen""",
     "downtime": """downtime, downtimes, outages, stops, stoppages, stillstand, stillstände, stillstandszeiten, ausfälle,
-        ausfallzeiten, arrêts, indisponibilités, paradas, fermi, fermi macchina, paragens, stilstand""",
+        ausfallzeiten, störungen, arrêts, indisponibilités, paradas, fermi, fermi macchina, paragens, stilstand""",
     "maintenance": """maintenance, wartung, wartungen, wartungsplan, instandhaltung, entretien, mantenimiento,
         manutenzione, manutenzioni, manutenção, onderhoud""",
     "setups": """setups, setup, changeovers, changeover, rüstzeiten, rüstmatrix, rüsten, umrüstzeiten, umrüstmatrix,
-        umrüstung, réglages, réglage, changements, changement de série, cambios, cambio, preparación, preparaciones,
-        attrezzaggi, attrezzaggio, cambi, trocas, troca, preparação, omsteltijden, omstelmatrix, omstellingen""",
+        umrüstung, rüstzeitmatrix, rüstzeitenmatrix, wechselzeiten, réglages, réglage, changements, changement,
+        changement de série, cambios, cambio, preparación, preparaciones, attrezzaggi, attrezzaggio, cambi, trocas,
+        troca, preparação, omsteltijden, omstelmatrix, omstellingen""",
     "settings": """settings, setting, parameters, einstellungen, parameter, paramètres, parámetros, configuración,
         ajustes, impostazioni, parametri, configurações, definições, instellingen""",
 }
@@ -87,6 +91,20 @@ SETTINGS = {
     "machine_lists": "machine lists",
     "column": "column, columns, spalte, colonne, columna, colonna, coluna, kolom",
 }
+END_OF_DAY = keys(
+    """end of day, end of the day, eod, day end, tagesende, ende des tages, fin de journée, fin de la journée,
+    fin del día, final del día, fine giornata, fim do dia, final do dia, einde van de dag, einde dag"""
+)
+START_OF_DAY = keys(
+    """start of day, start of the day, tagesbeginn, tagesanfang, début de journée, inicio del día, inizio giornata,
+    início do dia, begin van de dag"""
+)
+CLOSED = keys("closed, off, free, frei, geschlossen, fermé, repos, cerrado, chiuso, fechado, folga, gesloten, vrij")
+ANY_FAMILY = keys("any, all, alle, beliebig, tous, toutes, todos, todas, cualquiera, tutti, tutte, qualquer")
+ROWS = keys("row, rows, zeile, zeilen, ligne, lignes, fila, filas, riga, righe, linha, linhas, rij, rijen")
+COLUMNS = keys(
+    "column, columns, spalte, spalten, colonne, colonnes, columna, columnas, colonna, coluna, colunas, kolom, kolommen"
+)
 SETTINGS_HEADERS = keys(
     """setting, settings, key, parameter, einstellung, paramètre, parámetro, ajuste, impostazione, parametro,
     configuração, instelling"""

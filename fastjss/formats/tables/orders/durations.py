@@ -48,9 +48,9 @@ def settle_time_columns(sheet: Sheet) -> str | None:
 def drop_sums(sheet: Sheet) -> None:
     """Skip the rows that hold the sum of the times above them, with no machine or with "Total" for a name."""
     machines, jobs = sheet.column("machine"), sheet.column("job")
-    suspects = {cell for cell in set(machines) if cells.is_blank(cell) or is_bare_total(cell)}
+    suspects = {cell for cell in sheet.distinct(["machine"]) if cells.is_blank(cell) or is_bare_total(cell)}
     name = next((name for name in TIME_COLUMNS if name in sheet), "")
-    sum_jobs = {cell for cell in set(jobs) if is_bare_total(cell)}
+    sum_jobs = {cell for cell in sheet.distinct(["job"]) if is_bare_total(cell)}
     if not (suspects or sum_jobs) or not name:
         return
     uses = Counter(machines)
@@ -100,8 +100,22 @@ def read_durations(sheet: Sheet, job: Ints, job_rows: tuple[Sheet, Ints] | None)
             else ""
         )
         sheet.log.fact(f"Durations: {sentence}{plus}{unused}.")
+    if "setup" in sheet and not per_piece and sheet.header(whole[0]).pieces == 0:
+        total, title = quote(sheet.title(whole[0])), sheet.title("setup")
+        sheet.log.warn(f"{quote(title)} is added to {total}. If that includes it, give {sheet.flag('ignore', title)}.")
     assert lot is not None
     return lot + setup
+
+
+def may_be_per_piece(sheet: Sheet) -> bool:
+    """Whether a column of times has a header that leaves open if it is per piece."""
+    return any(name in sheet and not _is_for_the_lot(sheet, name) for name in ("duration", "run_time"))
+
+
+def _is_for_the_lot(sheet: Sheet, name: str) -> bool:
+    """Whether the header or the user has settled that no unknown quantity multiplies a column."""
+    header, is_named = sheet.header(name), sheet.meanings[name].certainty == Certainty.NAMED_BY_USER
+    return header.pieces == 0 or is_named or (name == "duration" and not _LOT_HEADERS.isdisjoint(header.keys))
 
 
 def _is_settled(sheet: Sheet, counted: Sheet | None, whole: list[str], per_piece: list[str]) -> bool:
@@ -131,10 +145,7 @@ def _is_settled(sheet: Sheet, counted: Sheet | None, whole: list[str], per_piece
 
 def _doubtful_quantity(sheet: Sheet, counted: Sheet | None, name: str) -> str:
     """The header of a quantity that may or may not multiply a column of times."""
-    header = sheet.header(name)
-    if header.pieces == 0 or sheet.meanings[name].certainty == Certainty.NAMED_BY_USER:
-        return ""
-    if name == "duration" and _LOT_HEADERS.intersection(header.keys):
+    if _is_for_the_lot(sheet, name):
         return ""
     if counted is not None:
         is_one = all(cells.text(cell) in ("", "1") for cell in set(counted.column("quantity")))

@@ -3,6 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
+from difflib import get_close_matches
 
 from fastjss.formats.io.limits import MAX_MACHINES
 from fastjss.formats.spec.mistakes import quote
@@ -20,6 +21,7 @@ Choice = tuple[int, ...]  # the numbers of the machines that a cell stands for
 _SEPARATOR = re.compile(rf"\s?[,;|/\n\r]\s?|\s(?:{OR})\s", re.IGNORECASE)
 _BOTH_AT_ONCE = re.compile(r"\s?[+&]\s?|\s(?:and|und|et)\s", re.IGNORECASE)
 _STEM_AND_NUMBER = re.compile(r"(\D*)(\d{1,9})")
+_MOST_WARNINGS = 20  # about names that are spelt nearly alike
 _LISTS_ADVICE = "add the setting machine_lists with yes if such cells list machines, or with no if they name one"
 
 
@@ -62,7 +64,7 @@ class Machines:
     def of_operations(self, sheet: Sheet, named_elsewhere: Iterable[str]) -> list[Choice]:
         """The machines that may do each row's work. Names that no sheet declares are new machines."""
         columns = [name for name in ("machine", "work_centre", "alternative") if name in sheet]
-        texts = [*dict.fromkeys(cells.text(cell) for name in columns for cell in dict.fromkeys(sheet.column(name)))]
+        texts = [*dict.fromkeys(cells.text(cell) for cell in sheet.distinct(columns))]
         declared = len(self.names.names)
         self._named_alone = {folded(name) for name in (*texts, *named_elsewhere, *self.names.names, *self.centres)}
         self._in_lists.update(folded(part) for text in texts for part in set(_parts(text)) if part != text)
@@ -190,17 +192,35 @@ class Machines:
         if centres := [f"{quote(name)} ({len(members)})" for name, members in self.centres.items() if len(members) > 1]:
             self.log.fact(f"Work centres, with their numbers of machines: {listed(centres)}.")
         idle, new = [name for number, name in enumerate(names[:declared]) if number not in used], names[declared:]
-        if declared and idle and new:
+        unnamed = [centre for centre, members in self.centres.items() if set(members) <= set(idle)]
+        if slips := [
+            (centre, near[0]) for centre in unnamed[:_MOST_WARNINGS] if (near := get_close_matches(centre, new))
+        ]:
+            for centre, name in slips:
+                cause = (
+                    f"No operation names the work centre {quote(centre)}, and {quote(name)} is planned as one machine"
+                )
+                self.log.warn(f"{cause}. If they are the same, spell it one way.")
+        elif declared and idle and new:
             advice = "If those are work centres, name each machine's centre in a column work_centre"
             self.log.warn(f"No operation uses {quoted(idle)}, and the Machines sheet lacks {quoted(new)}. {advice}.")
         elif idle:
             self.log.warn(f"No operation can use {quoted(idle)}.")
         elif declared and new:
             self.log.fact(f"Not on the Machines sheet, and so one machine each: {quoted(new)}.")
+        if blanks := [name for name in new if cells.is_blank(name)]:
+            advice = "For work that needs no machine, such as drying, give each job a machine of its own"
+            self.log.warn(f"{quoted(blanks)} is planned as a machine that does one job at a time. {advice}.")
+        for name in new:
+            if _are_alike(ends := name.split("-")) and self._are_known(ends):
+                self.log.warn(f"{quote(name)} is taken for one machine. For alternatives, list each, with commas.")
+        self._note_spellings(names)
+
+    def _note_spellings(self, names: Sequence[str]) -> None:
         spellings: dict[tuple[str, ...], str] = {}
         for name in names:
             key = tuple(word.lstrip("0") if word.isdigit() else word for word in words_of(name))
-            if key and (other := spellings.setdefault(key, name)) != name and len(self.log.warnings) < 20:
+            if key and (other := spellings.setdefault(key, name)) != name and len(self.log.warnings) < _MOST_WARNINGS:
                 self.log.warn(
                     f"{quote(other)} and {quote(name)} are planned as two machines. If they are one, spell it one way."
                 )
@@ -236,6 +256,7 @@ def _settle_columns(sheet: Sheet, routed: set[str]) -> None:
             sheet.set_aside("machine")  # it describes the work centre
     if not sheet.positions.keys() & {"machine", "machines"}:
         sheet.rename("work_centre", "machine")
+        _ask_about_capacity(sheet)
     elif "machine" in sheet:
         own = routed_names(sheet.positions["machine"])
         candidates = [
@@ -256,6 +277,17 @@ def _settle_columns(sheet: Sheet, routed: set[str]) -> None:
                 best,
                 Meaning("work_centre", Certainty.NAMED_BY_USER),
             )
+
+
+def _ask_about_capacity(sheet: Sheet) -> None:
+    """A work centre's capacity of 2 is most likely two machines, and not two hours of work in all."""
+    if "capacity" not in sheet or "count" in sheet or sheet.meanings["capacity"].certainty == Certainty.NAMED_BY_USER:
+        return
+    title, texts = sheet.title("capacity"), sheet.names_at(sheet.positions["capacity"])
+    if texts and all(re.fullmatch(r"1?\d", text) for text in texts):
+        count, limit = sheet.flag("count", title), sheet.flag("capacity", title)
+        advice = f"give {count} if it counts like machines, or {limit} if it limits the total time of work"
+        sheet.report_header(sheet.positions["capacity"], f"{quote(title)} can mean two things; {advice}")
 
 
 def _parts(text: str) -> list[str]:

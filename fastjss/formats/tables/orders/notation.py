@@ -3,16 +3,16 @@
 import re
 from collections.abc import Sequence
 from contextlib import suppress
-from datetime import date, datetime
+from datetime import date, datetime, time, timedelta
 from itertools import chain
 from typing import Any
 
 from fastjss.formats.spec.clock import unit_named, zone_named
-from fastjss.formats.spec.dates import needs_day_order, parse_date
+from fastjss.formats.spec.dates import looks_like_date, needs_day_order, parse_date
 from fastjss.formats.spec.mistakes import quote
 from fastjss.formats.tables.orders.settings import Setting, Settings
 from fastjss.formats.tables.parsing import cells
-from fastjss.formats.tables.parsing.layouts import MOMENTS
+from fastjss.formats.tables.parsing.layouts import LENGTHS, MOMENTS
 from fastjss.formats.tables.parsing.numeric_dates import numeric_dates
 from fastjss.formats.tables.parsing.sheet import Sheet
 from fastjss.formats.words.spelling import key_of
@@ -44,6 +44,8 @@ def share_notation(sheets: Sequence[Sheet], settings: Settings, header_unit: str
             log.mistakes.append(f"{where}: expected day first or month first, found {quote(cell)}")
     elif notation.day_is_first is None:
         notation.day_is_first = _order_by_headers(sheets, start)
+    if "time_unit" not in settings and not header_unit and _all_times_have_units(sheets):
+        header_unit = "minutes"
     if "time_unit" not in settings and header_unit:
         settings["time_unit"] = Setting(header_unit, "time_unit")
     notation.unit = (
@@ -57,6 +59,18 @@ def share_notation(sheets: Sequence[Sheet], settings: Settings, header_unit: str
             notation.start = parse_date(cells.day(start, notation) or datetime.min)
     for sheet in sheets:
         sheet.notation = notation
+
+
+def _all_times_have_units(sheets: Sequence[Sheet]) -> bool:
+    """Whether each time is a date, a workbook's time cell or text such as "2 h". Text such as 1:30 may be minutes."""
+
+    def has_unit(cell: Any) -> bool:
+        if isinstance(cell, str):
+            return cells.is_blank(cell) or looks_like_date(cell) or bool(re.search(r"\d ?[^\W\d_eE]", cell))
+        return isinstance(cell, date | time | timedelta)
+
+    timed = (sheet.distinct(LENGTHS | MOMENTS) for sheet in sheets if sheet.layout.kind != "shifts")
+    return "pieces_per_time" not in sheets[0] and all(map(has_unit, chain.from_iterable(timed)))
 
 
 def _join_dates_and_times(sheet: Sheet) -> None:

@@ -14,9 +14,9 @@ from fastjss.formats.spec.notes import quoted
 from fastjss.formats.spec.objective import with_known_weights
 from fastjss.formats.spec.rules import Rules
 from fastjss.formats.spec.validation import problem_mistakes
-from fastjss.formats.tables.orders import reshaping
 from fastjss.formats.tables.orders.durations import drop_sums, settle_time_columns
 from fastjss.formats.tables.orders.families import check_families
+from fastjss.formats.tables.orders.job_names import join_job_columns
 from fastjss.formats.tables.orders.machines import Machines
 from fastjss.formats.tables.orders.notation import share_notation
 from fastjss.formats.tables.orders.priorities import settle_priorities
@@ -38,17 +38,18 @@ from fastjss.formats.tables.orders.unused import review_unused_columns
 from fastjss.formats.tables.parsing import cells
 from fastjss.formats.tables.parsing.layouts import Layout
 from fastjss.formats.tables.parsing.sheet import Log, Sheet
+from fastjss.formats.tables.reshaping.calendars import from_weekday_columns, with_date_header
+from fastjss.formats.tables.reshaping.changeovers import from_changeover_matrix
+from fastjss.formats.tables.reshaping.two_matrices import as_jobs, from_two_matrices
+from fastjss.formats.tables.reshaping.wide import from_wide_table
+from fastjss.formats.words.spelling import folded
 from fastjss.model.errors import InputError
 from fastjss.model.problem import Problem
 
 _LIMITS = {"due", "deadline", "fixed_start", "capacity", "max_idle_length", "max_idle_total"}  # columns
 _LIMITS |= {"shifts", "holidays", "downtime", "maintenance"}  # sheets
-_PASSED_ON = (
-    "due_time",
-    "date_order",
-    "decimal_mark",
-    "machine_lists",
-)  # settings that also hold for a file of further jobs
+# Settings that also hold for a file of further jobs.
+_PASSED_ON = ("due_time", "date_order", "decimal_mark", "machine_lists")
 _MOST_LIKE_MACHINES = 20  # a capacity up to this, which the work exceeds, may be meant as a count
 
 
@@ -104,15 +105,16 @@ def _sheets_and_settings(
     main = main_sheet(grids, layout)
     used = [main]
     if layout.find_header(main)[1] < len(layout.required):
-        wide_tables = ((table, grid) for grid in grids if (table := reshaping.from_wide_table(grid, layout)))
+        wide_tables = ((table, grid) for grid in grids if (table := from_wide_table(grid, layout)))
         if wide := next(wide_tables, None):
             main, used = wide[0], [wide[1]]
             log.fact("Each row is a job, whose numbered columns are its steps.")
-        elif matrices := reshaping.from_two_matrices(grids, layout):
+        elif matrices := from_two_matrices(grids, layout):
             main, used = matrices
             log.fact(
                 f"Each row is a job: {quote(used[0].title)} has its machines, and {quote(used[1].title)} its times."
             )
+            grids = [grid if any(grid is other for other in used) else as_jobs(grid, main) for grid in grids]
     by_kind = sheets_by_kind([grid for grid in grids if not any(grid is other for other in used)], layouts, log)
     sheets = {"operations": [Sheet(main, layout, log)]}
     settings = settings_in(main, sheets["operations"][0].top, log, is_settings_sheet=False)
@@ -121,14 +123,16 @@ def _sheets_and_settings(
     for kind, found in by_kind.items():
         if kind == "setups":
             found = [_as_list_of_setups(grid, layouts[kind], log) for grid in found]
+        if kind == "shifts":
+            found = [from_weekday_columns(grid, layouts[kind]) for grid in found]
         if kind == "holidays":
-            found = [reshaping.with_date_header(grid, layouts[kind]) for grid in found]
+            found = [with_date_header(grid, layouts[kind]) for grid in found]
         sheets[kind] = [Sheet(grid, layouts[kind], log) for grid in found]
     return sheets, settings
 
 
 def _as_list_of_setups(grid: Grid, layout: Layout, log: Log) -> Grid:
-    if layout.find_header(grid)[1] == len(layout.required) or not (listed := reshaping.from_changeover_matrix(grid)):
+    if layout.find_header(grid)[1] == len(layout.required) or not (listed := from_changeover_matrix(grid)):
         return grid
     if len(listed.rows) > 1:
         _, old, new, time = next((row for row in listed.rows[1:] if row[1] != row[2]), listed.rows[1])
@@ -141,7 +145,8 @@ def _unmatched(named: Sequence[NamedColumn], sheets: Sequence[Sheet]) -> Iterato
     """The mistakes of naming a header that no sheet has."""
     for ours, theirs, where in named:
         alone = replace(sheets[0].layout, named=((ours, theirs),))
-        if where and theirs and not any(alone.named_column(cell) for sheet in sheets for cell in sheet.headers):
+        matched = {folded(str(cell)) for sheet in sheets for cell in sheet.headers if alone.named_column(cell)}
+        if where and theirs and not (matched and (folded(theirs) in matched or matched >= set(alone.job_parts))):
             headers = quoted(cell for cell in sheets[0].headers if cell != "")
             yield f"{where}: no sheet has the header {quote(theirs)}; the operations have {headers}"
 
@@ -197,6 +202,8 @@ def _settle_columns(sheets: Sequence[Sheet], jobs: Sheet | None, settings: Setti
             settings.setdefault(name, Setting(value, name))
     share_notation(sheets, settings, own_unit)
     drop_sums(operations)
+    for sheet in sheets:
+        join_job_columns(sheet)
     if jobs is not None:
         join_orders(operations, jobs)
 

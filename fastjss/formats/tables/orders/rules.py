@@ -4,6 +4,7 @@ import re
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from datetime import datetime, timedelta
 from functools import partial
+from itertools import chain
 from typing import Any
 
 from fastjss.formats.spec import schema
@@ -17,11 +18,11 @@ from fastjss.formats.tables.orders.machines import Machines
 from fastjss.formats.tables.orders.routes import RouteTable
 from fastjss.formats.tables.orders.settings import Settings
 from fastjss.formats.tables.orders.sheet_kinds import is_plain_title
-from fastjss.formats.tables.orders.shift_rows import inherited_shifts, shift_mode
+from fastjss.formats.tables.orders.shift_rows import drop_days_off, inherited_shifts, shift_mode
 from fastjss.formats.tables.parsing import cells
 from fastjss.formats.tables.parsing.layouts import LENGTHS, MOMENTS
 from fastjss.formats.tables.parsing.sheet import Sheet
-from fastjss.formats.words.labels import EVERY_MACHINE
+from fastjss.formats.words.labels import ANY_FAMILY, EVERY_MACHINE
 from fastjss.formats.words.spelling import key_of, words_of
 from fastjss.model.errors import InputError, unknown
 
@@ -45,6 +46,7 @@ _RECORDS = {
     "maintenance": schema.Maintenance,
 }
 _SHOP_SETTINGS = ("name", "start", "time_unit", "time_zone", "due_time", "objective", "timing")
+_MOST_WILDCARD_SETUPS = 2_000_000  # pairs of families times machines; each is stored
 _NEAREST_AMONG = 1000  # machines; the search for the nearest name is slow
 
 
@@ -102,6 +104,8 @@ class RuleSheets:
     def _records(self, kind: str) -> Iterator[tuple[Sheet, int, dict[str, Any]]]:
         """The filled cells of each row that has the required ones."""
         for sheet in self.sheets.get(kind, ()):
+            if kind == "shifts":
+                drop_days_off(sheet)
             columns = {name: sheet.parsed(name, self._parser(sheet, name)) for name in sheet.positions}
             required = () if kind == "machines" else sheet.layout.required
             for row in range(len(sheet)):
@@ -202,14 +206,19 @@ class RuleSheets:
             self.log.warn(f"No shift is given for {quoted(others)}, which therefore work day and night.")
 
     def _add_setups(self) -> None:
-        """A row for fewer machines overrides a row for more."""
+        """A row for fewer machines overrides a row for more, and a row for one family overrides one for any."""
         seen: dict[tuple[object, str, str], tuple[Sheet, int]] = {}
         records = [(self._owners(s, row, v.get("machine", "")), s, row, v) for s, row, v in self._records("setups")]
         everyone = range(len(self._machines))
+        families = self._families_behind_wildcards([values for *_, values in records])
+        records.sort(key=lambda record: -sum(record[3][side] in families for side in ("from", "to")))
         records.sort(key=lambda record: -len(everyone) - 1 if record[0] is None else -len(record[0]))
         for numbers, sheet, row, values in records:
             old, new = values["from"], values["to"]
-            self.setup_families.update({old: None, new: None})
+            pairs = [(old, new)]
+            if old in families or new in families:
+                pairs = [(a, b) for a in families.get(old, [old]) for b in families.get(new, [new]) if a != b]
+            self.setup_families.update(dict.fromkeys(chain.from_iterable(pairs)))
             other, other_row = seen.setdefault(((numbers and tuple(numbers)) or str(numbers), old, new), (sheet, row))
             if numbers != [] and (other is not sheet or other_row != row):
                 sheet.report(
@@ -218,8 +227,25 @@ class RuleSheets:
             where = sheet.where(row, "time")
             for number in everyone if numbers is None else numbers:
                 setups = self._machines[number].setups = self._machines[number].setups or {}
-                setups.setdefault(old, {})[new] = values["time"]
-                self._cells["machines", number, "setups", old, new] = where
+                for before, after in pairs:
+                    setups.setdefault(before, {})[after] = values["time"]
+                    self._cells["machines", number, "setups", before, after] = where
+
+    def _families_behind_wildcards(self, records: Sequence[Mapping[str, Any]]) -> dict[str, list[str]]:
+        """All families, for each name such as * or "any" that the setups use and no job has."""
+        names = {values[side] for values in records for side in ("from", "to")}
+        wildcards = {name for name in names if name == "*" or key_of(name) in ANY_FAMILY}
+        if not wildcards:
+            return {}
+        used = self.routes.used_families
+        initial = (sheet.texts("initial_family") for sheet in self.sheets.get("machines", ()))
+        families = sorted({*used, *map(self.routes.families.spelled, chain.from_iterable(initial))} - {""})
+        if wildcards := wildcards - used:
+            if len(families) ** 2 * len(self._machines) > _MOST_WILDCARD_SETUPS:
+                self.log.mistakes.append(f"in the setups, {quoted(sorted(wildcards))} stands for too many families")
+                return {}
+            self.log.fact(f"In the setups, {quoted(sorted(wildcards))} stands for every other family.")
+        return dict.fromkeys(wildcards, families)
 
     def _describe_machine(self, number: int, sheet: Sheet, row: int, values: dict[str, Any]) -> None:
         self._rows["machines", number] = sheet, row

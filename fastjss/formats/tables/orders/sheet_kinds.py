@@ -5,10 +5,11 @@ from difflib import get_close_matches
 
 from fastjss.formats.sheets.grid import Grid
 from fastjss.formats.spec.mistakes import quote
-from fastjss.formats.tables.orders.reshaping import from_changeover_matrix
 from fastjss.formats.tables.parsing import cells
 from fastjss.formats.tables.parsing.layouts import LAYOUTS, Layout
 from fastjss.formats.tables.parsing.sheet import Log
+from fastjss.formats.tables.reshaping.calendars import from_weekday_columns, with_date_header
+from fastjss.formats.tables.reshaping.changeovers import from_changeover_matrix
 from fastjss.formats.words.calendar import UNIT_WORDS
 from fastjss.formats.words.labels import OTHER_HOLIDAYS, TITLE_FILLERS, TITLES
 from fastjss.formats.words.spelling import joined, key_of, keys, words_of
@@ -103,9 +104,13 @@ def _pass_over(grid: Grid, kind: str | None, layouts: Mapping[str, Layout], log:
         )
     else:
         log.unused.append(_label(grid))
-        meant = kind or (near and _BY_TITLE[near[0]]) or ("holidays" if _fits(grid, "holidays", layouts) else None)
+        meant = kind or (near and _BY_TITLE[near[0]]) or ("holidays" if _lists_dates(grid, layouts) else None)
         if meant:
             log.warn(f"The sheet {quote(grid.title)} is not used. If it holds {meant}, call it {meant.title()}.")
+
+
+def _lists_dates(grid: Grid, layouts: Mapping[str, Layout]) -> bool:
+    return _fits(with_date_header(grid, layouts["holidays"]), "holidays", layouts)
 
 
 def _kind_in_title(title: str) -> tuple[str | None, bool]:
@@ -125,6 +130,7 @@ def _kind_in_title(title: str) -> tuple[str | None, bool]:
 def _fits(grid: Grid, kind: str, layouts: Mapping[str, Layout]) -> bool:
     if kind == "settings":
         return _kind_in_title(grid.title)[1]
+    grid = from_weekday_columns(grid, layouts[kind]) if kind == "shifts" else grid
     has_header = layouts[kind].find_header(grid)[1] == len(layouts[kind].required)
     return has_header or (kind == "setups" and from_changeover_matrix(grid) is not None)
 

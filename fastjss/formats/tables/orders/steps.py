@@ -1,6 +1,7 @@
 """The order of a job's rows, from step numbers such as 10, 15A or OP20."""
 
 import re
+from string import ascii_lowercase
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -97,6 +98,8 @@ def _gives_way(sheet: Sheet, job: Ints, step: Floats, own: Floats) -> bool:
     cause = f"rows of a job with the same {quote(step_title)} differ in {quote(title)}"
     flags = sheet.flag("step", step_title), sheet.flag("step", title)
     advice = f"if they are alternatives, give {flags[0]}; if they follow each other, {flags[1]}"
+    own_jobs = sheet.flag("job", f"{sheet.title('job')}+{step_title}")
+    advice += f"; if each {quote(step_title)} is a job of its own, {own_jobs}"
     sheet.report_header(sheet.positions["step"], f"{cause}; {advice}")
     return False
 
@@ -115,7 +118,7 @@ def _order_of(sheet: Sheet, name: str, job: Ints, is_certain: bool) -> Floats | 
     prefixes = {(number, keys[label][0]) for number, label in set(zip(jobs, labels)) if label}
     has_one_prefix = len(prefixes) == len({number for number, _ in prefixes})
     are_numbered = all(len(key) > 1 for key in keys.values()) and has_one_prefix
-    are_letters = all(len(label) == 1 for label in keys)
+    are_letters = set(keys) == set(ascii_lowercase[: len(keys)])  # S, M and D may stand for saw, mill and drill
     if (are_numbered and (is_certain or all(not key[0] for key in keys.values()))) or (is_certain and are_letters):
         ranks = {key: rank for rank, key in enumerate(sorted(set(keys.values())))}
         return np.array([ranks[keys[label]] if label else np.nan for label in labels], dtype=np.float64)
@@ -124,6 +127,7 @@ def _order_of(sheet: Sheet, name: str, job: Ints, is_certain: bool) -> Floats | 
         sheet.log.warn(f"{cause}. To sort them, write the steps like 10, 15A or OP20.")
     if not is_certain:
         return None
+    sheet.log.fact(f"{quote(sheet.title(name))} holds names, so the steps follow the order of the rows.")
     first: dict[tuple[int, str], int] = {}
     return np.array([first.setdefault(key, row) if key[1] else np.nan for row, key in enumerate(zip(jobs, labels))])
 
@@ -166,11 +170,12 @@ def _numbers(sheet: Sheet, name: str) -> Floats | None:
     """A column's numbers, if it holds nothing else."""
     column, notation = sheet.column(name), cells.Notation(point=".")
     try:
-        values = {cell: cells.number(cell, notation) for cell in set(column)}
+        values = {cell: cells.number(cell, notation) for cell in sheet.distinct([name])}
     except InputError:
         return None
     written = {cell.strip() for cell in values if isinstance(cell, str)}
-    if any(re.fullmatch(r"\d+\.[1-9]0", text) and text[:-1] in written for text in written):  # 1.1, 1.2, … 1.10
+    with_one_decimal = {text[:-1] for text in written if re.fullmatch(r"\d+\.[1-9]", text)}
+    if any(re.fullmatch(r"\d+\.[1-9]0", text) and text[:-2] in with_one_decimal for text in written):  # 1.9, 1.10
         return None
     if any(re.fullmatch(r"\d+[eE]\d+", text) for text in written):
         return None

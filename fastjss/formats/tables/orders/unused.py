@@ -6,22 +6,26 @@ from difflib import get_close_matches
 from fastjss.formats.spec.dates import looks_like_date
 from fastjss.formats.spec.mistakes import quote
 from fastjss.formats.spec.notes import quoted
+from fastjss.formats.tables.orders.durations import may_be_per_piece
+from fastjss.formats.tables.orders.job_names import repeats_steps
 from fastjss.formats.tables.parsing import cells
 from fastjss.formats.tables.parsing.headers import is_remark, parse_header
 from fastjss.formats.tables.parsing.layouts import Certainty, Meaning
 from fastjss.formats.tables.parsing.names import Names
 from fastjss.formats.tables.parsing.sheet import Sheet
-from fastjss.formats.words.columns import OF_CONSEQUENCE
+from fastjss.formats.words.columns import OF_CONSEQUENCE, ORDER_LINES
 from fastjss.formats.words.labels import FINISHED
-from fastjss.formats.words.spelling import differ_by_a_slip, key_of, keys
+from fastjss.formats.words.spelling import differ_by_a_slip, key_of, keys, words_of
 from fastjss.model.errors import unknown
 
 # Rules that a plan must not break without a word, and that the model does not have.
 _UNSUPPORTED = keys("blocking, min wait, max wait, no wait, needs, setup needs")
 _NEVER_A_GUESS = ("duration", "run_time", "time_per_piece", "setup", "quantity", "time")
 _LOTS = keys("batch, lot, los, charge, lote, lotto, partij")
+_LINES = keys(ORDER_LINES)
 _SHORTEST_SLIP = 6  # letters; shorter words differ from ours by one letter too easily
 _NEAR = 0.66  # difflib's ratio at which a header may be a slip, as "dew" is for "due"
+_QUANTITY_DIGITS = 5  # longer numbers are codes
 _SAMPLE = 50  # cells that show what a column holds
 # Without these columns a rule reaches further, so an unknown column of numbers or dates may be one of them.
 _LIMITING = {"downtime": ("end", "duration"), "holidays": ("until",)}
@@ -34,7 +38,9 @@ def review_unused_columns(sheet: Sheet, machines: Names) -> None:
         title = cells.text(sheet.headers[at])
         if title.startswith("#") or sheet.layout.named_column(sheet.headers[at]):
             continue
-        if meaning and meaning.name in sheet:
+        if cause := _question_of_lines(sheet, at):
+            sheet.report_header(at, f"{cause}; to ignore it, give {sheet.flag('ignore', title)}")
+        elif meaning and meaning.name in sheet:
             doubtful += [title] * _review_rival(sheet, at, meaning)
         elif cause := _question(sheet, at, machines):
             sheet.report_header(at, f"{cause}; to ignore it, give {sheet.flag('ignore', title)}")
@@ -43,7 +49,7 @@ def review_unused_columns(sheet: Sheet, machines: Names) -> None:
                 f"{quote(title)} marks some work as finished or cancelled. It is planned all the same: "
                 "delete those rows."
             )
-        elif _may_matter(sheet, at):
+        elif _may_be_quantity(sheet, at) or _may_matter(sheet, at):
             doubtful.append(title)
     if doubtful:
         advice = f"To use one, give {sheet.flag('OURS', 'THEIRS')}"
@@ -61,12 +67,14 @@ def _review_rival(sheet: Sheet, at: int, meaning: Meaning) -> bool:
     if name == "job":
         if sheet.layout.kind != "operations" or not _varies_within_jobs(sheet, at):
             return False
-        if meaning.certainty == Certainty.VAGUE and key_of(title) not in _LOTS:
+        together = sheet.flag(name, f"{sheet.title(name)}+{title}")
+        if meaning.certainty == Certainty.VAGUE and key_of(title) not in _LOTS and not repeats_steps(sheet, at):
             sheet.log.warn(
-                f"{quote(title)} changes within a job, whose rows still make one route. If it names the jobs, "
-                f"give {sheet.flag(name, title)}."
+                f"{quote(title)} changes within a job, whose rows still make one route. If each is a job of its own, "
+                f"give {together}."
             )
             return False
+        advice += f", or {together} if they name a job together"
     elif name in ("operation", "work_centre", "family") and (is_vaguer or meaning.certainty == Certainty.VAGUE):
         return False
     elif is_vaguer and (name not in _NEVER_A_GUESS or meaning.certainty == Certainty.VAGUE):
@@ -105,6 +113,15 @@ def _question(sheet: Sheet, at: int, machines: Names) -> str:
     return ""
 
 
+def _question_of_lines(sheet: Sheet, at: int) -> str:
+    """An order's lines each have a route, and their steps would pass for alternatives."""
+    title = cells.text(sheet.headers[at])
+    if not (_LINES.intersection(parse_header(title).keys) and repeats_steps(sheet, at)):
+        return ""
+    together = sheet.flag("job", f"{sheet.title('job')}+{title}")
+    return f"each {quote(title)} of a job repeats its steps; if each is a job of its own, give {together}"
+
+
 def _slips(key: str, names: list[str]) -> list[str]:
     spellings = {name: [key_of(name), key_of(f"{name} date"), key_of(f"{name} time")] for name in names}
     return [
@@ -117,6 +134,15 @@ def _slips(key: str, names: list[str]) -> list[str]:
 def _holds_finished_work(sheet: Sheet, at: int) -> bool:
     texts = sheet.names_at(at)
     return len(texts) < _SAMPLE and any(key_of(text) in FINISHED for text in texts)
+
+
+def _may_be_quantity(sheet: Sheet, at: int) -> bool:
+    """Whether a column of whole numbers stands beside times that could be per piece, and no quantity does."""
+    title, texts = cells.text(sheet.headers[at]), sheet.names_at(at)
+    if sheet.layout.kind != "operations" or "quantity" in sheet or is_remark(title) or not may_be_per_piece(sheet):
+        return False
+    is_code = len(parse_header(title).words) < len(words_of(title))  # as in "Drawing no."
+    return bool(texts) and not is_code and all(text.isdigit() and len(text) <= _QUANTITY_DIGITS for text in texts)
 
 
 def _may_matter(sheet: Sheet, at: int) -> bool:

@@ -122,7 +122,11 @@ def moment(cell: Any, notation: Notation, header: Header) -> float | datetime | 
         raise InputError(f"{text(cell)} is no real date; leave the cell empty, or give it the format of a number")
     if isinstance(cell, date) or (isinstance(cell, str) and not cell.strip().isdigit() and looks_like_date(cell)):
         return parse_date(cell, notation.day_is_first, notation.zone)
-    value = length(cell, notation, header)
+    try:
+        value = length(cell, notation, header)
+    except InputError as error:
+        expected = "expected a number or a date such as 2027-03-25" if notation.start else "expected a number"
+        raise InputError(str(error).replace("expected a number", expected, 1)) from None
     return value and round(value, MAX_DECIMALS)
 
 

@@ -47,6 +47,7 @@ def parse_header(cell: object) -> Header:
     text = re.sub(r"(?i)^# ?(of\b|(?=machines))", "number of ", str(cell).strip()[:_LONGEST])
     if text.startswith("#"):
         return Header()
+    text = re.sub(r"(?i)^s/u\b", "setup", text)  # and no seconds per unit
     elapsed = _ELAPSED_FORMAT.search(text.lower())
     colon = elapsed and ("minutes" if elapsed[1] in ("mm", "min") else "hours")
     text = re.sub(r"(?i)\b(h+|std|mm|min)(:(m+|min|ss|sec))+\b", "", text) if elapsed else text
@@ -65,6 +66,8 @@ def parse_header(cell: object) -> Header:
             found += [joined([*reduced, "time"]), joined([*reduced, "zeit"])]
     else:
         found.append(joined(stem or [word for word in words if word not in _NUMBER_WORDS]))  # "N° OF"
+        if len(stem) == 1 < len(reduced) and stem[0].endswith(("trags", "gangs")):  # "Auftrags-Nr."
+            found.append(stem[0][:-1])
         if glued := _GLUED_SUFFIX.fullmatch(found[-1]):
             found += [glued[1], glued[1] + "s"] if glued[2].startswith("s") else [glued[1]]
             is_name |= glued[2] == "name"

@@ -104,7 +104,13 @@ class Layout:
         for spelling in text, text.partition("(")[0].partition("[")[0].strip():
             if found := [name for name, theirs in self.named if folded(theirs) == spelling]:
                 return found[-1]
-        return None
+        return "job" if text in self.job_parts else None
+
+    @cached_property
+    def job_parts(self) -> list[str]:
+        """The headers that name a job together, as in job=Order+Line."""
+        given = [theirs for name, theirs in self.named if name == "job"]
+        return [folded(part) for part in given[-1].split("+")] if given and "+" in given[-1] else []
 
     def find_header(self, grid: Grid) -> tuple[int, int]:
         """The row that has most of the required columns, and how many it has."""

@@ -23,8 +23,11 @@ class Names:
         """A name's number, new if need be; -1 for no name."""
         if not name:
             return -1
-        if (number := self.find(name)) < 0:
-            number = self._exact[name] = self._folded[folded(name)] = len(self.names)
+        if name in self._exact:
+            return self._exact[name]
+        number = self._folded.setdefault(folded(name), len(self.names))
+        if number == len(self.names):
+            self._exact[name] = number
             self.names.append(name)
         return number
 

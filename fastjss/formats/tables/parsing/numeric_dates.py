@@ -5,16 +5,20 @@ from contextlib import suppress
 from datetime import date, datetime, timedelta
 from typing import Any
 
+import numpy as np
+
 from fastjss.formats.sheets.writing import DAY_ZERO
 from fastjss.formats.spec.dates import looks_like_date, parse_date
 from fastjss.formats.spec.mistakes import quote
 from fastjss.formats.tables.parsing import cells
 from fastjss.formats.words.spelling import unaccented
+from fastjss.model.columns import Floats
 from fastjss.model.errors import InputError
 
 _DATE_WORDS = ("date", "datum", "termin", "fecha", "data")
 _ANY_SERIAL = 36_526, 73_051  # the years 2000 to 2099
 _DAYS_BEFORE, _DAYS_AFTER = 366, 3 * 366  # around the start, the days in which an order book's dates lie
+_DATE_SPREAD = 1.02  # two years of a spreadsheet's count of days
 _LEAST_COMPACT = 2e7  # 20000101 is the first date of this century
 _OTHER_FORMS = {6: ("%y%m%d", "%d%m%y", "%m%d%y"), 8: ("%d%m%Y", "%m%d%Y")}  # by their number of digits
 
@@ -66,6 +70,12 @@ def numeric_dates(
             f"numbers such as {example} may be dates, in an unknown order of day, month and year; {advice}"
         )
     return {}
+
+
+def may_be_dates(times: Floats) -> bool:
+    """Whether times are as large, and lie as close together, as dates in some numbering of days do."""
+    low, high = np.fmin.reduce(times, initial=np.inf), np.fmax.reduce(times, initial=0)
+    return bool(_ANY_SERIAL[0] < low <= high < low * _DATE_SPREAD)
 
 
 def says_date(title: str) -> bool:

@@ -56,12 +56,16 @@ def header_rows(grid: Grid, layout: Layout) -> tuple[int, int, list[Any]]:
 def is_total(cell: Any) -> bool:
     """Whether a cell reads like "Total", "Grand total", "Summe A" or "A Total"."""
     words = words_of(cell[:100]) if isinstance(cell, str) else []
-    return 0 < len(words) <= _MOST_WORDS and bool(TOTALS.intersection((*words[:2], words[-1])))
+    if not words:
+        return cell in ("*", "**", "∑")  # SAP marks its sums with stars
+    return len(words) <= _MOST_WORDS and bool(TOTALS.intersection((*words[:2], words[-1])))
 
 
 def is_bare_total(cell: Any) -> bool:
     """Whether a cell says "Total" or "Grand total", and names nothing."""
-    words = words_of(cell[:100]) if isinstance(cell, str) else []
+    if not isinstance(cell, str) or cell[-1:].isdigit():
+        return False
+    words = words_of(cell[:100])
     return bool(TOTALS.intersection(words)) and set(words) - TOTALS <= {"grand", "sub", "general", "geral", "generale"}
 
 

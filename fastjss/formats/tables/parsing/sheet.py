@@ -1,7 +1,7 @@
 """A grid of cells, read as named columns under a header. Mistakes are listed with their cell, not raised."""
 
 import re
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, KeysView, Sequence
 from datetime import datetime
 from itertools import chain
 from operator import itemgetter
@@ -18,7 +18,7 @@ from fastjss.formats.tables.parsing import cells, rows
 from fastjss.formats.tables.parsing.columns import match_columns
 from fastjss.formats.tables.parsing.headers import Header, parse_header
 from fastjss.formats.tables.parsing.layouts import Layout
-from fastjss.formats.tables.parsing.numeric_dates import numeric_dates
+from fastjss.formats.tables.parsing.numeric_dates import may_be_dates, numeric_dates
 from fastjss.formats.words.columns import OTHER_TIME_UNITS
 from fastjss.formats.words.spelling import keys
 from fastjss.model.columns import Floats
@@ -29,7 +29,7 @@ _SHOWN_HEADERS = 12
 _FOOTER_STARTS = {"page", "seit", "prin", "gedr", "expo", "gene"}  # of footers that fill two cells
 _EXACT_DIGITS = 20  # more digits than this are left to the careful parser
 # A spreadsheet's errors as text, in several languages.
-_ERROR = re.compile(r"#(?:N/[ABD]|N\.D\.|NV|[¡¿]?[A-ZÄÖÜÚ]{3,9}(?:/0)?[!?])|Err:5\d\d|#{4,}")
+_ERROR = re.compile(r"#(?:N/[ABD]|N\.D\.|NV|[¡¿]?[A-ZÄÖÜÚ]{3,9}(?:/0)?[!?])|(?:Err|Fehler|Fout) ?:5\d\d|#{4,}")
 
 
 class Log(Notes):
@@ -61,6 +61,7 @@ class Sheet:
         self.own_units: set[str] = set()
         self.lines = [] if self.missing else self._data_lines()
         self._columns: dict[int, list[Any]] = {}
+        self._distinct: dict[int, KeysView[Any]] = {}
         self._reported: set[tuple[int, str]] = set()
 
     def __len__(self) -> int:
@@ -115,12 +116,13 @@ class Sheet:
 
     def keep(self, kept: Sequence[int]) -> None:
         """Go on with these rows only. A row may be named many times."""
-        self.lines = [self.lines[row] for row in kept]
+        self.lines, self._distinct = [self.lines[row] for row in kept], {}
         self._columns = {at: [column[row] for row in kept] for at, column in self._columns.items()}
 
     def replace(self, name: str, column: list[Any]) -> None:
         """Give a column other cells."""
         self._columns[self.positions[name]] = column
+        self._distinct.pop(self.positions[name], None)
 
     def column(self, name: str) -> list[Any]:
         """A column's cells as they stand; empty ones if there is no such column."""
@@ -138,18 +140,24 @@ class Sheet:
             self._columns[at] = column
         return self._columns[at]
 
+    def distinct_at(self, at: int) -> KeysView[Any]:
+        """The different cells under the header at this position, in their order."""
+        if at not in self._distinct:
+            self._distinct[at] = dict.fromkeys(self.cells_at(at)).keys()
+        return self._distinct[at]
+
     def distinct(self, names: Iterable[str]) -> Iterable[Any]:
         """The different cells of these columns."""
-        return chain.from_iterable(set(self.column(name)) for name in names if name in self)
+        return chain.from_iterable(self.distinct_at(self.positions[name]) for name in names if name in self)
 
     def names_at(self, at: int) -> set[str]:
         """The different texts under the header at this position."""
-        return set(map(cells.text, set(self.cells_at(at)))) - {""}
+        return set(map(cells.text, self.distinct_at(at))) - {""}
 
     def parsed(self, name: str, parse: Callable[[Any], Any]) -> list[Any]:
         """A column through `parse`, which sees each different cell once. None stands for a mistake."""
         column, values, causes = self.column(name), dict[Any, Any](), dict[Any, str]()
-        for cell in dict.fromkeys(column):
+        for cell in self.distinct([name]) if name in self else column[:1]:
             try:
                 values[cell] = parse(cell)
             except InputError as error:
@@ -190,11 +198,16 @@ class Sheet:
             return date_to_time(value, cells.is_whole_day(cell))
 
         times = self._floats(name, parse, as_written=not dates and header.unit in (None, self.notation.unit))
-        others = [cell for cell in set(self.column(name)) if dates.get(cell, cell) not in dated] if dated else []
+        others = [cell for cell in self.distinct([name]) if dates.get(cell, cell) not in dated] if dated else []
         if numbers := sorted(text for text in map(cells.text, others) if text[-1:].isdigit()):
             self.log.warn(
                 f"Among the dates under {quote(self.title(name))}, these count from the start: {listed(numbers)}."
             )
+        if not (dated or header.unit) and name in ("due", "deadline") and may_be_dates(times):
+            advice = "If they are dates, write them like 2027-03-25" + " and add the setting start" * (
+                not self.notation.start
+            )
+            self.log.warn(f"Numbers under {quote(self.title(name))} are read as times counted from 0. {advice}.")
         return times
 
     def numeric_dates(self, name: str, only_dates: bool = False) -> dict[Any, datetime]:
@@ -202,7 +215,7 @@ class Sheet:
         if name not in self or self.header(name).unit:
             return {}
         try:
-            dates = numeric_dates(set(self.column(name)), self.notation, self.title(name), only_dates)
+            dates = numeric_dates(self.distinct_at(self.positions[name]), self.notation, self.title(name), only_dates)
         except InputError as error:
             self.report_header(self.positions[name], str(error))
             return {}
@@ -224,7 +237,7 @@ class Sheet:
             elif line == self.top:
                 self.report_header(at, cause)
         for name in self.positions:
-            errors = {cell for cell in set(self.column(name)) if type(cell) is str and _ERROR.fullmatch(cell.strip())}
+            errors = {cell for cell in self.distinct([name]) if _is_error(cell)}
             for row, cell in enumerate(self.column(name)) if errors else ():
                 if cell in errors:
                     self.report(row, name, shown_error(cell.strip()))
@@ -314,6 +327,10 @@ class Sheet:
         ):
             return False  # it names the job of the rows below
         return any(map(rows.is_total, everything)) or rows.is_footer(everything)
+
+
+def _is_error(cell: Any) -> bool:
+    return type(cell) is str and ("#" in cell or ":" in cell) and bool(_ERROR.fullmatch(cell.strip()))
 
 
 def _is_unusual(cell: Any) -> bool:

@@ -77,3 +77,23 @@ def test_short_text_in_a_code_page(read, names, encoding):
 def test_a_named_encoding_overrides_the_guess(read, refusal):
     assert read(f"{HEAD}\nżuk,M,1\n".encode("cp1250"), settings={"encoding": "cp1250"}).jobs.names == ["żuk"]
     assert "no text encoding" in refusal(f"{HEAD}\nA,M,1\n", settings={"encoding": "rot13"})
+
+
+@pytest.mark.parametrize(
+    ("encoding", "names"), [("cp1251", ["Токарный", "Фреза"]), ("cp850", ["Säge", "Fräse"]), ("big5", ["車床", "銑床"])]
+)
+def test_two_names_show_their_code_page(read, encoding, names):
+    problem = read(f"job,machine,duration\nA,{names[0]},1\nB,{names[1]},2\n".encode(encoding))
+    assert [machine.name for machine in problem.machines] == names
+
+
+def test_unknown_whole_numbers_beside_a_run_time_may_be_its_quantity(read):
+    assert "may bear on the plan: 'Ordered'." in said(read("job,machine,run time,Ordered,Drawing no\nA,M,2,10,7\n"))
+    assert "may bear" not in said(read("job,machine,duration,Ordered\nA,M,2,10\n"))
+
+
+@pytest.mark.parametrize(
+    "headers", ["Anz.,Zeit je Einheit,Einrichten", "Nb pièces,Temps de cycle,Temps de setup", "Quant.,Ciclo,T. setup"]
+)
+def test_further_words_for_the_parts_of_a_duration(read, headers):
+    assert read(f"job,machine,{headers}\nA,M,10,2,5\n").route("A") == [{"M": 25}]

@@ -82,3 +82,17 @@ def test_a_date_and_its_time_of_day_may_stand_apart(read):
 @pytest.mark.parametrize("header", ["Due week", "Due date"])
 def test_numbers_that_may_be_meant_as_dates_get_a_warning(read, header):
     assert "holds no dates" in said(read(f"{CLOCK}{HEAD},{header}\nA,M,1,12\n"))
+
+
+def test_numbers_that_may_be_dates_get_a_warning(read):
+    assert "If they are dates" in said(read("job,machine,duration,due\nA,M,2,46456\nB,M,2,46470\n"))
+    assert "If they are dates" not in said(read("job,machine,duration,due\nA,M,2,40000\nB,M,2,60000\n"))
+
+
+def test_a_date_without_separators_and_the_end_of_day_in_french(read):
+    problem = read(f"{CLOCK}due_time,fin de journée\njob,machine,duration,due\nA,M,2,08MAR2027\n")
+    assert problem.jobs.due[0] == 18 * 60
+
+
+def test_an_offset_is_not_pointed_to_utc(refusal):
+    assert "nearest" not in refusal(f"{CLOCK}time_zone,UTC+1\njob,machine,duration\nA,M,2\n")

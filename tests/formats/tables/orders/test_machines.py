@@ -2,7 +2,8 @@
 
 import pytest
 
-from tests.formats.tables.samples import HEAD, said
+import fastjss
+from tests.formats.tables.samples import HEAD, TWO_JOBS, said
 
 
 @pytest.mark.parametrize(
@@ -82,3 +83,17 @@ def test_the_first_row_of_names_is_neither_a_header_nor_a_row_of_units(read, top
         {"Operations": operations, "Machines": [*top, ("S",), ("Line",)], "Jobs": [("job",), ("H",), ("A",)]}
     )
     assert ([machine.name for machine in problem.machines], problem.jobs.names) == (["S", "Line"], ["H", "A"])
+
+
+def test_a_work_centres_small_capacity_is_asked_about(read):
+    book = {"Operations": TWO_JOBS, "Resources": [["Work centre", "Capacity"], ["Saw", 2]]}
+    with pytest.raises(fastjss.InputError, match="count=Capacity"):
+        read(book)
+    assert read(book, columns={"machines.count": "Capacity"}).route("A") == [{"Saw 1": 60, "Saw 2": 60}]
+
+
+def test_names_that_may_be_no_machine_get_a_warning(read):
+    assert "'NULL' is planned as a machine" in said(read("job,machine,duration\nA,NULL,1\n"))
+    assert "'M1-M2' is taken for one" in said(read("job,machine,duration\nA,M1,1\nA,M2,1\nA,M1-M2,1\n"))
+    book = {"Operations": TWO_JOBS, "Machines": [["machine", "work_centre"], ["S1", "Saws"], ["S2", "Saws"]]}
+    assert "work centre 'Saws', and 'Saw' is planned as one machine" in said(read(book))

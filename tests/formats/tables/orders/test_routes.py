@@ -145,3 +145,32 @@ def test_numbers_and_units_that_cannot_be_told_are_asked_about(read, refusal):
     text = "job;machine;Qty;Run time\nA;M;1.000;2\n"
     assert "decimal_mark" in refusal(text)
     assert read(text, settings={"decimal_mark": "comma"}).route("A") == [{"M": 2000}]
+
+
+def test_outline_numbers_and_letter_codes_keep_their_route(read):
+    for steps in ("1.9", "1.10", "1.11"), ("S", "M", "D"):
+        rows = "".join(f"A,{step},M,{time}\n" for time, step in enumerate(steps, 1))
+        assert read(f"job,step,machine,duration\n{rows}").route("A") == [{"M": 1}, {"M": 2}, {"M": 3}]
+
+
+@pytest.mark.parametrize("label", ["Σ", "*", "Average"])
+def test_further_labels_of_totals(read, label):
+    assert list(read(f"{HEAD}\nA,M,10\nA,N,20\n{label},,15\n").jobs.names) == ["A"]
+
+
+@pytest.mark.parametrize(
+    ("headers", "row", "duration"),
+    [
+        ("Auftrags-Nr.;Maschine;Stk.;tr [min];te [min]", "A;M;10;5;3", 35),
+        ("job;machine;Pcs;Run (min);S/U (min)", "A;M;10;2;5", 25),
+        ("job;machine;Quantité;Cadence (p/h)", "A;M;100;50", 2),
+        ("job;machine;duration", "A;M;1h30", 90),
+        ("job;machine;duration", '="A";M;="7"', 7),
+    ],
+)
+def test_short_forms(read, headers, row, duration):
+    assert read(f"{headers}\n{row}\n").route("A") == [{"M": duration}]
+
+
+def test_a_total_time_may_include_the_setup(read):
+    assert "--column ignore=setup" in said(read("job,machine,setup,total time\nA,M,5,25\n"))

@@ -1,0 +1,1 @@
+"""Sheets of other layouts, rearranged into a row for each operation, changeover, shift or holiday."""
