@@ -165,8 +165,9 @@ OTHER_QUANTITIES = """done complet finish good scrap reject confirm report produ
     mindest lager basis fertig rebut realis bonne rechaz fabricad producid scart prodott refug produzid gereed afkeur
     uom unit"""
 PER = "per, pro, je, par, por, al, a, x"
-PIECES = """p, pc, pcs, pce, piece, pieces, unit, units, u, ea, each, part, parts, item, st, stk, stck, stück, pièce, einheit,
-    pièces, unité, pieza, piezas, pza, pz, ud, uds, unidad, pezzo, pezzi, peça, peças, pç, un, unidade, stuk, stuks"""
+PIECES = """p, pc, pcs, pce, piece, pieces, unit, units, u, ea, each, part, parts, item, st, stk, stck, stück,
+    einheit, pièce, pièces, unité, pieza, piezas, pza, pz, ud, uds, unidad, pezzo, pezzi, peça, peças, pç, un,
+    unidade, stuk, stuks"""
 EACH = "each, ea, unitaire, unitario"
 LOTS = "lot, batch, order, job, los, auftrag, lote, lotto, partij"
 WHOLE = "total, gesamt, ges, totale, totaal"

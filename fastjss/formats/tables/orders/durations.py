@@ -150,8 +150,8 @@ def _doubtful_quantity(sheet: Sheet, counted: Sheet | None, name: str) -> str:
     if counted is not None:
         is_one = all(cells.text(cell) in ("", "1") for cell in set(counted.column("quantity")))
         return "" if is_one else counted.title("quantity")
-    titles = (cells.text(sheet.headers[at]) for at in sheet.unused if not sheet.layout.named_column(sheet.headers[at]))
-    return next((title for title in titles if title[0] != "#" and any(w in key_of(title) for w in _QUANTITY_WORDS)), "")
+    titles = (cells.text(sheet.headers[at]) for at in sheet.unexplained())
+    return next((title for title in titles if any(w in key_of(title) for w in _QUANTITY_WORDS)), "")
 
 
 def _quantities(sources: list[tuple[Sheet, Ints]]) -> Floats:
@@ -208,13 +208,9 @@ def _basis(sheet: Sheet, name: str) -> str:
     if name == "pieces_per_time":
         return "as a rate"
     pieces = sheet.header(name).pieces or 1
-    return (
-        f"per {quote(sheet.title('base_quantity'))}"
-        if "base_quantity" in sheet
-        else f"per {pieces:g} pieces"
-        if pieces > 1
-        else "per piece"
-    )
+    if "base_quantity" in sheet:
+        return f"per {quote(sheet.title('base_quantity'))}"
+    return f"per {pieces:g} pieces" if pieces > 1 else "per piece"
 
 
 def _reconciled(sheet: Sheet, lot: Floats, work: Floats, setup: Floats | float, name: str) -> Floats:

@@ -37,10 +37,9 @@ def check_families(sheets: Sequence[Sheet], used: Collection[str], in_setups: Co
             log.warn(f"The setups name both {quote(meant)} and {quote(text)}, which no job has. Is it a slip?")
     if known.isdisjoint(named):
         for sheet in (sheet for sheet in sheets if sheet.layout.kind != "machines"):
-            for at in sheet.unused:
+            for at in sheet.unexplained():
                 title = cells.text(sheet.headers[at])
-                is_open = not title.startswith("#") and not sheet.layout.named_column(sheet.headers[at])
-                if is_open and not known.isdisjoint(map(folded, sheet.names_at(at))):
+                if not known.isdisjoint(map(folded, sheet.names_at(at))):
                     advice = f"give {sheet.flag('family', title)}, or else {sheet.flag('ignore', title)}"
                     sheet.report_header(at, f"{quote(title)} holds the families that the setups name; {advice}")
         log.warn(f"No job has any of the families {quoted(in_setups)}, so the setups have no effect.")

@@ -62,14 +62,10 @@ def _look_for_steps(sheet: Sheet, job: Ints, is_work: Any) -> None:
     rows = np.flatnonzero(is_work)
     rows = rows[np.argsort(job[rows], kind="stable")]
     same_job = job[rows][1:] == job[rows][:-1]
-    for at in sheet.unused if same_job.any() else ():
+    for at in sheet.unexplained() if same_job.any() else ():
         title, column = cells.text(sheet.headers[at]), sheet.cells_at(at)
         texts = {cell: cells.text(cell) for cell in {column[row] for row in rows.tolist()}}
-        if (
-            title.startswith("#")
-            or sheet.layout.named_column(title)
-            or not all(map(_STEP_NUMBER.fullmatch, texts.values()))
-        ):
+        if not all(map(_STEP_NUMBER.fullmatch, texts.values())):
             continue
         values = np.array([int(texts[column[row]]) for row in rows.tolist()])
         rises, order = np.diff(values)[same_job], np.lexsort((values, job[rows]))

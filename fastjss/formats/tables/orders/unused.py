@@ -34,10 +34,8 @@ _LIMITING = {"downtime": ("end", "duration"), "holidays": ("until",)}
 def review_unused_columns(sheet: Sheet, machines: Names) -> None:
     """List the columns that a sheet does not use, and speak up about those that may matter."""
     doubtful = []
-    for at, meaning in sheet.unused.items():
-        title = cells.text(sheet.headers[at])
-        if title.startswith("#") or sheet.layout.named_column(sheet.headers[at]):
-            continue
+    for at in sheet.unexplained():
+        title, meaning = cells.text(sheet.headers[at]), sheet.unused[at]
         if cause := _question_of_lines(sheet, at):
             sheet.report_header(at, f"{cause}; to ignore it, give {sheet.flag('ignore', title)}")
         elif meaning and meaning.name in sheet:

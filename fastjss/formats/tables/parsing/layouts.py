@@ -24,7 +24,7 @@ _AFTER_A_PREFIX = {
     **dict.fromkeys(keys(words.OF_THE_JOB), ("release", "due", "deadline", "priority", "quantity", "family")),
     **dict.fromkeys(keys(words.OF_THE_OPERATION), ("machine", "work_centre", "step", "setup", "run_time", "duration")),
 }
-_DISTANCES = keys(words.DISTANCES)
+_DISTANCES, _PIECES = keys(words.DISTANCES), keys("pcs, pieces, stk, stück, pièces, piezas, pz, pezzi, peças, stuks")
 _QUANTITY_WORDS, _OTHER_QUANTITIES = keys(words.QUANTITY_WORDS), tuple(words.OTHER_QUANTITIES.split())
 
 
@@ -146,6 +146,8 @@ class Layout:
     def _as_written(self, meaning: Meaning, header: Header, is_literal: bool) -> Meaning | None:
         """What a meaning comes to beside the header's unit and further words; None if they rule it out."""
         name = meaning.name
+        if name == "job" and _PIECES.intersection(header.aside):  # "Lot (pcs)"
+            return meaning._replace(name="quantity")
         if name in LENGTHS and not header.unit and _DISTANCES.intersection(header.aside):
             return None
         if (name == "weight" and header.is_mass) or (name in LENGTHS and "per" in header.aside and not header.unit):

@@ -101,6 +101,11 @@ class Sheet:
         """The parts of a column's header."""
         return parse_header(self.headers[self.positions[name]]) if name in self else Header()
 
+    def unexplained(self) -> list[int]:
+        """The positions of the unused columns, but for those that the user has named or marked with #."""
+        titles = {at: cells.text(self.headers[at]) for at in self.unused}
+        return [at for at, title in titles.items() if title[0] != "#" and not self.layout.named_column(title)]
+
     def rename(self, name: str, new_name: str) -> None:
         """Let a column serve as another."""
         self.copy(name, new_name)

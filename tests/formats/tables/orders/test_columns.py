@@ -93,7 +93,13 @@ def test_unknown_whole_numbers_beside_a_run_time_may_be_its_quantity(read):
 
 
 @pytest.mark.parametrize(
-    "headers", ["Anz.,Zeit je Einheit,Einrichten", "Nb pièces,Temps de cycle,Temps de setup", "Quant.,Ciclo,T. setup"]
+    "headers",
+    [
+        "Anz.,Zeit je Einheit,Einrichten",
+        "Nb pièces,Temps de cycle,Temps de setup",
+        "Quant.,Ciclo,T. setup",
+        "Lotto (pz),Tempo ciclo,Piazzamento",
+    ],
 )
 def test_further_words_for_the_parts_of_a_duration(read, headers):
     assert read(f"job,machine,{headers}\nA,M,10,2,5\n").route("A") == [{"M": 25}]
