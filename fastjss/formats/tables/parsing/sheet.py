@@ -59,9 +59,11 @@ class Sheet:
             log.mistakes.append(f"{grid.where(self.top)}: {self._lack()}")
         self.skipped: list[int] = []
         self.own_units: set[str] = set()
-        self.lines = [] if self.missing else self._data_lines()
         self._columns: dict[int, list[Any]] = {}
         self._distinct: dict[int, KeysView[Any]] = {}
+        self.lines = [] if self.missing else list(range(self._last_header_row + 1, len(grid.rows)))
+        if self.lines:
+            self._keep_data_rows()
         self._reported: set[tuple[int, str]] = set()
 
     def __len__(self) -> int:
@@ -278,25 +280,26 @@ class Sheet:
         flags = " ".join(self.flag(name, "HEADER") for name in self.missing)
         return f"{cause}; found {found}. Name yours with {flags}{per_piece}"
 
-    def _data_lines(self) -> list[int]:
-        """The grid's rows that hold data. Most are recognised at a glance: two of their cells are filled as usual."""
+    def _keep_data_rows(self) -> None:
+        """Drop the rows that hold no data. Most are recognised at a glance: two of their cells are filled as usual."""
         needed = sorted(
             at for name, at in self.positions.items() if self.layout.stand_ins.get(name, name) in self.layout.required
         )
         first = self.positions.get("job", needed[0])
         second = self.positions.get("machine", self.positions.get("work_centre", needed[-1]))
-        below = self.grid.rows[self._last_header_row + 1 :]
         self._titles = {tuple(row) for row in self.grid.rows[: self._last_header_row + 1]}
         unusual = {"", *(cell for row in self._titles for cell in row)}
-        for at in {first, second}:
-            unusual |= {cell for cell in {row[at] for row in below if len(row) > at} if _is_unusual(cell)}
-        last = max(first, second)
-        return [
-            line
-            for line, row in enumerate(below, self._last_header_row + 1)
-            if (len(row) > last and row[first] not in unusual and row[second] not in unusual)
-            or self._is_data(line, row)
-        ]
+        present = chain(self.distinct_at(first), self.distinct_at(second))
+        doubtful = {cell for cell in present if cell in unusual or _is_unusual(cell)}
+        if doubtful:
+            pairs = enumerate(zip(self.lines, self.cells_at(first), self.cells_at(second)))
+            self.keep(
+                [
+                    row
+                    for row, (line, one, other) in pairs
+                    if (one not in doubtful and other not in doubtful) or self._is_data(line, self.grid.rows[line])
+                ]
+            )
 
     def _is_data(self, line: int, row: Sequence[Any]) -> bool:
         named = {name: cells.text(row[at]) for name, at in self.positions.items() if at < len(row)}
