@@ -48,7 +48,6 @@ MOVE = record(op=Index, first=Index, last=Index, anchor=Index, position=Index)
 SETTINGS = record(
     stall=Time,  # iterations without a new best that end a tabu search
     tenure=Time,  # a move may not be undone for this many iterations, or up to twice as many
-    rest=Time,  # iterations for which a swap that cost much is not priced again
     sort_every=Time,  # moves after which the order is sorted by time again
     far_moves=np.float64,  # drawn per swap, at least
     max_moves=Time,  # neighbours priced per iteration
@@ -106,7 +105,6 @@ class Workspace(NamedTuple):
     moves: Array  # of MOVE; the last is scratch
     patched: Array  # operations whose setup the present batch changes in some lane; the count is in the last entry
     banned: Array  # (operations, jobs): the iteration until which the operation may not go before that job
-    resting: Array  # (operations, jobs): the same, for not pricing its swap with that job
     clock: Array  # (1,) the number of the iteration
     stream: Array
 

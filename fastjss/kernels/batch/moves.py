@@ -27,9 +27,7 @@ def list_moves(model: Model, work: Workspace, violation: int) -> int:
     wanted = min(-(-np.int64(taken * (1 + settings.far_moves)) // LANES) * LANES, settings.max_moves)
     count, quota, quota_each = 0, 0.5, wanted / max(taken, 1) if settings.far_moves else 0.0
     for op in work.critical[first : first + taken]:
-        previous = nodes[nodes[op].before]
-        if work.resting[op, previous.job] < work.clock[0]:
-            count += describe_move(work, work.moves[np.uint64(count)], op, previous.position)
+        count += describe_move(work, work.moves[np.uint64(count)], op, nodes[nodes[op].before].position)
         quota += quota_each
         for _ in range(np.int64(quota) - count):
             count += _describe_far_move(work, work.moves[np.uint64(count)], op)

@@ -17,7 +17,7 @@ KEY_SPAN = 4  # in lengths of the order: one for started work, one for the rest,
 
 _WINDOW, _BLEND, _RANDOM_JOBS, _EXCHANGE, _SHIFT = range(5)
 _KINDS = (_WINDOW,) * 10 + (_BLEND,) * 4 + (_RANDOM_JOBS,) * 3 + (_EXCHANGE,) * 2 + (_SHIFT,)  # each as often as used
-# Shares of the order, or of the jobs. Like the mix above, they did best in trials on Lawrence's shops with due dates.
+# Shares of the order, or of the jobs. Like the mix above, they come from trials on Lawrence's shops with due dates.
 _WINDOW_REACH = 0.22  # the jobs this near to a point of the second parent take their places there
 _LEAST_BLEND, _BLEND_RANGE = 0.3, 0.4
 _JOBS_FROM_SECOND = 0.35

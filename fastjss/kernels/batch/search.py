@@ -16,7 +16,6 @@ from fastjss.kernels.runtime.rng import below
 from fastjss.kernels.runtime.simd import LANES
 
 _ROUNDING = 1e-6  # relative; lanes add costs up in single precision
-_COSTLY = 0.7  # a swap rests if it worsens the cost by more than this share of the mean
 
 
 @kernel
@@ -48,7 +47,7 @@ def _tabu_search(
 ) -> int:
     """Search from a row, and end at the best schedule, timed. Returns the evaluations used."""
     settings, best_order, used, stalled, low, ended = model.settings[0], rows.order[row], 0, 0, 0, False
-    work.clock[0] += 2 * settings.tenure + settings.rest  # lifts every ban
+    work.clock[0] += 2 * settings.tenure  # lifts every ban
     rows.value[row], unsorted = np.inf, settings.sort_every
     load_order(work, best_order)
     while True:
@@ -81,8 +80,6 @@ def _make_moves(model: Model, work: Workspace, lanes: Lanes, count: int, value: 
         return low, made
     for number in range(len(model.jobs) if settings.tie_price else 0):
         value += settings.tie_price * (work.completion[number] - model.jobs[number].release)
-    if settings.rest:
-        _rest_costly_swaps(work, lanes, count, value, now + settings.rest)
     work.steps[0], chosen = _best_allowed(work, lanes, count, best - _ROUNDING * abs(best)), 1
     for number in range(count):
         work.steps[chosen] = number
@@ -113,19 +110,6 @@ def _best_allowed(work: Workspace, lanes: Lanes, count: int, aspiration: float) 
         if cost < least and (cost < aspiration or not is_tabu(work, work.moves[number])):
             chosen, least = number, cost
     return chosen
-
-
-@inline
-def _rest_costly_swaps(work: Workspace, lanes: Lanes, count: int, value: float, until: int) -> None:
-    """Keep the worst swaps out of the next batches, like the "don't look bits" of routing heuristics."""
-    worsening = 0.0
-    for number in range(count):
-        worsening += max(_cost(lanes, number) - value, 0.0)
-    costly = value + _COSTLY * worsening / count
-    for number in range(count):
-        move = work.moves[number]
-        if move.anchor == work.nodes[move.op].before:
-            work.resting[move.op, work.nodes[move.anchor].job] = until * (_cost(lanes, number) > costly)
 
 
 @inline

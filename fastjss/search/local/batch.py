@@ -40,7 +40,6 @@ class Tuning(NamedTuple):
 
     stall: int
     tenure: int
-    rest: int
     sort_every: int
     far_moves: float
     max_moves: int
@@ -48,9 +47,9 @@ class Tuning(NamedTuple):
 
 
 # Sums have many critical paths, and gain most from many children. A maximum has one path and wide plateaus.
-_FOR_SUMS = Tuning(stall=10, tenure=4, rest=5, sort_every=6, far_moves=0, max_moves=MAX_MOVES, tie_share=0)
-_FOR_EARLINESS = Tuning(stall=50, tenure=5, rest=5, sort_every=1, far_moves=1, max_moves=LANES, tie_share=0)
-_FOR_PEAKS = Tuning(stall=200, tenure=4, rest=0, sort_every=1, far_moves=1, max_moves=LANES, tie_share=0.01)
+_FOR_SUMS = Tuning(stall=10, tenure=4, sort_every=6, far_moves=0, max_moves=MAX_MOVES, tie_share=0)
+_FOR_EARLINESS = Tuning(stall=50, tenure=5, sort_every=1, far_moves=1, max_moves=LANES, tie_share=0)
+_FOR_PEAKS = Tuning(stall=200, tenure=4, sort_every=1, far_moves=1, max_moves=LANES, tie_share=0.01)
 
 
 def run_batch(run: Run) -> None:
@@ -67,7 +66,7 @@ def tuned_shop(arrays: Arrays, horizon: int) -> BatchShop:
     shop = BatchShop(arrays, horizon)
     settings, jobs, own = shop.model.settings[0], shop.model.jobs, arrays.shop.jobs
     tuning = _FOR_EARLINESS if own["early"].any() else _FOR_SUMS if (own["flow"] + own["late"]).any() else _FOR_PEAKS
-    for name in ("stall", "tenure", "rest", "sort_every", "far_moves", "max_moves"):
+    for name in ("stall", "tenure", "sort_every", "far_moves", "max_moves"):
         settings[name] = getattr(tuning, name)
     usual_duration = max(float(arrays.shortest.mean()), 1)
     delay_cost = (jobs["flow"] + jobs["late"] + jobs["tardy"] / usual_duration).sum() + shop.model.peaks.prices.sum()

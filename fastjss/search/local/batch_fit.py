@@ -7,6 +7,7 @@ from fastjss.kernels.core.shop import NEVER
 _SIZES = range(21, 1001)
 _SIZES_WITH_EARLINESS = range(21, 301)  # annealing times again only what a move reaches, which wins sooner here
 _SIZES_FOR_PEAKS = range(21, 201)  # likewise where the objective is only a maximum
+_MOST_JOBS = 50  # with more, there are too many orders of jobs for a pool to sort out
 
 
 def suits_batch(arrays: Arrays) -> bool:
@@ -14,7 +15,7 @@ def suits_batch(arrays: Arrays) -> bool:
     jobs = arrays.shop.jobs
     sums = (jobs["flow"] + jobs["late"]).any()
     sizes = _SIZES_WITH_EARLINESS if jobs["early"].any() else _SIZES if sums else _SIZES_FOR_PEAKS
-    return arrays.size in sizes and batch_covers(arrays)
+    return arrays.size in sizes and len(jobs) <= _MOST_JOBS and batch_covers(arrays)
 
 
 def batch_covers(arrays: Arrays) -> bool:

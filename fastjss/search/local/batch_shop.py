@@ -160,7 +160,6 @@ class BatchShop:
             moves=np.zeros(MAX_MOVES + 2, MOVE),
             patched=np.zeros(2 * MAX_CHAIN * LANES + 1, Index),
             banned=np.zeros((size, jobs), np.int64),
-            resting=np.zeros((size, jobs), np.int64),
             clock=np.zeros(1, np.int64),
             stream=np.ones(1, np.uint64),
         )

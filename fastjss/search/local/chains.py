@@ -1,4 +1,4 @@
-"""The search for everything but the plain makespan: annealing chains from the seeds, on all workers.
+"""The search that covers the whole model: annealing chains from the seeds, on all workers.
 
 A small shop gets many short chains inside a recombining pool. A large one gets one chain per worker for the whole
 budget, and the less budget there is per operation, the cooler it starts.

@@ -30,14 +30,13 @@ def run_auto(run: Run, _parameters: AutoParameters) -> None:
     """Pick the strategy from the objective, the features, the size and the budget."""
     if suits_prices(run.arrays) and _searched_with_prices(run):
         return
-    anneals = not _suits_tabu(run) or _anneals_better(run)
-    if anneals and suits_batch(run.arrays):
+    if not run.arrays.only_makespan and suits_batch(run.arrays):
         from fastjss.search.local.batch import run_batch
 
         run_batch(run)
         if run.over:
             return
-    if anneals:
+    if not _suits_tabu(run) or _anneals_better(run):
         from fastjss.search.local.chains import run_chains
 
         run_chains(run)
