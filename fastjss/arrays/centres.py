@@ -6,6 +6,7 @@ out. It knows nothing of idle setups, machine economics or peak terms. Its plans
 
 import numpy as np
 
+from fastjss.arrays.objective import JOB_PRICES
 from fastjss.arrays.plans import new_plan, order_by, timed
 from fastjss.arrays.shop import Arrays
 from fastjss.arrays.shop_clock import ShopClock, has_few_stops
@@ -18,7 +19,8 @@ from fastjss.kernels.runtime.jit import Array
 _BUCKET = 1.3  # mean durations; half of it was no better on generated factories
 _MOST_BUCKETS, _MOST_PRICES = 4_096, 4_000_000  # for one centre, and for all; beyond, buckets get longer
 _HORIZON = 2  # calendars are written out for this many lengths of the first plan
-_SPARE_BUCKETS = 48  # past the first plan's end, for orders that the prices let slip further
+_SPARE_SHARE, _SPARE_BUCKETS = 0.1, 48  # past the first plan's end, for orders that the prices let slip further
+_TABLE_MARGIN = 8  # buckets for the pause after a step, and for interpolation
 _LIKE_MACHINES = 0.2  # the most that the logarithm of a member's speed may vary from operation to operation
 _TARDY_SPAN = 10  # the price of being late at all counts as a weight when spread over this many mean durations
 _DEADLINE_WEIGHT = 200  # mean weights per tick past a deadline
@@ -65,12 +67,13 @@ class CentreView:
         shortest = np.minimum.reduceat(choices["duration"], steps["first_choice"].astype(np.intp))
         mean_duration, span = float(shortest.mean(dtype=np.float64)), float(clock.worked(np.array(last_end)))
         bucket = max(_BUCKET * mean_duration, span / min(_MOST_BUCKETS, _MOST_PRICES / len(centres)))
-        buckets = int(1.1 * span / bucket) + _SPARE_BUCKETS
+        buckets = int((1 + _SPARE_SHARE) * span / bucket) + _SPARE_BUCKETS
         steps["shortest"], choices["duration"] = shortest / bucket, np.minimum(choices["duration"] / bucket, buckets)
-        length = buckets + int(1.5 * choices["duration"].max() + self.longest_setup / bucket) + 8  # with any overhead
+        changeovers = extras.changeovers if extras else np.zeros(1, np.int64)
+        longest = 2 * choices["duration"].max() + changeovers.max() / bucket  # a step with any overhead
+        length = buckets + int(longest) + _TABLE_MARGIN
         tables, centres["clock"] = clock.tables(bucket, buckets, length, np.split(members, centres["first_member"][1:]))
         routes, costs, mean_weight = self._routes(steps, mean_duration, last_end / max(span, 1))
-        changeovers = extras.changeovers if extras else np.zeros(1, np.int64)
         self.shop = CentreShop(
             *(routes, costs, steps, choices, options, machines, centres, members, changeovers),
             calendar=clock.calendar(),
@@ -79,11 +82,6 @@ class CentreView:
             mean_weight=mean_weight,
             deadline_price=_DEADLINE_WEIGHT * mean_weight,
         )
-
-    @property
-    def longest_setup(self) -> int:
-        """In ticks, over all machines."""
-        return int(self.arrays.extras.changeovers.max()) if self.arrays.extras else 0
 
     @property
     def first_options(self) -> Array:
@@ -103,7 +101,9 @@ class CentreView:
             placed[arrays.shop.jobs["first"]] = True
             ends = ends[np.maximum.accumulate(np.where(placed, np.arange(arrays.size), 0))]
         plan = new_plan(arrays, order_by(arrays, ends), option)
-        plan.duration[:], plan.slots[:], plan.switch_on[:] = first.duration, self._slots, first.switch_on
+        plan.duration[:] = first.duration
+        plan.slots[:] = self._slots
+        plan.switch_on[:] = first.switch_on
         longest = arrays.shop.options["duration"][option[self.operations]]
         plan.duration[self.operations] = np.minimum(self.shop.options["duration"][draft.placements["option"]], longest)
         waiting = self.shop.steps["hold"] > 0
@@ -138,10 +138,8 @@ class CentreView:
             begun = begun[np.argsort(self._pins[begun])]
             machine, free = shop.options["machine"][first.option[begun]], first.switch_on.copy()
             states["family"] = extras.machines["initial_family"]
-            states["family"][machine], free[machine] = (
-                extras.options["family"][first.option[begun]],
-                self._pin_ends[begun],
-            )
+            states["family"][machine] = extras.options["family"][first.option[begun]]
+            free[machine] = self._pin_ends[begun]
             states["free"] = self._clock.worked(np.maximum(free, self._now))
         return states
 
@@ -221,9 +219,9 @@ class CentreView:
         follows, precedes = before >= costs["first"], after <= costs["last"]
         routes["release"] = worked(np.maximum(costs["release"], self._pin_ends[before] * follows).clip(self._now))
         routes["deadline"] = worked(np.where(precedes, self._pins[after.clip(max=arrays.size - 1)], costs["deadline"]))
-        for price in ("flow", "early", "late", "tardy"):
+        for price in JOB_PRICES:
             costs[price][precedes] = 0
-        if not any(costs[price].any() for price in ("flow", "early", "late", "tardy")):
+        if not any(costs[price].any() for price in JOB_PRICES):
             self._stand_in_for_peaks(costs, ~precedes)
         if arrays.problem.timing == "free":  # such an order waits, rather than end early
             waits = costs["early"] > costs["flow"]

@@ -114,11 +114,9 @@ def _with_hard_stops(stops: Stops, spans: Array) -> Stops:
         return stops
     start, end = np.append(stops.start, spans[:, 0]), np.append(stops.end, spans[:, 1])
     order = np.argsort(start, kind="stable")
-    start, end, hard = (
-        start[order],
-        np.maximum.accumulate(end[order]),
-        np.append(stops.hard, [True] * len(spans))[order],
-    )
+    start = start[order]
+    end = np.maximum.accumulate(end[order])
+    hard = np.append(stops.hard, [True] * len(spans))[order]
     first = np.flatnonzero(np.append(True, start[1:] > end[:-1]))
     return Stops(start[first], np.maximum.reduceat(end, first), np.logical_or.reduceat(hard, first))
 

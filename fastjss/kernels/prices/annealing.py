@@ -15,7 +15,10 @@ _MEAN_FURTHER, _PAIR_SHARE, _SWAP_SHARE = 1.0, 0.1, 0.2
 
 # On another machine it lands within this many mean durations of its time. Some moves trade it for a step there, some
 # trade short runs, and some the machines' tails, which leaves all later times much as they were.
-_TIME_SPREAD, _TRADE_SHARE, _RUNS_SHARE, _TAILS_SHARE = 1.05, 0.45, 0.12, 0.05
+_TIME_SPREAD = 1.05
+_TRADE_SHARE = 0.45
+_RUNS_SHARE = 0.12
+_TAILS_SHARE = 0.05
 _SHORT_RUN, _LONGEST_RUN = 3, 10
 SAVED_NODES = 2 * 5 * _LONGEST_RUN  # two runs; each step changes itself and two neighbours at either place
 

@@ -11,7 +11,7 @@ from fastjss.kernels.core.placement import place_with_setup, place_work
 from fastjss.kernels.core.shop import NEVER, Index, Time, changeover
 from fastjss.kernels.prices.centres import CentreShop, finish
 from fastjss.kernels.prices.draft import Draft
-from fastjss.kernels.prices.relaxation import Prices, cost_to_go, risk, time_price
+from fastjss.kernels.prices.relaxation import Prices, cost_to_go, due_date_risk, time_price
 from fastjss.kernels.runtime.heap import push, remove
 from fastjss.kernels.runtime.jit import Array, inline, kernel, record
 
@@ -123,7 +123,10 @@ def _enqueue(shop: CentreShop, prices: Prices, rule: PricedRule, queues: Queues,
     choice = shop.choices[chosen]
     queue = queues.centres[choice.centre]
     entry = queues.queued[shop.centres[choice.centre].first_queued + queue.length]
-    entry.step, entry.choice, entry.ready, entry.stale = step, chosen, ready, -1
+    entry.step = step
+    entry.choice = chosen
+    entry.ready = ready
+    entry.stale = -1
     entry.planned = prices.spans[step].planned * shop.clock.bucket
     queue.length += 1
     queue.work += choice.duration
@@ -169,14 +172,16 @@ def _wake(queues: Queues, centre: int, tick: int) -> None:
 def _priority(shop: CentreShop, prices: Prices, rule: PricedRule, entry: np.record, now: int) -> float:
     """The part of a queued step's priority that does not depend on the machine."""
     choice, ticks = shop.choices[entry.choice], shop.clock.bucket
-    clock, start, work = shop.centres[choice.centre].clock, max(now, entry.ready) / ticks, np.float64(choice.duration)
+    clock = shop.centres[choice.centre].clock
+    start = max(now, entry.ready) / ticks
+    work = np.float64(choice.duration)
     end, delayed_end = finish(shop.clock, clock, start, work), finish(shop.clock, clock, start, work + rule.delay)
     rise = cost_to_go(shop, prices, entry.step, np.int64(delayed_end * ticks))
     rise -= cost_to_go(shop, prices, entry.step, np.int64(end * ticks))
     route = shop.routes[shop.steps[entry.step].route]
     weight = route.weight
     if entry.step == route.last:
-        rise += risk(route, delayed_end, ticks) - risk(route, end, ticks)
+        rise += due_date_risk(route, delayed_end, ticks) - due_date_risk(route, end, ticks)
     slope = max(rise, 0.0) / (rule.delay * ticks) + rule.least_slope * weight
     return np.log(slope) - rule.length * np.log(choice.duration)
 
@@ -188,20 +193,24 @@ def _decide(
     """Find the best pair of a queued step and a free machine. Place it, or wait if it cannot begin yet."""
     given, queue, ticks = shop.centres[centre], queues.centres[centre], shop.clock.bucket
     entries = queues.queued[given.first_queued : given.first_queued + queue.length]
-    news = NEVER  # the next arrival or free machine
+    next_change = NEVER  # the next arrival or free machine
     for entry in entries:
         if entry.stale <= now:
             entry.priority, entry.stale = _priority(shop, prices, rule, entry, now), now + np.int64(ticks / 2) + 1
-        news = min(news, entry.ready if entry.ready > now else NEVER)
+        next_change = min(next_change, entry.ready if entry.ready > now else NEVER)
     price = 1 + time_price(shop, prices, centre, now / ticks, 2.0) / (2 * ticks * shop.mean_weight)
     per_setup = rule.setup * price**rule.setup_power / shop.mean_duration
     per_idle = rule.idle * price**rule.idle_power / shop.mean_duration
-    best, best_place, best_rank, best_begin, free_machines = -np.inf, 0, 0, 0, 0
+    best = -np.inf
+    best_place = 0
+    best_rank = 0
+    best_begin = 0
+    free_machines = 0
     for rank in range(given.member_count):
         number = shop.members[given.first_member + rank]
         machine = queues.machines[number]
         if machine.opens > now:
-            news = min(news, machine.opens)
+            next_change = min(next_change, machine.opens)
             continue
         free_machines += 1
         for place in range(len(entries)):
@@ -221,11 +230,14 @@ def _decide(
             score -= rule.slowness * (option.duration / (choice.duration * ticks) - 1)
             score -= (option.price - choice.price) / (shop.mean_weight * shop.mean_duration)
             if score > best:
-                best, best_place, best_rank, best_begin = score, place, rank, start - max(setup, set_up - now)
+                best = score
+                best_place = place
+                best_rank = rank
+                best_begin = start - max(setup, set_up - now)
     if not free_machines:
-        _wake(queues, centre, news)
+        _wake(queues, centre, next_change)
     elif best_begin > now and (len(entries) < 2 or free_machines < 2):
-        _wake(queues, centre, min(best_begin, news))
+        _wake(queues, centre, min(best_begin, next_change))
     else:
         step = _place(shop, draft, queues, centre, best_place, best_rank)
         soonest = NEVER
@@ -239,7 +251,9 @@ def _decide(
 @inline
 def _place(shop: CentreShop, draft: Draft, queues: Queues, centre: int, place: int, rank: int) -> int:
     """Move a step from a centre's queue to one of its machines and to the window. Returns the step."""
-    queue, first, counts = queues.centres[centre], shop.centres[centre].first_queued, draft.counts[0]
+    queue = queues.centres[centre]
+    first = shop.centres[centre].first_queued
+    counts = draft.counts[0]
     entry = queues.queued[first + place]
     step, choice = entry.step, shop.choices[entry.choice]
     placement = draft.placements[step]

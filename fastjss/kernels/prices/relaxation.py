@@ -15,7 +15,7 @@ from fastjss.kernels.runtime.jit import Array, inline, kernel, record
 # in the size of the shop; orders that slip come back from further than they go in one round.
 BUCKETS_BACK, BUCKETS_AHEAD = 120, 40
 
-_MOMENTUM = 0.7  # of the overload from round to round, which damps the herding of routes into cheap buckets
+_MOMENTUM = 0.7  # of the overload from round to round, which damps the swings between cheap and dear buckets
 _GAIN_PER_PRICE = 0.01  # high prices take larger steps
 _MOST_OVERLOAD = 20.0  # in capacities; where all orders are released at once the first rounds show hundreds
 
@@ -23,7 +23,7 @@ _MOST_OVERLOAD = 20.0  # in capacities; where all orders are released at once th
 # per bucket. Without the slow one, a backlog of months needs hundreds of rounds.
 _NEAR_DECAY, _FAR_DECAY, _FAR_WEIGHT = 0.8, 0.993, 0.1
 
-_RISK_WEIGHT, _RISK_BUCKETS = 0.035, 4.6  # see `risk`: its slope at the due date, and how soon that fades
+_RISK_WEIGHT, _RISK_BUCKETS = 0.035, 4.6  # see `due_date_risk`: its slope at the due date, and how soon that fades
 
 # A step may start in `width` buckets from `low`. Of its cost to go from each, the first `kept` are at `offset` of the
 # table. `latest` is its start in the last round, and `planned` a mean over the last rounds.
@@ -76,7 +76,7 @@ def cost_from(shop: CentreShop, prices: Prices, step: int, ready: float, weight:
 
 
 @inline
-def risk(route: np.record, end: float, ticks: float) -> float:
+def due_date_risk(route: np.record, end: float, ticks: float) -> float:
     """A small cost for a route that ends near its due date, at this bucket of this many ticks.
 
     Real plans run later than the relaxation's. Without it, orders with slack would all look alike.
@@ -217,7 +217,7 @@ def _fill_onward(
         for bucket in range(begin, end):
             overdue = shop.deadline_price * max(bucket * ticks - route.deadline, 0.0)
             cost = job_cost(shop.costs[number], shop.clock.real_time[np.uint64(bucket)]) + overdue
-            onward[np.uint64(bucket)] = cost + risk(route, np.float64(bucket), ticks)
+            onward[np.uint64(bucket)] = cost + due_date_risk(route, np.float64(bucket), ticks)
         return
     span, to_go = prices.spans[step + 1], workspace.to_go[row + 1]
     low, high = span.low, span.low + span.width - 1

@@ -1,7 +1,8 @@
 """The window of a draft as a precedence graph that can be retimed after a change, and restored.
 
 Its cost is exact for what ends inside it. For the rest, the prices stand in: each route pays its cost to go, and each
-machine the price of its time up to its last step.
+machine the price of its time up to its last step. It is not `core.graph`, which holds every operation in real time:
+a move there costs about 100 µs at 20,000 operations, and here about 1 µs.
 """
 
 from typing import NamedTuple
@@ -74,13 +75,18 @@ def load(shop: CentreShop, prices: Prices, draft: Draft, window: Window) -> floa
     for machine in range(len(shop.machines)):
         ring = nodes[size + machine]
         ring.before = ring.after = window.cursors[machine] = size + machine
-        ring.end, ring.family, ring.machine = draft.machines[machine].free, draft.machines[machine].family, machine
+        ring.end = draft.machines[machine].free
+        ring.family = draft.machines[machine].family
+        ring.machine = machine
         ring.setup, ring.ready, ring.price = 0, 0, 0.0
     total = 0.0
     for number in range(size):
         node, step = nodes[number], draft.order[counts.frozen + number]
         route = shop.steps[step].route
-        node.step, node.release, node.route_before, node.route_after = step, shop.steps[step].hold, none, none
+        node.step = step
+        node.release = shop.steps[step].hold
+        node.route_before = none
+        node.route_after = none
         if step == draft.remainders[route].step:
             node.release = max(node.release, draft.remainders[route].ready)
         else:
@@ -120,7 +126,10 @@ def store(shop: CentreShop, draft: Draft, window: Window) -> None:
 def take_option(shop: CentreShop, node: np.record, number: int) -> None:
     """Give a node the machine, duration and family of an option."""
     option = shop.options[number]
-    node.option, node.machine, node.duration, node.family = number, option.machine, option.duration, option.family
+    node.option = number
+    node.machine = option.machine
+    node.duration = option.duration
+    node.family = option.family
 
 
 @inline
@@ -171,7 +180,10 @@ def retime(shop: CentreShop, prices: Prices, window: Window, allowed: float) -> 
             return False
         dirty[word] = bits & (bits - np.uint64(1))
         node, old = nodes[number], window.retimed[np.uint64(logged)]
-        old.node, old.ready, old.end, old.cost = number, node.ready, node.end, node.cost
+        old.node = number
+        old.ready = node.ready
+        old.end = node.end
+        old.cost = node.cost
         logged += 1
         if number >= size:
             node.cost = _machine_cost(shop, prices, window, node)

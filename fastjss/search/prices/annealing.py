@@ -6,7 +6,7 @@ from fastjss.kernels.prices.draft import Draft
 from fastjss.kernels.prices.relaxation import Prices
 from fastjss.kernels.runtime.jit import Array
 from fastjss.search.prices.planner import MOST_MOVES, Planner, window_size
-from fastjss.search.prices.team import Team
+from fastjss.search.prices.workers import Workers
 
 MOST_SHARING = 6  # workers on one window; with more, trying their moves again takes longer than finding them
 _SWEEPS = 8  # moves per step before the graph is numbered anew
@@ -14,8 +14,10 @@ _SHARED_SWEEPS = 2  # the same between workers, whose copies of the graph drift 
 _LEAST_MOVES = 1_500  # of one worker, between two calls from Python
 
 
-def anneal_once(team: Team, planners: list[Planner], draft: Draft, prices: Prices, heat: float, moves: int) -> None:
-    """Try about this many moves at the temperature `heat`.
+def anneal_once(
+    workers: Workers, planners: list[Planner], draft: Draft, prices: Prices, temperature: float, moves: int
+) -> None:
+    """Try about this many moves at one temperature.
 
     Each planner tries those of some machines on its own copy of the window. Most moves fail, so it costs the first
     planner little to try again what the others accepted. Joining their orders unchecked would use the same slack twice.
@@ -25,9 +27,9 @@ def anneal_once(team: Team, planners: list[Planner], draft: Draft, prices: Price
 
     def anneal(number: int) -> Array:
         planners[number].load(draft, prices)
-        return planners[number].anneal(prices, shares[number], heat, moves)
+        return planners[number].anneal(prices, shares[number], temperature, moves)
 
-    for accepted in team.map(anneal, len(planners))[1:]:
+    for accepted in workers.map(anneal, len(planners))[1:]:
         planners[0].replay(prices, accepted)
     planners[0].store(draft)
 
@@ -39,12 +41,17 @@ def moves_per_temperature(draft: Draft, planners: int) -> int:
 
 
 def cool(
-    team: Team, planners: list[Planner], draft: Draft, prices: Prices, temperatures: tuple[float, float], moves: int
+    workers: Workers,
+    planners: list[Planner],
+    draft: Draft,
+    prices: Prices,
+    temperatures: tuple[float, float],
+    moves: int,
 ) -> None:
     """Anneal the window with this many moves, from the first temperature down to the second."""
     count = max(round(moves / moves_per_temperature(draft, len(planners))), 1)
     hot, cold = temperatures
     for step in range(1, count + 1):
-        if team.run.interrupted:
+        if workers.run.interrupted:
             break
-        anneal_once(team, planners, draft, prices, hot * (cold / hot) ** (step / count), moves // count)
+        anneal_once(workers, planners, draft, prices, hot * (cold / hot) ** (step / count), moves // count)

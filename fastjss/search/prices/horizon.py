@@ -30,6 +30,7 @@ _MOST_DRAFTS, _KEPT_DRAFTS = 48, 0.3
 _WINDOWS_PER_CHOICE, _MOST_CHOICES = 3, 200  # each choice copies whole drafts
 _JUDGED_AT = 0.7  # drafts are compared this far into their windows
 _REPRICING_ROUNDS, _REPRICING_GAIN, _REPRICING_SHARE = 15, 0.5, 0.15
+_NEARLY_DONE = 0.9  # if the budget ends with this share of the steps placed, the rule places the rest
 _TRUSTED_SETUPS = 0.1  # the share of the steps that must be frozen before their setups are learnt
 
 
@@ -48,7 +49,7 @@ def roll(shop: PricedShop, until: float, repricings: int) -> Draft | None:
 
 
 def _shape_for(shop: PricedShop, moves: float) -> Shape:
-    centres, width = shop.view.shop, shop.team.width
+    centres, width = shop.view.shop, shop.workers.width
     steps_per_tick, per_step = len(centres.steps) / (shop.end - shop.begin), moves / len(centres.steps)
     wide = _WINDOW * centres.mean_duration * steps_per_tick >= _WIDE_WINDOW
     drafts = 1 if wide else width * int(np.clip(per_step / _MOVES_PER_DRAFT / width, 1, _MOST_DRAFTS // width))
@@ -77,12 +78,14 @@ class _Roll:
             self.drafts = [draft]
             guide = shop.pricing.guide(draft, end + self.shape.window + self.shape.windows * self.advance)
             while self.now < end and not is_complete(self.drafts[0]) and not run.over:
-                self._go_on(guide, end)
+                self._advance_drafts(guide, end)
         draft = self.drafts[0]
         if is_complete(draft):
             return draft
-        nearly_done = run.stopped in ("time", "evaluations") and draft.counts[0].placed > _KEPT * len(draft.order)
-        return shop.dispatched(draft, shop.rule) if nearly_done else None
+        nearly_done = run.stopped in ("time", "evaluations") and draft.counts[0].placed > _NEARLY_DONE * len(
+            draft.order
+        )
+        return shop.completed(draft) if nearly_done else None
 
     def _reprice(self, draft: Draft, stretch: int) -> None:
         pricing, progress = self.shop.pricing, self.budget.progress
@@ -91,9 +94,12 @@ class _Roll:
         share = _REPRICING_SHARE * min(2 * stretch / (self.shop.end - self.now), 1)  # early rounds have most to plan
         pricing.improve(draft, _REPRICING_ROUNDS, _REPRICING_GAIN, progress + share * (self.until - progress))
 
-    def _go_on(self, guide: Guide, end: int) -> None:
+    def _advance_drafts(self, guide: Guide, end: int) -> None:
         """Take the drafts a few windows further, and keep the best."""
-        shop, shape, began, counts = self.shop, self.shape, self.budget.progress, self.drafts[0].counts[0]
+        shop = self.shop
+        shape = self.shape
+        began = self.budget.progress
+        counts = self.drafts[0].counts[0]
         steps_to_anneal = _OVERLAP * (len(self.centres.steps) - (counts.frozen + counts.placed) / 2)
         allowed = min(self.pace * max(self.until - began, 0), self.budget.left) / shape.drafts
         parents = self.drafts
@@ -101,10 +107,10 @@ class _Roll:
 
         def extend(worker: int) -> list[tuple[float, int, int, int]]:
             planners = shop.planners[worker : worker + shape.sharing]
-            numbers = range(worker, shape.drafts, shop.team.width)
+            numbers = range(worker, shape.drafts, shop.workers.width)
             return [(*self._extend(drafts[n], guide, planners, allowed, steps_to_anneal), n) for n in numbers]
 
-        by_worker = shop.team.map(extend, min(shape.drafts, shop.team.width))
+        by_worker = shop.workers.map(extend, min(shape.drafts, shop.workers.width))
         outcomes = sorted(outcome for outcomes in by_worker for outcome in outcomes)
         self.drafts = [drafts[outcome[-1]] for outcome in outcomes[: max(int(_KEPT_DRAFTS * shape.drafts), 1)]]
         self.now = max(self.now + shape.windows * self.advance, min(end, *(outcome[2] for outcome in outcomes)))
@@ -120,8 +126,11 @@ class _Roll:
 
         The draft has `allowed` moves left for `steps_to_anneal` steps, each counted once per window that it is in.
         """
-        shop, centres, window, made = self.shop, self.centres, self.shape.window, 0
-        unit = centres.mean_duration * centres.mean_weight
+        shop = self.shop
+        centres = self.centres
+        window = self.shape.window
+        made = 0
+        hot, cold = (share * centres.mean_duration * centres.mean_weight for share in _TEMPERATURES)
         for now in range(self.now, self.now + self.shape.windows * self.advance, self.advance):
             move_window(centres, draft, now, now - self.advance + int(_KEPT * window))
             following = planners[0].dispatch(draft, guide, PricedRule(), now + window)
@@ -129,7 +138,12 @@ class _Roll:
             moves = int(min(allowed * size / steps_to_anneal, allowed - made))
             if size > 1 and moves:
                 cool(
-                    shop.team, planners, draft, guide.prices, (unit * _TEMPERATURES[0], unit * _TEMPERATURES[1]), moves
+                    shop.workers,
+                    planners,
+                    draft,
+                    guide.prices,
+                    (hot, cold),
+                    moves,
                 )
                 made += moves
         idle_until = 0 if size else following - window

@@ -12,7 +12,10 @@ from fastjss.search.prices.planner import copy_draft
 from fastjss.search.prices.rule import PricedShop
 
 # In what a mean duration's delay costs an order of mean weight. With few moves, heat would only spoil the draft.
-_HOT, _AT_MOVES_PER_STEP, _HOT_EXPONENT, _HOTTEST = 0.04, 500, 0.6, 0.2
+_HOT = 0.04
+_AT_MOVES_PER_STEP = 500
+_HOT_EXPONENT = 0.6
+_HOTTEST = 0.2
 _COOLING_POWER = 1.5  # of the share of the time left; most gains come at low temperatures
 
 _REPORT_SECONDS, _REPORT_SECONDS_PER_STEP = 0.2, 2e-5  # between offers, which cost a full timing
@@ -29,11 +32,13 @@ def polish(shop: PricedShop, complete: Draft, until: float) -> Draft:
     hot = centres.mean_duration * centres.mean_weight * float(np.minimum(_HOT * effort**_HOT_EXPONENT, _HOTTEST))
     least = planners[0].load(draft, prices)
     planners[0].store(draft)
-    best, reported, next_report = copy_draft(draft), least, math.inf if run.budget.repeatable else 0.0
+    best = copy_draft(draft)
+    reported = least
+    next_report = math.inf if run.budget.repeatable else 0.0
     while (progress := run.budget.progress) < until and not run.over:
         temperature = hot * ((until - progress) / (until - began)) ** _COOLING_POWER
         moves = min(moves_per_temperature(draft, len(planners)), run.budget.left)
-        anneal_once(shop.team, planners, draft, prices, temperature, moves)
+        anneal_once(shop.workers, planners, draft, prices, temperature, moves)
         run.spend(moves)
         if (cost := planners[0].load(draft, prices)) < least:
             least, best = cost, copy_draft(draft)

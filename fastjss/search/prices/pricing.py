@@ -17,7 +17,7 @@ from fastjss.kernels.prices.relaxation import (
     update_prices,
 )
 from fastjss.kernels.runtime.jit import Array
-from fastjss.search.prices.team import Team
+from fastjss.search.prices.workers import Workers
 
 # These were set by a campaign on generated factories and job shops; results are flat around them.
 _PAUSE = 0.18  # mean durations between two steps of a route
@@ -46,9 +46,9 @@ class Guide(NamedTuple):
 class Pricing:
     """The state of the relaxation."""
 
-    def __init__(self, view: CentreView, team: Team) -> None:
+    def __init__(self, view: CentreView, workers: Workers) -> None:
         shop = self._shop = view.shop
-        self._team, self._rounds, clock = team, 0, shop.clock
+        self._workers, self._rounds, clock = workers, 0, shop.clock
         shape = len(shop.centres), len(clock.real_time)
         self._price, self._trend = np.zeros(shape), np.zeros(shape)
         spans = np.zeros(len(shop.steps), SPAN)
@@ -65,7 +65,7 @@ class Pricing:
         rows = int((shop.routes["last"] - shop.routes["first"]).max()) + 1, BUCKETS_BACK + BUCKETS_AHEAD + 3
         self._workspaces = [
             Workspace(np.zeros(rows), np.zeros(rows), np.zeros(shape[1]), np.zeros(shape))
-            for _ in range(np.clip(len(shop.steps) // (_BATCHES * _STEPS_PER_PART), 1, team.width))
+            for _ in range(np.clip(len(shop.steps) // (_BATCHES * _STEPS_PER_PART), 1, workers.width))
         ]
         choices = len(shop.choices) / len(shop.steps)
         self._gain = _GAIN / choices**_FLEXIBLE_POWER
@@ -86,7 +86,7 @@ class Pricing:
 
         The gain falls faster if the budget's progress would pass `until` first. A round counts as one evaluation.
         """
-        shop, run, routes = self._shop, self._team.run, self._unfinished(draft)
+        shop, run, routes = self._shop, self._workers.run, self._unfinished(draft)
         batches = [routes[batch::_BATCHES].copy() for batch in range(_BATCHES)]
         used, by_batch = self._used_by_frozen(draft), np.zeros((_BATCHES, *self._price.shape))
         total, averaged, began = np.zeros_like(self._price), 0, run.budget.progress
@@ -159,4 +159,4 @@ class Pricing:
             own = routes[part :: len(self._workspaces)].copy()  # in turn, as late routes take longer
             plan_routes(self._shop, self._prices, draft.remainders, own, workspace, share)
 
-        self._team.map(plan, len(self._workspaces))
+        self._workers.map(plan, len(self._workspaces))

@@ -11,13 +11,13 @@ from fastjss.kernels.prices.dispatch import PricedRule
 from fastjss.kernels.prices.draft import Draft, move_window
 from fastjss.search.prices.planner import Planner, copy_draft, is_complete, new_draft
 from fastjss.search.prices.pricing import Guide, Pricing
-from fastjss.search.prices.team import Team
+from fastjss.search.prices.workers import Workers
 from fastjss.search.run import Run
 
 _FIRST_ROUNDS, _SECOND_ROUNDS = 12, 30  # before and after a first dispatch has shown the setups
 _SECOND_GAIN = 0.65
 _STEPS_PER_TABLE = 250_000  # costs to go take about 400 bytes a step, so larger shops get them a stretch at a time
-_DISPATCH_SPAN = 20  # mean durations per call; orders wait outside the queues until then, which keeps these short
+_DISPATCH_SPAN = 20  # buckets per call; orders wait outside the queues until then, which keeps these short
 _VARIED_SHARE, _VARIED_SPREAD = 0.4, 0.35  # of the rule's numbers change in one variation, by this logarithm
 
 # With no annealing to follow, the rule itself must avoid setups, idle time and slow machines.
@@ -27,11 +27,11 @@ _RULE_ALONE = PricedRule(setup=14.0, setup_power=0.35, idle=11.0, idle_power=0.4
 class PricedShop:
     """A shop with prices and a rule. Everything that the priced searches share."""
 
-    def __init__(self, team: Team, view: CentreView) -> None:
-        self.team, self.run = team, team.run
+    def __init__(self, workers: Workers, view: CentreView) -> None:
+        self.workers, self.run = workers, workers.run
         self.view = view
-        self.pricing, self.empty = Pricing(self.view, team), new_draft(self.view)
-        self.planners = [Planner(self.view, self.run.spawn()) for _ in range(team.width)]
+        self.pricing, self.empty = Pricing(self.view, workers), new_draft(self.view)
+        self.planners = [Planner(self.view, self.run.spawn()) for _ in range(workers.width)]
         self.rule = _RULE_ALONE
         self.begin, self.end = int(self.view.first_starts.min()), int(self.view.first_starts.max()) + 1
         self.tables = -(-len(self.view.shop.steps) // _STEPS_PER_TABLE)  # stretches of time with their own costs to go
@@ -41,9 +41,9 @@ class PricedShop:
         for rounds, gain in ((_FIRST_ROUNDS, 1.0), (_SECOND_ROUNDS, _SECOND_GAIN)):
             until = self.run.budget.progress + share * rounds / (_FIRST_ROUNDS + _SECOND_ROUNDS)
             self.pricing.improve(self.empty, rounds, gain, until)
-            if self.run.over:
+            draft = None if self.run.over else self._dispatched(self.rule)
+            if draft is None:
                 return
-            draft = self.dispatched(copy_draft(self.empty), self.rule)
             self.run.spend(1)
             self.learn(draft)
             yield draft
@@ -59,8 +59,19 @@ class PricedShop:
         self.pricing.learn_setups(draft.machines)
         self.end = int(draft.placements["end"].max())
 
-    def dispatched(self, draft: Draft, rule: PricedRule, guide: Guide | None = None, planner: int = 0) -> Draft:
-        """Complete a draft by the rule alone. A `guide` must be for the empty draft, and for all time."""
+    def completed(self, draft: Draft) -> Draft:
+        """The draft, completed by the rule alone, even if the run is over."""
+        for _ in self._dispatch(draft, self.rule, None, 0):
+            pass
+        return draft
+
+    def _dispatched(self, rule: PricedRule, guide: Guide | None = None, planner: int = 0) -> Draft | None:
+        """A complete draft from the rule alone, or None if the run is interrupted first."""
+        draft = copy_draft(self.empty)
+        return None if any(self.run.interrupted for _ in self._dispatch(draft, rule, guide, planner)) else draft
+
+    def _dispatch(self, draft: Draft, rule: PricedRule, guide: Guide | None, planner: int) -> Iterator[None]:
+        """Complete a draft, and yield between slices. A `guide` must be for the empty draft, and for all time."""
         shop, now = self.view.shop, self.begin
         span, stretch = int(_DISPATCH_SPAN * shop.clock.bucket), (self.end - self.begin) // self.tables + 1
         while not is_complete(draft):
@@ -70,16 +81,18 @@ class PricedShop:
             while now < until:
                 now = min(self.planners[planner].dispatch(draft, current, rule, now + span), until)
                 move_window(shop, draft, NEVER, NEVER)
-        return draft
+                yield
 
     def variations(self) -> Iterator[Draft]:
-        """Endless drafts from rules near the best so far, which becomes `rule`: a (1 + λ) evolution strategy."""
+        """Drafts from rules near the best so far, which becomes `rule`: a (1 + λ) evolution strategy."""
         guide = self.pricing.guide(self.empty, NEVER) if self.tables == 1 else None
-        generator, width = self.run.spawn(), self.team.width if guide else 1
+        generator, width = self.run.spawn(), self.workers.width if guide else 1
         least, rules = np.inf, [self.rule]
         while True:
-            drafts = self.team.map(lambda n: self.dispatched(copy_draft(self.empty), rules[n], guide, n), len(rules))  # noqa: B023
+            drafts = self.workers.map(lambda n: self._dispatched(rules[n], guide, n), len(rules))  # noqa: B023
             for rule, draft in zip(rules, drafts):
+                if draft is None:
+                    return
                 if draft.counts[0].cost < least:
                     least, self.rule = draft.counts[0].cost, rule
                 self.run.spend(1)
@@ -102,8 +115,8 @@ def priced_plans(run: Run, first: Plan, share: float) -> Iterator[tuple[Plan, Sc
     view = centre_view(run.arrays, first)
     if view is None:
         return
-    with Team(run) as team:
-        shop = PricedShop(team, view)
+    with Workers(run) as workers:
+        shop = PricedShop(workers, view)
         drafts = list(shop.find_prices(share))
         if drafts:
             yield shop.scored(min(drafts, key=lambda draft: draft.counts[0].cost))

@@ -2,11 +2,13 @@
 
 from fastjss.arrays.shop import Arrays
 
-_LEAST_JOBS, _LEAST_OPERATIONS = 40, 600  # below, single jobs matter too much for prices
+# Below these, single jobs matter too much for prices. With earliness the other searches are weaker.
+_LEAST_JOBS, _LEAST_JOBS_WITH_EARLINESS, _LEAST_OPERATIONS = 40, 30, 400
 
 
 def suits_prices(arrays: Arrays) -> bool:
     """Whether the shop has many jobs, and a cost for each that ends late."""
     jobs = arrays.shop.jobs
-    large = len(jobs) >= _LEAST_JOBS and arrays.size >= _LEAST_OPERATIONS
+    least_jobs = _LEAST_JOBS_WITH_EARLINESS if jobs["early"].any() else _LEAST_JOBS
+    large = len(jobs) >= least_jobs and arrays.size >= _LEAST_OPERATIONS
     return large and any(jobs[price].any() for price in ("flow", "late", "tardy"))

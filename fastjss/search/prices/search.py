@@ -13,7 +13,7 @@ from fastjss.search.local.annealing import with_natural_timing
 from fastjss.search.prices.horizon import SECONDS_PER_MOVE, roll
 from fastjss.search.prices.polish import polish
 from fastjss.search.prices.rule import PricedShop
-from fastjss.search.prices.team import Team
+from fastjss.search.prices.workers import Workers
 from fastjss.search.run import Run
 from fastjss.search.seeding.starts import best_seeds, given_plans
 
@@ -50,8 +50,8 @@ def run_priced_search(run: Run) -> Plan | None:
     view = centre_view(arrays, first)
     if view is None:
         return None
-    with Team(run) as team:
-        return _Search(PricedShop(team, view), effort).run(seeds[0].score)
+    with Workers(run) as workers:
+        return _Search(PricedShop(workers, view), effort).run(seeds[0].score)
 
 
 class _Search:

@@ -6,7 +6,7 @@ from fastjss.formats.json.problem_json import problem_from_dict
 from fastjss.model.errors import InfeasibleError
 from fastjss.search.budget import Budget
 from fastjss.search.prices.rule import PricedShop
-from fastjss.search.prices.team import Team
+from fastjss.search.prices.workers import Workers
 from fastjss.search.run import Run
 from fastjss.search.seeding.starts import first_plans
 from tests.strategies import random_problem
@@ -19,7 +19,7 @@ def priced_shop(problem):
     run = Run(Arrays(problem), Budget(None, 10**9))
     view = centre_view(run.arrays, first_plans(run, 1)[0])
     run.stopped = ""  # a first plan may meet the bound
-    return view and PricedShop(Team(run), view)
+    return view and PricedShop(Workers(run), view)
 
 
 def random_shops(count, features, objective=None, **size):

@@ -36,7 +36,7 @@ def test_a_draft_costs_what_the_true_rules_say():
             if graph.nodes["end"].max() <= shop.view.horizon:
                 assert (0, pytest.approx(cost)) == score
                 compared += 1
-            anneal_once(shop.team, shop.planners, draft, prices, 1.0, scaled(400, 60))
+            anneal_once(shop.workers, shop.planners, draft, prices, 1.0, scaled(400, 60))
     assert compared > 2 * SHOPS
 
 
@@ -47,7 +47,7 @@ def test_shared_annealing_without_heat_never_raises_the_cost():
     prices, costs = shop.pricing.without_prices(), []
     for _ in range(scaled(20, 3)):
         costs.append(shop.planners[0].load(draft, prices))
-        anneal_once(shop.team, shop.planners, draft, prices, 1e-9, scaled(5_000, 150))
+        anneal_once(shop.workers, shop.planners, draft, prices, 1e-9, scaled(5_000, 150))
     assert len(shop.planners) == 2
     assert (np.diff(costs) < 1e-3).all()
     assert costs[-1] < costs[0]

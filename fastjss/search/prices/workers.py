@@ -12,7 +12,7 @@ _REPEATABLE_WIDTH = 2  # under an evaluation budget, whatever the workers
 _MOST_WIDTH = 16  # each has buffers for the whole shop
 
 
-class Team:
+class Workers:
     """A run's workers, as a context manager. Work is cut into `width` tasks, however many threads do them."""
 
     def __init__(self, run: Run) -> None:
@@ -21,7 +21,7 @@ class Team:
         others = min(self.width, run.workers) - 1
         self._pool = ThreadPoolExecutor(others) if others else None
 
-    def __enter__(self) -> "Team":
+    def __enter__(self) -> "Workers":
         return self
 
     def __exit__(self, kind: type[BaseException] | None, *_details: object) -> None:
