@@ -84,7 +84,7 @@ class Pricing:
     def improve(self, draft: Draft, rounds: int, gain: float, until: float) -> None:
         """Plan every route up to `rounds` times, starting with this share of the usual gain.
 
-        The gain falls faster if the budget's progress would pass `until` first. A round counts as one evaluation.
+        The gain falls faster if the budget's progress would pass `until` first.
         """
         shop, run, routes = self._shop, self._workers.run, self._unfinished(draft)
         batches = [routes[batch::_BATCHES].copy() for batch in range(_BATCHES)]
@@ -104,7 +104,6 @@ class Pricing:
                 used += by_batch[number]
                 if made or number == _BATCHES - 1:
                     update_prices(shop.centres, used.copy(), self._trend, self._price, step, shop.mean_weight)
-            run.spend(1)
             if share >= 1 - _AVERAGED:
                 total, averaged = total + self._price, averaged + 1
         self._sum_prices(total / averaged if averaged else self._price)

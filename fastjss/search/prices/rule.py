@@ -44,7 +44,6 @@ class PricedShop:
             draft = None if self.run.over else self._dispatched(self.rule)
             if draft is None:
                 return
-            self.run.spend(1)
             self.learn(draft)
             yield draft
 
@@ -110,7 +109,7 @@ class PricedShop:
 def priced_plans(run: Run, first: Plan, share: float) -> Iterator[tuple[Plan, Score]]:
     """The priced rule's plan, then endless ones from variations of the rule; none if the shop cannot be priced.
 
-    `first` is any plan of the shop. Pricing takes up to `share` of the budget. Rounds and plans are spent here.
+    `first` is any plan of the shop. Pricing takes up to `share` of the budget. Each plan is spent here as one evaluation.
     """
     view = centre_view(run.arrays, first)
     if view is None:
@@ -119,5 +118,6 @@ def priced_plans(run: Run, first: Plan, share: float) -> Iterator[tuple[Plan, Sc
         shop = PricedShop(workers, view)
         drafts = list(shop.find_prices(share))
         if drafts:
+            run.spend(1)
             yield shop.scored(min(drafts, key=lambda draft: draft.counts[0].cost))
             yield from map(shop.scored, shop.variations())

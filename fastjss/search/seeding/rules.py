@@ -10,11 +10,11 @@ from fastjss.arrays.plans import Score
 from fastjss.heuristics.constructions import CONSTRUCTIONS, build
 from fastjss.heuristics.dispatcher import SAFETY_FACTORS, Dispatcher
 from fastjss.heuristics.rules import RULES, randomised
+from fastjss.heuristics.seeding import stream_seeds
 from fastjss.kernels.core.shop import Plan
 from fastjss.model.errors import InputError
 from fastjss.search.parallel import REPEATABLE_WIDTH, run_pipeline
 from fastjss.search.run import Run
-from fastjss.search.seeding.starts import first_plans
 
 _BATCH, _MOST_PASSES = 20_000, 50  # operations to dispatch in one task, and passes at most: a few milliseconds
 _PRICING_SHARE = 0.8  # of the budget, at most; the rest is for dispatching by the prices
@@ -51,10 +51,13 @@ def run_priced(run: Run, parameters: RuleParameters) -> None:
     """Price the machines' time and dispatch by that. With any `noise`, vary the rule until the budget ends."""
     from fastjss.search.prices.rule import priced_plans
 
-    for plan, score in priced_plans(run, first_plans(run, 1)[0], _PRICING_SHARE):
+    first = next(stream_seeds(run.arrays, run.spawn()))  # it shows how long the plan will be
+    run.offer(first.plan, first.score)
+    for plan, score in priced_plans(run, first.plan, _PRICING_SHARE):
         run.offer(plan, score)
         if run.over or not parameters.noise:
-            break
+            return
+    run.spend(not run.budget.spent)  # for the first plan, if it is the only one
 
 
 def _keep_sampling(name: str, run: Run, noise: float, safety_factor: float) -> None:
