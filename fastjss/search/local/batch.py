@@ -25,7 +25,7 @@ from fastjss.search.seeding.starts import first_plans
 _SEEDS = 30
 _KEPT_SEEDS = 2  # the other first members have every job shifted at random
 _FIRST_SHIFT = 0.35  # by up to this share of the order
-_POOL_PER_ROOT_CHILD, _POOL_RANGE = 0.55, (4, 150)  # the pool grows with the root of the children that the budget holds
+_POOL_PER_ROOT_CHILD, _POOL_RANGE = 0.5, (4, 150)  # the pool grows with the root of the children that the budget holds
 _SPREAD = 0.33  # of the first members' mean distance: how far apart members should be at the start
 _TASK_SECONDS = 0.01  # long beside Python's share of a task
 _TASK_OVERRUN = 6  # a task is cut off at this many times its usual length, so that limits and Ctrl-C are prompt
@@ -47,7 +47,7 @@ class Tuning(NamedTuple):
 
 
 # Sums have many critical paths, and gain most from many children. A maximum has one path and wide plateaus.
-_FOR_SUMS = Tuning(stall=10, tenure=4, sort_every=6, far_moves=0, max_moves=MAX_MOVES, tie_share=0)
+_FOR_SUMS = Tuning(stall=6, tenure=3, sort_every=2, far_moves=0.25, max_moves=MAX_MOVES, tie_share=0)
 _FOR_EARLINESS = Tuning(stall=50, tenure=5, sort_every=1, far_moves=1, max_moves=LANES, tie_share=0)
 _FOR_PEAKS = Tuning(stall=200, tenure=4, sort_every=1, far_moves=1, max_moves=LANES, tie_share=0.01)
 
