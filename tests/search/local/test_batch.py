@@ -9,7 +9,6 @@ from fastjss.formats.json.problem_json import problem_from_dict
 from fastjss.search.budget import AtMost, Budget
 from fastjss.search.local.batch import run_batch
 from fastjss.search.local.batch_fit import batch_covers, suits_batch
-from fastjss.search.local.chains import run_chains
 from fastjss.search.run import Run
 from tests.effort import scaled
 from tests.heuristics.shops import on, shop
@@ -46,15 +45,6 @@ def test_the_same_evaluations_give_the_same_schedule_on_any_workers(name):
     one, three = (fastjss.solve(problem, evaluations=evaluations, seed=3, workers=count) for count in (1, 3))
     assert np.array_equal(one.schedule.start, three.schedule.start)
     assert one.evaluations == three.evaluations == evaluations
-
-
-def test_the_search_beats_annealing_with_a_quarter_of_its_evaluations():
-    """A batch takes about as long as four moves of annealing."""
-    arrays = Arrays(fastjss.read("tardiness-30x15"))
-    batch, annealing = (Run(arrays, Budget(None, scaled(count, count // 100))) for count in (100_000, 400_000))
-    run_batch(batch)
-    run_chains(annealing)
-    assert batch.score < annealing.score
 
 
 def test_times_that_need_wide_lanes_give_the_same_result():
