@@ -1,1 +1,1 @@
-"""One module per file format, to and from the model."""
+"""Files, tables and builders, to and from the model."""

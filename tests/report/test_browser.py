@@ -38,7 +38,7 @@ class Report:
         return self.find(".tip").text
 
     def colour(self, time, row):
-        pixel = self.ask(f"Array.from(frame.pen.getImageData(frame.x({time}), frame.y({row}), 1, 1).data)")
+        pixel = self.ask(f"Array.from(frame.context.getImageData(frame.x({time}), frame.y({row}), 1, 1).data)")
         return "#{:02x}{:02x}{:02x}".format(*pixel)
 
     def by_job(self):

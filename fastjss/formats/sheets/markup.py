@@ -77,7 +77,10 @@ class _Reader(HTMLParser):
         if self._rows:
             fill_merged(self._rows, self._merged, self.label)
             self.grids.append(Grid(self._rows, self._title or f"Table {len(self.grids) + 1}"))
-        self._rows, self._merged, self._covered_until, self._width = [], [], {}, 0
+        self._rows = []
+        self._merged = []
+        self._covered_until = {}
+        self._width = 0
 
     def _begin_cell(self, attributes: dict[str, str]) -> None:
         row, column = len(self._rows) - 1, max(_number(attributes, "index", 0) - 1, self._column)

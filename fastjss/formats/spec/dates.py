@@ -80,7 +80,9 @@ def parse_date(value: str | date, day_is_first: bool | None = None, zone: str | 
 def time_of_day(text: str) -> timedelta:
     """The time since midnight of "6:30", "6h30", "0630", "2 pm" or "24:00"."""
     if match := _TIME_OF_DAY.fullmatch(re.sub(r"^(\d\d?)(\d\d)$", r"\1:\2", text.strip().lower())):
-        hours, minutes, seconds = int(match[1]), int(match[2] or 0), float((match[3] or "0").replace(",", "."))
+        hours = int(match[1])
+        minutes = int(match[2] or 0)
+        seconds = float((match[3] or "0").replace(",", "."))
         if match[4] and 1 <= hours <= 12:
             hours = hours % 12 + 12 * (match[4] == "p")
         since = timedelta(hours=hours, minutes=minutes, seconds=seconds)

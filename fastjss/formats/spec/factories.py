@@ -69,10 +69,8 @@ def factory(orders: int, machines: int, seed: int = 0, *, uneven: bool = False) 
     >>> fastjss.factory(250, 30, seed=1, uneven=True).name
     'factory-250x30-uneven-seed1'
     """
-    orders, machines = (
-        whole_number(orders, "orders", 1, MAX_ORDERS),
-        whole_number(machines, "machines", 1, MAX_MACHINES),
-    )
+    orders = whole_number(orders, "orders", 1, MAX_ORDERS)
+    machines = whole_number(machines, "machines", 1, MAX_MACHINES)
     seed = whole_number(seed, "seed", 0, 2**32 - 1)
     if not isinstance(uneven, bool | np.bool_):
         raise InputError(f"uneven must be True or False, not {uneven!r}")

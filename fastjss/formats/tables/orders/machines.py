@@ -110,7 +110,9 @@ class Machines:
         return self._members.get(self._centre_names.find(name), [])
 
     def _declare_rows(self, sheet: Sheet, declared: dict[str, str], routed: set[str]) -> None:
-        centres, counts, here = sheet.texts("work_centre"), sheet.numbers("count"), dict[tuple[str, str], int]()
+        centres = sheet.texts("work_centre")
+        counts = sheet.numbers("count")
+        here = dict[tuple[str, str], int]()
         column = "machines" if "machines" in sheet else "machine"
         texts = sheet.texts(column)
         for row, (text, count) in enumerate(zip(texts, counts.tolist())):
@@ -273,10 +275,8 @@ def _settle_columns(sheet: Sheet, routed: set[str]) -> None:
             if "work_centre" in sheet:
                 sheet.set_aside("work_centre")
             del sheet.unused[best]
-            sheet.positions["work_centre"], sheet.meanings["work_centre"] = (
-                best,
-                Meaning("work_centre", Certainty.NAMED_BY_USER),
-            )
+            sheet.positions["work_centre"] = best
+            sheet.meanings["work_centre"] = Meaning("work_centre", Certainty.NAMED_BY_USER)
 
 
 def _ask_about_capacity(sheet: Sheet) -> None:

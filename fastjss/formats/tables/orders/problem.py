@@ -55,10 +55,8 @@ _MOST_LIKE_MACHINES = 20  # a capacity up to this, which the work exceeds, may b
 
 def problem_from_grids(grids: Sequence[Grid], label: str, default_name: str, given: Instructions) -> Problem:
     """Read the sheets and report all their mistakes at once. Messages begin with `label`."""
-    log, grids = (
-        Log(),
-        [grid for grid in grids if grid.unusable or any(cells.text(c) for row in grid.rows for c in row)],
-    )
+    log = Log()
+    grids = [grid for grid in grids if grid.unusable or any(cells.text(c) for row in grid.rows for c in row)]
     if not grids:
         raise InputError(f"{label}: no jobs: the table is empty")
     named = named_columns(grids, given)

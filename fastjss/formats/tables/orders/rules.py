@@ -56,7 +56,10 @@ class RuleSheets:
     def __init__(
         self, sheets: Mapping[str, list[Sheet]], routes: RouteTable, machines: Machines, round_down: bool
     ) -> None:
-        self.sheets, self.routes, self.machines, self.log = sheets, routes, machines, routes.sheet.log
+        self.sheets = sheets
+        self.routes = routes
+        self.machines = machines
+        self.log = routes.sheet.log
         self.setup_families: dict[str, None] = {}  # in the order of the file
         self._round_down = round_down
         self._machines = [schema.Machine(name) for name in machines.names.names]

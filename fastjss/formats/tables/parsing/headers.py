@@ -8,8 +8,13 @@ from fastjss.formats.words import columns
 from fastjss.formats.words.calendar import UNIT_WORDS
 from fastjss.formats.words.spelling import joined, key_of, keys, words_of
 
-_NUMBER_WORDS, _NAME_WORDS, _FILLERS = keys(columns.NUMBER_WORDS), keys(columns.NAME_WORDS), keys(columns.FILLERS)
-_PER, _PIECES, _EACH, _LOTS = keys(columns.PER), keys(columns.PIECES), keys(columns.EACH), keys(columns.LOTS)
+_NUMBER_WORDS = keys(columns.NUMBER_WORDS)
+_NAME_WORDS = keys(columns.NAME_WORDS)
+_FILLERS = keys(columns.FILLERS)
+_PER = keys(columns.PER)
+_PIECES = keys(columns.PIECES)
+_EACH = keys(columns.EACH)
+_LOTS = keys(columns.LOTS)
 _WHOLE, _MASSES, _REMARKS = keys(columns.WHOLE), keys(columns.MASSES), keys(columns.REMARKS)
 _LETTER_UNITS = {"m": "minutes", "u": "hours", "j": "days"}  # these count only alone in brackets
 _ASIDE = re.compile(r"[(\[]([^()\[\]]*)[)\]]")
@@ -94,7 +99,10 @@ def is_remark(cell: object) -> bool:
 def _measure(words: list[str], is_aside: bool) -> Header:
     """Take the unit and the pieces out of some words. The other words are returned as the `aside`."""
     rest: list[str] = []
-    unit, pieces, is_rate, at = None, None, False, 0
+    unit = None
+    pieces = None
+    is_rate = False
+    at = 0
     while at < len(words):
         word, following = words[at], [*words[at + 1 : at + 3], "", ""]
         count = float(following[0]) if following[0].isascii() and following[0].isdigit() else None

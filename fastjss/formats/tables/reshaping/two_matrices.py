@@ -70,10 +70,8 @@ class _Matrix:
         left = min(next(at for at, cell in enumerate(grid.rows[line]) if cells.text(cell)) for line in lines)
         while width - left > 2 < len(lines) and sum(bool(cells.text(cell)) for cell in grid.rows[lines[0]]) == 1:
             del lines[0]  # a title
-        corner, first = (
-            grid.cell(lines[0], left),
-            [cell for cell in grid.rows[lines[0]][left + 1 :] if cells.text(cell)],
-        )
+        corner = grid.cell(lines[0], left)
+        first = [cell for cell in grid.rows[lines[0]][left + 1 :] if cells.text(cell)]
         names_jobs = not cells.text(corner) or any(each.name == "job" for each in layout.meanings(corner))
         later = {cell for line in lines[1:] for cell in grid.rows[line]}
         has_header = names_jobs or (
