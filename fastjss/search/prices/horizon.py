@@ -30,7 +30,7 @@ _MOST_DRAFTS, _KEPT_DRAFTS = 48, 0.3
 _WINDOWS_PER_CHOICE, _MOST_CHOICES = 3, 200  # each choice copies whole drafts
 _JUDGED_AT = 0.7  # drafts are compared this far into their windows
 _REPRICING_ROUNDS, _REPRICING_GAIN, _REPRICING_SHARE = 15, 0.5, 0.15
-_NEARLY_DONE = 0.9  # if the budget ends with this share of the steps placed, the rule places the rest
+_LEFT_STEPS, _LEFT_SHARE = 25_000, 0.1  # if the budget ends with no more than either left, the rule places them
 _TRUSTED_SETUPS = 0.1  # the share of the steps that must be frozen before their setups are learnt
 
 
@@ -82,10 +82,8 @@ class _Roll:
         draft = self.drafts[0]
         if is_complete(draft):
             return draft
-        nearly_done = run.stopped in ("time", "evaluations") and draft.counts[0].placed > _NEARLY_DONE * len(
-            draft.order
-        )
-        return shop.completed(draft) if nearly_done else None
+        nearly_done = len(draft.order) - draft.counts[0].placed <= max(_LEFT_STEPS, _LEFT_SHARE * len(draft.order))
+        return shop.completed(draft) if nearly_done and run.stopped in ("time", "evaluations") else None
 
     def _reprice(self, draft: Draft, stretch: int) -> None:
         pricing, progress = self.shop.pricing, self.budget.progress

@@ -109,7 +109,7 @@ class PricedShop:
 def priced_plans(run: Run, first: Plan, share: float) -> Iterator[tuple[Plan, Score]]:
     """The priced rule's plan, then endless ones from variations of the rule; none if the shop cannot be priced.
 
-    `first` is any plan of the shop. Pricing takes up to `share` of the budget. Each plan is spent here as one evaluation.
+    `first` is any plan of the shop. Pricing takes up to `share` of the budget. Each plan spends one evaluation.
     """
     view = centre_view(run.arrays, first)
     if view is None:
