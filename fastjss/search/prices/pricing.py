@@ -91,7 +91,8 @@ class Pricing:
         used, by_batch = self._used_by_frozen(draft), np.zeros((_BATCHES, *self._price.shape))
         total, averaged, began = np.zeros_like(self._price), 0, run.budget.progress
         for made in range(rounds):
-            share = max(made / rounds, (run.budget.progress - began) / max(until - began, 1e-9))
+            by_budget = (run.budget.progress - began) / max(until - began, 1e-9)
+            share = max(made / rounds, 2 * by_budget - 1)  # with time to spare, the clock changes nothing
             if share >= 1 or run.over:
                 break
             self._rounds += 1

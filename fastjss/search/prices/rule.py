@@ -114,7 +114,7 @@ def priced_plans(run: Run, first: Plan, share: float) -> Iterator[tuple[Plan, Sc
     view = centre_view(run.arrays, first)
     if view is None:
         return
-    with Workers(run) as workers:
+    with Workers(run, repeatable=True) as workers:
         shop = PricedShop(workers, view)
         drafts = list(shop.find_prices(share))
         if drafts:

@@ -8,16 +8,16 @@ from fastjss.search.run import Run
 
 Outcome = TypeVar("Outcome")
 
-_REPEATABLE_WIDTH = 2  # under an evaluation budget, whatever the workers
+_REPEATABLE_WIDTH = 2  # for rules, and under an evaluation budget, whatever the workers
 _MOST_WIDTH = 16  # each has buffers for the whole shop
 
 
 class Workers:
     """A run's workers, as a context manager. Work is cut into `width` tasks, however many threads do them."""
 
-    def __init__(self, run: Run) -> None:
+    def __init__(self, run: Run, repeatable: bool = False) -> None:
         self.run = run
-        self.width = _REPEATABLE_WIDTH if run.budget.repeatable else min(run.workers, _MOST_WIDTH)
+        self.width = _REPEATABLE_WIDTH if repeatable or run.budget.repeatable else min(run.workers, _MOST_WIDTH)
         others = min(self.width, run.workers) - 1
         self._pool = ThreadPoolExecutor(others) if others else None
 

@@ -26,6 +26,11 @@ def test_the_result_does_not_depend_on_the_workers(size):
     assert one.evaluations == three.evaluations <= 200_000
 
 
+def test_the_rule_repeats_without_a_budget_of_evaluations():
+    one, three = (fastjss.solve(factory(900, 60), "priced", workers=workers, time_limit=600) for workers in (1, 3))
+    assert np.array_equal(one.schedule.start, three.schedule.start)
+
+
 def test_every_feature_gives_plans_that_the_check_agrees_with():
     feasible = 0
     for shop in random_shops(150, FEATURES, jobs=10, steps=4):
