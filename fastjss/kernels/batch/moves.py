@@ -88,7 +88,10 @@ def describe_move(work: Workspace, move: np.record, op: int, position: int) -> b
         first = nodes[first].job_prev
     while not nodes[last].is_last and nodes[Index(last + 1)].position < position:
         last = Index(last + 1)
-    move.op, move.first, move.last, move.position = op, first, last, position
+    move.op = op
+    move.first = first
+    move.last = last
+    move.position = position
     move.anchor = work.order[position] if position < void else void
     return last - first < MAX_CHAIN
 

@@ -27,7 +27,7 @@ _TOURNAMENT = 4  # the first parent is the best of so many; replacement keeps th
 _TIE_NOISE = 0.5  # positions
 
 
-class Pool(NamedTuple):
+class BatchPool(NamedTuple):
     """Up to `size` members, and one more row for a newcomer."""
 
     members: Solutions  # size + 1 rows
@@ -41,7 +41,7 @@ class Pool(NamedTuple):
 
 
 @kernel
-def breed(jobs: Array, pool: Pool, children: Solutions) -> None:
+def breed(jobs: Array, pool: BatchPool, children: Solutions) -> None:
     """Fill `children.order` from pairs of members, of which there are at least two."""
     count, values = pool.count[0], pool.members.value
     for child in range(len(children.value)):
@@ -58,7 +58,7 @@ def breed(jobs: Array, pool: Pool, children: Solutions) -> None:
 
 
 @inline
-def _recombine(jobs: Array, pool: Pool) -> None:
+def _recombine(jobs: Array, pool: BatchPool) -> None:
     """Set a child's keys from its parents' positions."""
     stream, size, in_first = pool.stream, len(pool.keys), pool.positions[0]
     kind, chance = _KINDS[below(stream, len(_KINDS))], uniform(stream)
@@ -89,7 +89,7 @@ def _middle(positions: Array, job: np.record) -> float:
 
 
 @inline
-def _set_keys(pool: Pool, job: np.record, from_second: float, shift: float) -> None:
+def _set_keys(pool: BatchPool, job: np.record, from_second: float, shift: float) -> None:
     """Blend a job's positions in the parents, and shift them."""
     key = 0
     for op in range(job.first, job.last + 1):
@@ -101,7 +101,7 @@ def _set_keys(pool: Pool, job: np.record, from_second: float, shift: float) -> N
 
 
 @inline
-def _sort_by_keys(pool: Pool, order: Array) -> None:
+def _sort_by_keys(pool: BatchPool, order: Array) -> None:
     keys, counts, total = pool.keys, pool.counts, 0
     for key in range(len(counts)):
         counts[key] = 0
@@ -115,7 +115,7 @@ def _sort_by_keys(pool: Pool, order: Array) -> None:
 
 
 @kernel
-def admit(pool: Pool, children: Solutions, spread: int) -> None:
+def admit(pool: BatchPool, children: Solutions, spread: int) -> None:
     """Add the children. Once the pool is full, each displaces a member or is dropped itself."""
     size = len(pool.distances) - 1
     for child in range(len(children.value)):
@@ -135,7 +135,7 @@ def admit(pool: Pool, children: Solutions, spread: int) -> None:
 
 
 @inline
-def _least_useful(pool: Pool, spread: int) -> int:
+def _least_useful(pool: BatchPool, spread: int) -> int:
     """The worst member that is within `spread` of a better one, or else the worst. Of equals, the later row stays."""
     values, crowded, worst = pool.members.value, -1, 0
     for member in range(len(values)):

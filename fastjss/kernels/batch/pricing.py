@@ -76,7 +76,9 @@ def _time_plainly(work: Workspace, lanes: Lanes, steps: int) -> None:
 def _time_fully(model: Model, work: Workspace, lanes: Lanes, steps: int) -> Vector:
     """Time the steps in any shop. Returns by how much they miss their deadlines."""
     settings, overdue = model.settings[0], load(lanes.job_free, 0) * 0
-    has_setups, has_deadlines, lane_limit = settings.has_setups, settings.has_deadlines, settings.lane_limit
+    has_setups = settings.has_setups
+    has_deadlines = settings.has_deadlines
+    lane_limit = settings.lane_limit
     for step in work.steps[:steps]:
         node, setup = work.nodes[step], load(lanes.setups, step)
         job, machine, active = node.job, node.machine, setup > -1
@@ -130,7 +132,10 @@ def _let_early_jobs_wait(model: Model, work: Workspace, lanes: Lanes, steps: int
 
 @inline
 def _step_backward(model: Model, node: np.record, lanes: Lanes, setup: Vector) -> None:
-    settings, active, job, machine = model.settings[0], setup > -1, node.job, node.machine
+    settings = model.settings[0]
+    active = setup > -1
+    job = node.job
+    machine = node.machine
     job_limit, machine_limit = load(lanes.job_free, job), load(lanes.machine_free, machine)
     limit = maximum(maximum(job_limit, -min(np.int64(node.deadline), settings.lane_limit)), machine_limit)
     end, start = _place(model, node, limit, node.duration, -1)

@@ -46,7 +46,12 @@ def _tabu_search(
     calendar: Calendar | None, model: Model, work: Workspace, lanes: Lanes, rows: Solutions, row: int, evaluations: int
 ) -> int:
     """Search from a row, and end at the best schedule, timed. Returns the evaluations used."""
-    settings, best_order, used, stalled, low, ended = model.settings[0], rows.order[row], 0, 0, 0, False
+    settings = model.settings[0]
+    best_order = rows.order[row]
+    used = 0
+    stalled = 0
+    low = 0
+    ended = False
     work.clock[0] += 2 * settings.tenure  # lifts every ban
     rows.value[row], unsorted = np.inf, settings.sort_every
     load_order(work, best_order)
@@ -75,7 +80,11 @@ def _tabu_search(
 @inline
 def _make_moves(model: Model, work: Workspace, lanes: Lanes, count: int, value: float, best: float) -> tuple[int, int]:
     """Make one iteration's moves. Returns the first position that has changed, and how many were made."""
-    settings, nodes, now, low, made = model.settings[0], work.nodes, work.clock[0], len(work.order), 0
+    settings = model.settings[0]
+    nodes = work.nodes
+    now = work.clock[0]
+    low = len(work.order)
+    made = 0
     if not count:
         return low, made
     for number in range(len(model.jobs) if settings.tie_price else 0):

@@ -45,12 +45,15 @@ def load_order(work: Workspace, order: Array) -> None:
 @inline
 def time_schedule(calendar: Calendar | None, model: Model, work: Workspace, low: int) -> tuple[int, float]:
     """Time the linked nodes, of which those before position `low` have not changed. Returns (violation, value)."""
-    settings, nodes, violation, cost = model.settings[0], work.nodes, 0, 0.0
+    settings = model.settings[0]
+    nodes = work.nodes
+    violation = 0
+    cost = 0.0
     if calendar is None:
         for op in work.order[low:]:
             node = nodes[op]
             arrival, free = later(nodes[node.job_prev].end, node.release), nodes[node.before].end
-            node.end = later(arrival, free) + node.duration
+            node.end = place_next(calendar, node.machine, arrival, free, node.duration)[1]
             node.parent = either(free > arrival, node.before, node.job_prev)
     else:
         violation = _time_fully(calendar, model, work)
@@ -128,7 +131,10 @@ def justify_right(work: Workspace) -> None:
 @inline
 def sort_by_end(work: Workspace) -> None:
     """Sort the order into buckets of time. The counting sort is stable, so every job and machine keeps its order."""
-    nodes, order, counts, makespan = work.nodes, work.order, work.counts, 1
+    nodes = work.nodes
+    order = work.order
+    counts = work.counts
+    makespan = 1
     for completion in work.completion:
         makespan = max(makespan, completion)
     buckets_per_tick = (np.uint64(len(order)) << _FRACTION_BITS) // np.uint64(makespan + 1)

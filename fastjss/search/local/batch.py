@@ -11,7 +11,7 @@ import numpy as np
 from fastjss.arrays.plans import score_of
 from fastjss.arrays.shop import Arrays
 from fastjss.kernels.batch.model import Lanes, Solutions, Workspace
-from fastjss.kernels.batch.pool import KEY_SPAN, KEYS_PER_POSITION, Pool, admit, breed
+from fastjss.kernels.batch.pool import KEY_SPAN, KEYS_PER_POSITION, BatchPool, admit, breed
 from fastjss.kernels.batch.search import improve_rows
 from fastjss.kernels.core.shop import Index, Plan
 from fastjss.kernels.runtime.jit import Array
@@ -27,6 +27,8 @@ _KEPT_SEEDS = 2  # the other first members have every job shifted at random
 _FIRST_SHIFT = 0.35  # by up to this share of the order
 _POOL_PER_ROOT_CHILD, _POOL_RANGE = 0.5, (4, 150)  # the pool grows with the root of the children that the budget holds
 _SPREAD = 0.33  # of the first members' mean distance: how far apart members should be at the start
+_PLAIN_BATCH_SECONDS, _FULL_BATCH_SECONDS = (1e-6, 7e-9), (2e-6, 3e-8)  # in all, and per operation
+_OPERATIONS_PER_DESCENT, _STALLS = 5, 3  # a first guess at a child's length: one batch per so many, and then stalls
 _TASK_SECONDS = 0.01  # long beside Python's share of a task
 _TASK_OVERRUN = 6  # a task is cut off at this many times its usual length, so that limits and Ctrl-C are prompt
 _REPEATABLE_WIDTH = 4  # tasks in flight under an evaluation budget; more would breed from too old a pool
@@ -77,7 +79,8 @@ def tuned_shop(arrays: Arrays, horizon: int) -> BatchShop:
 
 def _seconds_per_batch(shop: BatchShop) -> float:
     """A rough figure from the size alone, so that plans for the budget do not depend on the clock."""
-    return 1e-6 + 7e-9 * shop.size if shop.calendar is None else 2e-6 + 3e-8 * shop.size
+    base, per_operation = _PLAIN_BATCH_SECONDS if shop.calendar is None else _FULL_BATCH_SECONDS
+    return base + per_operation * shop.size
 
 
 class _Search:
@@ -89,7 +92,10 @@ class _Search:
         self.idle_memory: SimpleQueue[tuple[Workspace, Lanes]] = SimpleQueue()
         self.task_evaluations = int(_TASK_SECONDS / _seconds_per_batch(shop)) + 1
         # The counts begin with one child of the usual length: a descent, and a few stalls.
-        self.children, self.evaluations = 1, shop.size // 5 + 3 * int(shop.model.settings["stall"][0])
+        self.children, self.evaluations = (
+            1,
+            shop.size // _OPERATIONS_PER_DESCENT + _STALLS * int(shop.model.settings["stall"][0]),
+        )
         expected_children = run.expected_evaluations(_seconds_per_batch(shop)) / self.evaluations
         self.size = int(np.clip(_POOL_PER_ROOT_CHILD * expected_children**0.5, *_POOL_RANGE))
         self.pool = self._new_pool()
@@ -97,9 +103,9 @@ class _Search:
         self.best, self.best_at = (np.inf, np.inf), 0  # the best (violation, value), and the evaluations it took
         breed(shop.model.jobs, self.pool, shop.new_solutions(0))  # so that the shortest run compiles what any needs
 
-    def _new_pool(self) -> Pool:
+    def _new_pool(self) -> BatchPool:
         operations, rows = self.shop.size, self.size + 1
-        return Pool(
+        return BatchPool(
             members=self.shop.new_solutions(rows),
             count=np.zeros(1, np.int64),
             distances=np.zeros((rows, rows), np.int32),

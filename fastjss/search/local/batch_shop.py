@@ -77,17 +77,17 @@ class BatchShop:
         """The shop's jobs, and then one for each maintenance task."""
         tasks, added = self._tasks, np.zeros(len(self._tasks), JOB)
         added["first"] = added["last"] = np.arange(self.arrays.size, self.size)
-        added["release"], added["early"], added["late"] = tasks["earliest"], tasks["early"], tasks["late"]
+        added["release"] = tasks["earliest"]
+        added["early"] = tasks["early"]
+        added["late"] = tasks["late"]
         added["due"], added["deadline"] = (tasks[date] + tasks["duration"] for date in ("preferred", "latest"))
         return np.concatenate([self.arrays.shop.jobs, added], dtype=JOB)
 
     def _machines(self) -> Array:
         """Each operation's machine. A job with skipped steps gets one of its own for them."""
         options = self.arrays.shop.options
-        machine, skipped = (
-            np.append(options["machine"], self._tasks["machine"]),
-            np.flatnonzero(options["duration"] == 0),
-        )
+        machine = np.append(options["machine"], self._tasks["machine"])
+        skipped = np.flatnonzero(options["duration"] == 0)
         machine[skipped] = self.arrays.shop.machine_count + np.unique(self.job_of[skipped], return_inverse=True)[1]
         return machine
 
@@ -129,7 +129,9 @@ class BatchShop:
             if len(starts):
                 table = np.zeros(len(starts) + 2, LANE_STOP)
                 own = table[1:-1]
-                own["start"], own["end"], own["resumable"] = to_ticks(starts, scale), to_ticks(ends, scale), resumable
+                own["start"] = to_ticks(starts, scale)
+                own["end"] = to_ticks(ends, scale)
+                own["resumable"] = resumable
                 passed = np.searchsorted(own["end"], np.arange(STOP_BUCKETS) << shift, "right")
                 next_stop[machine] = sum(map(len, tables)) + 1 + passed
                 tables.append(table)
@@ -142,7 +144,10 @@ class BatchShop:
 
     def new_memory(self) -> tuple[Workspace, Lanes]:
         """What one thread needs to search."""
-        size, jobs, machines, nodes = self.size, len(self.model.jobs), self._machine_count, len(self._nodes)
+        size = self.size
+        jobs = len(self.model.jobs)
+        machines = self._machine_count
+        nodes = len(self._nodes)
         work = Workspace(
             nodes=self._nodes.copy(),
             order=np.zeros(size, Index),
@@ -173,7 +178,10 @@ class BatchShop:
 
     def plan_of(self, work: Workspace) -> Plan:
         """The schedule that a workspace has timed, with the waits of its early jobs."""
-        arrays, jobs, count, ops = self.arrays, self.model.jobs, self.arrays.size, work.nodes[: self.size]
+        arrays = self.arrays
+        jobs = self.model.jobs
+        count = self.arrays.size
+        ops = work.nodes[: self.size]
         plan, hold = new_plan(arrays, work.order[work.order < count]), np.zeros(self.size, np.int64)
         end = work.latest_end if self.model.settings["waits"][0] else ops["end"]
         start = place(self.calendar, ops["machine"], end, ops["duration"], forward=False)[:, 0]

@@ -20,6 +20,7 @@ from fastjss.search.seeding.starts import best_seeds, given_plans
 # Shares of the budget that are left to the annealer, which is slow on large shops but knows the whole model.
 _FOR_UNKNOWN_COSTS, _FOR_FIXED_TIMES = 0.4, 0.1
 
+_CLOSING_SECONDS = 1e-6  # per operation, to turn a draft into a plan and time it
 _PRICING_SHARE = 0.35  # at most; only shops of about a million operations need it all
 
 # Prices give way to annealing if their short roll does not beat the best plain rule, or if their own rule does not and
@@ -57,7 +58,8 @@ def run_priced_search(run: Run) -> Plan | None:
 class _Search:
     def __init__(self, shop: PricedShop, effort: float) -> None:
         self.shop, self.budget = shop, shop.run.budget
-        self.until = 1 - _annealing_share(shop.run.arrays)
+        self.closing = 0.0 if self.budget.repeatable else _CLOSING_SECONDS * shop.run.arrays.size
+        self.until = 1 - max(_annealing_share(shop.run.arrays), self.closing / (self.budget.time_limit + self.closing))
         self.effort = effort * self.until  # moves per operation
         self.draft, self.score = shop.empty, Score(0, math.inf)  # the best by the prices' own count
 
@@ -79,11 +81,20 @@ class _Search:
             self.until = min(self.until, 1 - _FOR_UNKNOWN_COSTS)
         polishing = float(np.interp(np.log(self.effort), np.log(_POLISH_MOVES), _POLISH_SHARES))
         self._roll_and_polish(self._after(1 - polishing))
-        if run.over:
+        if self._is_over():
             return run.best
         start = shop.first_draft() if not given.violation and given.cost < self.score.cost else self.draft
         self._keep(polish(shop, start, self.until))
-        return shop.view.plan_of(self.draft) if self.score.cost < run.score.cost else run.best
+        if self._is_over() or self.score.cost >= run.score.cost:
+            return run.best
+        return shop.view.plan_of(self.draft)  # it breaks a hard limit, which annealing may mend
+
+    def _is_over(self) -> bool:
+        """End the run if there is no time to set up another stage and to time its result."""
+        run = self.shop.run
+        if not run.over and self.budget.seconds + 2 * self.closing > self.budget.time_limit:
+            run.stopped = "time"
+        return run.over
 
     def _roll_and_polish(self, until: float) -> None:
         """One long roll; or several, if moves abound, as which orders slip is partly luck."""

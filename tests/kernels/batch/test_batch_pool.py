@@ -4,7 +4,7 @@ import pytest
 import fastjss
 from fastjss.arrays.plans import order_by
 from fastjss.arrays.shop import Arrays
-from fastjss.kernels.batch.pool import KEY_SPAN, KEYS_PER_POSITION, Pool, admit, breed
+from fastjss.kernels.batch.pool import KEY_SPAN, KEYS_PER_POSITION, BatchPool, admit, breed
 from fastjss.kernels.core.shop import Index
 from fastjss.kernels.runtime.rng import new_stream
 from fastjss.search.local.batch_shop import BatchShop
@@ -16,7 +16,7 @@ def empty_pool(shop, generator):
     counts = np.zeros(KEY_SPAN * KEYS_PER_POSITION * shop.size, Index)
     scratch = np.zeros((2, shop.size), Index), np.zeros(shop.size, Index), counts
     tables = np.zeros(1, np.int64), np.zeros((SIZE + 1, SIZE + 1), np.int32)
-    return Pool(shop.new_solutions(SIZE + 1), *tables, shop.started, *scratch, new_stream(generator))
+    return BatchPool(shop.new_solutions(SIZE + 1), *tables, shop.started, *scratch, new_stream(generator))
 
 
 def naive_survivors(values, ranks, spread):
