@@ -37,7 +37,8 @@ def new_plan(arrays: Arrays, order: Array, option: Array | None = None) -> Plan:
         too_long = duration > arrays.calendar.hours["longest"][shop.options["machine"][option]]
         duration[too_long] = extras.options["shortest"][option[too_long]]
     hold, rest = np.zeros(count, np.int64), np.zeros(count, np.bool_)
-    return Plan(np.array(order, Index), option, duration, hold, rest, _latest_slots(arrays), switch_on)
+    setup_hold = np.zeros(count if arrays.side else 0, np.int64)
+    return Plan(np.array(order, Index), option, duration, hold, rest, _latest_slots(arrays), switch_on, setup_hold)
 
 
 def copy_plan(plan: Plan) -> Plan:

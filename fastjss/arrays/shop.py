@@ -8,6 +8,7 @@ from fastjss.arrays.calendar import build_calendar
 from fastjss.arrays.extras import build_extras, needs_extras
 from fastjss.arrays.objective import JOB_PRICES, build_peaks, peak_prices, price_jobs
 from fastjss.arrays.obstacles import refuse_impossible_limits, refuse_tiny_periods, usable_options
+from fastjss.arrays.side import build_side
 from fastjss.kernels.core.calendar import Calendar
 from fastjss.kernels.core.shop import JOB, NEVER, OPERATION, OPTION, Extras, Shop
 from fastjss.kernels.runtime.jit import Array
@@ -28,7 +29,7 @@ class Arrays:
     def __init__(self, problem: Problem, anchor: Anchor | None = None, decimals: int = 0) -> None:
         self.problem = problem
         self.scale = scale = _scale(problem, max(decimals, decimals_of([anchor.now], anchor.start) if anchor else 0))
-        wants_extras = anchor is not None or needs_extras(problem)
+        wants_extras = anchor is not None or needs_extras(problem) or bool(problem.side_constraints)
         has_downtime = problem.downtime or any(machine.downtime for machine in problem.machines)
         self.calendar = build_calendar(problem, scale) if wants_extras or has_downtime else None
         if self.calendar is not None and has_downtime:
@@ -42,6 +43,9 @@ class Arrays:
         if wants_extras and self.calendar is not None:
             refuse_impossible_limits(problem, self.calendar, scale, self.usable)
             self.extras = build_extras(problem, scale, self.usable, anchor)
+        self.side = None
+        if problem.side_constraints and self.calendar is not None:
+            self.side = build_side(problem, scale, self.usable, self.calendar)
 
     @property
     def may_not_fit(self) -> bool:

@@ -42,6 +42,43 @@ def _is_constant(value: object) -> bool:
     return isinstance(value, np.ndarray) and value.dtype == np.float64 and value.strides == (0,) and len(value) > 0
 
 
+def _no_rows() -> Ints:
+    return np.zeros(0, np.int64)
+
+
+@dataclass(frozen=True, eq=False)
+class Needs(_PickledByFields):
+    """Option `option[i]` uses `units[i]` of resource number `resource[i]`. Rows are sorted by option."""
+
+    option: Ints = field(default_factory=_no_rows)
+    resource: Ints = field(default_factory=_no_rows)
+    units: Ints = field(default_factory=_no_rows)
+
+    def __post_init__(self) -> None:
+        for name in ("option", "resource", "units"):
+            freeze_index(self, name)
+
+    def __len__(self) -> int:
+        return len(self.option)
+
+
+@dataclass(frozen=True, eq=False)
+class Links(_PickledByFields):
+    """Operation `operation[i]` starts at least `min_wait[i]` after operation `after[i]` ends. Sorted by `operation`."""
+
+    operation: Ints = field(default_factory=_no_rows)
+    after: Ints = field(default_factory=_no_rows)
+    min_wait: Floats = DEFAULT
+
+    def __post_init__(self) -> None:
+        freeze_index(self, "operation")
+        freeze_index(self, "after")
+        fill_columns(self, len(self), min_wait=0)
+
+    def __len__(self) -> int:
+        return len(self.operation)
+
+
 @dataclass(frozen=True, eq=False)
 class Jobs(_PickledByFields):
     """Job j owns operations first[j] to first[j + 1] - 1. `families` holds only those that are not the job's name."""
@@ -72,16 +109,21 @@ class Jobs(_PickledByFields):
 
 @dataclass(frozen=True, eq=False)
 class Operations(_PickledByFields):
-    """Operation i owns options first[i] to first[i + 1] - 1. `names` and `families` hold only those given."""
+    """Operation i owns options first[i] to first[i + 1] - 1. `names` and `families` hold only those given.
+
+    `min_wait` and `max_wait` bound the time since the end of the job's previous operation.
+    """
 
     first: Ints
     fixed_start: Floats = DEFAULT
     names: Mapping[int, str] = field(default_factory=dict)
     families: Mapping[int, str] = field(default_factory=dict)
+    min_wait: Floats = DEFAULT
+    max_wait: Floats = DEFAULT
 
     def __post_init__(self) -> None:
         freeze_index(self, "first")
-        fill_columns(self, len(self), fixed_start=np.nan)
+        fill_columns(self, len(self), fixed_start=np.nan, min_wait=0, max_wait=np.nan)
 
     def __len__(self) -> int:
         return len(self.first) - 1
@@ -104,6 +146,8 @@ class Options(_PickledByFields):
     tooling: Floats = DEFAULT
     exponent: Floats = DEFAULT
     labels: Mapping[int, Mapping[str, Any]] = field(default_factory=dict)
+    needs: Needs = field(default_factory=Needs)
+    setup_needs: Needs = field(default_factory=Needs)
 
     def __post_init__(self) -> None:
         freeze_index(self, "machine")

@@ -76,6 +76,7 @@ class Machine:
     economics: Economics | None = None
     capacity: float | None = None
     breakdowns: Breakdowns | None = None
+    blocking: bool = False
 
     def times(self) -> list[float]:
         """Every time and length of time that bears on a schedule."""

@@ -8,11 +8,12 @@ from itertools import pairwise
 
 import numpy as np
 
-from fastjss.model.columns import Ints, Jobs, Operations, Options, _PickledByFields
+from fastjss.model.columns import Ints, Jobs, Links, Operations, Options, _PickledByFields
 from fastjss.model.errors import InputError, unknown
 from fastjss.model.machine import Downtime, Machine
 from fastjss.model.reading import Reading
-from fastjss.model.ticks import decimals_of
+from fastjss.model.resource import Resource
+from fastjss.model.ticks import compact, decimals_of
 
 
 @dataclass(frozen=True)
@@ -45,6 +46,9 @@ class Problem(_PickledByFields):
         name: A label for messages and reports.
         clock: What ties times to dates, if anything does.
         reading: How its file was read: see `facts` and `warnings` there.
+        resources: The crews, workers and tools that options need.
+        links: The operations that must wait for operations of other jobs.
+        transport: The time to carry a job from one machine to another, by their names.
     """
 
     machines: tuple[Machine, ...]
@@ -57,6 +61,9 @@ class Problem(_PickledByFields):
     name: str = ""
     clock: Clock | None = None
     reading: Reading = field(default_factory=Reading)
+    resources: tuple[Resource, ...] = ()
+    links: Links = field(default_factory=Links)
+    transport: Mapping[str, Mapping[str, float]] = field(default_factory=dict)
 
     def __repr__(self) -> str:
         sizes = f"{len(self.jobs)} jobs, {len(self.machines)} machines, {len(self.operations)} operations"
@@ -77,8 +84,25 @@ class Problem(_PickledByFields):
         """The decimal places of the finest time in the problem."""
         jobs, options = self.jobs, self.options
         rules = [time for machine in (*self.machines, Machine("", self.downtime)) for time in machine.times()]
+        rules += [time for resource in self.resources for time in resource.times()]
+        rules += [time for row in self.transport.values() for time in row.values()]
         dates = jobs.release, jobs.due, jobs.deadline, self.operations.fixed_start
-        return decimals_of(rules, *dates, options.duration, options.idle_setup, options.min_duration)
+        waits = self.operations.min_wait, self.operations.max_wait, self.links.min_wait
+        return decimals_of(rules, *dates, *waits, options.duration, options.idle_setup, options.min_duration)
+
+    @cached_property
+    def side_constraints(self) -> tuple[str, ...]:
+        """Which of needs, setup_needs, after, min_wait, max_wait, transport and blocking bear on the schedule."""
+        used = {
+            "needs": len(self.options.needs),
+            "setup_needs": len(self.options.setup_needs),
+            "after": len(self.links),
+            "min_wait": compact(self.operations.min_wait).any(),
+            "max_wait": not np.isnan(compact(self.operations.max_wait)).all(),
+            "transport": any(any(row.values()) for row in self.transport.values()),
+            "blocking": any(machine.blocking for machine in self.machines),
+        }
+        return tuple(name for name, is_used in used.items() if is_used)
 
     def downtime_of(self, machine: int) -> tuple[Downtime, ...]:
         """All the downtime that applies to a machine.

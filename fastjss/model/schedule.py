@@ -28,6 +28,8 @@ class Schedule(Timetable):
         maintenance: The tasks that are done, each as (machine, task, start, end).
         switch_on: When each machine is switched on. Default: 0.
         info: Further fields of the schedule file, such as the method and the seed.
+        choice: Each operation's option, counted from 0 within the operation, or -1. It is needed only where two
+            options share the operation's machine.
     """
 
     def __repr__(self) -> str:
@@ -64,7 +66,7 @@ class Schedule(Timetable):
     @cached_property
     def option(self) -> Ints:
         """Each operation's row in `problem.options`; -1 where it stands on a machine that cannot do it."""
-        return options_on(self.problem, self.machine)
+        return options_on(self.problem, self.machine, self.choice)
 
     def arrays(self) -> dict[str, np.ndarray]:
         """The schedule as columns, which `pandas.DataFrame` takes as they are.

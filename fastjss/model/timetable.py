@@ -10,14 +10,21 @@ from fastjss.model.columns import DEFAULT, Floats, Ints, _PickledByFields, fill_
 from fastjss.model.problem import Problem
 
 
-def options_on(problem: Problem, machine: Ints) -> Ints:
-    """Each operation's row in `problem.options` on its entry in `machine`; -1 where that machine cannot do it."""
+def options_on(problem: Problem, machine: Ints, choice: Ints | None = None) -> Ints:
+    """Each operation's row in `problem.options`: the one on its `machine` that agrees with its `choice`, if it has one.
+
+    The row is -1 where no option fits, or more than one.
+    """
     options, owner = problem.options, problem.operation_of
-    if len(options) == len(machine):
+    if len(options) == len(machine) and choice is None:
         return np.where(options.machine == machine, np.arange(len(machine)), -1)
     used = np.flatnonzero(options.machine == machine[owner])
+    if choice is not None:
+        wanted = choice[owner[used]]
+        used = used[(wanted < 0) | (wanted == used - problem.operations.first[owner[used]])]
     chosen = np.full(len(machine), -1)
     chosen[owner[used]] = used
+    chosen[owner[used[1:]][np.diff(owner[used]) == 0]] = -1
     return chosen
 
 
@@ -43,8 +50,11 @@ class Timetable(_PickledByFields):
     maintenance: tuple[Service, ...] = ()
     switch_on: Floats = DEFAULT
     info: Mapping[str, Any] = field(default_factory=dict)
+    choice: Ints | None = None
 
     def __post_init__(self) -> None:
         freeze_index(self, "machine")
+        if self.choice is not None:
+            freeze_index(self, "choice")
         fill_columns(self, len(self.machine), start=0, end=0, setup_start=np.nan, setup_end=np.nan)
         fill_columns(self, len(self.problem.machines), switch_on=0)

@@ -131,6 +131,7 @@ class Plan(NamedTuple):
     rest: Array  # by operation: let the machine idle first, to use the idle setup
     slots: Array  # (tasks,) of SLOT, machine by machine and in the order they are done
     switch_on: Array  # by machine: the time
+    setup_hold: Array  # by operation: its setup starts no sooner; empty in a shop without side constraints
 
 
 @inline

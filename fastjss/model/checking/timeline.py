@@ -65,7 +65,7 @@ class Timeline:
         self.problem, self.schedule, self.scale = problem, schedule, scale
         self.start, self.end = self.ticks(schedule.start), self.ticks(schedule.end)
         self.switch_on = self.ticks(schedule.switch_on)
-        self.option = options_on(problem, schedule.machine)
+        self.option = options_on(problem, schedule.machine, schedule.choice)
         self.duration = self.ticks(problem.options.duration[self.option])
         self.services = [service for service in schedule.maintenance if self.task_of(service)]
         self.activities = self._sorted_activities()

@@ -22,7 +22,7 @@ def batch_covers(arrays: Arrays) -> bool:
     """Whether the orders on the machines are all there is to decide, and the jobs' ends all that costs."""
     jobs, extras = arrays.shop.jobs, arrays.extras
     costs = (jobs["flow"] + jobs["late"] + jobs["tardy"]).any() or len(arrays.shop.peaks.prices)
-    if arrays.flexible or arrays.may_not_fit or not costs or not _waits_are_simple(arrays):
+    if arrays.side or arrays.flexible or arrays.may_not_fit or not costs or not _waits_are_simple(arrays):
         return False
     return extras is None or not (
         extras.shift_price
