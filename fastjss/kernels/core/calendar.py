@@ -78,6 +78,13 @@ def open_time(calendar: Calendar | None, machine: int, begin: int, end: int) -> 
     return _count_open(calendar, machine, begin, end)
 
 
+@inline
+def next_pause(calendar: Calendar, machine: int, at: int) -> tuple[int, int]:
+    """The (start, end) of the machine's first resumable stop that is not over at `at`; past NEVER if there is none."""
+    hours = calendar.hours[machine]
+    return _next_stop(calendar.stops, hours.soft, hours.soft_periodic, hours.end, at, 1)
+
+
 @kernel
 def place_all(calendar: Calendar, machines: Array, times: Array, works: Array, forward: bool, spans: Array) -> None:
     """Fill each row of `spans` with the `earliest` placement from its time, or the `latest` one by it."""

@@ -68,30 +68,41 @@ def time_fully(shop: Shop, calendar: Calendar, extras: Extras, graph: Graph, nod
     if node < count:
         _time_operation(shop, calendar, extras, graph, node)
     else:
-        _close_machine(calendar, extras, graph, node - count)
+        close_machine(calendar, extras, graph, node - count)
 
 
 @inline
 def _time_operation(shop: Shop, calendar: Calendar, extras: Extras, graph: Graph, op: int) -> None:
-    """Find when the job is ready, place the operation, and charge for its option, its pin and its deadline."""
-    node, detail, given = graph.nodes[op], graph.details[op], extras.operations[op]
-    ready = graph.nodes[node.job_prev].end
-    if given.fixed_start >= 0:
-        ready = max(ready, given.fixed_start)
-    else:
-        may_wait = not extras.no_waiting or (node.duration > 0 and extras.options[node.option].idle_setup >= 0)
-        ready = max(ready, extras.now, node.hold if may_wait else 0)
+    """Find when the job is ready, place the operation, and charge for it."""
+    node, detail = graph.nodes[op], graph.details[op]
+    ready = max(graph.nodes[node.job_prev].end, allowed_from(extras, node, op))
     if node.duration:
         _place_on_machine(calendar, extras, graph, op, ready)
     else:
         node.start = node.end = detail.setup_start = detail.setup_end = ready
+    charge_operation(shop, extras, graph, op)
+
+
+@inline
+def allowed_from(extras: Extras, node: np.record, op: int) -> int:
+    """The earliest start that an operation's pin allows, or else its hold and the present."""
+    if extras.operations[op].fixed_start >= 0:
+        return extras.operations[op].fixed_start
+    may_wait = not extras.no_waiting or (node.duration > 0 and extras.options[node.option].idle_setup >= 0)
+    return max(extras.now, node.hold if may_wait else 0)
+
+
+@inline
+def charge_operation(shop: Shop, extras: Extras, graph: Graph, op: int) -> None:
+    """Charge a placed operation for its option, its pin and its deadline."""
+    node, detail, given = graph.nodes[op], graph.details[op], extras.operations[op]
     detail.cost += detail.price
     if given.fixed_start >= 0:
-        detail.violation += _violation(extras, node.start - given.fixed_start)
+        detail.violation += violation_for(extras, node.start - given.fixed_start)
     if given.planned_start >= 0:
         detail.cost += extras.shift_price * abs(node.start - given.planned_start)
     if node.job_next >= len(graph.order):
-        detail.violation += _violation(extras, node.end - shop.jobs[node.job].deadline)
+        detail.violation += violation_for(extras, node.end - shop.jobs[node.job].deadline)
 
 
 @inline
@@ -111,18 +122,18 @@ def _place_on_machine(calendar: Calendar, extras: Extras, graph: Graph, op: int,
             waits = open_time(calendar, machine, free, setup_start) or open_time(calendar, machine, setup_end, start)
             if idled or waits or detail.rest:
                 setup, rested = idle_setup, free if idled else place_work(calendar, machine, free, 1)[1]
-                fitted = _place_idle_setup(calendar, machine, max(rested, now), ready, setup, node.duration)
+                fitted = place_idle_setup(calendar, machine, max(rested, now), ready, setup, node.duration)
                 setup_start, setup_end, start, end, violation = fitted
         if slot == rules.end_task or end <= graph.slots[slot].trigger:
             break
         spare_until = ready - change if idle_setup < 0 else 0
-        free, waited = _do_maintenance(calendar, extras, graph, detail, slot, free, spare_until)
+        free, waited = do_maintenance(calendar, extras, graph, detail, slot, free, spare_until)
         slot, idled = slot + 1, idled or waited
     if rules.economics:
         if setup and idle_setup < 0 and start - setup_end > rules.max_idle_length:
-            setup_start, setup_end = _split_the_wait(calendar, machine, setup_start, start, setup)
-        _add_idle(calendar, extras, detail, machine, free, setup_start if setup else start)
-        _add_idle(calendar, extras, detail, machine, setup_end if setup else start, start)
+            setup_start, setup_end = split_the_wait(calendar, machine, setup_start, start, setup)
+        add_idle(calendar, extras, detail, machine, free, setup_start if setup else start)
+        add_idle(calendar, extras, detail, machine, setup_end if setup else start, start)
     node.start, node.end = start, end
     detail.setup_start, detail.setup_end = setup_start, setup_end
     detail.next_slot = slot
@@ -131,7 +142,7 @@ def _place_on_machine(calendar: Calendar, extras: Extras, graph: Graph, op: int,
 
 
 @subroutine
-def _place_idle_setup(
+def place_idle_setup(
     calendar: Calendar, machine: int, free: int, ready: int, setup: int, work: int
 ) -> tuple[int, int, int, int, int]:
     """Place an idle setup and its operation with no idle time between. Returns their spans and a violation."""
@@ -149,14 +160,14 @@ def _place_idle_setup(
 
 
 @subroutine
-def _split_the_wait(calendar: Calendar, machine: int, free: int, start: int, setup: int) -> tuple[int, int]:
+def split_the_wait(calendar: Calendar, machine: int, free: int, start: int, setup: int) -> tuple[int, int]:
     """The span of a changeover in the middle of a wait, which makes two short idle stretches of one too long."""
     setup_start, setup_end, missed = place_work(calendar, machine, (free + start - setup) // 2, setup)
     return (setup_start, setup_end) if setup_end <= start and not missed else latest(calendar, machine, start, setup)
 
 
 @inline
-def _do_maintenance(
+def do_maintenance(
     calendar: Calendar, extras: Extras, graph: Graph, detail: np.record, slot: int, free: int, spare_until: int
 ) -> tuple[int, bool]:
     """Do a slot's task, charged to `detail`. Returns its end, and whether the machine idled before it.
@@ -175,12 +186,12 @@ def _do_maintenance(
     graph.task_times[chosen.task, 0], graph.task_times[chosen.task, 1] = start, end
     shift_cost = deviation_cost(start - task.preferred, task.late, task.early)
     detail.cost += rules.maintenance_price * task.duration + shift_cost
-    detail.violation += missed + _violation(extras, start - task.latest)
-    return end, _add_idle(calendar, extras, detail, task.machine, free, start) > 0
+    detail.violation += missed + violation_for(extras, start - task.latest)
+    return end, add_idle(calendar, extras, detail, task.machine, free, start) > 0
 
 
 @inline
-def _close_machine(calendar: Calendar, extras: Extras, graph: Graph, machine: int) -> None:
+def close_machine(calendar: Calendar, extras: Extras, graph: Graph, machine: int) -> None:
     """Do the tasks still owed, and charge what depends on all of the machine's work."""
     ring, rules = len(graph.order) + machine, extras.machines[machine]
     detail, last = graph.details[ring], graph.nodes[ring].before
@@ -193,7 +204,7 @@ def _close_machine(calendar: Calendar, extras: Extras, graph: Graph, machine: in
         if slot < graph.details[last].next_slot:
             detail.violation += 0 if owed else extras.breach
         elif owed:
-            free, _ = _do_maintenance(calendar, extras, graph, detail, np.int64(slot), free, NEVER)
+            free, _ = do_maintenance(calendar, extras, graph, detail, np.int64(slot), free, NEVER)
     if rules.economics or rules.capacity < NEVER:
         _charge_machine(calendar, extras, graph, machine, free)
 
@@ -204,7 +215,7 @@ def _charge_machine(calendar: Calendar, extras: Extras, graph: Graph, machine: i
     ring, rules = len(graph.order) + machine, extras.machines[machine]
     detail, switch_on = graph.details[ring], graph.nodes[ring].end
     on_time = max(free - switch_on, rules.min_on_time)
-    _add_idle(calendar, extras, detail, machine, free, switch_on + on_time)
+    add_idle(calendar, extras, detail, machine, free, switch_on + on_time)
     work = setups = 0
     idle, idle_count = detail.idle, detail.idle_count
     op = graph.nodes[ring].after
@@ -215,7 +226,9 @@ def _charge_machine(calendar: Calendar, extras: Extras, graph: Graph, machine: i
         idle += done.idle
         idle_count += done.idle_count
         op = graph.nodes[op].after
-    detail.violation += _violation(extras, work - rules.capacity) + _violation(extras, idle - rules.max_idle_total)
+    detail.violation += violation_for(extras, work - rules.capacity) + violation_for(
+        extras, idle - rules.max_idle_total
+    )
     detail.violation += extras.breach * max(idle_count - rules.max_idle_count, 0)
     detail.cost += rules.switch_on_price + rules.on_price * on_time + rules.idle_price * idle
     detail.cost += deviation_cost(on_time - rules.on_wish, rules.on_over, rules.on_under)
@@ -223,16 +236,16 @@ def _charge_machine(calendar: Calendar, extras: Extras, graph: Graph, machine: i
 
 
 @inline
-def _add_idle(calendar: Calendar, extras: Extras, detail: np.record, machine: int, begin: int, end: int) -> int:
+def add_idle(calendar: Calendar, extras: Extras, detail: np.record, machine: int, begin: int, end: int) -> int:
     """Add the open time from `begin` to `end` to the idle time of `detail`, and return it."""
     idle = open_time(calendar, machine, begin, end)
     detail.idle += idle
     detail.idle_count += idle > 0
-    detail.violation += _violation(extras, idle - extras.machines[machine].max_idle_length)
+    detail.violation += violation_for(extras, idle - extras.machines[machine].max_idle_length)
     return idle
 
 
 @inline
-def _violation(extras: Extras, excess: int) -> int:
+def violation_for(extras: Extras, excess: int) -> int:
     """The violation for passing a hard limit by `excess`; 0 if that is not positive."""
     return excess + extras.breach if excess > 0 else 0

@@ -43,9 +43,9 @@ def write_plan(
         plan.option[op], plan.duration[op] = placed.option, placed.duration
         plan.order[op], plan.hold[op] = partial.order[op], 0
     if not in_order:
-        _sort_by_start(shop, partial, buffers)
+        sort_by_start(shop, partial, buffers)
     violation, cost = time_plan(shop, calendar, extras, buffers.graph, plan)
-    if buffers.waits and _hold_early_jobs(shop, calendar, extras, buffers):
+    if buffers.waits and hold_early_jobs(shop, calendar, extras, buffers):
         held_violation, held_cost = time_plan(shop, calendar, extras, buffers.graph, plan)
         if held_violation < violation or (held_violation == violation and held_cost < cost):
             return held_violation, held_cost
@@ -55,7 +55,7 @@ def write_plan(
 
 
 @inline
-def _sort_by_start(shop: Shop, partial: PartialSchedule, buffers: PlanBuffers) -> None:
+def sort_by_start(shop: Shop, partial: PartialSchedule, buffers: PlanBuffers) -> None:
     """A stable radix sort. A pin that its job reaches too late still comes after the steps before it."""
     times, counts = buffers.times, buffers.counts
     order, spare = buffers.plan.order, partial.order
@@ -83,7 +83,7 @@ def _sort_by_start(shop: Shop, partial: PartialSchedule, buffers: PlanBuffers) -
 
 
 @inline
-def _hold_early_jobs(shop: Shop, calendar: Calendar | None, extras: Extras | None, buffers: PlanBuffers) -> bool:
+def hold_early_jobs(shop: Shop, calendar: Calendar | None, extras: Extras | None, buffers: PlanBuffers) -> bool:
     """Push all work as late as it goes at no extra cost, and hold last operations there. Says if any is held."""
     nodes, starts, count = buffers.graph.nodes, buffers.times, len(buffers.times)
     held = False
