@@ -34,6 +34,22 @@ def merge(starts: Ints, ends: Ints) -> tuple[Ints, Ints]:
     return starts[np.concatenate(([True], apart))], reach[np.concatenate((apart, [True]))]
 
 
+def ranges(first: Ints, end: Ints) -> tuple[Ints, Ints]:
+    """All the numbers of each range [first, end) in a row: for each, the position of its range, and the number."""
+    counts = np.maximum(end - first, 0)
+    owner = np.repeat(np.arange(len(counts)), counts)
+    return owner, np.arange(len(owner)) + (first - counts.cumsum() + counts)[owner]
+
+
+def occurrences(first: int, length: int, period: int, begins: Ints, ends: Ints) -> Ints:
+    """The starts of a recurring stop, where it overlaps any of some sorted intervals that do not touch."""
+    low, high = np.maximum((begins - first - length) // period + 1, 0), np.maximum(-((first - ends) // period), 0)
+    low[1:] = np.maximum(low[1:], high[:-1])
+    if np.maximum(high - low, 0).sum() > _MOST_STOPS:
+        raise InputError(f"downtime recurs more than {_MOST_STOPS:,} times during work that needs a resource")
+    return first + ranges(low, high)[1] * period
+
+
 class _Cycle(NamedTuple):
     """From `start` to `end`, the pattern of the first `period` ticks repeats."""
 
@@ -79,6 +95,14 @@ class Stops:
             ends.append(starts[-1] + length)
         merged = merge(np.concatenate(starts), np.concatenate(ends))
         return np.maximum(merged[0], begin), np.minimum(merged[1], end)
+
+    def among(self, begins: Ints, ends: Ints) -> tuple[Ints, Ints]:
+        """Merged stops, with all that overlap any of some sorted intervals that do not touch."""
+        starts, stops = [self.starts], [self.ends]
+        for first, length, period in self.periodic:
+            starts.append(occurrences(first, length, period, begins, ends))
+            stops.append(starts[-1] + length)
+        return merge(np.concatenate(starts), np.concatenate(stops))
 
     def cycles(self, horizon: int) -> Iterator[_Cycle]:
         """The stretches before `horizon` with so many recurring stops that it pays to list one common period only."""

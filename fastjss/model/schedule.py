@@ -11,7 +11,7 @@ from fastjss.model.checking.check import Verdict, check
 from fastjss.model.columns import Floats, Ints
 from fastjss.model.notebook import SVG_RENDERERS
 from fastjss.model.timetable import Service as Service
-from fastjss.model.timetable import Timetable, options_on
+from fastjss.model.timetable import Timetable, options_on, stated_choices
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -73,28 +73,34 @@ class Schedule(Timetable):
 
         Returns:
             An array for each of job, index, machine, start, end, setup_start and setup_end. Jobs and machines go by
-            their names.
+            their names. If any operation has two options on its machine, also for option, which is -1 for the others.
         """
         problem, job = self.problem, self.problem.job_of
+        choice = stated_choices(problem, self.option)
         return {
             "job": np.array(list(problem.jobs.names), dtype=object)[job],
             "index": np.arange(len(job)) - problem.jobs.first[job],
             "machine": np.array([machine.name for machine in problem.machines], dtype=object)[self.machine],
             **{name: np.array(getattr(self, name)) for name in ("start", "end", "setup_start", "setup_end")},
+            **({} if choice is None else {"option": choice}),
         }
 
     def records(self) -> list[dict[str, Any]]:
         """A dictionary for each operation, as in the schedule file.
 
         Returns:
-            The fields job, index, machine, start and end, and setup_start and setup_end where there is a setup.
+            The fields job, index, machine, start and end; setup_start and setup_end where there is a setup; and
+            option where the operation has two on its machine.
 
         >>> import fastjss
         >>> fastjss.solve(fastjss.from_matrices([[3, 2]], [[1, 0]])).schedule.records()[1]
         {'job': 'J0', 'index': 1, 'machine': 'M0', 'start': 3.0, 'end': 5.0}
         """
-        columns = [column.tolist() for column in list(self.arrays().values())[:5]]
+        arrays = self.arrays()
+        columns = [column.tolist() for column in list(arrays.values())[:5]]
         records = [{"job": j, "index": i, "machine": m, "start": s, "end": e} for j, i, m, s, e in zip(*columns)]
         for row in np.flatnonzero(~np.isnan(self.setup_start)).tolist():
             records[row] |= {"setup_start": float(self.setup_start[row]), "setup_end": float(self.setup_end[row])}
+        for row in np.flatnonzero(arrays.get("option", np.zeros(0)) >= 0).tolist():
+            records[row]["option"] = int(arrays["option"][row])
         return records

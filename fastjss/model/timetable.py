@@ -28,6 +28,16 @@ def options_on(problem: Problem, machine: Ints, choice: Ints | None = None) -> I
     return chosen
 
 
+def stated_choices(problem: Problem, option: Ints) -> Ints | None:
+    """Each operation's `choice` where another of its options has the same machine, else -1. None if there is none."""
+    if not problem.resources:
+        return None
+    options, owner = problem.options, problem.operation_of
+    sharing = np.bincount(owner[options.machine == options.machine[option][owner]], minlength=len(option))
+    is_stated = (sharing > 1) & (option >= 0)
+    return np.where(is_stated, option - problem.operations.first[:-1], -1) if is_stated.any() else None
+
+
 class Service(NamedTuple):
     """Maintenance task number `task` of a machine, as scheduled."""
 

@@ -15,16 +15,22 @@ from fastjss.formats.io.source import Source
 from fastjss.formats.json import strict_json
 from fastjss.formats.spec import schema
 from fastjss.formats.spec.mistakes import Mistake, Place, quote, refuse, spell, worded
-from fastjss.formats.spec.numbers import denoised
+from fastjss.formats.spec.numbers import denoised, faults
 from fastjss.formats.spec.records import shop_record
 from fastjss.formats.spec.rules import Rules
-from fastjss.formats.spec.validation import COMPRESSION_NUMBERS, JOB_NUMBERS, OPTION_NUMBERS, problem_mistakes
-from fastjss.model.columns import Floats, Ints, Jobs, Operations, Options
+from fastjss.formats.spec.validation import (
+    COMPRESSION_NUMBERS,
+    JOB_NUMBERS,
+    OPERATION_NUMBERS,
+    OPTION_NUMBERS,
+    problem_mistakes,
+)
+from fastjss.model.columns import Floats, Ints, Jobs, Links, Needs, Operations, Options
 from fastjss.model.errors import InputError, unknown
 from fastjss.model.problem import Problem
 
 _SETTINGS = {"name", "start", "time_unit", "time_zone", "due_time", "timing"}
-_DEFAULTS = {"release": 0, "weight": 1, "cost": 0, "penalty": 0, "rate": 0, "tooling": 0, "exponent": 0}
+_DEFAULTS = {"release": 0, "weight": 1, "cost": 0, "penalty": 0, "rate": 0, "tooling": 0, "exponent": 0, "min_wait": 0}
 
 
 def read(source: Source) -> list[Problem]:
@@ -35,7 +41,7 @@ def read(source: Source) -> list[Problem]:
 
 
 def dump(problem: Problem) -> bytes:
-    """A problem as JSON, with a line for each setting, machine and job."""
+    """A problem as JSON, with a line for each setting, machine, resource and job."""
     encode, lines = msgspec.json.encode, []
     for key, value in msgspec.structs.asdict(shop_record(problem)).items():
         if isinstance(value, list):
@@ -75,7 +81,9 @@ def _problem(shop: schema.Shop, label: str, default_name: str) -> Problem:
     routes = _JobRecords(shop.jobs or [], rules)
     jobs, operations, options = routes.jobs(), routes.operations(), routes.options()
     rules.note_overdue(jobs)
-    problem = Problem(jobs=jobs, operations=operations, options=options, **rules.settings(default_name))
+    problem = Problem(
+        jobs=jobs, operations=operations, options=options, links=routes.links(), **rules.settings(default_name)
+    )
     refuse(
         label, worded(chain(rules.mistakes, map(rules.as_written, problem_mistakes(problem))), partial(_locate, shop))
     )
@@ -83,8 +91,8 @@ def _problem(shop: schema.Shop, label: str, default_name: str) -> Problem:
 
 
 def _locate(shop: schema.Shop, place: Place) -> str:
-    """A place as the file has it, with the name of its job or machine."""
-    if len(place) < 2 or place[0] not in ("jobs", "machines"):
+    """A place as the file has it, with the name of its job, machine or resource."""
+    if len(place) < 2 or place[0] not in schema.NAMED_PARTS:
         return spell(place)
     owner = getattr(shop, str(place[0]))[place[1]]
     if place[4:5] == ("options",) and owner.operations[place[3]].options is None:
@@ -128,7 +136,7 @@ class _JobRecords:
         return Jobs([job.name for job in records], self.first_step, families=_texts(records, "family"), **columns)
 
     def operations(self) -> Operations:
-        columns = self._columns(self.steps, {"fixed_start": "time"}, self._step_place)
+        columns = self._columns(self.steps, OPERATION_NUMBERS, self._step_place)
         names, families = _texts(self.steps, "name"), _texts(self.steps, "family")
         return Operations(self.first_choice, names=names, families=families, **columns)
 
@@ -141,7 +149,50 @@ class _JobRecords:
         if speeds := _field(self.choices, "compression"):
             fixed = schema.Compression(np.nan, 0, 0, 0)
             columns |= self._columns([speed or fixed for speed in speeds], COMPRESSION_NUMBERS, self._choice_place)
-        return Options(machine, duration, **columns)
+        return Options(machine, duration, needs=self._needs("needs"), setup_needs=self._needs("setup_needs"), **columns)
+
+    def links(self) -> Links:
+        if not (lists := _field(self.steps, "after")):
+            return Links()
+        jobs, first = {job.name: number for number, job in enumerate(self.job_records)}, self.first_step.tolist()
+        rows: list[tuple[int, int, float]] = []
+        for step, links in enumerate(lists):
+            for number, link in enumerate(links or ()):
+                job = jobs.get(link.job)
+                count = 0 if job is None else first[job + 1] - first[job]
+                index = count - 1 if link.index is None else link.index
+                if job is not None and index % 1 == 0 and 0 <= index < count:
+                    rows.append((step, first[job] + int(index), link.min_wait or 0))
+                elif len(self.rules.mistakes) > MAX_MISTAKES:
+                    break
+                elif job is None:
+                    cause = unknown("job", link.job, list(jobs)[:1000])
+                    self._note((*self._step_place(step), "after", number, "job"), cause)
+                elif count:
+                    cause = f"job {quote(link.job)} has no operation {index:g}; its own count from 0 to {count - 1}"
+                    self._note((*self._step_place(step), "after", number, "index"), cause)
+        operation, after, min_wait = np.array(rows).reshape(-1, 3).T
+        return Links(operation, after, denoised(min_wait))
+
+    def _needs(self, field: str) -> Needs:
+        if not (tables := _field(self.choices, field)):
+            return Needs()
+        numbers = {resource.name: number for number, resource in enumerate(self.rules.resources)}
+        tables = [table or {} for table in tables]
+        option = np.repeat(np.arange(len(tables)), list(map(len, tables)))
+        names = list(chain.from_iterable(tables))
+        resource = np.fromiter(map(numbers.get, names, repeat(-1)), np.int64, len(names))
+        units = np.fromiter(chain.from_iterable(map(dict.values, tables)), np.float64, len(names))
+        advice = "" if numbers else '; list it under resources, like [{"name": "Crew", "capacity": 2}]'
+        for row in np.flatnonzero(resource < 0)[: MAX_MISTAKES + 1]:
+            cause = unknown("resource", names[row], list(numbers)[:1000]) + advice
+            self._note((*self._choice_place(int(option[row])), field), cause)
+        for row, cause in faults(units.copy(), "count"):
+            units[row] = 1
+            if len(self.rules.mistakes) <= MAX_MISTAKES:
+                self._note((*self._choice_place(int(option[row])), field, names[row]), cause)
+        kept = (resource >= 0) & (units > 0)
+        return Needs(option[kept], resource[kept], units[kept].astype(np.int64))
 
     def _machines(self) -> Ints:
         numbers = {machine.name: number for number, machine in enumerate(self.rules.machines)}

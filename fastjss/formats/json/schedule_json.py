@@ -20,6 +20,7 @@ from fastjss.model.errors import InputError
 from fastjss.model.problem import Problem
 from fastjss.model.schedule import Schedule, Service
 from fastjss.model.ticks import MAX_TICKS
+from fastjss.model.timetable import stated_choices
 
 TIMES = ("start", "end", "setup_start", "setup_end")
 _Task = tuple[str, float, float, float]  # machine, index, start, end
@@ -49,6 +50,7 @@ class _OperationRecord(Struct, omit_defaults=True, gc=False):
     setup_end: float | None = None
     start_date: str | None = None
     end_date: str | None = None
+    option: float | None = None
 
 
 class _MaintenanceRecord(Struct):
@@ -117,9 +119,25 @@ def assemble(problem: Problem, plan: NamedPlan, label: str, locate: Callable[[in
     times: dict[str, Any] = {name: np.array(rows[name], dtype=np.float64)[order] for name in TIMES}
     done = tuple(Service(machines[name], int(index), start, end) for name, index, start, end in services)
     on = np.array([switch_on.get(name, 0) for name in machines], dtype=np.float64)
-    schedule = Schedule(problem, machine[order], maintenance=done, switch_on=on, info=info, **times)
+    choice = _choices(problem, rows.get("option"), order, label, locate)
+    schedule = Schedule(problem, machine[order], maintenance=done, switch_on=on, info=info, choice=choice, **times)
     refuse(label, _time_mistakes(schedule, lambda row: locate(int(order[row]))))
     return schedule
+
+
+def _choices(problem: Problem, column: Any, order: Ints, label: str, locate: Callable[[int], str]) -> Ints | None:
+    """Each operation's option as its row states it, or -1; None if no row does."""
+    if column is None or np.isnan(choice := np.array(column, dtype=np.float64)[order]).all():
+        return None
+    counts = np.diff(problem.operations.first)
+    wrong = np.flatnonzero((choice < 0) | (choice >= counts) | (choice > np.floor(choice))).tolist()
+    causes = (
+        f"{locate(int(order[i]))}: {problem.label(i)} has no option {choice[i]:g}; "
+        f"its own count from 0 to {counts[i] - 1}"
+        for i in wrong
+    )
+    refuse(label, causes, MismatchError)
+    return np.nan_to_num(choice, nan=-1).astype(np.int64)
 
 
 def _given(plan: _ScheduleRecord) -> dict[str, Any]:
@@ -129,6 +147,8 @@ def _given(plan: _ScheduleRecord) -> dict[str, Any]:
 def _schedule(plan: _ScheduleRecord, info: dict[str, Any], problem: Problem, label: str) -> Schedule:
     strict_json.require_version(plan.format, label, SCHEDULE_VERSION)
     rows = {name: list(map(getattr, plan.operations, repeat(name))) for name in ("job", "index", "machine", *TIMES)}
+    if any(record.option is not None for record in plan.operations):
+        rows["option"] = [record.option for record in plan.operations]
     services = [msgspec.structs.astuple(service) for service in plan.maintenance or ()]
     info = {key: value for key, value in info.items() if value is not None}
     return assemble(problem, NamedPlan(rows, services, plan.switch_on or {}, info), label, "operations[{}]".format)
@@ -219,7 +239,11 @@ def _operation_records(schedule: Schedule) -> list[_OperationRecord]:
     columns = [plain_list(getattr(schedule, name)) for name in TIMES]
     if problem.clock:
         columns += [_date_texts(problem, schedule.start), _date_texts(problem, schedule.end)]
-    return list(map(_OperationRecord, jobs, index, machines, *columns))
+    records = list(map(_OperationRecord, jobs, index, machines, *columns))
+    if problem.resources and (choice := stated_choices(problem, schedule.option)) is not None:
+        for record, option in zip(records, choice.tolist()):
+            record.option = option if option >= 0 else None
+    return records
 
 
 def _date_texts(problem: Problem, times: Floats) -> list[Any]:

@@ -15,7 +15,7 @@ from msgspec import inspect
 from fastjss.formats.io.limits import MAX_NESTING, reserve
 from fastjss.formats.io.source import Source
 from fastjss.formats.spec.mistakes import Mistake, Place, quote, refuse, spell, worded
-from fastjss.formats.spec.schema import VERSION
+from fastjss.formats.spec.schema import NAMED_PARTS, VERSION
 from fastjss.model.errors import InputError, unknown
 
 T = TypeVar("T")
@@ -133,8 +133,8 @@ def _converted(data: Any, shape: type[T], label: str) -> T:
 
 
 def _named(data: Any, place: Place) -> str:
-    """A place, with the name of the job or machine that it lies in."""
-    owner = data[place[0]][place[1]] if len(place) > 1 and place[0] in ("jobs", "machines") else None
+    """A place, with the name of the job, machine or resource that it lies in."""
+    owner = data[place[0]][place[1]] if len(place) > 1 and place[0] in NAMED_PARTS else None
     name = owner.get("name") if isinstance(owner, dict) else None
     return spell(place) + (f" ({str(place[0])[:-1]} {quote(name)})" if isinstance(name, str) else "")
 

@@ -38,7 +38,8 @@ def fields_used(problem: Problem) -> list[str]:
     for name in _MACHINE_FIELDS:
         used[name] = any(getattr(machine, name) not in (None, (), {}) for machine in problem.machines)
     used["downtime"] |= bool(problem.downtime)
-    return [name for name, is_used in used.items() if is_used]
+    used["resources"] = bool(problem.resources)
+    return [*(name for name, is_used in used.items() if is_used), *problem.side_constraints]
 
 
 def _are_numbered(names: Sequence[str], letter: str) -> bool:

@@ -10,6 +10,7 @@ import numpy as np
 from fastjss.formats.spec import schema
 from fastjss.formats.spec.dates import spell_date
 from fastjss.formats.spec.numbers import plain, plain_list
+from fastjss.model.columns import Needs
 from fastjss.model.machine import Preference
 from fastjss.model.problem import Problem
 
@@ -27,6 +28,8 @@ def shop_record(problem: Problem) -> schema.Shop:
         timing=None if problem.timing == "free" else problem.timing,
         downtime=rule_dict(problem.downtime) or None,
         machines=rule_dict(problem.machines),
+        resources=rule_dict(problem.resources) or None,
+        transport=rule_dict(problem.transport) if "transport" in problem.side_constraints else None,
         jobs=_jobs(problem),
     )
 
@@ -79,7 +82,28 @@ def compression_columns(problem: Problem) -> dict[str, list[Any]]:
     return {name: plain_list(np.where(fixed, np.nan, getattr(problem.options, name))) for name in names}
 
 
+def needs_by_option(problem: Problem, needs: Needs) -> dict[int, dict[str, int]]:
+    """For each option that has any of these needs, the units by the resource's name."""
+    found: dict[int, dict[str, int]] = {}
+    for option, resource, units in zip(needs.option.tolist(), needs.resource.tolist(), needs.units.tolist()):
+        found.setdefault(option, {})[problem.resources[resource].name] = units
+    return found
+
+
+def links_by_operation(problem: Problem) -> dict[int, list[schema.Link]]:
+    """The `after` of each operation that has one. A link to a job's last operation has no index."""
+    links, jobs = problem.links, problem.jobs
+    job = problem.job_of[links.after]
+    index = plain_list(np.where(links.after == jobs.last[job], np.nan, links.after - jobs.first[job]))
+    found: dict[int, list[schema.Link]] = {}
+    for operation, other, *rest in zip(links.operation.tolist(), job.tolist(), index, plain_list(links.min_wait, 0)):
+        found.setdefault(operation, []).append(schema.Link(jobs.names[other], *rest))
+    return found
+
+
 def _lowest_format(problem: Problem) -> int:
+    if problem.resources or problem.side_constraints:
+        return 2
     has_zone = problem.clock and problem.clock.zone
     return 2 if has_zone or (problem.jobs.due < 0).any() or "max_flow_time" in problem.objective else 1
 
@@ -94,13 +118,23 @@ def _operations(problem: Problem) -> list[schema.Operation]:
     operations, speeds = problem.operations, zip(*compression_columns(problem).values())
     columns = *option_columns(problem).values(), [speed[0] and schema.Compression(*speed) for speed in speeds]
     steps = list(map(schema.Operation, *columns))
-    if len(steps) > len(operations):
-        options, spans = list(map(schema.Option, *columns)), pairwise(operations.first.tolist())
+    options = list(map(schema.Option, *columns)) if len(steps) > len(operations) else []
+    for field in "needs", "setup_needs":
+        for row, needs in needs_by_option(problem, getattr(problem.options, field)).items():
+            setattr(steps[row], field, needs)
+            if options:
+                setattr(options[row], field, needs)
+    if options:
+        spans = pairwise(operations.first.tolist())
         steps = [steps[a] if b - a == 1 else schema.Operation(options=options[a:b]) for a, b in spans]
     for row, name in operations.names.items():
         steps[row].name = name
     for row, family in operations.families.items():
         steps[row].family = family
-    for row in np.flatnonzero(~np.isnan(operations.fixed_start)).tolist():
-        steps[row].fixed_start = plain(operations.fixed_start[row])
+    for field, default in ("fixed_start", np.nan), ("min_wait", 0), ("max_wait", np.nan):
+        column = getattr(operations, field)
+        for row in np.flatnonzero(~np.isnan(column) & (column != default)).tolist():
+            setattr(steps[row], field, plain(column[row]))
+    for row, links in links_by_operation(problem).items():
+        steps[row].after = links
     return steps

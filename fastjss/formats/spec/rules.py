@@ -12,7 +12,7 @@ from fastjss.formats.spec.clock import UNITS, make_clock, to_date, to_time, unit
 from fastjss.formats.spec.dates import lacks_time_of_day, looks_like_date, parse_date, spell_date, time_of_day
 from fastjss.formats.spec.mistakes import Mistake, Place, quote
 from fastjss.formats.spec.notes import Notes, quoted
-from fastjss.formats.spec.numbers import denoise
+from fastjss.formats.spec.numbers import denoise, faults
 from fastjss.formats.spec.shifts import Hours, breaks, from_time_zero, shift_hours, spell_days, weekdays
 from fastjss.formats.words.labels import END_OF_DAY, START_OF_DAY
 from fastjss.formats.words.spelling import key_of
@@ -21,6 +21,7 @@ from fastjss.model.errors import InputError, unknown
 from fastjss.model.machine import Breakdowns, Downtime, Economics, Machine, Maintenance, Preference
 from fastjss.model.problem import Clock
 from fastjss.model.reading import Reading
+from fastjss.model.resource import Absence, Resource
 
 _NAN = float("nan")  # stands in for a value that has been reported, and passes every later check
 _NO_START = (
@@ -33,6 +34,10 @@ _MIDNIGHT_WARNING = (
     "A due date or deadline without a time of day means 00:00, the start of that day. "
     'For its end, add the setting due_time: --setting "due_time=end of day".'
 )
+_NO_PAUSE_WARNING = (
+    "Work does not pause when a resource leaves, even where its shifts or holidays are marked resumable. "
+    "Work pauses only with its machine."
+)
 
 
 class Rules:
@@ -44,7 +49,8 @@ class Rules:
         self._start_is_missed = False
         self._origins: dict[Place, Place] = {}
         self._breaks_of: dict[tuple[Hours, ...], list[Downtime]] = {}
-        self._day_texts = {_days_text(s) for owner in (shop, *(shop.machines or ())) for s in owner.shifts or ()}
+        owners = shop, *(shop.machines or ()), *(shop.resources or ())
+        self._day_texts = {_days_text(shift) for owner in owners for shift in owner.shifts or ()}
         self.zone = self._zone()
         self.clock = self._clock()
         self._due_time = self._read_due_time()
@@ -54,6 +60,7 @@ class Rules:
         if not self._own_hours:
             self.downtime += (*self._breaks(self._hours), *self._holidays(shop.holidays, self._hours, ()))
         self.machines = tuple(self._machine(m, ("machines", i)) for i, m in enumerate(shop.machines or ()))
+        self.resources = tuple(self._resource(r, ("resources", i)) for i, r in enumerate(shop.resources or ()))
         self._note_lost_days()
 
     def settings(self, default_name: str) -> dict[str, Any]:
@@ -66,6 +73,8 @@ class Rules:
             "downtime": self.downtime,
             "name": shop.name or default_name,
             "clock": self.clock,
+            "resources": self.resources,
+            "transport": _times_between(shop.transport),
             "reading": Reading(
                 facts=tuple(self.notes.facts),
                 warnings=tuple(self.notes.warnings),
@@ -174,17 +183,39 @@ class Rules:
         if self._own_hours:
             downtime += [*self._breaks(hours), *self._holidays(self.shop.holidays, hours, ())]
         downtime += self._holidays(record.holidays, hours, place)
-        tasks, setups = enumerate(record.maintenance or ()), record.setups or {}
+        tasks = enumerate(record.maintenance or ())
         return Machine(
             name=record.name,
             downtime=tuple(downtime),
             maintenance=tuple(self._maintenance(task, (*place, "maintenance", index)) for index, task in tasks),
-            setups={old: {new: denoise(t) for new, t in row.items()} for old, row in setups.items() if row},
+            setups=_times_between(record.setups),
             initial_family=record.initial_family,
             economics=self._economics(record.economics, (*place, "economics")) if record.economics else None,
             capacity=None if record.capacity is None else denoise(record.capacity),
             breakdowns=Breakdowns(**asdict(record.breakdowns)) if record.breakdowns else None,
+            blocking=bool(record.blocking),
         )
+
+    def _resource(self, record: schema.Resource, place: Place) -> Resource:
+        """A resource keeps only its own hours: the shop's already hold its work up, through the machines."""
+        absences: list[Absence] = []
+        for index, rule in enumerate(record.downtime or ()):
+            own = (*place, "downtime", index)
+            units = None if rule.units is None else self._count(rule.units, (*own, "units"))
+            for part in self._parts(schema.Downtime(rule.start, rule.end, rule.every), own):
+                self._origins[(*place, "downtime", len(absences))] = own
+                absences.append(Absence(part.start, part.end, part.every, units))
+        closed = [*self._breaks(self._shifts(record.shifts, place)), *self._holidays(record.holidays, (), place)]
+        absences += [Absence(rule.start, rule.end, rule.every) for rule in closed]
+        if any(rule.resumable for rule in closed):
+            self.notes.warn(_NO_PAUSE_WARNING)
+        capacity = 1 if record.capacity is None else self._count(record.capacity, (*place, "capacity"))
+        return Resource(record.name, capacity, tuple(absences))
+
+    def _count(self, value: float, place: Place) -> int:
+        causes = [cause for _, cause in faults([value], "count")]
+        self.mistakes += [Mistake(place, cause) for cause in causes]
+        return 1 if causes else int(value)
 
     def _given(self, record: schema.Record, place: Place) -> dict[str, Any]:
         """A record's fields, without those left out and with times resolved."""
@@ -197,11 +228,14 @@ class Rules:
     def _downtime(self, records: Sequence[schema.Downtime] | None, owner: Place) -> list[Downtime]:
         rules: list[Downtime] = []
         for index, record in enumerate(records or ()):
-            rule = Downtime(**self._given(record, place := (*owner, "downtime", index)))
-            for part in from_time_zero(rule) if isinstance(record.start, str) and rule.start < 0 else [rule]:
+            for part in self._parts(record, place := (*owner, "downtime", index)):
                 self._origins[(*owner, "downtime", len(rules))] = place
                 rules.append(part)
         return rules
+
+    def _parts(self, record: schema.Downtime, place: Place) -> list[Downtime]:
+        rule = Downtime(**self._given(record, place))
+        return from_time_zero(rule) if isinstance(record.start, str) and rule.start < 0 else [rule]
 
     def _shifts(self, records: Sequence[schema.Shift] | None, owner: Place) -> list[Hours]:
         hours = []
@@ -253,6 +287,10 @@ class Rules:
                 self.mistakes.append(Mistake((*place, "max_idle_count"), f"{count:g} is not a whole number"))
             given["max_idle_count"] = int(count)
         return Economics(**given)
+
+
+def _times_between(table: dict[str, dict[str, float]] | None) -> dict[str, dict[str, float]]:
+    return {old: {new: denoise(time) for new, time in row.items()} for old, row in (table or {}).items() if row}
 
 
 def _days_text(shift: schema.Shift) -> str:

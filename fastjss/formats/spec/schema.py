@@ -6,8 +6,9 @@ None stands for "not given". A `Moment` is a time, or a date in a problem that n
 from msgspec import Struct
 
 Moment = float | str
-VERSION = 2  # the newest that is read; it adds due dates before time 0, and time_zone
+VERSION = 2  # the newest that is read; it adds resources, links and waits, due dates before time 0, and time_zone
 SCHEDULE_VERSION = 1
+NAMED_PARTS = ("jobs", "machines", "resources")  # the lists whose records have a name
 
 
 class Record(Struct, forbid_unknown_fields=True, omit_defaults=True, kw_only=True, gc=False):
@@ -28,6 +29,14 @@ class Option(Record):
     penalty: float | None = None
     idle_setup: float | None = None
     compression: Compression | None = None
+    needs: dict[str, float] | None = None
+    setup_needs: dict[str, float] | None = None
+
+
+class Link(Record):
+    job: str
+    index: float | None = None
+    min_wait: float | None = None
 
 
 class Operation(Record):
@@ -37,9 +46,14 @@ class Operation(Record):
     penalty: float | None = None
     idle_setup: float | None = None
     compression: Compression | None = None
+    needs: dict[str, float] | None = None
+    setup_needs: dict[str, float] | None = None
     name: str | None = None
     family: str | None = None
     fixed_start: Moment | None = None
+    min_wait: float | None = None
+    max_wait: float | None = None
+    after: list[Link] | None = None
     options: list[Option] | None = None
 
 
@@ -124,6 +138,22 @@ class Machine(Record):
     economics: Economics | None = None
     capacity: float | None = None
     breakdowns: Breakdowns | None = None
+    blocking: bool | None = None
+
+
+class Absence(Record):
+    start: Moment
+    end: Moment | None = None
+    every: float | None = None
+    units: float | None = None
+
+
+class Resource(Record):
+    name: str
+    capacity: float | None = None
+    downtime: list[Absence] | None = None
+    shifts: list[Shift] | None = None
+    holidays: list[str | Holiday] | None = None
 
 
 class Shop(Record):
@@ -139,4 +169,6 @@ class Shop(Record):
     shifts: list[Shift] | None = None
     holidays: list[str | Holiday] | None = None
     machines: list[Machine] | None = None
+    resources: list[Resource] | None = None
+    transport: dict[str, dict[str, float]] | None = None
     jobs: list[Job] | None = None

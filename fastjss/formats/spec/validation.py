@@ -12,10 +12,12 @@ from fastjss.formats.io import limits
 from fastjss.formats.spec.mistakes import Mistake, Place, quote
 from fastjss.formats.spec.numbers import Kind, faults
 from fastjss.formats.spec.objective import objective_mistakes
+from fastjss.formats.spec.side_validation import operation_place, option_place, repeated_options, side_mistakes
 from fastjss.model.columns import Floats
 from fastjss.model.errors import unknown
 from fastjss.model.machine import Downtime, Economics, Machine, Maintenance
 from fastjss.model.problem import Problem
+from fastjss.model.resource import Absence
 from fastjss.model.ticks import MAX_TICKS, compact, show
 
 TIMINGS = ("free", "earliest")
@@ -27,6 +29,7 @@ JOB_NUMBERS: dict[str, Kind] = {
     "earliness_cost": "amount",
     "tardiness_cost": "amount",
 }
+OPERATION_NUMBERS: dict[str, Kind] = {"fixed_start": "time", "min_wait": "time", "max_wait": "time"}
 OPTION_NUMBERS: dict[str, Kind] = {"duration": "time", "cost": "amount", "penalty": "signed", "idle_setup": "time"}
 COMPRESSION_NUMBERS: dict[str, Kind] = {
     "min_duration": "time",
@@ -41,7 +44,7 @@ Mistakes = Iterator[Mistake]
 def problem_mistakes(problem: Problem) -> Mistakes:
     """Everything that is wrong with a problem. A machine number below 0 marks one that the reader has reported."""
     sound = True
-    for part in (_shop, _jobs, _options, _compression, _machines):
+    for part in (_shop, _jobs, _options, _compression, _machines, side_mistakes):
         for mistake in part(problem):
             sound = False
             yield mistake
@@ -49,23 +52,12 @@ def problem_mistakes(problem: Problem) -> Mistakes:
         yield from _precision(problem)
 
 
-def operation_place(problem: Problem, operation: int) -> Place:
-    """Where an operation stands in a problem file."""
-    job = int(problem.job_of[operation])
-    return "jobs", job, "operations", int(operation - problem.jobs.first[job])
-
-
-def option_place(problem: Problem, option: int) -> Place:
-    """Where an option stands in a problem file that spells out `options`."""
-    operation = int(problem.operation_of[option])
-    return *operation_place(problem, operation), "options", int(option - problem.operations.first[operation])
-
-
 def _shop(problem: Problem) -> Mistakes:
     if not len(problem.jobs):
         yield Mistake((), "no jobs")
     for things, count, limit in (
         ("machines", len(problem.machines), limits.MAX_MACHINES),
+        ("resources", len(problem.resources), limits.MAX_MACHINES),
         ("operations", len(problem.options), limits.MAX_OPERATIONS),
     ):
         if count > limit:
@@ -74,6 +66,7 @@ def _shop(problem: Problem) -> Mistakes:
         yield Mistake(("timing",), unknown("timing", problem.timing, TIMINGS))
     yield from objective_mistakes(problem.objective)
     yield from _names("machines", [machine.name for machine in problem.machines])
+    yield from _names("resources", [resource.name for resource in problem.resources])
     yield from _names("jobs", problem.jobs.names)
 
 
@@ -102,7 +95,7 @@ def _jobs(problem: Problem) -> Mistakes:
     yield from _columns(problem.jobs, JOB_NUMBERS, lambda job: ("jobs", job))
     for job in np.flatnonzero(np.diff(problem.jobs.first) == 0).tolist():
         yield Mistake(("jobs", job, "operations"), f"job {quote(problem.jobs.names[job])} has no operations")
-    yield from _columns(problem.operations, {"fixed_start": "time"}, lambda row: operation_place(problem, row))
+    yield from _columns(problem.operations, OPERATION_NUMBERS, lambda row: operation_place(problem, row))
 
 
 def _options(problem: Problem) -> Mistakes:
@@ -111,12 +104,7 @@ def _options(problem: Problem) -> Mistakes:
     for operation in np.flatnonzero(counts == 0):
         yield Mistake((*operation_place(problem, int(operation)), "options"), "the operation has no options")
     if counts.max(initial=0) > 1:
-        pairs = problem.operation_of * (len(problem.machines) + 1) + options.machine
-        order = np.argsort(pairs, kind="stable")
-        for row in order[1:][np.diff(pairs[order]) == 0]:
-            if options.machine[row] >= 0:
-                name = quote(problem.machines[options.machine[row]].name)
-                yield Mistake((*option_place(problem, row), "machine"), f"{name} is given twice for this operation")
+        yield from repeated_options(problem)
 
 
 def _compression(problem: Problem) -> Mistakes:
@@ -157,6 +145,8 @@ def _machines(problem: Problem) -> Mistakes:
         for before, row in machine.setups.items():
             for column, cause in faults(list(row.values()), "time"):
                 yield Mistake((*place, "setups", before, list(row)[column]), cause)
+    for index, resource in enumerate(problem.resources):
+        yield from _downtime(resource.downtime, ("resources", index), numbers)
     yield from numbers.mistakes()
 
 
@@ -180,7 +170,7 @@ class _Numbers:
                 yield Mistake(places[row], cause)
 
 
-def _downtime(rules: Sequence[Downtime], owner: Place, numbers: _Numbers) -> Mistakes:
+def _downtime(rules: Sequence[Downtime | Absence], owner: Place, numbers: _Numbers) -> Mistakes:
     for index, rule in enumerate(rules):
         place = (*owner, "downtime", index)
         numbers.add(rule, place)
@@ -231,6 +221,15 @@ def _horizon(problem: Problem) -> float:
     total = np.maximum.reduceat(work, problem.operations.first[:-1]).sum()
     total += sum(task.duration for machine in machines for task in machine.maintenance)
     stated = max((time for machine in machines for time in machine.times()), default=0)
+    if problem.side_constraints:
+        absences = [[Downtime(rule.start, rule.end, rule.every) for rule in r.downtime] for r in problem.resources]
+        dates += [rule.end or 0 for rules in absences for rule in rules]
+        longest_trip = max((time for row in problem.transport.values() for time in row.values()), default=0)
+        total *= max(map(_stretch, absences), default=1)
+        total += problem.operations.min_wait.sum() + problem.links.min_wait.sum()
+        total += longest_trip * (len(problem.operations) - len(jobs))
+        stated = max(stated, longest_trip, _largest(problem.operations.max_wait))
+        stated = max([stated, *(time for resource in problem.resources for time in resource.times())])
     overdue = _largest(-compact(jobs.due))
     return max(max(dates) + total + overdue, stated, _largest(jobs.deadline))
 

@@ -8,6 +8,7 @@ import numpy as np
 from fastjss.model.checking.job_rules import check_jobs
 from fastjss.model.checking.machine_rules import check_machines
 from fastjss.model.checking.setup_rules import check_setups
+from fastjss.model.checking.side_rules import check_side
 from fastjss.model.checking.terms import TERMS, terms_of
 from fastjss.model.checking.timeline import Timeline, scale_of
 from fastjss.model.checking.violations import Violations
@@ -81,6 +82,7 @@ def _verdict(line: Timeline, found: Violations) -> Verdict:
     check_jobs(line, found)
     check_machines(line, found)
     check_setups(line, found)
+    check_side(line, found)
     terms = terms_of(line)
     objective = sum(weight * terms[term] for term, weight in line.problem.objective.items())
     return Verdict(tuple(found.messages), terms, round(float(objective), MAX_DECIMALS) + 0.0)
@@ -91,6 +93,8 @@ def _check_size(problem: Problem, schedule: Timetable, found: Violations) -> Non
         "operations": (len(schedule.start), len(problem.operations)),
         "machines": (len(schedule.switch_on), len(problem.machines)),
     }
+    if schedule.choice is not None:
+        sizes["choices"] = len(schedule.choice), len(problem.operations)
     found.each(
         [f"the schedule has {has} {what}, the problem {due}" for what, (has, due) in sizes.items() if has != due]
     )

@@ -19,7 +19,12 @@ def _machine_choice(line: Timeline, found: Violations) -> None:
     def describe(operation: int) -> str:
         machine, first = line.schedule.machine[operation], problem.operations.first
         name = problem.machines[machine].name if 0 <= machine < len(problem.machines) else f"machine number {machine}"
-        able = (problem.machines[m].name for m in problem.options.machine[first[operation] : first[operation + 1]])
+        machines = problem.options.machine[first[operation] : first[operation + 1]]
+        if fitting := " or ".join(map(str, np.flatnonzero(machines == machine))):
+            choice = -1 if line.schedule.choice is None else line.schedule.choice[operation]
+            said = "the schedule does not say which" if choice < 0 else f"not option {choice}"
+            return f"{problem.label(operation)} runs on {name} by option {fitting}, but {said}"
+        able = dict.fromkeys(problem.machines[m].name for m in machines)
         return f"{problem.label(operation)} cannot run on {name}, only on {', '.join(able)}"
 
     found.where(line.option < 0, describe)
@@ -31,10 +36,10 @@ def _job_order(line: Timeline, found: Violations) -> None:
     def describe(operation: int) -> str:
         is_first = operation == problem.jobs.first[problem.job_of[operation]]
         cause = "its job is released" if is_first else f"{problem.label(operation - 1)} ends"
-        start, ready = line.show(line.start[operation]), line.show(line.ready[operation])
+        start, ready = line.show(line.start[operation]), line.show(line.job_free[operation])
         return f"{problem.label(operation)} starts at {start}, before {cause} at {ready}"
 
-    found.where(line.start < line.ready, describe)
+    found.where(line.start < line.job_free, describe)
 
 
 def _pins(line: Timeline, found: Violations) -> None:

@@ -149,12 +149,44 @@ class Timeline:
         return np.flatnonzero(self.activities.kind == OPERATION)
 
     @cached_property
+    def job_free(self) -> Ints:
+        """When each operation's job is released, or has ended its previous operation."""
+        free = np.empty_like(self.end)
+        free[1:] = self.end[:-1]
+        free[self.problem.jobs.first[:-1]] = self.ticks(self.problem.jobs.release)
+        return free
+
+    @cached_property
     def ready(self) -> Ints:
-        """When each operation's job lets it start."""
-        ready = np.empty_like(self.end)
-        ready[1:] = self.end[:-1]
-        ready[self.problem.jobs.first[:-1]] = self.ticks(self.problem.jobs.release)
+        """When each operation's job, with its waits, transport and links, lets it start."""
+        problem, links = self.problem, self.problem.links
+        if not problem.side_constraints:
+            return self.job_free
+        ready = self.job_free + self.transport + self.ticks(problem.operations.min_wait)
+        np.maximum.at(ready, links.operation, self.end[links.after] + self.ticks(links.min_wait))
         return ready
+
+    @cached_property
+    def transport(self) -> Ints:
+        """The time to carry the job to each operation from its previous one."""
+        problem, times = self.problem, np.zeros_like(self.start)
+        if problem.transport:
+            names, machine = [machine.name for machine in problem.machines], self.schedule.machine
+            is_carried = np.append(False, (self.option[:-1] >= 0) & (self.option[1:] >= 0))
+            is_carried[problem.jobs.first[:-1]] = False
+            rows = np.flatnonzero(is_carried)
+            trips, trip = np.unique(machine[rows - 1] * len(names) + machine[rows], return_inverse=True)
+            ends = (divmod(each, len(names)) for each in trips.tolist())
+            times[rows] = self.ticks([problem.transport.get(names[a], {}).get(names[b], 0) for a, b in ends])[trip]
+        return times
+
+    @cached_property
+    def leaves(self) -> Ints:
+        """When each operation's job frees its machine: at its end, or later on a blocking machine."""
+        blocking = np.array([machine.blocking for machine in self.problem.machines])
+        holds = blocking[self.problem.options.machine[self.option]] & (self.option >= 0) & (self.duration > 0)
+        holds[self.problem.jobs.last] = False
+        return np.where(holds, np.maximum(np.roll(self.start - self.transport, -1), self.end), self.end)
 
     @cached_property
     def completion(self) -> Ints:
@@ -164,7 +196,7 @@ class Timeline:
     @cached_property
     def flow_times(self) -> Ints:
         """Each job's completion less its release."""
-        return self.completion - self.ready[self.problem.jobs.first[:-1]]
+        return self.completion - self.job_free[self.problem.jobs.first[:-1]]
 
     @cached_property
     def has_dues(self) -> bool:

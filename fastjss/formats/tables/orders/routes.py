@@ -189,7 +189,7 @@ class RouteTable:
         sheet, rows = self.sheet, self.rows
         wanted = [name for name in OPTION_NUMBERS if name in sheet and name != "duration"]
         wanted += COMPRESSION_NUMBERS if any(name in sheet for name in COMPRESSION_NUMBERS) else ()
-        values = {name: self._numbers(sheet, name)[rows] for name in wanted}
+        values: dict[str, Any] = {name: self._numbers(sheet, name)[rows] for name in wanted}
         durations = read_durations(sheet, self.job, self.sources[0] if self.job_sheet is not None else None)
         values["duration"] = rounded_lengths(durations, self._round_down)[rows]
         for row in rows[self.machine < 0].tolist():
