@@ -16,8 +16,8 @@ if TYPE_CHECKING:
     from fastjss.campaign.comparison import run_campaign
     from fastjss.campaign.results import Campaign
     from fastjss.campaign.sweeps.sweep import run_sweep
+    from fastjss.formats.building.builder import Builder
     from fastjss.formats.reading import read, read_schedule
-    from fastjss.formats.spec.builder import Builder
     from fastjss.formats.spec.factories import factory
     from fastjss.formats.spec.generate import from_matrices, taillard
     from fastjss.formats.tables.frames import from_table
@@ -71,7 +71,7 @@ __all__ = [
 
 # Names load on first use, so that importing the package does not import Numba.
 _HOMES = {
-    "Builder": "formats.spec.builder",
+    "Builder": "formats.building.builder",
     "Campaign": "campaign.results",
     "Decoder": "search.decoding.decoder",
     "FastjssError": "model.errors",

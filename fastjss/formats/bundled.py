@@ -39,8 +39,15 @@ _NO_EFFECT_ON_MAKESPAN |= {
     "breakdowns",
 }
 
-_FACTORY = re.compile(r"factory-([0-9]{1,12})x([0-9]{1,12})(-uneven)?(?:-seed([0-9]{1,12}))?")
-_WITH_DUE_DATES = re.compile(r"(la[0-9]{2})_f([0-9](?:\.[0-9]{1,2})?)")
+_FACTORY = re.compile(r"factory-([0-9]{1,12})x([0-9]{1,12})(-uneven)?(-crew)?(-assembly)?(?:-seed([0-9]{1,12}))?")
+_FACTOR = r"(?:\.[0-9]{1,2})?"
+# The suites that follow from Lawrence's instances by a rule. A name holds the instance, and perhaps the rule's factor.
+_DERIVED = {
+    "la-tardiness": re.compile(rf"(la[0-9]{{2}})_f([0-9]{_FACTOR})"),
+    "la-blocking": re.compile(r"(la[0-9]{2})_blocking"),
+    "la-waits": re.compile(rf"(la[0-9]{{2}})_0_([0-9]{{1,2}}{_FACTOR})"),
+}
+SUITES = ("ft", "la", "ta", *_DERIVED, "cases")
 
 
 class Bounds(NamedTuple):
@@ -53,13 +60,13 @@ class Bounds(NamedTuple):
 def names(suite: str = "") -> list[str]:
     """The bundled instances: all, those of a suite, those of a range such as "ta01-50", or one name.
 
-    The suites are "ft", "la", "ta", "cases" and "la-tardiness". Factories belong to none, as there is no end to them.
+    The suites are those of SUITES. Factories belong to none, as there is no end to them.
     """
     suite, known = suite.strip().lower(), _files()
     if not suite:
-        found = [*known, *names("la-tardiness")]
-    elif suite == "la-tardiness":
-        found = [row["name"] for row in _table("bounds.csv") if _WITH_DUE_DATES.fullmatch(row["name"])]
+        found = [*known, *(name for derived in _DERIVED for name in names(derived))]
+    elif suite in _DERIVED:
+        found = [row["name"] for row in _table("bounds.csv") if _DERIVED[suite].fullmatch(row["name"])]
     elif span := re.fullmatch(r"(ft|la|ta)(\d{1,3})-\1?(\d{1,3})", suite):
         found = [name for name in names(span[1]) if int(span[2]) <= int(name[2:]) <= int(span[3])]
     elif suite == "cases":
@@ -69,14 +76,14 @@ def names(suite: str = "") -> list[str]:
     else:
         found = [suite] if exists(suite) else []
     if not found:
-        raise InputError(f"unknown suite {suite!r}; choose ft, la, ta, la-tardiness, cases, or a range like ta01-50")
+        raise InputError(f"unknown suite {suite!r}; choose {', '.join(SUITES)}, or a range like ta01-50")
     return found
 
 
 def exists(name: str) -> bool:
     """Whether `load` knows this name."""
     name = name.lower()
-    derived = _WITH_DUE_DATES.fullmatch(name)
+    derived = _derived(name)
     return (derived[1] if derived else name) in _files() or bool(_FACTORY.fullmatch(name))
 
 
@@ -87,11 +94,15 @@ def load(name: str) -> Problem:
         from fastjss.formats.spec.factories import factory
 
         try:
-            return factory(int(sizes[1]), int(sizes[2]), int(sizes[4] or 0), uneven=bool(sizes[3]))
+            flags = {flag[1:]: True for flag in sizes.group(3, 4, 5) if flag}
+            return factory(int(sizes[1]), int(sizes[2]), int(sizes[6] or 0), **flags)
         except InputError as error:
             raise InputError(f"{name}: {error}") from None
-    if derived := _WITH_DUE_DATES.fullmatch(name):
-        return replace(_with_due_dates(load(derived[1]), Fraction(derived[2])), name=name)
+    if derived := _derived(name):
+        plain = replace(load(derived[1]), name=name)
+        if derived.re is _DERIVED["la-blocking"]:
+            return replace(plain, machines=tuple(replace(machine, blocking=True) for machine in plain.machines))
+        return (_with_waits if derived.re is _DERIVED["la-waits"] else _with_due_dates)(plain, Fraction(derived[2]))
     source = content(name)
     assert source, name
     return registry.recognise(source).read(source)[0]
@@ -101,6 +112,22 @@ def content(name: str) -> Source | None:
     """The file of a bundled instance, if there is one of that name."""
     file = _files().get(name.lower())
     return Source(file.name, file.read_bytes()) if file else None
+
+
+def _derived(name: str) -> re.Match[str] | None:
+    return next(filter(None, (pattern.fullmatch(name) for pattern in _DERIVED.values())), None)
+
+
+def _with_waits(problem: Problem, factor: Fraction) -> Problem:
+    """The instance with time lags that Caumond, Lacomme and Tchernev (2008) make of a plain job shop.
+
+    Between two operations, a job may wait `factor` times its mean duration, rounded down.
+    """
+    first = problem.jobs.first
+    work = np.add.reduceat(problem.options.duration, first[:-1])
+    max_wait = (work * factor.numerator // (np.diff(first) * factor.denominator))[problem.job_of]
+    max_wait[first[:-1]] = np.nan
+    return replace(problem, operations=replace(problem.operations, max_wait=max_wait))
 
 
 def _with_due_dates(problem: Problem, factor: Fraction) -> Problem:
@@ -143,9 +170,10 @@ def fingerprint(problem: Problem) -> str:
 
 def _is_same(problem: Problem, name: str) -> bool:
     """Whether a problem with the routes of instance `name` is that instance in all that bears on the objective."""
-    if name not in names("cases") and not _WITH_DUE_DATES.fullmatch(name):
+    if name not in names("cases") and not _derived(name):
         return _NO_EFFECT_ON_MAKESPAN.issuperset(fields_used(problem))
-    if problem.objective != (known := load(name)).objective:
+    known = load(name)
+    if (problem.objective, problem.side_constraints) != (known.objective, known.side_constraints):
         return False
     from fastjss.formats.json.problem_json import problem_to_dict
 

@@ -1,5 +1,7 @@
 """The instances that are generated from their names."""
 
+import math
+
 import pytest
 
 import fastjss
@@ -32,3 +34,23 @@ def test_a_campaign_file_takes_generated_names(tmp_path):
     (tmp_path / "study.toml").write_text('instances = ["la01_f1.6", "factory-9x3-uneven"]')
     listed = read_settings(tmp_path / "study.toml", fastjss.run_campaign)["instances"]
     assert find(listed) == ["la01_f1.6", "factory-9x3-uneven"]
+
+
+def test_lawrence_gets_limited_waits_by_the_published_rule():
+    """The first job of la02 has five operations and 231 of work."""
+    waits = [fastjss.read(name).operations.max_wait[:6].tolist() for name in ("la02_0_0", "la02_0_0.5", "la02_0_10")]
+    assert [row[1:5] for row in waits] == [[0] * 4, [23] * 4, [462] * 4]
+    assert all(math.isnan(row[0]) and math.isnan(row[5]) for row in waits)
+
+
+def test_lawrence_with_blocking_blocks_everywhere():
+    problem = fastjss.read("la06_blocking")
+    assert all(machine.blocking for machine in problem.machines)
+    assert problem.route("J3") == fastjss.read("la06").route("J3")
+
+
+def test_shops_with_the_same_routes_keep_their_own_listed_values():
+    assert [len(bundled.names(suite)) for suite in ("la-blocking", "la-waits")] == [8, 6]
+    names = "la16", "la16_blocking", "la16_0_0", "la16_0_1", "la16_0_2", "la11_blocking"
+    found = [bundled.known_bounds(fastjss.read(name)) for name in names]
+    assert found == [(945, 945), (1060, 1060), (1575, 1575), (991, 991), None, (None, 1476)]

@@ -19,7 +19,8 @@ if TYPE_CHECKING:
 def command(what: str | None) -> None:
     """List the methods with their parameters, or the bundled instances with their sizes and best known values.
 
-    A SUITE is ft, la, ta, la-tardiness, cases, or a range such as ta01-10. With no argument, list the names of both.
+    A SUITE is ft, la, ta, la-tardiness, la-blocking, la-waits, cases, or a range such as ta01-10. With no argument,
+    list the names of both.
     """
     if what is None:
         _print_overview()
@@ -30,15 +31,15 @@ def command(what: str | None) -> None:
 
 
 def _print_overview() -> None:
-    from fastjss.formats.bundled import names
+    from fastjss.formats.bundled import SUITES, names
     from fastjss.search.methods import METHODS
 
     print_result("Methods (for details: fastjss list methods)")
     _print_wrapped(METHODS)
     print_result("\nInstances (for details: fastjss list instances)")
-    for suite in "ft", "la", "ta", "la-tardiness", "cases":
+    for suite in SUITES:
         _print_wrapped(names(suite))
-    _print_wrapped(["factory-ORDERSxMACHINES[-uneven][-seedN], such as factory-250x30"])
+    _print_wrapped(["factory-ORDERSxMACHINES[-uneven][-crew][-assembly][-seedN], such as factory-250x30"])
 
 
 def _print_methods() -> None:

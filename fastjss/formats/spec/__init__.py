@@ -1,1 +1,1 @@
-"""What a problem may hold: its schema, its validation and its builder."""
+"""What a problem may hold: its schema and its validation, and problems made by a rule."""

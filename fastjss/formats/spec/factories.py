@@ -8,10 +8,11 @@ from numpy.random import RandomState  # unlike Generator's, its draws are the sa
 
 from fastjss.formats.io.limits import MAX_MACHINES, MAX_OPERATIONS
 from fastjss.model.arguments import whole_number
-from fastjss.model.columns import Floats, Ints, Jobs, Operations, Options
+from fastjss.model.columns import Floats, Ints, Jobs, Links, Needs, Operations, Options
 from fastjss.model.errors import InputError
 from fastjss.model.machine import Downtime, Machine
 from fastjss.model.problem import Problem
+from fastjss.model.resource import Resource
 
 SHIFT = 8 * 60
 DAY = 3 * SHIFT
@@ -34,6 +35,14 @@ CHANGEOVER_MINUTES = (10, 45)
 UNEVEN_SHIFTS = (1, 2, 2, 3)
 UNEVEN_TIME_FACTORS = (0.85, 1.15)
 UNEVEN_STOP_MINUTES = 240
+CENTRES_PER_CREW = 4
+CREWS_PER_SETTER = 3
+OPERATORS_PER_MACHINE = 0.7
+MANNED_SHARE = 0.7  # of the operations
+ORDERS_PER_ASSEMBLY = 4
+PARTS_PER_ASSEMBLY = 2
+DRYING_SHARE = 0.2  # of the operations after an order's first
+DRYING_MINUTES = (30, 120, 720)
 
 MAX_ORDERS = MAX_OPERATIONS // (ROUTE_LENGTHS[1] * CENTRE_SIZES[1])
 
@@ -46,7 +55,9 @@ class _Routes(NamedTuple):
     minutes: Ints
 
 
-def factory(orders: int, machines: int, seed: int = 0, *, uneven: bool = False) -> Problem:
+def factory(
+    orders: int, machines: int, seed: int = 0, *, uneven: bool = False, crew: bool = False, assembly: bool = False
+) -> Problem:
     """A random make-to-order factory that minimises weighted tardiness.
 
     Machines stand in work centres of one to three, and work two shifts on weekdays. A third of the centres have
@@ -58,6 +69,8 @@ def factory(orders: int, machines: int, seed: int = 0, *, uneven: bool = False) 
         machines: The number of machines.
         seed: Picks one factory of this size. The same arguments give the same factory everywhere.
         uneven: Each centre works one, two or three shifts, and each machine has its own speed and one stop.
+        crew: Groups of centres share fewer operators than they have machines, and setups need a setter.
+        assembly: Every fourth order is finished from the two before it, and some steps wait for paint to dry.
 
     Returns:
         The problem. `read` and every command also open it by its name.
@@ -72,17 +85,24 @@ def factory(orders: int, machines: int, seed: int = 0, *, uneven: bool = False) 
     orders = whole_number(orders, "orders", 1, MAX_ORDERS)
     machines = whole_number(machines, "machines", 1, MAX_MACHINES)
     seed = whole_number(seed, "seed", 0, 2**32 - 1)
-    if not isinstance(uneven, bool | np.bool_):
-        raise InputError(f"uneven must be True or False, not {uneven!r}")
+    flags = {"uneven": uneven, "crew": crew, "assembly": assembly}
+    for flag, value in flags.items():
+        if not isinstance(value, bool | np.bool_):
+            raise InputError(f"{flag} must be True or False, not {value!r}")
     random = RandomState([orders, machines, seed])
     centre_of = _centres(random, machines)
     machine_list = _machines(random, centre_of)
     routes = _routes(random, orders, centre_of)
     jobs = _jobs(random, routes, machines)
-    name = f"factory-{orders}x{machines}{'-uneven' if uneven else ''}{f'-seed{seed}' if seed else ''}"
+    name = "-".join([f"factory-{orders}x{machines}", *filter(flags.get, flags), *[f"seed{seed}"] * bool(seed)])
     downtime = (*_nights(USUAL_SHIFTS), WEEKEND)
     problem = Problem(machine_list, jobs, *_options(routes, centre_of), {"tardiness": 1}, downtime=downtime, name=name)
-    return _made_uneven(random, problem, centre_of) if uneven else problem
+    if uneven:
+        problem = _made_uneven(random, problem, centre_of)
+    # Each of these has its own stream, so that it draws the same whatever else is switched on.
+    if crew:
+        problem = _with_crews(RandomState([orders, machines, seed, 1]), problem, centre_of)
+    return _with_assembly(RandomState([orders, machines, seed, 2]), problem) if assembly else problem
 
 
 def _between(random: RandomState, limits: tuple[int, int], shape: int | tuple[int, int]) -> Ints:
@@ -161,3 +181,31 @@ def _made_uneven(random: RandomState, problem: Problem, centre_of: Ints) -> Prob
         problem.options, duration=np.rint(problem.options.duration * time_factor[problem.options.machine])
     )
     return replace(problem, machines=machines, options=options, downtime=(WEEKEND,))
+
+
+def _with_crews(random: RandomState, problem: Problem, centre_of: Ints) -> Problem:
+    crew_of, machine = centre_of // CENTRES_PER_CREW, problem.options.machine
+    sizes = np.bincount(crew_of).tolist()
+    crews = [Resource(f"Crew {n + 1}", max(1, round(OPERATORS_PER_MACHINE * size))) for n, size in enumerate(sizes)]
+    setters = [Resource(f"Setter {n + 1}") for n in range(crew_of[-1] // CREWS_PER_SETTER + 1)]
+    manned = np.flatnonzero((random.uniform(size=len(problem.operations)) < MANNED_SHARE)[problem.operation_of])
+    set_up = np.flatnonzero(centre_of[machine] % CENTRES_PER_CHANGEOVER_CENTRE == 0)
+    needs = Needs(manned, crew_of[machine[manned]], np.ones_like(manned))
+    setup_needs = Needs(set_up, len(crews) + crew_of[machine[set_up]] // CREWS_PER_SETTER, np.ones_like(set_up))
+    options = replace(problem.options, needs=needs, setup_needs=setup_needs)
+    return replace(problem, resources=(*crews, *setters), options=options)
+
+
+def _with_assembly(random: RandomState, problem: Problem) -> Problem:
+    """An assembly's last step but one waits for its parts. They have no due dates; it is due a day after theirs."""
+    jobs, count = problem.jobs, len(problem.operations)
+    min_wait = np.where(random.uniform(size=count) < DRYING_SHARE, _among(random, DRYING_MINUTES, count), 0.0)
+    min_wait[jobs.first[:-1]] = 0
+    assemblies = np.arange(ORDERS_PER_ASSEMBLY - 1, len(jobs), ORDERS_PER_ASSEMBLY)
+    parts = assemblies[:, None] + np.arange(-PARTS_PER_ASSEMBLY, 0)
+    due = jobs.due.copy()
+    due[assemblies] = np.maximum(due[assemblies], due[parts].max(axis=1) + DAY)
+    due[parts] = np.nan
+    links = Links(np.repeat(jobs.last[assemblies] - 1, PARTS_PER_ASSEMBLY), jobs.last[parts.ravel()])
+    operations = replace(problem.operations, min_wait=min_wait)
+    return replace(problem, jobs=replace(jobs, due=due), operations=operations, links=links)

@@ -11,7 +11,7 @@ from fastjss.model.ticks import MAX_DECIMALS, MAX_TIME, compact
 
 Kind = Literal["time", "signed time", "amount", "signed", "count"]
 _TICK = 10.0**-MAX_DECIMALS
-_MAX_COUNT = 10**9  # units of a resource: those of all operations together still fit 64 bits
+MAX_COUNT = 10**9  # units of a resource: those of all operations together still fit 64 bits
 _NOISE = 1e-9  # a formula, or its nine printed decimals, may miss a round value by this much
 
 
@@ -58,7 +58,7 @@ def faults(column: ArrayLike, kind: Kind) -> Iterator[tuple[int, str]]:
     if not signed:
         for row in np.flatnonzero(values < 0):
             yield int(row), f"{values[row]:.15g} is negative; it must be 0 or more"
-    limit, spelt = (_MAX_COUNT, "10^9") if kind == "count" else (MAX_TIME, "10^12")
+    limit, spelt = (MAX_COUNT, "10^9") if kind == "count" else (MAX_TIME, "10^12")
     for row in np.flatnonzero((np.abs(values) if signed else values) > limit):
         yield int(row), f"{values[row]:.15g} is beyond the limit of {spelt}"
     if kind == "count":

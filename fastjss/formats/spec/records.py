@@ -119,7 +119,7 @@ def _operations(problem: Problem) -> list[schema.Operation]:
     columns = *option_columns(problem).values(), [speed[0] and schema.Compression(*speed) for speed in speeds]
     steps = list(map(schema.Operation, *columns))
     options = list(map(schema.Option, *columns)) if len(steps) > len(operations) else []
-    for field in "needs", "setup_needs":
+    for field in schema.NEEDS:
         for row, needs in needs_by_option(problem, getattr(problem.options, field)).items():
             setattr(steps[row], field, needs)
             if options:

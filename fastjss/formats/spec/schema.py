@@ -8,6 +8,7 @@ from msgspec import Struct
 Moment = float | str
 VERSION = 2  # the newest that is read; it adds resources, links and waits, due dates before time 0, and time_zone
 SCHEDULE_VERSION = 1
+NEEDS = ("needs", "setup_needs")
 NAMED_PARTS = ("jobs", "machines", "resources")  # the lists whose records have a name
 
 

@@ -21,10 +21,11 @@ def test_a_name_keeps_its_shop(name, digest):
     assert (problem.name, hashlib.sha256(json.dumps(facts).encode()).hexdigest()[:12]) == (name, digest)
 
 
+@pytest.mark.parametrize("side", [False, True])
 @pytest.mark.parametrize("uneven", [False, True])
 @pytest.mark.parametrize(("orders", "machines"), [(1, 1), (1, 40), (60, 2), (40, 11)])
-def test_a_factory_is_a_valid_problem_file(orders, machines, uneven):
-    problem = fastjss.factory(orders, machines, uneven=uneven)
+def test_a_factory_is_a_valid_problem_file(orders, machines, uneven, side):
+    problem = fastjss.factory(orders, machines, uneven=uneven, crew=side, assembly=side)
     assert (len(problem.jobs), len(problem.machines)) == (orders, machines)
     assert problem_to_dict(problem_from_dict(data := problem_to_dict(problem))) == data
 
@@ -66,3 +67,20 @@ def test_seeds_differ():
 def test_a_wrong_name_says_what_is_wrong(name, message):
     with pytest.raises(fastjss.InputError, match=message):
         fastjss.read(name)
+
+
+def test_crews_and_assembly_are_added_to_the_same_shop():
+    plain, full = fastjss.read("factory-400x40-seed2"), fastjss.read("factory-400x40-crew-assembly-seed2")
+    assert (full.name, full.route("O7")) == ("factory-400x40-crew-assembly-seed2", plain.route("O7"))
+    assert full.side_constraints == ("needs", "setup_needs", "after", "min_wait")
+    operators = sum(resource.capacity for resource in full.resources if resource.name.startswith("Crew"))
+    assert (operators, len(full.options.needs) / len(full.options)) == pytest.approx((28, 0.7), rel=0.08)
+    fourth = problem_to_dict(full)["jobs"][3]
+    assert fourth["operations"][-2]["after"] == [{"job": "O2"}, {"job": "O3"}]
+    assert np.isnan(full.jobs.due[:4]).tolist() == [False, True, True, False]
+    assert fourth["due"] >= plain.jobs.due[1:3].max() + DAY
+
+
+def test_a_name_keeps_its_crews_and_its_assembly():
+    text = json.dumps(problem_to_dict(fastjss.read("factory-50x10-crew-assembly")))
+    assert hashlib.sha256(text.encode()).hexdigest()[:12] == "56316619df85"

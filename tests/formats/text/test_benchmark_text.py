@@ -109,7 +109,7 @@ def test_an_endless_word_is_refused_without_backtracking(refusal):
 
 def test_suites():
     counts = [len(bundled.names(suite)) for suite in ("ft", "la", "ta", "ta01-50", "cases", "")]
-    assert counts == [3, 40, 80, 50, 29, 164]
+    assert counts == [3, 40, 80, 50, 29, 178]
 
 
 def test_every_bundled_instance_has_its_bounds():

@@ -5,24 +5,31 @@ from collections.abc import Iterable, Mapping, Sequence
 from datetime import date
 from typing import Any
 
-import msgspec
-
-from fastjss.formats.json import strict_json
+from fastjss.formats.building.pieces import (
+    Record,
+    Step,
+    copied,
+    find,
+    is_plain_job,
+    is_plain_number,
+    listed,
+    require_new,
+    step_record,
+    step_records,
+    unlinked,
+)
 from fastjss.formats.json.problem_json import problem_from_dict
 from fastjss.formats.spec import schema
 from fastjss.formats.spec.mistakes import quote
 from fastjss.formats.spec.objective import parse_objective
-from fastjss.model.errors import InputError, unknown
+from fastjss.model.errors import InputError
 from fastjss.model.problem import Problem
-from fastjss.model.ticks import MAX_DECIMALS, MAX_TIME
 
-Record = Mapping[str, Any]
 Moment = float | str | date  # a time; or a date, where the builder has a start and a time unit
-Step = tuple[str, float] | Record
 
 _ANY_MACHINE = {"name": "M"}
-_PLACE = re.compile(r"(?:jobs|machines)\[0\]\.?(\S*) \((?:job|machine) .*?\): ")
-_PLAIN_NUMBERS = {"duration", "release", "due", "deadline", "weight", "earliness_cost", "tardiness_cost", "cost"}
+_SETTINGS = ("start", "time_unit", "time_zone", "timing")  # those that decide whether a piece is right
+_PLACE = re.compile(r"(?:jobs|machines|resources)\[0\]\.?(\S*) \((?:job|machine|resource) .*?\): ")
 
 
 class Builder:
@@ -67,14 +74,15 @@ class Builder:
     ) -> None:
         weights = parse_objective(objective) if isinstance(objective, str) else objective
         given = {"name": name, "objective": weights, "timing": timing, "start": start, "time_unit": time_unit}
-        self._shop = _copied(
+        self._shop = copied(
             given | {"shifts": shifts, "holidays": holidays, "time_zone": time_zone}, schema.Shop, "Builder"
         )
-        self._clock = {key: self._shop[key] for key in ("start", "time_unit", "time_zone") if key in self._shop}
+        self._settings = {key: self._shop[key] for key in _SETTINGS if key in self._shop}
         self._validate("Builder", **self._shop)
         self._machines: dict[str, dict[str, Any]] = {}
+        self._resources: dict[str, dict[str, Any]] = {}
         self._jobs: dict[str, dict[str, Any]] = {}
-        for machine in _listed(machines, "machines"):
+        for machine in listed(machines, "machines"):
             self.machine(machine)
 
     def machine(
@@ -88,6 +96,7 @@ class Builder:
         breakdowns: Record | None = None,
         shifts: Sequence[Record] | None = None,
         holidays: Sequence[str | date | Record] | None = None,
+        blocking: bool = False,
     ) -> None:
         """Add a machine, before anything that uses it.
 
@@ -100,6 +109,7 @@ class Builder:
             breakdowns: weibull_scale, weibull_shape and repair_rate, for `predict` and `simulate`.
             shifts: Weekly working hours that replace the shop's.
             holidays: Days off, on top of the shop's.
+            blocking: Whether a job keeps the machine until it leaves for its next operation.
 
         Raises:
             InputError: The name is taken, or an argument breaks a rule of the problem file.
@@ -107,11 +117,55 @@ class Builder:
         given = {"name": name, "setups": setups, "initial_family": initial_family, "capacity": capacity}
         rules = {"economics": economics, "breakdowns": breakdowns, "shifts": shifts, "holidays": holidays}
         label = f"machine {quote(name)}"
-        machine = _copied(given | rules, schema.Machine, label)
-        _require_new(machine["name"], self._machines, label)
-        if len(machine) > 1:
+        machine = copied(given | rules | {"blocking": blocking}, schema.Machine, label)
+        require_new(machine["name"], self._machines, label)
+        if machine != {"name": name, "blocking": False}:
             self._validate(label, machines=[machine])
         self._machines[machine["name"]] = machine
+
+    def resource(
+        self,
+        name: str,
+        capacity: int = 1,
+        *,
+        downtime: Sequence[Record] | None = None,
+        shifts: Sequence[Record] | None = None,
+        holidays: Sequence[str | date | Record] | None = None,
+    ) -> None:
+        """Add a crew, a named worker or a tool, before anything that needs it.
+
+        Args:
+            name: A name that no other resource has.
+            capacity: How many units there are.
+            downtime: Absences, each with start and perhaps end, every and units.
+            shifts: Its weekly working hours. Default: always.
+            holidays: Its days off.
+
+        Raises:
+            InputError: The name is taken, or an argument breaks a rule of the problem file.
+        """
+        given = {"name": name, "capacity": capacity, "downtime": downtime, "shifts": shifts, "holidays": holidays}
+        resource = copied(given, schema.Resource, label := f"resource {quote(name)}")
+        require_new(resource["name"], self._resources, label)
+        self._validate(label, resources=[resource])
+        self._resources[resource["name"]] = resource
+
+    def transport(self, source: str, target: str, time: float) -> None:
+        """Set the time to carry a job between two machines, in one direction.
+
+        Args:
+            source: The machine of an operation.
+            target: The machine of the job's next operation.
+            time: How long the way takes.
+
+        Raises:
+            InputError: A machine is unknown, or the time breaks a rule of the problem file.
+        """
+        names = {find("machine", name, self._machines, "transport")["name"] for name in (source, target)}
+        trip = copied({"transport": {source: {target: time}}}, schema.Shop, "Builder")["transport"]
+        if not is_plain_number(trip[source][target]):
+            self._validate("Builder", machines=[{"name": name} for name in names], transport=trip)
+        self._shop.setdefault("transport", {}).setdefault(source, {}).update(trip[source])
 
     def downtime(
         self,
@@ -134,9 +188,9 @@ class Builder:
         Raises:
             InputError: The machine is unknown, or the times make no stop.
         """
-        owner = self._shop if machine is None else _find("machine", machine, self._machines, "downtime")
+        owner = self._shop if machine is None else find("machine", machine, self._machines, "downtime")
         label = "downtime" if machine is None else f"downtime of {quote(machine)}"
-        rule = _copied({"start": start, "end": end, "every": every, "resumable": resumable}, schema.Downtime, label)
+        rule = copied({"start": start, "end": end, "every": every, "resumable": resumable}, schema.Downtime, label)
         self._validate(label, "downtime[0]", downtime=[rule])
         owner.setdefault("downtime", []).append(rule)
 
@@ -167,10 +221,10 @@ class Builder:
         Raises:
             InputError: The machine is unknown, or an argument breaks a rule of the problem file.
         """
-        owner, label = _find("machine", machine, self._machines, "maintenance"), f"maintenance of {quote(machine)}"
+        owner, label = find("machine", machine, self._machines, "maintenance"), f"maintenance of {quote(machine)}"
         times = {"duration": duration, "earliest": earliest, "latest": latest, "preferred": preferred}
         terms = {"early_cost": early_cost, "late_cost": late_cost, "skip_if_finished": skip_if_finished}
-        task = _copied(times | terms, schema.Maintenance, label)
+        task = copied(times | terms, schema.Maintenance, label)
         self._validate(label, "maintenance[0]", machines=[_ANY_MACHINE | {"maintenance": [task]}])
         owner.setdefault("maintenance", []).append(task)
 
@@ -206,8 +260,10 @@ class Builder:
         label = f"job {quote(name)}"
         given = {"name": name, "family": family, "release": release, "due": due, "deadline": deadline}
         prices = {"weight": weight, "earliness_cost": earliness_cost, "tardiness_cost": tardiness_cost}
-        job = _copied(given | prices | {"operations": _steps(operations, f"{label}: operations")}, schema.Job, label)
-        _require_new(job["name"], self._jobs, label)
+        job = copied(
+            given | prices | {"operations": step_records(operations, f"{label}: operations")}, schema.Job, label
+        )
+        require_new(job["name"], self._jobs, label)
         self._validate_job(job, label)
         self._jobs[job["name"]] = job
 
@@ -225,6 +281,11 @@ class Builder:
         penalty: float | None = None,
         idle_setup: float | None = None,
         compression: Record | None = None,
+        needs: Mapping[str, int] | None = None,
+        setup_needs: Mapping[str, int] | None = None,
+        min_wait: float | None = None,
+        max_wait: float | None = None,
+        after: Iterable[str | Record] | None = None,
     ) -> None:
         """Append an operation to a job's route.
 
@@ -240,17 +301,25 @@ class Builder:
             penalty: Counts towards machine_preference.
             idle_setup: The setup that replaces the changeover if the machine has idled.
             compression: min_duration, rate, tooling and exponent, for a time that can be shortened at a price.
+            needs: The units of each resource that the work uses.
+            setup_needs: The units of each resource that its setup uses.
+            min_wait: The least time since the job's previous operation, on top of the transport.
+            max_wait: The most time since then, transport included.
+            after: What must end first: jobs by their names, or records with job, index and min_wait. These jobs may be
+                added later, so `build` checks them.
 
         Raises:
-            InputError: The job or a machine is unknown, or an argument breaks a rule of the problem file.
+            InputError: The job, a machine or a resource is unknown, or an argument breaks a rule of the problem file.
         """
-        route = _find("job", job, self._jobs, "operation")["operations"]
+        route = find("job", job, self._jobs, "operation")["operations"]
         label = f"job {quote(job)}, operation {len(route)}"
         own = {"name": name, "family": family, "fixed_start": fixed_start, "options": options}
-        option = {"machine": machine, "duration": duration, "cost": cost, "penalty": penalty}
-        given = own | option | {"idle_setup": idle_setup, "compression": compression}
-        operation = _copied(_step(given, label), schema.Operation, label)
-        self._validate_job({"name": job, "operations": [operation]}, label, "operations[0]")
+        option: dict[str, Any] = {"machine": machine, "duration": duration, "cost": cost, "penalty": penalty}
+        option |= {"idle_setup": idle_setup, "compression": compression, "needs": needs, "setup_needs": setup_needs}
+        given = own | option | {"min_wait": min_wait, "max_wait": max_wait, "after": after}
+        operation = copied(step_record(given, label), schema.Operation, label)
+        tail = [*route[-1:], operation]  # a wait is right only after another operation
+        self._validate_job({"name": job, "operations": tail}, label, f"operations[{len(tail) - 1}]")
         route.append(operation)
 
     def build(self) -> Problem:
@@ -260,85 +329,30 @@ class Builder:
             The problem. The builder can go on, and leaves that problem as it is.
 
         Raises:
-            InputError: There is no job, a job has no operation, or the times need more than 15 digits.
+            InputError: There is no job, a job has no operation, an `after` leads nowhere or in a circle, or the times
+                need more than 15 digits.
         """
-        parts = {"machines": list(self._machines.values()), "jobs": list(self._jobs.values())}
-        return problem_from_dict(self._shop | parts, "Builder")
+        parts = {"machines": self._machines, "resources": self._resources, "jobs": self._jobs}
+        return problem_from_dict(self._shop | {key: list(part.values()) for key, part in parts.items()}, "Builder")
 
     def _validate_job(self, job: dict[str, Any], label: str, inner: str = "") -> None:
         options = [option for step in job["operations"] for option in step.get("options", (step,))]
         used = {option["machine"] for option in options if "machine" in option}
         for machine in used:
-            _find("machine", machine, self._machines, label)
-        if not (_is_plain(job) and all(map(_is_plain_step, job["operations"]))):
+            find("machine", machine, self._machines, label)
+        needed = {name for option in options for field in schema.NEEDS for name in option.get(field, ())}
+        resources = [{"name": find("resource", name, self._resources, label)["name"]} for name in needed]
+        if not is_plain_job(job):
             machines = [{"name": name} for name in used] or [_ANY_MACHINE]
-            route = job["operations"] or [{"machine": machines[0]["name"], "duration": 0}]
-            self._validate(label, inner, machines=machines, jobs=[job | {"operations": route}])
+            route = list(map(unlinked, job["operations"])) or [{"machine": machines[0]["name"], "duration": 0}]
+            self._validate(label, inner, machines=machines, resources=resources, jobs=[job | {"operations": route}])
 
     def _validate(self, label: str, inner: str = "", /, **parts: Any) -> None:
         """Read the smallest problem that holds these parts. Messages lose the place that the parts have in it."""
         machines = parts.setdefault("machines", [_ANY_MACHINE])
         parts.setdefault("jobs", [{"name": "J", "operations": [{"machine": machines[0]["name"], "duration": 0}]}])
         try:
-            problem_from_dict(self._clock | parts, label)
+            problem_from_dict(self._settings | parts, label)
         except InputError as error:
             message = _PLACE.sub(lambda found: f"{found[1]}: " if found[1] else "", str(error))
             raise InputError(re.sub(re.escape(inner) + r"(\.|: )", "", message) if inner else message) from None
-
-
-def _copied(given: Record, shape: type, label: str) -> dict[str, Any]:
-    """The fields that are given, of the right types, and sharing nothing with the caller's objects."""
-    present = {key: value for key, value in given.items() if value is not None}
-    return msgspec.to_builtins(strict_json.convert(present, shape, label))
-
-
-def _listed(items: Any, label: str) -> list[Any]:
-    if isinstance(items, str | Mapping) or not isinstance(items, Iterable):
-        raise InputError(f"{label}: expected a list, found {quote(items)}")
-    return list(items)
-
-
-def _steps(items: Iterable[Step], label: str) -> list[Record]:
-    return [_step(item, label) for item in _listed(items, label)]
-
-
-def _step(item: Step, label: str) -> Record:
-    if isinstance(item, tuple | list) and len(item) == 2:
-        return {"machine": item[0], "duration": item[1]}
-    if not isinstance(item, Mapping):
-        raise InputError(f"{label}: expected a pair (machine, duration) or a dictionary, found {quote(item)}")
-    return item if item.get("options") is None else {**item, "options": _steps(item["options"], f"{label}: options")}
-
-
-def _find(kind: str, name: object, known: dict[str, dict[str, Any]], label: str) -> dict[str, Any]:
-    if not isinstance(name, str) or name not in known:
-        raise InputError(f"{label}: {unknown(kind, name, known)}" + ("" if known else f"; add the {kind} first"))
-    return known[name]
-
-
-def _require_new(name: str, known: Mapping[str, Any], label: str) -> None:
-    if not name or name in known:
-        raise InputError(f"{label}: the name is {'taken' if name else 'empty'}")
-
-
-def _is_plain(record: Record) -> bool:
-    """Whether a record is right at a glance. This spares large shops a trial problem for every call."""
-    return all(
-        key in ("name", "family", "machine", "operations", "options")
-        or (key in _PLAIN_NUMBERS and _is_plain_number(value))
-        for key, value in record.items()
-    )
-
-
-def _is_plain_number(value: object) -> bool:
-    return (
-        isinstance(value, float) and 0 <= value <= MAX_TIME and (value % 1 == 0 or round(value, MAX_DECIMALS) == value)
-    )
-
-
-def _is_plain_step(step: Record) -> bool:
-    if "options" not in step:
-        return "machine" in step and "duration" in step and _is_plain(step)
-    options = step["options"]
-    distinct = 0 < len({option["machine"] for option in options}) == len(options)
-    return distinct and step.keys() <= {"name", "family", "options"} and all(map(_is_plain, options))

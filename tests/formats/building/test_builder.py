@@ -91,3 +91,55 @@ def test_dates_and_shifts_become_times():
     problem = builder.build()
     assert problem.jobs.due[0] == 36
     assert [fastjss.Schedule(problem, [0], [start], [start + 3]).verdict.feasible for start in (7, 8)] == [False, True]
+
+
+def crewed_shop():
+    shop = fastjss.Builder(machines=["saw"])
+    shop.machine("oven", blocking=True)
+    shop.resource("crew", 2, downtime=[{"start": 4, "end": 6, "units": 1}])
+    shop.transport("saw", "oven", 1.5)
+    shop.job("table", [{"machine": "saw", "duration": 3, "after": ["leg"]}])
+    return shop
+
+
+def test_resources_links_and_waits_are_those_of_the_file():
+    shop, pair = crewed_shop(), [{"machine": "oven", "duration": 4 - n, "needs": {"crew": n}} for n in (1, 2)]
+    shop.operation("table", options=pair, min_wait=1, max_wait=5, after=[{"job": "leg", "index": 0, "min_wait": 2}])
+    shop.job("leg")
+    shop.operation("leg", "saw", 1, setup_needs={"crew": 1})
+    shop.operation("leg", "saw", 1)
+    second = {"options": pair, "min_wait": 1, "max_wait": 5, "after": [{"job": "leg", "index": 0, "min_wait": 2}]}
+    leg = [{"machine": "saw", "duration": 1, "setup_needs": {"crew": 1}}, {"machine": "saw", "duration": 1}]
+    assert problem_to_dict(shop.build()) == {
+        "format": 2,
+        "objective": {"makespan": 1},
+        "machines": [{"name": "saw"}, {"name": "oven", "blocking": True}],
+        "resources": [{"name": "crew", "capacity": 2, "downtime": [{"start": 4, "end": 6, "units": 1}]}],
+        "transport": {"saw": {"oven": 1.5}},
+        "jobs": [
+            {"name": "table", "operations": [{"machine": "saw", "duration": 3, "after": [{"job": "leg"}]}, second]},
+            {"name": "leg", "operations": leg},
+        ],
+    }
+
+
+@pytest.mark.parametrize(
+    ("call", "message"),
+    [
+        (lambda b: b.resource("crew"), "resource 'crew': the name is taken"),
+        (lambda b: b.resource("tool", 1.5), "resource 'tool': capacity: 1.5 is not a whole number"),
+        (lambda b: b.resource("tool", downtime=[{"start": 3, "end": 1}]), r"'tool': downtime\[0\].end: the end"),
+        (lambda b: b.transport("saw", "ovn", 1), "transport: unknown machine 'ovn'"),
+        (lambda b: b.transport("saw", "oven", -1), "transport.saw.oven: -1 is negative"),
+        (lambda b: b.operation("table", "saw", 1, needs={"crow": 1}), "operation 1: unknown resource 'crow'"),
+        (lambda b: b.operation("table", "saw", 1, needs={"crew": 0.5}), "operation 1: needs.crew: 0.5 is not a whole"),
+        (lambda b: b.operation("table", "saw", 1, max_wait=-1), "operation 1: max_wait: -1 is negative"),
+        (lambda b: b.operation("table", "saw", 1, after="leg"), "after: expected a list"),
+        (lambda b: b.job("leg", [{"machine": "saw", "duration": 1, "min_wait": 2}]), "this is its first"),
+        (lambda b: b.build(), "unknown job 'leg'"),
+        (lambda b: fastjss.Builder(timing="earliest").resource("crew"), "'earliest' cannot stand beside resources"),
+    ],
+)
+def test_a_wrong_resource_link_or_wait_is_refused(call, message):
+    with pytest.raises(fastjss.InputError, match=message):
+        call(crewed_shop())

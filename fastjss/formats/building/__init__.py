@@ -1,0 +1,1 @@
+"""The builder, which describes a problem call by call."""
