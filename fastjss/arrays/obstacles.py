@@ -1,11 +1,17 @@
 """What makes a problem impossible before any search: work that fits nowhere, and limits no order can keep."""
 
+from collections.abc import Callable
+
 import numpy as np
 
+from fastjss.arrays import side_obstacles
 from fastjss.arrays.calendar import longest_stretch, rules_in_ticks
+from fastjss.arrays.paths import earliest_paths
 from fastjss.kernels.core.calendar import ANY_RULES, Calendar, place_all
-from fastjss.kernels.core.shop import NEVER
+from fastjss.kernels.core.shop import NEVER, Extras, Shop
 from fastjss.kernels.runtime.jit import Array
+from fastjss.kernels.side.records import Side
+from fastjss.model.circles import circle_in, describe_circle
 from fastjss.model.errors import InfeasibleError, InputError
 from fastjss.model.problem import Problem
 from fastjss.model.ticks import show, to_ticks
@@ -58,17 +64,39 @@ def usable_options(problem: Problem, calendar: Calendar | None, scale: int) -> A
     if calendar is None:
         return np.arange(len(options))
     work, pin = to_ticks(options.shortest, scale), to_ticks(problem.operations.fixed_start, scale)[owner]
-    ready = np.where(pin < 0, to_ticks(problem.jobs.release, scale)[problem.job_of[owner]], pin)
+    ready = _ready_times(problem, scale)
     capacity = to_ticks([np.nan if m.capacity is None else m.capacity for m in problem.machines], scale, NEVER)
     start = ready.copy()
     doubtful = np.flatnonzero((work > calendar.hours["longest"][options.machine]) | (pin >= 0))
     start[doubtful] = place(calendar, options.machine[doubtful], ready[doubtful], work[doubtful])[:, 0]
     fits = (start < NEVER) & ((pin < 0) | (start == pin)) & (work <= capacity[options.machine])
-    for op in np.flatnonzero(~np.logical_or.reduceat(fits, problem.operations.first[:-1]))[:1]:
+    return _left_over(problem, scale, fits, lambda row: _why_not(problem, calendar, scale, row, int(ready[row])))
+
+
+def refuse_plain_contradictions(problem: Problem) -> None:
+    """Raise an error for a circle of links, or a need or a `max_wait` that is never met. It takes no kernel."""
+    _left_over(problem, 10**problem.decimals, np.ones(len(problem.options), bool), str)
+
+
+def _ready_times(problem: Problem, scale: int) -> Array:
+    """By option: its pin, or else its job's release."""
+    pin, release = to_ticks(problem.operations.fixed_start, scale), to_ticks(problem.jobs.release, scale)
+    return np.where(pin < 0, release[problem.job_of], pin)[problem.operation_of]
+
+
+def _left_over(problem: Problem, scale: int, fits: Array, why_not: Callable[[int], str]) -> Array:
+    """The options that `fit` their machines and that no side constraint rules out. Every operation must keep one."""
+    if len(problem.links) and (circle := circle_in(problem)):
+        raise InputError(describe_circle(problem, circle))
+    unmet = side_obstacles.unmet_needs(problem, scale, _ready_times(problem, scale)) if problem.resources else {}
+    left = fits.copy()
+    left[list(unmet)] = False
+    for op in np.flatnonzero(~np.logical_or.reduceat(left, problem.operations.first[:-1]))[:1]:
         rows = range(*problem.operations.first[op : op + 2])
-        reasons = [_why_not(problem, calendar, scale, row, int(ready[row])) for row in rows[:_REASONS_SHOWN]]
+        reasons = [unmet[row] if fits[row] else why_not(row) for row in rows[:_REASONS_SHOWN]]
         raise InfeasibleError(f"operation {problem.label(op)} cannot be scheduled: {'; '.join(reasons)}")
-    return np.flatnonzero(fits)
+    usable = np.flatnonzero(left)
+    return side_obstacles.within_reach(problem, scale, usable) if "max_wait" in problem.side_constraints else usable
 
 
 def _why_not(problem: Problem, calendar: Calendar, scale: int, option: int, ready: int) -> str:
@@ -97,6 +125,27 @@ def refuse_impossible_limits(problem: Problem, calendar: Calendar, scale: int, u
                 raise InfeasibleError(
                     f"maintenance {owed[late][0]} of {machine.name} meets downtime wherever it starts in its window"
                 )
+
+
+def refuse_impossible_side(problem: Problem, parts: tuple[Shop, Calendar, Extras], side: Side, usable: Array) -> None:
+    """Raise InfeasibleError where waits, links or resources break a limit whatever the order on the machines."""
+    (shop, calendar, extras), used = parts, problem.side_constraints
+    scale, pin = round(extras.scale), extras.operations["fixed_start"]
+    has_dates = (pin >= 0).any() or (shop.jobs["deadline"] < NEVER).any()
+    may_circle = "after" in used and "max_wait" in used
+    if not (has_dates or may_circle):
+        return
+    paths, first = earliest_paths(shop, calendar, extras, side), shop.operations["first_option"].astype(np.intp)
+    machine, duration, owner = shop.options["machine"], shop.options["duration"], problem.operation_of[usable]
+    if has_dates:
+        ends, rows = np.full(len(usable), NEVER), np.flatnonzero(pin[owner] >= 0)
+        ends[rows] = place(calendar, machine[rows], pin[owner[rows]], duration[rows])[:, 1]
+        side_obstacles.refuse_late_paths(problem, scale, paths, np.maximum.reduceat(ends, first))
+        side_obstacles.refuse_overused_resources(problem, scale, usable)
+    if may_circle:
+        pauses = np.logical_or.reduceat((calendar.hours["end"] > calendar.hours["soft"])[machine], first)
+        shortest, longest = np.minimum.reduceat(extras.options["shortest"], first), np.maximum.reduceat(duration, first)
+        side_obstacles.refuse_links_past_max_waits(problem, scale, paths.gaps, shortest, np.where(pauses, -1, longest))
 
 
 def _refuse_impossible_dates(problem: Problem, scale: int, usable: Array) -> None:

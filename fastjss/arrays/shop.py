@@ -7,7 +7,12 @@ import numpy as np
 from fastjss.arrays.calendar import build_calendar
 from fastjss.arrays.extras import build_extras, needs_extras
 from fastjss.arrays.objective import JOB_PRICES, build_peaks, peak_prices, price_jobs
-from fastjss.arrays.obstacles import refuse_impossible_limits, refuse_tiny_periods, usable_options
+from fastjss.arrays.obstacles import (
+    refuse_impossible_limits,
+    refuse_impossible_side,
+    refuse_tiny_periods,
+    usable_options,
+)
 from fastjss.arrays.side import build_side
 from fastjss.kernels.core.calendar import Calendar
 from fastjss.kernels.core.shop import JOB, NEVER, OPERATION, OPTION, Extras, Shop
@@ -44,8 +49,9 @@ class Arrays:
             refuse_impossible_limits(problem, self.calendar, scale, self.usable)
             self.extras = build_extras(problem, scale, self.usable, anchor)
         self.side = None
-        if problem.side_constraints and self.calendar is not None:
+        if problem.side_constraints and self.calendar is not None and self.extras is not None:
             self.side = build_side(problem, scale, self.usable, self.calendar)
+            refuse_impossible_side(problem, (self.shop, self.calendar, self.extras), self.side, self.usable)
 
     @property
     def may_not_fit(self) -> bool:

@@ -11,7 +11,9 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from fastjss.interop.pyjobshop_export import MAX_VALUE, ensure_expressible, export, is_listable, safe_horizon
+from fastjss.interop.cp_sat_side import SideModel
+from fastjss.interop.pyjobshop_export import ensure_expressible, export, is_listable, safe_horizon
+from fastjss.interop.pyjobshop_side import MAX_VALUE, blocking_obstacles, resource_obstacles
 from fastjss.interop.pyjobshop_solutions import from_solution, to_solution
 from fastjss.interop.pyjobshop_weights import weights_of
 from fastjss.interop.support import refuse
@@ -160,15 +162,25 @@ class _Search:
         self.began = began
         self.scale = weights.scale
         horizon, self.bounds_hold = _horizon(problem, start)
-        self.data = export(problem, horizon)
+        has_resources, has_blocking = not any(resource_obstacles(problem)), not any(blocking_obstacles(problem))
+        self.data = export(problem, horizon, has_resources, has_blocking)
+        if self.data.objective.weight_total_setup_time == 1:  # OR-Tools 9.12 fails to add that sum to a weighted one
+            doubled = {name: 2 * weight for name, weight in vars(self.data.objective).items()}
+            self.data.objective, self.scale = replace(self.data.objective, **doubled), 2 * self.scale
         self.model, self.solver = CPModel(self.data), CpSolver()
+        self.side = SideModel(problem, self.model, horizon)
+        if not has_blocking:
+            self.side.add_blocking()
+        if not has_resources:
+            self.side.add_resources()
         self.bound, self.trace = 0.0, list[tuple[float, float]]()
         self.solver.parameters.catch_sigint_signal = False  # it would leave the process without Python's handler
         self.solver.best_bound_callback = self._raise_bound
         if start is not None:
             self._hint(start)
         due = to_ticks(problem.jobs.due, 10**problem.decimals, missing=0)
-        self._limit_domains(max(horizon - min(int(due.min()), 0), int(due.max())))
+        most_units = int(problem.options.needs.units.max(initial=0))
+        self._limit_domains(max(horizon - min(int(due.min()), 0), int(due.max()), most_units))
 
     def run(self, callback: Callback | None) -> Schedule | None:
         """Search until the time is up or the callback says stop, and return the best schedule found."""
@@ -186,7 +198,7 @@ class _Search:
         if status == "MODEL_INVALID":
             raise InputError(f"CP-SAT cannot hold numbers this large or this fine: {self.model.model.validate()[:80]}")
         if status == "INFEASIBLE" and self.start is None:
-            raise InfeasibleError("CP-SAT proves that no schedule keeps every deadline, pin, capacity and downtime")
+            raise InfeasibleError("CP-SAT proves that no schedule keeps every hard limit")
         if status not in ("OPTIMAL", "FEASIBLE"):
             return None
         self._raise_bound(self.solver.best_objective_bound)
@@ -245,8 +257,9 @@ class _Search:
         tasks = []
         for number, task in enumerate(variables.task_vars):
             mode = next(mode for mode in data.task2modes(number) if value(variables.mode_vars[mode]))
-            tasks.append(ScheduledTask(mode, data.modes[mode].resources, value(task.start), value(task.end)))
-        schedule = from_solution(Solution(data, tasks), data, self.problem)
+            times = map(value, (task.start, task.end, task.idle))
+            tasks.append(ScheduledTask(mode, data.modes[mode].resources, *times))
+        schedule = self.side.with_setups(from_solution(Solution(data, tasks), data, self.problem), value)
         if not schedule.verdict.feasible:
             raise FastjssError(f"CP-SAT's schedule fails the check: {schedule.verdict.violations[0]}")
         return schedule

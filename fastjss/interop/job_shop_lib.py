@@ -16,7 +16,15 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from fastjss.formats.json.problem_json import problem_from_dict
-from fastjss.interop.support import at_job, at_option, machine_fields, refuse, require, speed_and_idle_setups
+from fastjss.interop.support import (
+    at_job,
+    at_operation,
+    at_option,
+    machine_fields,
+    refuse,
+    require,
+    speed_and_idle_setups,
+)
 from fastjss.model.errors import InputError
 from fastjss.model.problem import Problem
 from fastjss.model.schedule import Schedule
@@ -137,6 +145,7 @@ def _obstacles(problem: Problem) -> Iterator[str]:
     """Everything in the problem that job-shop-lib cannot express, each with its first place."""
     options, jobs, owner = problem.options, problem.jobs, problem.operation_of
     yield from machine_fields(problem, "downtime", "maintenance", "setups", "economics", "capacity", "breakdowns")
+    yield from _side_constraints(problem)
     if problem.downtime:
         yield "downtime (all machines)"
     yield from speed_and_idle_setups(problem)
@@ -155,6 +164,19 @@ def _obstacles(problem: Problem) -> Iterator[str]:
     for term, weight in problem.objective.items():
         if weight != (term == "makespan"):
             yield f"the objective term {term}" + (f" with weight {weight:g}" if term == "makespan" else "")
+
+
+def _side_constraints(problem: Problem) -> Iterator[str]:
+    """The resources, links, waits, transport and blocking, each with its first place."""
+    options, operations = problem.options, problem.operations
+    for field in ("needs", "setup_needs"):
+        yield from at_option(problem, field, np.bincount(getattr(options, field).option) > 0)
+    yield from at_operation(problem, "after", np.bincount(problem.links.operation) > 0)
+    yield from at_operation(problem, "min_wait", operations.min_wait > 0)
+    yield from at_operation(problem, "max_wait", ~np.isnan(operations.max_wait))
+    yield from [f"resources ({resource.name})" for resource in problem.resources[:1]]
+    yield from [f"transport (from {source})" for source, row in problem.transport.items() if any(row.values())][:1]
+    yield from [f"blocking (machine {machine.name})" for machine in problem.machines if machine.blocking][:1]
 
 
 def _dates_inside(route: list[Any]) -> Iterator[str]:

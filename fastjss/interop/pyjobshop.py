@@ -12,8 +12,9 @@
 from typing import TYPE_CHECKING, NamedTuple
 
 from fastjss.interop.cp_sat import CpSatRun, improve_with_cp_sat, run_cp_sat
-from fastjss.interop.pyjobshop_export import MAX_VALUE, ensure_expressible, export, is_listable, safe_horizon
+from fastjss.interop.pyjobshop_export import ensure_expressible, export, is_listable, safe_horizon
 from fastjss.interop.pyjobshop_import import Importer
+from fastjss.interop.pyjobshop_side import MAX_VALUE, blocking_obstacles, resource_obstacles
 from fastjss.interop.pyjobshop_solutions import from_solution, to_solution
 from fastjss.interop.pyjobshop_weights import weights_of
 from fastjss.interop.support import machine_fields, refuse, require
@@ -50,19 +51,22 @@ def to_data(problem: Problem, horizon: float | None = None) -> "pyjobshop.Proble
 
     Args:
         problem: The problem.
-        horizon: Recurring downtime is listed up to this time, from which its machines are down for good. The default is
-            late enough to keep an optimal schedule.
+        horizon: Recurring downtime is listed up to this time, from which its machines and resources are gone for good.
+            The default is late enough to keep an optimal schedule.
 
     Returns:
-        The data. Task i is operation i.
+        The data. Task i is operation i, and mode k is option k.
 
     Raises:
         InputError: PyJobShop cannot express the problem, or the horizon is out of its range.
-        InfeasibleError: A deadline lies before its job's release.
+        InfeasibleError: A deadline lies before its job's release, or a need or a `max_wait` can never be met.
         FastjssError: PyJobShop is not installed.
     """
     ensure_expressible(problem)
-    refuse("PyJobShop", machine_fields(problem, "breakdowns"))
+    refuse(
+        "PyJobShop",
+        [*machine_fields(problem, "breakdowns"), *resource_obstacles(problem), *blocking_obstacles(problem)],
+    )
     if horizon is not None:
         if not 0 < horizon * 10**problem.decimals < MAX_VALUE:
             raise InputError(f"horizon: wanted a time above 0 and within PyJobShop's range, not {horizon}")

@@ -1,12 +1,15 @@
 """A problem as PyJobShop's data. Task i is operation i and mode k is option k; times are ticks."""
 
+from collections import defaultdict
 from collections.abc import Iterator
-from itertools import pairwise, permutations
+from itertools import chain, pairwise, permutations
 from math import lcm
 from typing import Any
 
 import numpy as np
 
+from fastjss.arrays.obstacles import refuse_plain_contradictions
+from fastjss.interop.pyjobshop_side import MAX_VALUE, Parts, add_order, add_resources, real_needs, stop_kinds
 from fastjss.interop.pyjobshop_weights import FIELDS, job_prices, weights_of
 from fastjss.interop.support import at_option, machine_fields, refuse, require, speed_and_idle_setups
 from fastjss.model.calendar import Stops, tick
@@ -14,7 +17,6 @@ from fastjss.model.errors import InfeasibleError, InputError
 from fastjss.model.problem import Problem
 from fastjss.model.ticks import to_ticks
 
-MAX_VALUE = 2**42  # PyJobShop's infinity
 _MAX_BREAK_WORK = 10**7  # PyJobShop's time to build a model grows with modes × breaks²
 # These are 0 unless the shop has a feature that is refused by its own name.
 _TERMS_OF_FEATURES = ("maintenance_shift", "processing_cost", "machine_cost", "machine_preference")
@@ -28,10 +30,12 @@ def ensure_expressible(problem: Problem) -> None:
 
     Raises:
         InputError: PyJobShop cannot express it. The message names each reason.
+        InfeasibleError: A need or a `max_wait` can never be met.
         FastjssError: PyJobShop is not installed.
     """
     require("pyjobshop")
     refuse("PyJobShop", _obstacles(problem))
+    refuse_plain_contradictions(problem)
 
 
 def _obstacles(problem: Problem) -> Iterator[str]:
@@ -48,22 +52,13 @@ def _obstacles(problem: Problem) -> Iterator[str]:
         if machine.setups and problem.downtime_of(number):
             yield f"setups on a machine with downtime (machine {machine.name})"
             break
-    pauses, waits = _stop_kinds(problem)
+    pauses, waits = stop_kinds(problem)
     yield from at_option(problem, "both resumable and other downtime for one operation", (pauses & waits))
     if weights_of(problem) is None:
         terms = " and ".join(job_prices(problem))
         yield f"{terms} together, as their weight, earliness_cost or tardiness_cost differ in proportion between jobs"
-    if _last_dated_tick(problem) + problem.options.duration.sum() * 10**problem.decimals >= MAX_VALUE:
+    if _last_dated_tick(problem) + problem.options.duration.sum() * 10**problem.decimals + _waits(problem) >= MAX_VALUE:
         yield "times past 2**42 steps of the finest decimal"
-
-
-def _stop_kinds(problem: Problem) -> tuple[np.ndarray, np.ndarray]:
-    """For each option, whether its operation can meet stops that it pauses across, and stops that it waits for."""
-    rules = [[r for r in problem.downtime_of(m) if r.end is not None] for m in range(len(problem.machines))]
-    kinds = np.array([[any(rule.resumable == kind for rule in own) for kind in (True, False)] for own in rules])
-    met = kinds[problem.options.machine] & (problem.options.duration > 0)[:, None]
-    pauses, waits = np.logical_or.reduceat(met, problem.operations.first[:-1])[problem.operation_of].T
-    return pauses, waits
 
 
 def _calendars(problem: Problem) -> list[Stops]:
@@ -72,51 +67,75 @@ def _calendars(problem: Problem) -> list[Stops]:
 
 def _last_dated_tick(problem: Problem) -> int:
     """The tick from which no date lies ahead, and downtime only repeats."""
-    rules = [rule for number in range(len(problem.machines)) for rule in problem.downtime_of(number)]
+    rules: list[Any] = [rule for number in range(len(problem.machines)) for rule in problem.downtime_of(number)]
+    rules += [rule for resource in problem.resources for rule in resource.downtime]
     dates = problem.jobs.release, problem.jobs.due, problem.operations.fixed_start
     times = np.concatenate([*dates, [rule.start if rule.end is None else rule.end for rule in rules]])
     return tick(np.nanmax(times), 10**problem.decimals)
+
+
+def _waits(problem: Problem) -> float:
+    """The ticks of all waits and trips together, at the most."""
+    trip = max((time for row in problem.transport.values() for time in row.values()), default=0)
+    waits = problem.operations.min_wait.sum() + problem.links.min_wait.sum() + trip * len(problem.operations)
+    return round(waits * 10**problem.decimals)
+
+
+def _absence_periods(problem: Problem) -> list[list[int]]:
+    """By resource, the ticks after which each of its recurring absences recurs."""
+    scale = 10**problem.decimals
+    return [[tick(rule.every, scale) for rule in resource.downtime if rule.every] for resource in problem.resources]
 
 
 def safe_horizon(problem: Problem) -> int:
     """A tick by which some optimal schedule has ended.
 
     After the last date, any common period of the downtime in which nothing is under way can be cut out of a schedule.
-    So it is enough to allow for all operations one after another, each with a period of waiting.
+    So it is enough to allow for all operations one after another, each with its waits and a period more.
     """
     scale, options, calendars = 10**problem.decimals, problem.options, _calendars(problem)
-    period = lcm(*(rule[2] for stops in calendars for rule in stops.periodic))
+    period = lcm(*(rule[2] for stops in calendars for rule in stops.periodic), *chain(*_absence_periods(problem)))
     setups = [max((t for row in m.setups.values() for t in row.values()), default=0) for m in problem.machines]
     work = to_ticks(options.duration + np.array(setups, dtype=np.float64)[options.machine], scale).astype(np.float64)
     if period > 1:
         # Overlapping stops are counted twice; at the worst, one tick of each period is open.
         down = [sum(period // every * length for _, length, every in stops.periodic) for stops in calendars]
         is_open = np.array([float(max(period - each, 1)) for each in down])[options.machine]
-        work = np.where(_stop_kinds(problem)[0], np.ceil(work / is_open) * float(period), work) + float(period)
+        work = np.where(stop_kinds(problem)[0], np.ceil(work / is_open) * float(period), work) + float(period)
+        work[real_needs(problem, of_setups=True)[0]] += float(period)  # such a setup may have to come early
     longest = np.maximum.reduceat(work, problem.operations.first[:-1])
-    return int(min(_last_dated_tick(problem) + longest.sum(), MAX_VALUE))
+    return int(min(_last_dated_tick(problem) + longest.sum() + _waits(problem), MAX_VALUE))
 
 
 def is_listable(problem: Problem, horizon: int) -> bool:
     """Whether PyJobShop can take the recurring stops before `horizon` as a list."""
     counts = np.array([float(sum(horizon // rule[2] for rule in stops.periodic)) for stops in _calendars(problem)])
-    return bool((counts[problem.options.machine] ** 2).sum() <= _MAX_BREAK_WORK)
+    absences = np.array([float(sum(horizon // period for period in own)) for own in _absence_periods(problem)])
+    counts = counts[problem.options.machine]
+    for needs in problem.options.needs, problem.options.setup_needs:
+        counts += np.bincount(needs.option, absences[needs.resource], len(counts))
+    return bool((counts**2).sum() <= _MAX_BREAK_WORK)
 
 
-def export(problem: Problem, horizon: int) -> Any:
-    """The data of an expressible problem. A machine with recurring downtime is down for good from `horizon`."""
+def export(problem: Problem, horizon: int, resources: bool = True, blocking: bool = True) -> Any:
+    """The data of an expressible problem, with or without its `resources` and its `blocking`.
+
+    A machine with recurring downtime is down for good from `horizon`.
+    """
     library, weights = require("pyjobshop"), weights_of(problem)
     assert weights is not None
     calendars = _calendars(problem)
-    resources = [library.Machine(_breaks(s, horizon), name=m.name) for m, s in zip(problem.machines, calendars)]
-    tasks, modes = _tasks(library, problem), _modes(library, problem, resources)
-    order = [library.EndBeforeStart(i, i + 1) for i in np.flatnonzero(np.diff(problem.job_of) == 0).tolist()]
-    setups = [library.SetupTime(*entry) for entry in _setups(library, problem, tasks, modes)]
+    machines = [library.Machine(_breaks(s, horizon), name=m.name) for m, s in zip(problem.machines, calendars)]
+    parts = Parts(machines, _tasks(library, problem), _modes(library, problem, machines), defaultdict(list))
+    add_order(library, problem, parts, blocking)
+    if resources:
+        add_resources(library, problem, parts, horizon)
+    setups = [library.SetupTime(*entry) for entry in _setups(library, problem, parts.tasks, parts.modes)]
     terms = {FIELDS[term]: weight for term, weight in weights.terms.items() if setups or term != "setup_time"}
-    constraints = library.Constraints(end_before_start=order, setup_times=setups)
+    constraints = library.Constraints(**parts.constraints, setup_times=setups)
     jobs = _jobs(library, problem, weights.jobs, weights.terms)
     try:
-        return library.ProblemData(jobs, resources, tasks, modes, constraints, library.Objective(**terms))
+        return library.ProblemData(jobs, *parts[:3], constraints, library.Objective(**terms))
     except ValueError as error:
         raise InputError(f"PyJobShop refuses the problem: {error}") from error
 
@@ -151,7 +170,7 @@ def _jobs(library: Any, problem: Problem, weights: list[int], terms: dict[str, i
 
 def _tasks(library: Any, problem: Problem) -> list[Any]:
     pins = to_ticks(problem.operations.fixed_start, 10**problem.decimals).tolist()
-    pauses = _stop_kinds(problem)[0][problem.operations.first[:-1]].tolist()
+    pauses = stop_kinds(problem)[0][problem.operations.first[:-1]].tolist()
     return [
         library.Task(
             job,

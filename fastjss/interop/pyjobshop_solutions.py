@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from fastjss.interop.pyjobshop_import import routes_of
+from fastjss.interop.pyjobshop_layout import Layout
 from fastjss.interop.support import refuse, require
 from fastjss.model.checking.setup_rules import changeovers
 from fastjss.model.checking.timeline import Timeline
@@ -13,6 +13,7 @@ from fastjss.model.errors import InputError
 from fastjss.model.problem import Problem
 from fastjss.model.schedule import Schedule
 from fastjss.model.ticks import decimals_of, to_ticks
+from fastjss.model.timetable import stated_choices
 
 if TYPE_CHECKING:
     import pyjobshop
@@ -35,22 +36,32 @@ def to_solution(schedule: Schedule, data: "pyjobshop.ProblemData") -> "pyjobshop
     library, problem = require("pyjobshop"), schedule.problem
     if decimals_of(schedule.start, schedule.end) > problem.decimals:
         refuse("PyJobShop", ["a schedule with finer decimals than its problem"])
-    scale, skipped = 10**problem.decimals, (problem.options.duration[schedule.option] == 0).tolist()
-    starts, ends = to_ticks(schedule.start, scale).tolist(), to_ticks(schedule.end, scale).tolist()
-    # What no operation stands for is a machine's initial family, at time 0.
-    placed = {task: (data.task2modes(task)[0], 0, 0) for task in range(data.num_tasks)}
-    for i, (task, machine) in enumerate(zip(_tasks_of(data, problem), schedule.machine.tolist())):
-        resource, modes = data.machine_idcs[machine], data.task2modes(task)
-        fitting = [m for m in modes if resource in data.modes[m].resources]
-        fitting += [m for m in modes if skipped[i] and not data.modes[m].resources]
-        if not fitting:
-            raise InputError(f"{problem.label(i)} stands on {problem.machines[machine].name}, where it has no mode")
-        placed[task] = fitting[0], starts[i], ends[i]
-    tasks = [
-        library.ScheduledTask(m, data.modes[m].resources, start, end, breaks=end - start - data.modes[m].duration)
-        for m, start, end in placed.values()
-    ]
-    return library.Solution(data, tasks)
+    layout, scale = Layout(data), 10**problem.decimals
+    for i in np.flatnonzero(schedule.option < 0)[:1].tolist():
+        name = problem.machines[schedule.machine[i]].name
+        raise InputError(f"{problem.label(i)} stands on {name}, where it has no mode, or several and none is chosen")
+    choices = schedule.option - problem.operations.first[:-1]
+    columns = choices, to_ticks(schedule.start, scale), to_ticks(schedule.end, scale)
+    placed = {}
+    for task, choice, start, end in zip(_tasks_of(layout, problem), *(column.tolist() for column in columns)):
+        placed[task] = _scheduled(library, data, data.task2modes(task)[choice], start, end)
+    for (before, after), lag in layout.lags.items():
+        trip = None if lag.trip is None else layout.trip_mode(lag.trip, placed[before].mode, placed[after].mode)
+        time = 0 if trip is None else data.modes[trip].duration
+        if layout.holds(before, after):
+            placed[before].idle = placed[after].start - time - (lag.least or 0) - placed[before].end
+            placed[before].end += placed[before].idle
+        if lag.trip is not None and trip is not None:
+            placed[lag.trip] = _scheduled(library, data, trip, placed[before].end, placed[before].end + time)
+    for task in (*layout.initial, *layout.absences):
+        mode, start = data.task2modes(task)[0], data.tasks[task].earliest_start
+        placed[task] = _scheduled(library, data, mode, start, start + data.modes[mode].duration)
+    return library.Solution(data, [placed[task] for task in range(data.num_tasks)])
+
+
+def _scheduled(library: Any, data: Any, mode: int, start: int, end: int) -> Any:
+    given = data.modes[mode]
+    return library.ScheduledTask(mode, given.resources, start, end, breaks=end - start - given.duration)
 
 
 def from_solution(solution: "pyjobshop.Solution", data: "pyjobshop.ProblemData", problem: Problem) -> Schedule:
@@ -69,22 +80,23 @@ def from_solution(solution: "pyjobshop.Solution", data: "pyjobshop.ProblemData",
     """
     if len(solution.tasks) != data.num_tasks:
         raise InputError("the solution is empty, or belongs to other data")
-    tasks, scale = [solution.tasks[task] for task in _tasks_of(data, problem)], 10**problem.decimals
-    numbers = {resource: number for number, resource in enumerate(data.machine_idcs)}
-    machine = np.array([next((numbers[r] for r in task.resources if r in numbers), -1) for task in tasks])
-    skips = (problem.options.duration == 0) & (machine[problem.operation_of] < 0)
-    machine[problem.operation_of[skips]] = problem.options.machine[skips]
-    start, end = np.array([(task.start, task.end) for task in tasks]).T / scale
-    return _with_setups(Schedule(problem, machine, start, end), scale)
+    numbers, scale = _tasks_of(Layout(data), problem), 10**problem.decimals
+    tasks = [solution.tasks[task] for task in numbers]
+    choice = [data.task2modes(number).index(task.mode) for number, task in zip(numbers, tasks)]
+    option = problem.operations.first[:-1] + choice
+    start, end = np.array([(task.start, task.end - task.idle) for task in tasks]).T / scale
+    schedule = Schedule(problem, problem.options.machine[option], start, end, choice=stated_choices(problem, option))
+    return _with_setups(schedule, scale)
 
 
-def _tasks_of(data: Any, problem: Problem) -> list[int]:
-    """The task of each operation."""
-    routes = routes_of(data)
-    sizes = [len(route) for route in routes], len(data.machine_idcs)
-    if sizes != (np.diff(problem.jobs.first).tolist(), len(problem.machines)):
+def _tasks_of(layout: Layout, problem: Problem) -> list[int]:
+    """The task of each operation. Its modes are the operation's options, in order."""
+    tasks = [task for route in layout.routes for task in route]
+    sizes = [len(route) for route in layout.routes], [len(layout.data.task2modes(task)) for task in tasks]
+    wanted = np.diff(problem.jobs.first).tolist(), np.diff(problem.operations.first).tolist()
+    if sizes != wanted or len(layout.machines) != len(problem.machines):
         raise InputError("the data and the problem differ in their jobs, operations or machines")
-    return [task for route in routes for task in route]
+    return tasks
 
 
 def _with_setups(schedule: Schedule, scale: int) -> Schedule:

@@ -43,6 +43,12 @@ def at_option(problem: Problem, what: str, used: np.ndarray) -> Iterator[str]:
         yield f"{what} ({problem.label(problem.operation_of[used.argmax()])})"
 
 
+def at_operation(problem: Problem, what: str, used: np.ndarray) -> Iterator[str]:
+    """`what`, with the first operation where `used` holds."""
+    if used.any():
+        yield f"{what} ({problem.label(int(used.argmax()))})"
+
+
 def at_job(problem: Problem, what: str, used: np.ndarray) -> Iterator[str]:
     """`what`, with the first job where `used` holds."""
     if used.any():

@@ -160,16 +160,20 @@ def test_chains_of_tasks_without_a_job_become_jobs():
     [
         ({"machine": {"no_idle": True}}, None, "no_idle"),
         ({"task": {"optional": True}}, None, "optional"),
-        ({"task": {"allow_idle": True}}, None, "allow_idle"),
+        ({}, lambda m: setattr(m.tasks[1], "allow_idle", True), "allow_idle"),
         ({"task": {"earliest_start": 9}}, None, "earliest_start"),
         ({"task": {"allow_breaks": True}, "machine": {"breaks": [(1, 2)]}}, None, "allow_breaks"),
-        ({}, lambda m: m.add_renewable(2), "Renewable"),
         ({}, lambda m: m.add_consecutive(*m.tasks), "consecutive"),
-        ({}, lambda m: m.add_end_before_start(m.tasks[1], m.tasks[0], delay=2), "delay"),
+        (
+            {},
+            lambda m: (
+                m.add_end_before_start(m.tasks[1], m.add_task(), delay=-2) and m.add_mode(m.tasks[2], m.resources[0], 1)
+            ),
+            "delay",
+        ),
         ({}, lambda m: m.add_end_before_start(*m.tasks), "cycle"),
         ({}, lambda m: m.add_mode(m.tasks[1], m.resources, 1), "several machines"),
         ({}, lambda m: m.add_mode(m.tasks[1], m.resources[0], 1), "two modes on one machine"),
-        ({}, lambda m: m.add_mode(m.add_task(m.jobs[0]), m.resources[0], 1), "free order"),
     ],
 )
 def test_what_fastjss_cannot_express_is_named(parts, change, name):

@@ -1,7 +1,6 @@
 """The rules for resources, links, waits, transport and blocking, and where an operation stands in a problem file."""
 
 from collections.abc import Iterator
-from graphlib import CycleError, TopologicalSorter
 from itertools import pairwise
 
 import numpy as np
@@ -9,10 +8,9 @@ import numpy as np
 from fastjss.formats.spec.mistakes import Mistake, Place, quote
 from fastjss.formats.spec.numbers import faults
 from fastjss.formats.spec.records import needs_by_option
+from fastjss.model.circles import circle_in, describe_circle
 from fastjss.model.errors import unknown
 from fastjss.model.problem import Problem
-
-_MOST_SHOWN = 12  # operations of a circle: enough to find it, and still one line or two
 
 
 def operation_place(problem: Problem, operation: int) -> Place:
@@ -83,31 +81,10 @@ def _links(problem: Problem) -> Iterator[Mistake]:
 
     for row, cause in faults(links.min_wait, "time"):
         yield Mistake((*place(row), "min_wait"), cause)
-    if circle := _circle(problem):
+    if circle := circle_in(problem):
         rows = {pair: row for row, pair in enumerate(zip(links.operation.tolist(), links.after.tolist()))}
-        names = [problem.label(operation) for operation in circle]
-        if len(names) > _MOST_SHOWN:
-            names[_MOST_SHOWN - 2 : -1] = [f"{len(names) - _MOST_SHOWN + 1:,} more"]
         row = next(rows[pair] for pair in pairwise(circle) if pair in rows)
-        yield Mistake(place(row), f"a circle of links, in which nothing can start: {' after '.join(names)}")
-
-
-def _circle(problem: Problem) -> list[int]:
-    """Operations of which each comes after the next, the last being the first again; none if there is no circle."""
-    links = problem.links
-    if (links.after < links.operation).all():
-        return []
-    graph: TopologicalSorter[int] = TopologicalSorter()
-    linked = np.union1d(links.operation, links.after)  # the rest of a route only passes the order on
-    in_one_job = np.flatnonzero(np.diff(problem.job_of[linked]) == 0)
-    for later, earlier in (links.operation, links.after), (linked[in_one_job + 1], linked[in_one_job]):
-        for pair in zip(later.tolist(), earlier.tolist()):
-            graph.add(*pair)
-    try:
-        graph.prepare()
-    except CycleError as error:
-        return error.args[1][::-1]
-    return []
+        yield Mistake(place(row), describe_circle(problem, circle))
 
 
 def _transport(problem: Problem) -> Iterator[Mistake]:
