@@ -4,14 +4,17 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
+from fastjss.arrays.paths import earliest_paths
 from fastjss.arrays.shop import Arrays
 from fastjss.arrays.speeds import SpeedCosts
 from fastjss.heuristics.classic import ClassicShop
 from fastjss.kernels.bounds.edge_finding import MACHINE_STEP, Propagation, refute
+from fastjss.kernels.bounds.paths import fill_tails
 from fastjss.kernels.bounds.relaxations import earliest_job_ends, preemptive_bound
 from fastjss.kernels.core.shop import NEVER, Shop
 from fastjss.kernels.runtime.heap import ENTRY
 from fastjss.kernels.runtime.jit import Array
+from fastjss.search.energy import energy_peak
 from fastjss.search.lagrangian import Alone, lagrangian_bound, least_job_costs
 
 _MOST_SETS = 100  # machine sets to try
@@ -33,8 +36,9 @@ def lower_bound(arrays: Arrays, seconds: float = 0, stop: Callable[[], bool] = l
     tails = done[shop.jobs["last"]][job] - done
     bound = _sums(arrays, alone, seconds, stop)
     for price, offsets in zip(*shop.peaks):
-        counted = (arrays.shortest > 0) & (offsets[job] < NEVER)
-        value = max(int((ends - offsets).max()), _peak(arrays, heads, tails - offsets[job], counted), 0)
+        margins = _linked_tails(arrays, alone, offsets) if arrays.side else tails - offsets[job]
+        counted = (arrays.shortest > 0) & (margins > -NEVER // 2)
+        value = max(int((ends - offsets).max()), _peak(arrays, heads, margins, counted), 0)
         if arrays.only_makespan and not arrays.flexible and arrays.size <= _SMALL_SHOP and arrays.shortest.any():
             value = _least_unrefuted(arrays, heads, tails, value)
         bound += price * value
@@ -42,8 +46,11 @@ def lower_bound(arrays: Arrays, seconds: float = 0, stop: Callable[[], bool] = l
 
 
 def jobs_alone(arrays: Arrays) -> Alone:
-    """Heads, completions and option costs, were each job alone in the shop."""
+    """Heads, completions and option costs, were each job alone in the shop with those that it comes after."""
     shop, extras = arrays.shop, arrays.extras
+    if arrays.side and arrays.calendar and extras:
+        paths = earliest_paths(shop, arrays.calendar, extras, arrays.side)
+        return Alone(paths.heads, paths.ends[shop.jobs["last"]], _option_costs(arrays), paths)
     heads, ends = np.zeros(arrays.size, np.int64), np.zeros(len(shop.jobs), np.int64)
     shortest = shop.options["duration"]
     if extras:
@@ -51,6 +58,15 @@ def jobs_alone(arrays: Arrays) -> Alone:
         heads = np.where(pin < 0, extras.now, pin)
     earliest_job_ends(shop, arrays.calendar, shortest.copy(), heads, ends)
     return Alone(heads, ends, _option_costs(arrays))
+
+
+def _linked_tails(arrays: Arrays, alone: Alone, offsets: Array) -> Array:
+    """By operation: the most by which any job that waits for it ends later, less that job's offset."""
+    assert arrays.side and alone.paths
+    tails = np.full(arrays.size, -NEVER)
+    tails[arrays.shop.jobs["last"]] = -offsets
+    fill_tails(arrays.shop, arrays.side, alone.paths, arrays.shortest, tails)
+    return tails
 
 
 def _sums(arrays: Arrays, alone: Alone, seconds: float, stop: Callable[[], bool]) -> float:
@@ -74,7 +90,12 @@ def _peak(arrays: Arrays, heads: Array, tails: Array, counted: Array) -> int:
     """A bound on the largest end + tail among the counted operations."""
     operations = arrays.shop.operations
     tied = counted & (operations["end_option"] - operations["first_option"] == 1)
+    if arrays.problem.resources:  # options may share a machine
+        machine, first = arrays.shop.options["machine"], operations["first_option"].astype(np.intp)
+        tied = counted & (np.minimum.reduceat(machine, first) == np.maximum.reduceat(machine, first))
     peak = _one_machine_peak(arrays, heads, tails, np.flatnonzero(tied))
+    if "needs" in arrays.problem.side_constraints:
+        peak = max(peak, energy_peak(arrays, heads, tails, counted))
     if arrays.flexible:
         grain = _grain(arrays, tails[counted])
         for size, inside in _machine_sets(arrays.shop):
@@ -103,7 +124,7 @@ def _machine_sets(shop: Shop) -> Iterator[tuple[int, Array]]:
     for op in choosers[examples[np.argsort(-counts)[: min(_MOST_SETS, _SET_EFFORT // len(machine))]]]:
         member = np.zeros(shop.machine_count, bool)
         member[machine[first[op] : end[op]]] = True
-        yield int(end[op] - first[op]), np.logical_and.reduceat(member[machine], first)
+        yield int(member.sum()), np.logical_and.reduceat(member[machine], first)
 
 
 def _shared_peak(heads: Array, works: Array, tails: Array, size: int, grain: int) -> int:

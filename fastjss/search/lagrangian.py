@@ -10,8 +10,10 @@ from fastjss.arrays.objective import JOB_PRICES
 from fastjss.arrays.plans import timed
 from fastjss.arrays.shop import Arrays
 from fastjss.heuristics.seeding import stream_seeds
-from fastjss.kernels.bounds.lagrangian import CELL, Grid, Subproblem, fill_least_costs, plan_jobs, tabulate
+from fastjss.kernels.bounds.lagrangian import CELL, Crews, Grid, Subproblem, fill_least_costs, plan_jobs, tabulate
+from fastjss.kernels.bounds.paths import Paths
 from fastjss.kernels.runtime.jit import Array
+from fastjss.search.energy import work_needs
 
 # Effort is counted in cells of the dynamic program, of about 5 ns each. The others were measured against that.
 _CELLS_PER_SECOND = 2e8
@@ -39,6 +41,7 @@ class Alone(NamedTuple):
     heads: Array  # by operation: its earliest start
     ends: Array  # by job: its earliest completion
     option_costs: Array  # by option: its cost at the cheapest speed
+    paths: Paths | None = None  # in a shop with side constraints
 
 
 def least_job_costs(jobs: Array, ends: Array) -> Array:
@@ -74,11 +77,12 @@ def lagrangian_bound(arrays: Arrays, alone: Alone, seconds: float, stop: Callabl
             return -math.inf
         width *= 2
     grid = _grid(arrays, alone, width, width, cells)
-    prices = _best_prices(arrays, grid, buckets, min(rounds, _MOST_ROUNDS), rule_cost, stop)
+    crews = _crews(arrays)
+    prices = _best_prices(arrays, crews, grid, buckets, min(rounds, _MOST_ROUNDS), rule_cost, stop)
     if not prices.any():
         return -math.inf
     fine = max(width // _REFINEMENT, 1)
-    return _exact_bound(arrays, _grid(arrays, alone, width, fine, cells * width // fine), prices, stop)
+    return _exact_bound(arrays, crews, _grid(arrays, alone, width, fine, cells * width // fine), prices, stop)
 
 
 def _rounds(arrays: Arrays, effort: float, cells: int, buckets: int) -> int:
@@ -86,7 +90,26 @@ def _rounds(arrays: Arrays, effort: float, cells: int, buckets: int) -> int:
     table = cells * len(arrays.shop.options)
     tabulating = _TABLE_EFFORT_WITH_CALENDAR if arrays.calendar and len(arrays.calendar.stops) else _TABLE_EFFORT
     fixed = table * (tabulating + _REFINEMENT * (tabulating + _EXACT_EFFORT))
-    return int((effort - fixed) / (table + _BUCKET_EFFORT * buckets * arrays.shop.machine_count + _ROUND_OVERHEAD))
+    rows, paying = arrays.shop.machine_count + len(arrays.problem.resources), 2 if arrays.problem.resources else 1
+    return int((effort - fixed) / (paying * table + _BUCKET_EFFORT * buckets * rows + _ROUND_OVERHEAD))
+
+
+def _crews(arrays: Arrays) -> Crews | None:
+    """Each option pays for the busiest of its resources; to leave the others out only lowers the bound."""
+    if "needs" not in arrays.problem.side_constraints:
+        return None
+    assert arrays.side and arrays.calendar
+    (option, resource, units), options = work_needs(arrays), arrays.shop.options
+    share = units / arrays.side.resources["capacity"][resource]
+    load = np.bincount(resource, share * options["duration"][option])
+    by_load = np.argsort(-load[resource], kind="stable")
+    paying = by_load[np.unique(option[by_load], return_index=True)[1]]
+    hours = arrays.calendar.hours[options["machine"][option[paying]]]
+    kinds = np.column_stack([resource[paying], hours["hard"], hours["end"]])  # like calendars share rows of stops
+    crews = Crews(np.full(len(options), -1), np.zeros(len(options)))
+    crews.rows[option[paying]] = arrays.shop.machine_count + np.unique(kinds, return_inverse=True, axis=0)[1].ravel()
+    crews.shares[option[paying]] = share[paying]
+    return crews
 
 
 def _calendar_effort(arrays: Arrays, span: int) -> float:
@@ -116,12 +139,13 @@ def _grid(arrays: Arrays, alone: Alone, bucket: int, width: int, cells: int) -> 
         done = np.cumsum(values)
         return done[shop.jobs["last"]][job] - done + values
 
-    ends = alone.heads + cells * width + to_job_end(arrays.shortest)
+    gaps = alone.paths.gaps if alone.paths else np.zeros(arrays.size, np.int64)
+    ends = alone.heads + cells * width + to_job_end(arrays.shortest + gaps) - gaps
     beyond = least_job_costs(shop.jobs[job], ends) + to_job_end(np.minimum.reduceat(alone.option_costs, first_option))
     pinned = extras.operations["fixed_start"] >= 0 if extras else np.zeros(arrays.size, bool)
     shortest = (extras.options["shortest"] if extras else shop.options["duration"]).copy()
     origin = int(alone.heads.min())
-    return Grid(alone.heads, pinned, shortest, alone.option_costs, beyond, origin, bucket, width, cells)
+    return Grid(alone.heads, gaps, pinned, shortest, alone.option_costs, beyond, origin, bucket, width, cells)
 
 
 def _subproblem(arrays: Arrays, grid: Grid, first_job: int, end_job: int) -> Subproblem:
@@ -135,18 +159,24 @@ def _subproblem(arrays: Arrays, grid: Grid, first_job: int, end_job: int) -> Sub
 
 
 def _best_prices(
-    arrays: Arrays, grid: Grid, buckets: int, rounds: int, rule_cost: float, stop: Callable[[], bool]
+    arrays: Arrays,
+    crews: Crews | None,
+    grid: Grid,
+    buckets: int,
+    rounds: int,
+    rule_cost: float,
+    stop: Callable[[], bool],
 ) -> Array:
-    """Subgradient ascent with momentum and Polyak's step. Returns prices, (machines, buckets)."""
+    """Subgradient ascent with momentum and Polyak's step. Returns prices, (machines and crews, buckets)."""
     jobs = _subproblem(arrays, grid, 0, len(arrays.shop.jobs))
-    shape = arrays.shop.machine_count, buckets
+    shape = max(arrays.shop.machine_count, int(crews.rows.max()) + 1 if crews else 0), buckets
     prices, trend = np.zeros(shape), np.zeros(shape)
     paid = np.zeros((shape[0], buckets + 1))
     best, best_prices = -math.inf, prices
     for done in np.linspace(0, 1, rounds).tolist():
         np.cumsum(prices, axis=1, out=paid[:, 1:])
         excess = np.full(shape, -1.0)
-        value = plan_jobs(arrays.shop, grid, jobs, paid, False, excess) - paid[:, -1].sum()
+        value = plan_jobs(arrays.shop, crews, grid, jobs, paid, False, excess) - paid[:, -1].sum()
         if value > best:
             best, best_prices = value, prices
         trend += (1 - _MOMENTUM) * (excess - trend)
@@ -160,7 +190,7 @@ def _best_prices(
     return best_prices
 
 
-def _exact_bound(arrays: Arrays, grid: Grid, prices: Array, stop: Callable[[], bool]) -> float:
+def _exact_bound(arrays: Arrays, crews: Crews | None, grid: Grid, prices: Array, stop: Callable[[], bool]) -> float:
     """The relaxation's value at these prices, some jobs at a time."""
     paid = np.zeros((len(prices), prices.shape[1] + 1))
     np.cumsum(prices, axis=1, out=paid[:, 1:])
@@ -170,7 +200,7 @@ def _exact_bound(arrays: Arrays, grid: Grid, prices: Array, stop: Callable[[], b
         if stop():
             return -math.inf
         total += plan_jobs(
-            arrays.shop, grid, _subproblem(arrays, grid, first, min(first + step, count)), paid, True, usage
+            arrays.shop, crews, grid, _subproblem(arrays, grid, first, min(first + step, count)), paid, True, usage
         )
     capacity = float(paid[:, -1].sum())
     bound = total - capacity - _FLOAT_ERROR * (abs(total) + capacity)

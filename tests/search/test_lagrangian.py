@@ -76,7 +76,7 @@ def test_the_dynamic_program_is_exact_on_ticks_and_optimistic_on_cells(bucket, w
         paid = np.hstack([np.zeros((2, 1)), per_tick.cumsum(axis=1)[:, bucket - 1 :: bucket]])
         for number, job in enumerate(arrays.shop.jobs):
             part = lagrangian._subproblem(arrays, grid, number, number + 1)
-            found = plan_jobs(arrays.shop, grid, part, paid, True, np.zeros_like(paid))
+            found = plan_jobs(arrays.shop, None, grid, part, paid, True, np.zeros_like(paid))
             least = cheapest_by_enumeration(arrays, job, per_tick, grid.origin, 64)
             assert found == pytest.approx(least) if width == 1 else found <= least + 1e-9, seed
 

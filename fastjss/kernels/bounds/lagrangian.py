@@ -8,6 +8,8 @@ The dynamic program's state is how much later than its head an operation starts,
 the head, rounding does not add up along a route. A cell is charged the least that any start in it could cost, and after
 the last cell nothing is paid. Work takes its shortest time. Setups, maintenance, capacities and idle limits are left
 out, which can only lower the bound. With cells of one tick this is the time-indexed relaxation itself.
+
+A resource is priced like a machine that work takes only a share of. Links only raise the heads.
 """
 
 from typing import NamedTuple
@@ -34,6 +36,7 @@ class Grid(NamedTuple):
     """The relaxed shop. Cell k of an operation holds the starts from head + k * width on."""
 
     heads: Array  # by operation: its earliest start
+    gaps: Array  # by operation: the least time since the end of its job's previous one
     pinned: Array  # by operation: whether it must start at its head
     shortest: Array  # by option: its least duration
     option_costs: Array  # by option: its least cost
@@ -42,6 +45,13 @@ class Grid(NamedTuple):
     bucket: int  # ticks of open time that share a price; a power of two, so that positions are exact
     width: int  # ticks in a cell, at most `bucket`
     cells: int  # for each operation
+
+
+class Crews(NamedTuple):
+    """The one resource that each option pays for. A row of prices serves machines with the same open time."""
+
+    rows: Array  # by option: its row of prices, after those of the machines; -1 if it pays for none
+    shares: Array  # by option: its units over the capacity
 
 
 class Subproblem(NamedTuple):
@@ -65,7 +75,9 @@ def tabulate(shop: Shop, calendar: Calendar | None, grid: Grid, jobs: Subproblem
 
 
 @kernel
-def plan_jobs(shop: Shop, grid: Grid, jobs: Subproblem, paid: Array, exact: bool, usage: Array) -> float:
+def plan_jobs(
+    shop: Shop, crews: Crews | None, grid: Grid, jobs: Subproblem, paid: Array, exact: bool, usage: Array
+) -> float:
     """The sum of the jobs' least costs. Adds the time that their plans take to `usage`, (machines, buckets).
 
     `paid[m, b]` is the price of machine m's first b buckets. Only the `exact` sum gives a bound; the other charges
@@ -88,12 +100,16 @@ def plan_jobs(shop: Shop, grid: Grid, jobs: Subproblem, paid: Array, exact: bool
                 for cell in range(grid.cells):
                     entry = row[cell]
                     price = _least_price(prices, entry, length) if exact else _price(prices, entry.position, length)
+                    if crews is not None and crews.rows[option] >= 0:
+                        own = paid[crews.rows[option]]
+                        more = _least_price(own, entry, length) if exact else _price(own, entry.position, length)
+                        price += crews.shares[option] * more
                     cost = price + entry.cost + onward[entry.next]
                     picks[cell] = option if cost < values[cell] else picks[cell]
                     values[cell] = min(cost, values[cell])
             _allow_waiting(values, picks, grid.beyond[op])
         total += values[0]
-        _add_usage(shop, grid, jobs, job, first_row, usage)
+        _add_usage(shop, crews, grid, jobs, job, first_row, usage)
     return total
 
 
@@ -126,7 +142,7 @@ def _tabulate_option(shop: Shop, calendar: Calendar | None, grid: Grid, op: int,
         if end >= NEVER or end > job.deadline or (cell and grid.pinned[op]):
             entry.cost = np.inf
         elif op < job.last:
-            entry.next = min(max(end - grid.heads[op + 1], 0) // grid.width, grid.cells)
+            entry.next = min(max(end + grid.gaps[op + 1] - grid.heads[op + 1], 0) // grid.width, grid.cells)
         else:
             latest_end = _end(calendar, machine, last, shop.options[option].duration) if job.early else end
             entry.cost += _least_cost(job, end, latest_end)
@@ -170,7 +186,9 @@ def _allow_waiting(values: Array, picks: Array, beyond: float) -> None:
 
 
 @inline
-def _add_usage(shop: Shop, grid: Grid, jobs: Subproblem, job: int, first_row: int, usage: Array) -> None:
+def _add_usage(
+    shop: Shop, crews: Crews | None, grid: Grid, jobs: Subproblem, job: int, first_row: int, usage: Array
+) -> None:
     """Follow a job's cheapest plan, and add the share of each bucket that it takes."""
     cell = 0
     for step in range(np.int64(shop.jobs[job].last) - np.int64(shop.jobs[job].first) + 1):
@@ -182,5 +200,8 @@ def _add_usage(shop: Shop, grid: Grid, jobs: Subproblem, job: int, first_row: in
         entry = jobs.table[option - first_row, cell]
         start, end = entry.position, entry.position + grid.shortest[option] / grid.bucket
         for bucket in range(np.int64(start), np.int64(end) + 1):
-            usage[shop.options[option].machine, bucket] += min(end, bucket + 1) - max(start, bucket)
+            share = min(end, bucket + 1) - max(start, bucket)
+            usage[shop.options[option].machine, bucket] += share
+            if crews is not None and crews.rows[option] >= 0:
+                usage[crews.rows[option], bucket] += crews.shares[option] * share
         cell = np.int64(entry.next)
