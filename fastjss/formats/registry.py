@@ -90,6 +90,8 @@ FORMATS = {
     "standard": Format("text.benchmark_text", (".txt", ".jss"), None, _TEXT_FIELDS, {"layout": "standard"}),
     "taillard": Format("text.benchmark_text", (".tai",), None, _TEXT_FIELDS, {"layout": "taillard"}),
     "flexible": Format("text.benchmark_text", (".fjs",), None, _TEXT_FIELDS, {"layout": "flexible"}),
+    "graph": Format("text.side_layouts", options={"layout": "graph"}),
+    "workers": Format("text.side_layouts", options={"layout": "workers"}),
     "csv": Format(
         "tables.files", (".csv",), lambda source: source.suffix != ".json", _TABLE_FIELDS, {"delimiter": ","}
     ),

@@ -1,36 +1,26 @@
-"""The three layouts of benchmark text: standard (OR-Library), Taillard and flexible."""
+"""Benchmark text: its standard (OR-Library), Taillard and flexible layouts, and which layout a file has."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 from itertools import pairwise
-from typing import NamedTuple
 
 import numpy as np
 
 from fastjss.formats.io import limits
 from fastjss.formats.io.source import Source
-from fastjss.formats.spec.mistakes import Place, refuse, worded
-from fastjss.formats.spec.numbers import denoised, plain_list
-from fastjss.formats.spec.validation import problem_mistakes
+from fastjss.formats.spec.mistakes import refuse
+from fastjss.formats.spec.numbers import plain_list
+from fastjss.formats.text.routes import WrittenRoutes, checked_problem, require_a_row_per_job, starts
 from fastjss.formats.text.setup_matrices import split_off_matrices, with_setups
+from fastjss.formats.text.side_layouts import graph, is_graph, share_with_workers, workers
 from fastjss.formats.text.text_blocks import Block, blocks
-from fastjss.model.columns import Floats, Ints, Jobs, Operations, Options
+from fastjss.model.columns import Ints
 from fastjss.model.errors import InputError
-from fastjss.model.machine import Machine
 from fastjss.model.problem import Problem
 from fastjss.model.reading import Reading
 from fastjss.model.ticks import show
-
-
-class _WrittenRoutes(NamedTuple):
-    """Each job's first operation, each operation's first option, and each option's machine and time as written."""
-
-    first_step: Ints
-    first_option: Ints
-    machine: Floats
-    duration: Floats
 
 
 def read(source: Source, layout: str | None = None) -> list[Problem]:
@@ -52,6 +42,12 @@ def dump(problem: Problem, layout: str = "standard") -> bytes:
 
 
 def _recognised(block: Block, suffix: str) -> Problem:
+    if is_graph(block):
+        return graph(block)
+    if suffix == ".fjsw":
+        return workers(block)
+    if len(block.lengths) <= block.sizes[0] and (share := share_with_workers(block)) > 1 / 2:
+        return _flexible_or_with_workers(block, fits_both=share == 1)
     if (parts := split_off_matrices(block)) and _is_mostly_flexible(parts[0]):
         with suppress(InputError):  # a Taillard shop of one machine has the same shape
             return _taillard(block)
@@ -75,6 +71,17 @@ def _recognised(block: Block, suffix: str) -> Problem:
     return _standard(block)
 
 
+def _flexible_or_with_workers(block: Block, fits_both: bool) -> Problem:
+    """Files with workers are named .fjs too, and have the same line of sizes."""
+    try:
+        problem = _flexible(block)
+    except InputError:
+        return workers(block)
+    warning = "The numbers also fit the layout with workers. To read them so, give --format workers."
+    warnings = (*problem.reading.warnings, *[warning] * fits_both)
+    return replace(problem, reading=replace(problem.reading, warnings=warnings))
+
+
 def _is_taillard(block: Block) -> bool:
     """Taillard text has two rows per job, or more if they wrap; the other layouts have one, also in a square shop."""
     (jobs, machines), lengths = block.sizes, block.lengths
@@ -85,36 +92,26 @@ def _is_taillard(block: Block) -> bool:
 
 
 def _is_mostly_flexible(block: Block) -> bool:
-    bounds = _starts(block.lengths[:20]).tolist()
+    bounds = starts(block.lengths[:20]).tolist()
     values = block.values[: bounds[-1]].tolist()
     return 2 * sum(_walk(values, begin, end, []) for begin, end in pairwise(bounds)) > len(bounds) - 1
 
 
-def _starts(counts: np.ndarray) -> Ints:
-    return np.concatenate([[0], np.cumsum(counts, dtype=np.int64)])
-
-
-def _require_a_row_per_job(block: Block) -> None:
-    jobs, rows = block.sizes[0], len(block.lengths)
-    if rows != jobs:
-        raise block.error(-1, f"{jobs} jobs are announced, but {rows} lines of numbers follow")
-
-
 def _standard(block: Block, base: int | None = None) -> Problem:
     """Machines count from `base`. By default that is 0, unless no 0 occurs and the number of machines does."""
-    _require_a_row_per_job(block)
+    require_a_row_per_job(block)
     limits.require_at_most(limits.MAX_OPERATIONS, block.lengths.sum() // 2 - block.sizes[0], "operations", block.label)
     values, lengths = block.values, block.lengths
     odd = [f"line {block.numbers[row + 1]}: " for row in np.flatnonzero(lengths % 2)[:1000]]
     refuse(block.label, (f"{line}expected pairs of machine and duration, but one number is left over" for line in odd))
     machine, duration = values[::2], values[1::2]
-    last = _starts(lengths // 2)[1:] - 1
+    last = starts(lengths // 2)[1:] - 1
     closed = (machine[last] == -1) & (duration[last] == -1)
     machine, duration = np.delete(machine, last[closed]), np.delete(duration, last[closed])
-    first = _starts(lengths // 2 - closed)
+    first = starts(lengths // 2 - closed)
     if base is None:
         base = int(len(machine) > 0 and machine.min() > 0 and machine.max() == block.sizes[1])
-    problem = _problem(block, _WrittenRoutes(first, np.arange(len(machine) + 1), machine, duration), base, base)
+    problem = checked_problem(block, WrittenRoutes(first, np.arange(len(machine) + 1), machine, duration), base, base)
     return replace(problem, reading=Reading(facts=("The machines count from 1.",))) if base else problem
 
 
@@ -132,14 +129,14 @@ def _taillard(block: Block) -> Problem:
         return int(np.searchsorted(ends, job * machines + step + size * (field == "machine"), side="right"))
 
     first = np.arange(jobs + 1) * machines
-    return _problem(block, _WrittenRoutes(first, np.arange(size + 1), values[size:], values[:size]), 1, 1, row_of)
+    return checked_problem(block, WrittenRoutes(first, np.arange(size + 1), values[size:], values[:size]), 1, 1, row_of)
 
 
 def _flexible(block: Block) -> Problem:
     if parts := split_off_matrices(block):
         return with_setups(_flexible(parts[0]), parts[1])
-    _require_a_row_per_job(block)
-    values, bounds = block.values, _starts(block.lengths)
+    require_a_row_per_job(block)
+    values, bounds = block.values, starts(block.lengths)
     numbers, heads = values.tolist(), list[int]()
     broken = [row for row, span in enumerate(pairwise(bounds.tolist())) if not _walk(numbers, *span, heads)]
     cause = "the counts of operations and options do not match the numbers in the line"
@@ -147,17 +144,17 @@ def _flexible(block: Block) -> Problem:
     is_pair = np.ones(len(values), dtype=bool)
     is_pair[heads] = is_pair[bounds[:-1]] = False
     machine, duration = values[is_pair][::2], values[is_pair][1::2]
-    first_step, first_option = _starts(values[bounds[:-1]]), _starts(values[heads])
+    first_step, first_option = starts(values[bounds[:-1]]), starts(values[heads])
     base = 0 if (machine == 0).any() else 1
-    routes = _without_repeats(_WrittenRoutes(first_step, first_option, machine, duration))
-    problem = _problem(block, routes, 1, base)
+    routes = _without_repeats(WrittenRoutes(first_step, first_option, machine, duration))
+    problem = checked_problem(block, routes, 1, base)
     if repeats := len(machine) - len(routes.machine):
         warning = f"Where an operation lists a machine more than once, its shortest time counts ({repeats:,} dropped)."
         return replace(problem, reading=Reading(warnings=(warning,)))
     return problem
 
 
-def _without_repeats(routes: _WrittenRoutes) -> _WrittenRoutes:
+def _without_repeats(routes: WrittenRoutes) -> WrittenRoutes:
     """Keep the shortest of an operation's options on one machine: nothing is gained by a longer one."""
     owner = np.repeat(np.arange(len(routes.first_option) - 1), np.diff(routes.first_option))
     if ((np.diff(owner) > 0) | (np.diff(routes.machine) > 0)).all():
@@ -165,8 +162,8 @@ def _without_repeats(routes: _WrittenRoutes) -> _WrittenRoutes:
     order = np.lexsort((routes.duration, routes.machine, owner))
     kept = np.ones(len(owner), dtype=bool)
     kept[order[1:]] = (np.diff(owner[order]) != 0) | (np.diff(routes.machine[order]) != 0)
-    return _WrittenRoutes(
-        routes.first_step, _starts(kept)[routes.first_option], routes.machine[kept], routes.duration[kept]
+    return WrittenRoutes(
+        routes.first_step, starts(kept)[routes.first_option], routes.machine[kept], routes.duration[kept]
     )
 
 
@@ -178,45 +175,6 @@ def _walk(numbers: list[float], begin: int, end: int, heads: list[int]) -> bool:
         position += 1 + 2 * int(numbers[position])
         steps -= 1
     return steps == 0 and position == end
-
-
-def _problem(
-    block: Block,
-    routes: _WrittenRoutes,
-    job_base: int,
-    machine_base: int,
-    row_of: Callable[[int, int, str], int] = lambda job, *_: job,
-) -> Problem:
-    """The bases are the numbers of the first job and machine. `row_of` finds a job's step's field in the text."""
-    first_step, first_option, machine, duration = routes
-    jobs, machines = block.sizes
-    index = machine - machine_base
-    exists = (index >= 0) & (index < machines) & (np.rint(index) == index)
-    problem = Problem(
-        tuple(Machine(f"M{machine_base + number}") for number in range(machines)),
-        Jobs([f"J{job_base + number}" for number in range(jobs)], first_step),
-        Operations(first_option),
-        Options(np.where(exists, index, -1).astype(np.int64), denoised(duration)),
-        name=block.name,
-    )
-
-    def locate(place: Place) -> str:
-        if len(place) < 2:
-            return ""
-        job, step, field = int(place[1]), int(place[3]) if len(place) > 3 else 0, str(place[-1])
-        return f"line {block.numbers[row_of(job, step, field) + 1]}, {field} of J{job_base + job}[{step}]"
-
-    def messages() -> Iterable[str]:
-        span = f"the {machines} machines count from {machine_base} to {machine_base + machines - 1}"
-        for option in np.flatnonzero(~exists):
-            step = problem.operation_of[option]
-            job = problem.job_of[step]
-            where = locate(("jobs", job, "operations", step - first_step[job], "machine"))
-            yield f"{where}: there is no machine {machine[option]:.15g}; {span}"
-        yield from worded(problem_mistakes(problem), locate)
-
-    refuse(block.label, messages())
-    return problem
 
 
 _LAYOUTS: dict[str, Callable[[Block], Problem]] = {"standard": _standard, "taillard": _taillard, "flexible": _flexible}

@@ -16,6 +16,9 @@ from fastjss.model.errors import InputError
 
 NUMBER = re.compile(r"[-+]?(?:\d+(?:\.\d*)?|\.\d+)(?:[eE][-+]?\d+)?", re.ASCII)
 _DIGITS = re.compile(r"[0-9 \t]+")
+_SIZES_WITH_MEAN = re.compile(
+    r"(\d+\s+\d+\s+\d+)\s*\([\d.]+\)"
+)  # files with workers may add the mean number of options
 _TITLE = re.compile(r"instance\s+(\S+)", re.IGNORECASE)
 _BARE_TITLE = re.compile(r"[a-zA-Z][\w.-]{0,40}")
 _CAPTION = re.compile(r"(?:processing\s+)?(?:times|machines)\s*:?", re.IGNORECASE)
@@ -115,6 +118,8 @@ def _runs(source: Source) -> Iterator[Block]:
     block = Block(source.label)
     for number, raw in enumerate(source.text.splitlines(), 1):
         line = raw.partition("#")[0].strip()
+        if not block.lines and (sizes := _SIZES_WITH_MEAN.fullmatch(line)):
+            line = sizes[1]
         if not line:
             continue
         if is_numeric(line):
