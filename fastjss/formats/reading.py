@@ -90,6 +90,7 @@ def read_further_jobs(path: PathLike, problem: Problem, columns: Sequence[tuple[
         default_columns=(*reading.columns, *columns),
         machines=[machine.name for machine in problem.machines],
         work_centres=reading.work_centres,
+        resources={resource.name: resource.capacity for resource in problem.resources},
     )
     extra = picked(read_all(path, given=given), None, path)
     return with_families_of(with_machine_names_of(extra, problem), problem)

@@ -29,7 +29,7 @@ class Instructions:
     """What the user says about a file: the header of some of our `columns`, and `settings` that override the file's.
 
     For a file of further jobs, the problem that they join gives `defaults` for the settings, `default_columns`,
-    `machines` and `work_centres`.
+    `machines`, `work_centres` and the capacities of its `resources`.
     """
 
     columns: Sequence[tuple[str, str]] = ()
@@ -38,6 +38,7 @@ class Instructions:
     default_columns: Sequence[tuple[str, str]] = ()
     machines: Sequence[str] = ()
     work_centres: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
+    resources: Mapping[str, int] = field(default_factory=dict)
 
 
 def instructions(columns: Any, settings: Any) -> Instructions:

@@ -70,6 +70,8 @@ def _with_settings(shop: schema.Shop, source: Source) -> schema.Shop:
         setattr(shop, name, str(value))
     if shop.machines is None and given.machines:
         shop.machines = [schema.Machine(name) for name in given.machines]
+    if shop.resources is None and given.resources:
+        shop.resources = [schema.Resource(name, capacity) for name, capacity in given.resources.items()]
     for name in _SETTINGS & given.defaults.keys():
         setattr(shop, name, getattr(shop, name) or given.defaults[name])
     return shop

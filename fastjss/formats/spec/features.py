@@ -5,6 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from fastjss.model.columns import Needs
 from fastjss.model.problem import Problem
 
 _MACHINE_FIELDS = ("downtime", "maintenance", "setups", "initial_family", "economics", "capacity", "breakdowns")
@@ -39,7 +40,16 @@ def fields_used(problem: Problem) -> list[str]:
         used[name] = any(getattr(machine, name) not in (None, (), {}) for machine in problem.machines)
     used["downtime"] |= bool(problem.downtime)
     used["resources"] = bool(problem.resources)
+    used["absences"] = any(resource.downtime for resource in problem.resources)
     return [*(name for name, is_used in used.items() if is_used), *problem.side_constraints]
+
+
+def needs_by_option(problem: Problem, needs: Needs) -> dict[int, dict[str, int]]:
+    """For each option that has any of these needs, the units by the resource's name."""
+    found: dict[int, dict[str, int]] = {}
+    for option, resource, units in zip(needs.option.tolist(), needs.resource.tolist(), needs.units.tolist()):
+        found.setdefault(option, {})[problem.resources[resource].name] = units
+    return found
 
 
 def _are_numbered(names: Sequence[str], letter: str) -> bool:

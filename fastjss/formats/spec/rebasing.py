@@ -1,6 +1,6 @@
 """Jobs from one file, in the time unit and from the start of another problem."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from typing import Any
 from zoneinfo import ZoneInfo
@@ -12,10 +12,13 @@ from fastjss.formats.spec.dates import parse_date
 from fastjss.formats.spec.notes import quoted
 from fastjss.formats.spec.numbers import rounded_lengths
 from fastjss.formats.spec.objective import with_known_weights
+from fastjss.formats.spec.shifts import from_time_zero
 from fastjss.formats.words.spelling import folded
 from fastjss.model.columns import Floats
 from fastjss.model.errors import InputError
+from fastjss.model.machine import Downtime
 from fastjss.model.problem import Problem
+from fastjss.model.resource import Absence, Resource
 from fastjss.model.ticks import MAX_DECIMALS
 
 
@@ -52,10 +55,16 @@ def rebased(extra: Problem, problem: Problem) -> Problem:
     times: dict[str, Any] = {
         name: lengths(getattr(options, name)) for name in ("duration", "idle_setup", "min_duration")
     }
+    steps = extra.operations
+    waits: dict[str, Any] = {name: lengths(getattr(steps, name)) for name in ("min_wait", "max_wait")}
+    trips = {a: dict(zip(row, lengths(np.array([*row.values()])).tolist())) for a, row in extra.transport.items()}
     return replace(
         extra,
         jobs=replace(jobs, release=release, due=moments(jobs.due), deadline=moments(jobs.deadline)),
-        operations=replace(extra.operations, fixed_start=moments(extra.operations.fixed_start)),
+        operations=replace(steps, fixed_start=moments(steps.fixed_start), **waits),
+        links=replace(extra.links, min_wait=lengths(extra.links.min_wait)),
+        transport=trips,
+        resources=tuple(_moved(resource, moments, lengths) for resource in extra.resources),
         options=replace(options, rate=options.rate * ratio, tooling=options.tooling * ratio**options.exponent, **times),
         clock=problem.clock,
         reading=replace(extra.reading, unit=new),
@@ -85,6 +94,17 @@ def with_families_of(extra: Problem, problem: Problem) -> Problem:
     warning = f"The setups do not name {quoted(lacking)}, so changing to or from such a family takes no time."
     reading = replace(extra.reading, warnings=(*extra.reading.warnings, *[warning] * bool(lacking)))
     return replace(extra, jobs=jobs, operations=operations, reading=reading)
+
+
+def _moved(resource: Resource, moments: Callable[[Floats], Floats], lengths: Callable[[Floats], Floats]) -> Resource:
+    """A resource with its absences on another clock."""
+    absences = []
+    for rule in resource.downtime:
+        start, end = moments(np.array([rule.start, rule.end or 0])).tolist()
+        every = rule.every and float(lengths(np.array([rule.every]))[0])
+        parts = from_time_zero(Downtime(start, rule.end and end, every))
+        absences += [Absence(part.start, part.end, part.every, rule.units) for part in parts]
+    return replace(resource, downtime=tuple(absences))
 
 
 def _start_offset(extra: Problem, problem: Problem) -> float:

@@ -9,8 +9,8 @@ import numpy as np
 
 from fastjss.formats.spec import schema
 from fastjss.formats.spec.dates import spell_date
+from fastjss.formats.spec.features import needs_by_option
 from fastjss.formats.spec.numbers import plain, plain_list
-from fastjss.model.columns import Needs
 from fastjss.model.machine import Preference
 from fastjss.model.problem import Problem
 
@@ -80,14 +80,6 @@ def compression_columns(problem: Problem) -> dict[str, list[Any]]:
     fixed = np.isnan(problem.options.min_duration)
     names = schema.Compression.__struct_fields__
     return {name: plain_list(np.where(fixed, np.nan, getattr(problem.options, name))) for name in names}
-
-
-def needs_by_option(problem: Problem, needs: Needs) -> dict[int, dict[str, int]]:
-    """For each option that has any of these needs, the units by the resource's name."""
-    found: dict[int, dict[str, int]] = {}
-    for option, resource, units in zip(needs.option.tolist(), needs.resource.tolist(), needs.units.tolist()):
-        found.setdefault(option, {})[problem.resources[resource].name] = units
-    return found
 
 
 def links_by_operation(problem: Problem) -> dict[int, list[schema.Link]]:

@@ -5,9 +5,9 @@ from itertools import pairwise
 
 import numpy as np
 
+from fastjss.formats.spec.features import needs_by_option
 from fastjss.formats.spec.mistakes import Mistake, Place, quote
 from fastjss.formats.spec.numbers import faults
-from fastjss.formats.spec.records import needs_by_option
 from fastjss.model.circles import circle_in, describe_circle
 from fastjss.model.errors import unknown
 from fastjss.model.problem import Problem

@@ -1,5 +1,6 @@
 """A plan read back from the CSV file or workbook in which it was written, and perhaps edited."""
 
+from dataclasses import replace
 from datetime import datetime
 from functools import partial
 from typing import Any
@@ -32,10 +33,11 @@ _NEEDS = {
 
 def read(source: Source, problem: Problem) -> Schedule:
     """The schedule in a table. Rows may stand in any order, and further columns and sheets are ignored."""
-    sheet = Sheet(_grid(source), PLAN, log := Log())
+    layout = replace(PLAN, columns={**PLAN.columns, "option": ()}) if problem.resources else PLAN
+    sheet = Sheet(_grid(source), layout, log := Log())
     sheet.report_unusable_cells()
     for at, meaning in sheet.unused.items():
-        if meaning and cells.text(sheet.headers[at]).lower() in PLAN.columns:
+        if meaning and cells.text(sheet.headers[at]).lower() in layout.columns:
             sheet.report_header(at, f"two columns are called {meaning.name}; put # before the one to ignore")
     notation = sheet.notation
     notation.learn(sheet.distinct(TIMES))
@@ -43,7 +45,7 @@ def read(source: Source, problem: Problem) -> Schedule:
         notation.unit, notation.start, notation.zone = clock.unit, clock.start, clock.zone
     kind = np.array(sheet.parsed("kind", _kind), dtype=object)
     columns: dict[str, Any] = {name: denoised(sheet.moments(name, partial(_time, problem.clock))) for name in TIMES}
-    columns["index"] = sheet.numbers("index")
+    columns |= {name: sheet.numbers(name) for name in ("index", "option")}
     for name, known in ("job", problem.jobs.names), ("machine", [machine.name for machine in problem.machines]):
         columns[name] = np.array(sheet.parsed(name, partial(_name, Names(known))), dtype=object)
     _report_gaps(sheet, kind, columns)
