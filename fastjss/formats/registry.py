@@ -18,6 +18,7 @@ _TABLE_FIELDS = frozenset(
     {"job names", "machine names", "operation names", "objective", "timing", "start and time_unit", "family"}
     | {"release", "due", "deadline", "weight", "earliness_cost", "tardiness_cost"}
     | {"fixed_start", "cost", "penalty", "idle_setup", "compression"}
+    | {"resources", "needs", "setup_needs", "min_wait", "max_wait", "after", "blocking"}
 )
 
 

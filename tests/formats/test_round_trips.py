@@ -1,8 +1,9 @@
 from dataclasses import replace
+from pathlib import Path
 
 import pytest
 from click.testing import CliRunner
-from hypothesis import given, settings
+from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
 import fastjss
@@ -12,6 +13,7 @@ from fastjss.formats.json.problem_json import problem_from_dict
 from fastjss.formats.spec.clock import make_clock
 from fastjss.formats.writing import write_problem
 from tests.formats.shops import content, one_job, routes
+from tests.side_mixes import SIDE, random_mix
 from tests.strategies import problems
 
 quick = settings(max_examples=40, deadline=None, derandomize=True)
@@ -70,6 +72,66 @@ def test_a_name_comes_back_or_is_refused_on_writing(through, suffix, name):
             through(problem, suffix)
     else:
         assert content(through(problem, suffix)) == content(problem)
+
+
+@pytest.mark.parametrize("suffix", [".json", ".xlsx"])
+@pytest.mark.parametrize("unit", [None, "hours"])
+def test_resources_links_and_waits_come_back(through, suffix, unit):
+    for seed in range(40):
+        problem = problem_from_dict(random_mix(seed, share=0.6))
+        problem = replace(problem, clock=unit and make_clock("2027-03-01 06:00", unit))
+        assert content(through(problem, suffix)) == content(problem), seed
+
+
+def test_a_table_holds_them_but_for_absences_and_transport(through):
+    side = [name for name in SIDE if name not in ("absences", "shifts", "transport")]
+    for seed in range(40):
+        data = random_mix(seed, TABLE, side, share=0.6)
+        used = {each["machine"] for job in data["jobs"] for op in job["operations"] for each in op.get("options", [op])}
+        problem = problem_from_dict({**data, "machines": [m for m in data["machines"] if m["name"] in used]})
+        assert content(through(problem, ".csv")) == content(problem), seed
+
+
+LIKE_LISTS = [
+    "2 x Crew",
+    "Crew 2",
+    "3",
+    "A + B",
+    "Ann or Bob",
+    "A/B",
+    "(x)",
+    "other step 1",
+    "other[0]",
+    '"',
+    "2.5",
+    "all",
+]
+
+
+@pytest.mark.parametrize("suffix", [".csv", ".xlsx"])
+@settings(quick, max_examples=80)
+@given(name=st.sampled_from(LIKE_LISTS) | AWKWARD | st.text(min_size=1, max_size=8))
+def test_a_name_comes_back_from_a_list(through, suffix, name):
+    assume(name == name.strip().strip("\u200b\ufeff") and "\0" not in name)
+    step = {"machine": "M", "duration": 1, "needs": {name: 1}, "setup_needs": {"Crew": 2, name: 2}}
+    links = [{"job": name}, {"job": name, "index": 0, "min_wait": 3}, {"job": "other", "index": 0, "min_wait": 2.5}]
+    jobs = [{"name": job, "operations": [step, step]} for job in (name, "other")]
+    jobs.append({"name": "last", "operations": [step | {"after": links}, step | {"after": links[:1]}]})
+    resources = [{"name": name, "capacity": 2}, {"name": "Crew", "capacity": 3}]
+    problem = problem_from_dict(one_job(jobs=jobs, resources=resources))
+    assert content(through(problem, suffix)) == content(problem)
+
+
+@pytest.mark.parametrize(
+    ("suffix", "lost"),
+    [
+        (".csv", "absences, transport;"),
+        (".fjs", "resources, absences, needs, setup_needs, after, min_wait, max_wait, transport, blocking;"),
+    ],
+)
+def test_a_format_refuses_by_name_what_it_cannot_hold(tmp_path, suffix, lost):
+    with pytest.raises(fastjss.InputError, match=lost):
+        write_problem(fastjss.read(Path(__file__).with_name("released") / "side/problem.json"), tmp_path / f"a{suffix}")
 
 
 def test_the_cases_come_back_from_a_workbook(through):

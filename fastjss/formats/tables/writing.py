@@ -16,6 +16,7 @@ from fastjss.formats.tables.orders.machines import may_be_a_list
 from fastjss.formats.tables.orders.rules import PREFERENCES
 from fastjss.formats.tables.parsing import cells
 from fastjss.formats.tables.parsing.layouts import LAYOUTS, MOMENTS
+from fastjss.formats.tables.side.writing import capacities, side_columns, side_sheets
 from fastjss.formats.words.spelling import folded
 from fastjss.model.errors import InputError
 from fastjss.model.machine import Machine
@@ -36,6 +37,9 @@ def single_table(problem: Problem) -> Rows:
         problem.objective == {"makespan": 1} and problem.reading.has_objective and bool(fields["due"])
     )
     settings += [("machine_lists", "no")] * any(may_be_a_list(machine.name) for machine in problem.machines)
+    settings += [("capacities", capacities(problem))] if problem.resources else []
+    if "blocking" in problem.side_constraints:
+        fields["blocking"] = _spread([_machine(m).get("blocking") for m in problem.machines], problem.options.machine)
     return [*settings, *_table(problem, "operations", _operations(problem) | fields | _labels(problem))]
 
 
@@ -50,9 +54,10 @@ def all_sheets(problem: Problem) -> dict[str, Rows]:
         "maintenance": list(_of_machines(problem, "maintenance")),
         "setups": list(_setups(problem)),
     }
-    for kind, rows in records.items():
+    for kind, rows in (records | side_sheets(problem)).items():
         if rows:
-            columns[kind] = {name: [row.get(name) for row in rows] for name in LAYOUTS[kind].columns}
+            names = ("resource", "capacity") if kind == "resources" else LAYOUTS[kind].columns
+            columns[kind] = {name: [row.get(name) for row in rows] for name in names}
     sheets = {kind.title(): _table(problem, kind, table) for kind, table in columns.items()}
     return {**sheets, "Settings": [("setting", "value"), *_settings(problem)]}
 
@@ -66,7 +71,8 @@ def _require_plain_names(problem: Problem, declared: bool) -> None:
         families += [family for m in machines for old, row in m.setups.items() for family in (old, *row)]
     if declared and families:
         families += [name for job, name in enumerate(jobs.names) if job not in jobs.families]
-    groups = (jobs.names, declared), ([m.name for m in machines], declared), (families, False)
+    groups: Any = (jobs.names, declared), ([m.name for m in machines], declared), (families, False)
+    groups += (([resource.name for resource in problem.resources], declared),)
     for names, may_look_alike in (*groups, (problem.operations.names.values(), True)):
         seen: dict[str, str] = {}
         for name in dict.fromkeys(names):
@@ -134,7 +140,7 @@ def _operations(problem: Problem) -> dict[str, list[Any]]:
     columns |= option_columns(problem) | compression_columns(problem)
     for name, texts in ("operation_name", operations.names), ("operation_family", operations.families):
         columns[name] = list(map(texts.get, step.tolist())) if texts else []
-    return columns | {"fixed_start": plain_list(operations.fixed_start[step])}
+    return columns | {"fixed_start": plain_list(operations.fixed_start[step])} | side_columns(problem)
 
 
 def _labels(problem: Problem) -> dict[str, list[Any]]:
@@ -145,6 +151,8 @@ def _labels(problem: Problem) -> dict[str, list[Any]]:
 
 def _machine(machine: Machine) -> dict[str, Any]:
     row = {"machine": machine.name, "initial_family": machine.initial_family, "capacity": machine.capacity}
+    if machine.blocking:
+        row["blocking"] = "yes"
     if machine.breakdowns:
         row |= rule_dict(machine.breakdowns)
     if machine.economics:

@@ -134,6 +134,53 @@ LATEST = """latest, latest start
     | spätestens, spätester start, spätester beginn, au plus tard, más tardío, al più tardi, mais tarde, laatst"""
 FROM_FAMILY = "from, from family, from product, previous, predecessor | von, vorgänger, de, desde, da, van"
 TO_FAMILY = "to, to family, to product, next, successor | nach, auf, nachfolger, vers, à, hacia, hasta, para, naar"
+NEEDS = """needs, need, requires, required resources, resources required, resources needed, resource needs,
+    secondary resource, secondary resources, additional resources
+    | benötigt, ressourcenbedarf, benötigte ressourcen, zusatzressourcen, besoins, nécessite, ressources requises,
+    ressources nécessaires, necesita, requiere, recursos necesarios, richiede, risorse richieste, risorse necessarie,
+    necessita, requer, recursos necessários, benodigd, benodigde middelen"""
+SETUP_NEEDS = """setup needs, setup requires, setup resources, setup resource
+    | rüsten benötigt, rüstressourcen, rüstbedarf, besoins de réglage, ressources de réglage, recursos de preparación,
+    risorse di attrezzaggio, recursos de preparação, benodigd voor omstellen, omstelmiddelen"""
+# "Attente min" and the like are left out: there, min could be the unit.
+MIN_WAIT = """min wait, minimum wait, min wait time, minimum wait time, min waiting time, minimum waiting time,
+    wait before, min lag, minimum lag
+    | mindestwartezeit, min wartezeit, minimale wartezeit, wartezeit davor, attente minimale, attente minimum,
+    attente mini, espera mínima, attesa minima, minimale wachttijd, min wachttijd"""
+MAX_WAIT = """max wait, maximum wait, max wait time, maximum wait time, max waiting time, maximum waiting time, max lag,
+    maximum lag
+    | höchstwartezeit, max wartezeit, maximale wartezeit, attente maximale, attente maximum, attente max, attente maxi,
+    espera máxima, espera máx, attesa massima, attesa max, maximale wachttijd, max wachttijd"""
+WAIT_AFTER = """wait after, min wait after
+    | wartezeit danach, liegezeit danach, attente après, espera posterior, attesa dopo, espera depois, wachttijd erna"""
+NO_WAIT = "no wait | ohne wartezeit, sans attente, sin espera, senza attesa, sem espera, zonder wachten"
+AFTER = """after, comes after, starts after, after job, waits for ~ predecessor, predecessors, depends on, preceded by
+    | erst nach, nach auftrag, wartet auf, après, después de, dopo, depois de, após, wacht op, na order ~ nach,
+    vorgänger, prédécesseur, prédécesseurs, predecesor, predecesores, predecessore, predecessori, predecessora,
+    predecessoras, voorganger, voorgangers, na"""
+BLOCKING = """blocking, no buffer
+    | blockierend, ohne puffer, bloquante, bloquant, sans tampon, bloqueante, sin búfer, bloccante, senza buffer,
+    sem buffer, blokkerend, zonder buffer"""
+RESOURCE = """resource, operator, worker, employee, person, crew, team, staff, labour, labor, tool, fixture
+    | ressource, mitarbeiter, bediener, werker, personal, werkzeug, vorrichtung, opérateur, ouvrier, employé, équipe,
+    outil, outillage, recurso, operario, operador, trabajador, empleado, cuadrilla, herramienta, risorsa, operatore,
+    addetto, squadra, attrezzo, utensile, trabalhador, funcionário, equipa, ferramenta, middel, medewerker, ploeg,
+    gereedschap"""
+RESOURCES = """resources, operators, workers, employees, crews, tools, fixtures
+    | ressourcen, werkzeuge, ressources, opérateurs, outils, recursos, operarios, herramientas, risorse, operatori,
+    attrezzi, operadores, ferramentas, middelen, medewerkers"""
+UNITS = """units, capacity, count, headcount, size, quantity, qty, max units, people ~ number, available
+    | kapazität, anzahl, personen, capacité, effectif, quantité, capacidad, cantidad, unidades, capacità, quantità,
+    capacidade, quantidade, capaciteit, aantal"""
+FROM_MACHINE = """from, from machine, from work centre, from work center, source, origin
+    | von, von maschine, de, depuis, desde, origen, da, origine, origem, van"""
+TO_MACHINE = """to, to machine, to work centre, to work center, target, destination
+    | nach, nach maschine, zu, vers, à, hacia, hasta, destino, destinazione, para, naar"""
+TRANSPORT_TIME = """transport, transport time, travel time, move time, transfer time
+    | transportzeit, wegezeit, temps de transport, tiempo de transporte, tempo di trasporto, tempo de transporte,
+    transporttijd"""
+BOTH_WAYS = """both ways, both directions, symmetric
+    | beide richtungen, deux sens, ambos sentidos, entrambi i sensi, beide richtingen"""
 
 # What divides an order into parts that each have a route.
 ORDER_LINES = """line, order line, line item, item, part, position, pos, suffix, split, assembly, assembly seq, asm,
@@ -187,4 +234,4 @@ OF_CONSEQUENCE = """time zeit temps tiempo tempo tijd hours dauer duration date 
     quant menge cantidad aantal prio setup rust reglage prepar attrezz instel omstel wait queue transport overlap
     predecessor successor depend break pause efficiency capacity kapazit machine maschine maquina macchina operators
     crew tool cavit kavitat teardown cleanup cooling drying curing yield scrap oee lag pausa pauze attente attesa espera
-    wacht capac"""
+    wacht capac operator worker bediener werkzeug vorganger"""

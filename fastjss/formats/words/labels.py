@@ -6,6 +6,8 @@ YES = keys("true, yes, y, t, 1, x, ja, j, wahr, oui, vrai, sí, sim, verdadero, 
 NO = keys("false, no, n, f, 0, nein, falsch, non, faux, não, falso, nee, onwaar")
 EVERY_MACHINE = keys("all, all machines, alle, alle maschinen, alle machines, tous, toutes, todas, todos, tutte, tutti")
 OR = "or|oder|ou|o|oppure|of"  # between the machines of a list
+AND = "and|und|et|y|e|en"  # between needs, and between links
+STEP = "step|op|operation|schritt|vorgang|étape|paso|fase|passo|etapa|stap"  # between a job and its step, in a link
 TOTALS = keys(
     """total, totals, subtotal, subtotals, sum, summe, zwischensumme, gesamtsumme, gesamt, ergebnis, gesamtergebnis,
     teilergebnis, insgesamt, somme, totaux, suma, totales, totale, subtotale, totali, somma, soma, totais, totaal,
@@ -62,6 +64,19 @@ TITLES = {
     "settings": """settings, setting, parameters, einstellungen, parameter, paramètres, parámetros, configuración,
         ajustes, impostazioni, parametri, configurações, definições, instellingen""",
 }
+# These count only where the operations show that they are meant: see `tables/side/sheets.py`.
+SIDE_TITLES = {
+    "resources": """resources, resource, secondary resources, workers, operators, crews, staff, people, employees,
+        labour, labor, tools, fixtures, ressourcen, personal, mitarbeiter, werker, bediener, werkzeuge, vorrichtungen,
+        ressources, personnel, opérateurs, outils, outillages, recursos, operarios, trabajadores, herramientas, risorse,
+        personale, operatori, attrezzi, pessoal, operadores, ferramentas, middelen, personeel, medewerkers,
+        gereedschap""",
+    "absences": """absences, absence, leave, vacation, vacations, time off, staff holidays, staff absences,
+        abwesenheiten, abwesenheit, urlaub, fehlzeiten, congés, ausencias, vacaciones, assenze, ferie, ausências,
+        férias, afwezigheid, verlof""",
+    "transport": """transport, transports, travel, transfer, moves, transportzeiten, transportmatrix, wegezeiten,
+        transporte, transportes, trasporto, trasporti, transporttijden""",
+}
 TITLE_FILLERS = keys(
     """public, bank, national, company, plant, factory, shop, site, open, production, manufacturing, planned,
     preventive, weekly, machine, family, sequence, dependent, list, table, matrix, data, master, time, times, plan,
@@ -89,6 +104,7 @@ SETTINGS = {
     "timing": "timing",
     "decimal_mark": "decimal mark, decimal separator",
     "machine_lists": "machine lists",
+    "capacities": "capacities, resource capacities",
     "column": "column, columns, spalte, colonne, columna, colonna, coluna, kolom",
 }
 END_OF_DAY = keys(

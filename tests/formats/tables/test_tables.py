@@ -86,7 +86,7 @@ def test_times_with_units_are_converted(saved):
     [
         (f"{HEAD}\nA,M,1\nA,M,-3\n", "row 3, cell C3 (duration): -3 is negative"),
         (f"{HEAD}\n", "no jobs"),
-        (f"{HEAD},blocking\nA,M,1,1\n", "cell D1: unknown column 'blocking'"),
+        (f"{HEAD},blocking\nA,M,1,2\n", "cell D2 (blocking): expected yes or no"),
         (f"{HEAD},deadlin\nA,M,1,1\n", "nearest known one is 'deadline'"),
         (f"{HEAD},time\nA,M,1,2\n", "both mean duration"),
         ("job,machine\nA,M\n", "lacks duration"),

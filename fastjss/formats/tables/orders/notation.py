@@ -20,6 +20,7 @@ from fastjss.model.errors import InputError
 
 _NAME_COLUMNS = {"job", "machine", "machines", "work_centre", "alternative", "step", "operation", "operation_name"}
 _NAME_COLUMNS |= {"family", "operation_family", "initial_family", "from", "to", "days", "mode", "switch_on_times"}
+_NAME_COLUMNS |= {"resource", "needs", "setup_needs", "after"}
 _DECIMAL_MARKS = {"point": ".", "dot": ".", ".": ".", "comma": ",", ",": ","}
 _DAY_FIRST = {"dayfirst": True, "dmy": True, "dd": True, "tt": True, "jj": True, "gg": True}
 _DAY_FIRST |= {"monthfirst": False, "mdy": False, "mm": False}

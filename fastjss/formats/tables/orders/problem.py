@@ -42,12 +42,16 @@ from fastjss.formats.tables.reshaping.calendars import from_weekday_columns, wit
 from fastjss.formats.tables.reshaping.changeovers import from_changeover_matrix
 from fastjss.formats.tables.reshaping.two_matrices import as_jobs, from_two_matrices
 from fastjss.formats.tables.reshaping.wide import from_wide_table
+from fastjss.formats.tables.side.resources import Resources
+from fastjss.formats.tables.side.sheets import claim_sheets, own_shifts
+from fastjss.formats.tables.side.steps import LinkColumns, read_blocking, read_waits
+from fastjss.formats.tables.side.transport import Transport
 from fastjss.formats.words.spelling import folded
 from fastjss.model.errors import InputError
 from fastjss.model.problem import Problem
 
-_LIMITS = {"due", "deadline", "fixed_start", "capacity", "max_idle_length", "max_idle_total"}  # columns
-_LIMITS |= {"shifts", "holidays", "downtime", "maintenance"}  # sheets
+_LIMITS = {"due", "deadline", "fixed_start", "capacity", "max_idle_length", "max_idle_total", "max_wait"}  # columns
+_LIMITS |= {"shifts", "holidays", "downtime", "maintenance", "absences"}  # sheets
 # Settings that also hold for a file of further jobs.
 _PASSED_ON = ("due_time", "date_order", "decimal_mark", "machine_lists")
 _MOST_LIKE_MACHINES = 20  # a capacity up to this, which the work exceeds, may be meant as a count
@@ -113,8 +117,10 @@ def _sheets_and_settings(
                 f"Each row is a job: {quote(used[0].title)} has its machines, and {quote(used[1].title)} its times."
             )
             grids = [grid if any(grid is other for other in used) else as_jobs(grid, main) for grid in grids]
-    by_kind = sheets_by_kind([grid for grid in grids if not any(grid is other for other in used)], layouts, log)
     sheets = {"operations": [Sheet(main, layout, log)]}
+    others = [grid for grid in grids if not any(grid is other for other in used)]
+    claimed, others = claim_sheets(others, sheets["operations"][0], layouts)
+    by_kind = sheets_by_kind(others, layouts, log)
     settings = settings_in(main, sheets["operations"][0].top, log, is_settings_sheet=False)
     for grid in by_kind.pop("settings", ()):
         settings |= settings_in(grid, len(grid.rows), log, is_settings_sheet=True)
@@ -126,7 +132,10 @@ def _sheets_and_settings(
         if kind == "holidays":
             found = [with_date_header(grid, layouts[kind]) for grid in found]
         sheets[kind] = [Sheet(grid, layouts[kind], log) for grid in found]
-    return sheets, settings
+    for sheet in claimed.get("resources", ()):
+        if shifts := own_shifts(sheet, layouts["shifts"]):
+            sheets.setdefault("shifts", []).extend(shifts)
+    return sheets | claimed, settings
 
 
 def _as_list_of_setups(grid: Grid, layout: Layout, log: Log) -> Grid:
@@ -163,11 +172,20 @@ def _problem(
     routes = RouteTable(operations, jobs, machines.of_operations(operations, chain(elsewhere, given.machines)))
     # Where a time can miss a limit by rounding, lengths are rounded down; elsewhere to the nearest.
     round_down = any(_LIMITS & {sheet.layout.kind, *sheet.positions} for sheet in sheets) or bool(given.machines)
-    others = RuleSheets(by_kind, routes, machines, round_down)
-    rules = Rules(others.shop(settings), log)
+    resources = Resources(log, by_kind.get("resources", ()), settings.get("capacities"), given.resources)
+    needs = resources.read_needs(routes)
+    links = LinkColumns(routes, round_down)
+    transport = Transport(by_kind.get("transport", ()), machines, routes, round_down)
+    others = RuleSheets(by_kind, routes, machines, resources, round_down)
+    shop = others.shop(settings)
+    shop.transport = transport.times
+    read_blocking(routes, shop.machines or ())
+    rules = Rules(shop, log)
     columns = routes.columns(rules, round_down)
+    columns["operations"] = replace(columns["operations"], **read_waits(routes))
+    columns["options"] = replace(columns["options"], **needs)
     rules.note_overdue(columns["jobs"])
-    problem = Problem(**columns, **rules.settings(default_name))
+    problem = Problem(**columns, links=links.links(), **rules.settings(default_name))
     check_families(
         [sheet for sheet in sheets if sheet.layout.kind in ("operations", "jobs", "machines")],
         routes.used_families,
@@ -177,7 +195,9 @@ def _problem(
         review_unused_columns(sheet, machines.names)
 
     def locate(place: Place) -> str:
-        return routes.locate(place) if place[:1] == ("jobs",) else others.locate(place)
+        if place[:1] == ("jobs",):
+            return (links if "after" in place else routes).locate(place)
+        return (transport if place[:1] == ("transport",) else others).locate(place)
 
     found = chain(rules.mistakes, map(rules.as_written, problem_mistakes(problem)))
     refuse(label, chain(log.mistakes, worded(found, locate)))

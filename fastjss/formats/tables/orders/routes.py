@@ -70,6 +70,15 @@ class RouteTable:
         self._rules, self._round_down = rules, round_down
         return {"jobs": self._jobs(), "operations": self._operations(), "options": self._options()}
 
+    def of_operations(self, name: str) -> Floats:
+        """A column of times that has one for each operation, whatever its alternatives. It follows `columns`."""
+        return self._agreed(name, [(self.sheet, self.operation)], len(self.first_option) - 1)
+
+    def take_options(self, options: Ints) -> None:
+        """Go on with these options, in order. One may be named many times."""
+        self.rows, self.machine = self.rows[options], self.machine[options]
+        self.first_option = options.searchsorted(self.first_option)
+
     def locate(self, place: Place) -> str:
         """The cell that a place under `jobs` came from."""
         job, name = int(place[1]), str(place[-1])
@@ -81,6 +90,8 @@ class RouteTable:
         for sheet, origin in self._origins.get(name, ()):
             if origin[job] >= 0:
                 return sheet.where(origin[job], name)
+        if name == "max_wait":
+            return self.sheet.where(self.rows[self.first_option[job]], "no_wait")
         sheet, owner = next(source for source in self.sources if place[1] in source[1])
         return sheet.where(int(np.argmax(owner == place[1])), "job")
 
@@ -169,7 +180,7 @@ class RouteTable:
             origins.append((sheet, origin))
             for row in given[column[given] != values[owner[given]]].tolist():
                 other = next(s.where(rows[owner[row]]) for s, rows in origins if rows[owner[row]] >= 0)
-                whose = "operation" if name == "fixed_start" else "job"
+                whose = "job" if name in JOB_NUMBERS else "operation"
                 sheet.report(row, name, f"this {whose} has another {name} in {other}; it can have only one")
         return values
 
@@ -181,7 +192,7 @@ class RouteTable:
         return Jobs(self.jobs.names, self.first_step, families=self.job_families, **values)
 
     def _operations(self) -> Operations:
-        fixed = self._agreed("fixed_start", [(self.sheet, self.operation)], len(self.first_option) - 1)
+        fixed = self.of_operations("fixed_start")
         names = self._per_step(self.sheet.texts(self.steps.name_column), "name") if self.steps.name_column else {}
         return Operations(self.first_option, fixed, names, self.step_families)
 

@@ -1,4 +1,4 @@
-"""The settings and the sheets about machines as the records of a problem file, remembering each value's cell."""
+"""The settings and the sheets on machines and resources as a problem file's records, remembering each cell."""
 
 import re
 from collections.abc import Callable, Iterator, Mapping, Sequence
@@ -22,6 +22,8 @@ from fastjss.formats.tables.orders.shift_rows import drop_days_off, inherited_sh
 from fastjss.formats.tables.parsing import cells
 from fastjss.formats.tables.parsing.layouts import LENGTHS, MOMENTS
 from fastjss.formats.tables.parsing.sheet import Sheet
+from fastjss.formats.tables.side.absences import absence, include_last_day, join_owner_columns
+from fastjss.formats.tables.side.resources import Resources
 from fastjss.formats.words.labels import ANY_FAMILY, EVERY_MACHINE
 from fastjss.formats.words.spelling import key_of, words_of
 from fastjss.model.errors import InputError, unknown
@@ -45,6 +47,7 @@ _RECORDS = {
     "downtime": schema.Downtime,
     "maintenance": schema.Maintenance,
 }
+_OF_RESOURCES = ("shifts", "holidays", "downtime")  # the sheets whose rows may name a resource
 _SHOP_SETTINGS = ("name", "start", "time_unit", "time_zone", "due_time", "objective", "timing")
 _MOST_WILDCARD_SETUPS = 2_000_000  # pairs of families times machines; each is stored
 _NEAREST_AMONG = 1000  # machines; the search for the nearest name is slow
@@ -54,17 +57,23 @@ class RuleSheets:
     """Builds `schema.Shop` without its jobs. A row with a mistake is reported and left out."""
 
     def __init__(
-        self, sheets: Mapping[str, list[Sheet]], routes: RouteTable, machines: Machines, round_down: bool
+        self,
+        sheets: Mapping[str, list[Sheet]],
+        routes: RouteTable,
+        machines: Machines,
+        resources: Resources,
+        round_down: bool,
     ) -> None:
         self.sheets = sheets
         self.routes = routes
         self.machines = machines
+        self.resources = resources
         self.log = routes.sheet.log
         self.setup_families: dict[str, None] = {}  # in the order of the file
         self._round_down = round_down
         self._machines = [schema.Machine(name) for name in machines.names.names]
-        self._shop = schema.Shop(machines=self._machines)
-        self._rows: dict[Place, tuple[Sheet, int]] = {}
+        self._shop = schema.Shop(machines=self._machines, resources=resources.records)
+        self._rows: dict[Place, tuple[Sheet, int]] = {("resources", n): row for n, row in resources.rows.items()}
         self._cells: dict[Place, str] = {}
         self._captions: dict[str, Sequence[int] | None] = {}
         self._shift_modes: dict[int, list[str]] = {}
@@ -84,6 +93,8 @@ class RuleSheets:
                 self.log.mistakes.append(f"{where}: {str(error).removeprefix('objective: ')}")
         for kind in _RECORDS:
             self._add_rules(kind)
+        for sheet, row, values in self._records("absences"):
+            self._add_to_resource("downtime", values.pop("resource"), sheet, row, values)
         self._inherit_shifts()
         self._add_setups()
         described = {(id(sheet), row): names for sheet, row, names in self.machines.described}
@@ -101,12 +112,15 @@ class RuleSheets:
                 sheet, row = self._rows[place[:end]]
                 names = [step for step in place[end:] if isinstance(step, str)] or [""]
                 wish = PREFERENCES.get(names[-2], {}) if len(names) > 1 else {}
+                wish = {"capacity": "units", "name": "resource"} if place[0] == "resources" else wish
                 return sheet.where(row, wish.get(names[-1], names[-1]))
         return ""
 
     def _records(self, kind: str) -> Iterator[tuple[Sheet, int, dict[str, Any]]]:
         """The filled cells of each row that has the required ones."""
         for sheet in self.sheets.get(kind, ()):
+            if kind in _OF_RESOURCES and self.resources.records:
+                join_owner_columns(sheet, self.resources)
             if kind == "shifts":
                 drop_days_off(sheet)
             columns = {name: sheet.parsed(name, self._parser(sheet, name)) for name in sheet.positions}
@@ -134,11 +148,11 @@ class RuleSheets:
                 else float(rounded_lengths([value], self._round_down and name in ("duration", "time"))[0])
             )
 
-        if name in ("machine", "machines", "work_centre", "days"):
+        if name in ("machine", "machines", "work_centre", "resource", "days"):
             return cells.text
         if name in ("from", "to", "initial_family"):
             return lambda cell: self.routes.families.spelled(cells.text(cell))
-        if name in ("resumable", "skip_if_finished", "economics"):
+        if name in ("resumable", "skip_if_finished", "economics", "blocking"):
             return cells.truth
         if kind == "shifts":
             return shift_mode if name == "mode" else cells.hour
@@ -158,7 +172,9 @@ class RuleSheets:
             return None
         if sheet.grid.locate:  # the caption or the title of a matrix, which need not name a machine
             return self._owners_in_caption(sheet, row, name)
-        cause = unknown("machine", name[:60], self.machines.names.names[:_NEAREST_AMONG])
+        others = self.resources.names.names if sheet.layout.kind in _OF_RESOURCES else []
+        known = [*self.machines.names.names[:_NEAREST_AMONG], *others[:_NEAREST_AMONG]]
+        cause = unknown("machine or resource" if others else "machine", name[:60], known)
         if self.machines.find(stem := re.sub(r"[\s_-]*\d{1,9}$", "", name[:60])):
             cause += (
                 f". If {quote(stem)} is a work centre, add a Machines sheet with the columns machine and work_centre"
@@ -183,7 +199,11 @@ class RuleSheets:
 
     def _add_rules(self, kind: str) -> None:
         for sheet, row, values in self._records(kind):
-            numbers, mode = self._owners(sheet, row, values.pop("machine", "")), values.pop("mode", "")
+            name, mode = values.pop("machine", ""), values.pop("mode", "")
+            if kind in _OF_RESOURCES and self._is_about_resource(sheet, row, name):
+                self._add_to_resource(kind, name, sheet, row, values)
+                continue
+            numbers = self._owners(sheet, row, name)
             if kind == "downtime":
                 _complete_downtime(sheet, row, values)
             if numbers is None and kind == "maintenance":
@@ -196,6 +216,29 @@ class RuleSheets:
                 self._rows[(*place, kind, len(rules))] = sheet, row
                 rules.append(_RECORDS[kind](**values))
                 setattr(owner, kind, rules)
+
+    def _is_about_resource(self, sheet: Sheet, row: int, name: str) -> bool:
+        if not self.resources.has(name):
+            return False
+        is_own_sheet = any(sheet.grid is other.grid for other in self.sheets.get("resources", ()))
+        if is_own_sheet or not self.machines.find(name):
+            return True
+        if sheet.title("machine") != "machine":  # our own header settles it
+            sheet.report(row, "machine", f"{quote(name)} is a machine and a resource; rename one of them")
+        return False
+
+    def _add_to_resource(self, kind: str, name: str, sheet: Sheet, row: int, values: dict[str, Any]) -> None:
+        if (number := self.resources.names.find(name)) < 0:
+            sheet.report(row, "resource", self.resources.unknown(name))
+            return
+        if kind == "downtime" and not (sheet.layout.kind == "absences" and include_last_day(sheet, row, values)):
+            _complete_downtime(sheet, row, values)
+            if "end" not in values:
+                self.log.warn(f"{sheet.where(row)}: this absence has no end, so {quote(name)} is gone for good.")
+        owner = self.resources.records[number]
+        rules = getattr(owner, kind) or []
+        self._rows["resources", number, kind, len(rules)] = sheet, row
+        setattr(owner, kind, [*rules, absence(sheet, row, values) if kind == "downtime" else _RECORDS[kind](**values)])
 
     def _inherit_shifts(self) -> None:
         for number, modes in self._shift_modes.items():
@@ -254,6 +297,7 @@ class RuleSheets:
         self._rows["machines", number] = sheet, row
         machine = self._machines[number]
         machine.initial_family = values.get("initial_family", machine.initial_family)
+        machine.blocking = values.get("blocking", machine.blocking)
         machine.capacity = values.get("capacity", machine.capacity)
         costs = {name: values[name] for name in schema.Economics.__struct_fields__ if name in values}
         for name, columns in PREFERENCES.items():

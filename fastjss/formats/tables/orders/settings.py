@@ -54,8 +54,8 @@ def settings_in(grid: Grid, end: int, log: Log, is_settings_sheet: bool) -> Sett
         elif name in settings:
             log.mistakes.append(f"{grid.where(line)}: the setting {name} is given twice")
         elif name:
-            # An objective's commas may have split it.
-            value = ",".join(map(cells.text, values)) if name == "objective" and grid.delimiter == "," else values[0]
+            is_split = name in ("objective", "capacities") and grid.delimiter == ","  # by their own commas
+            value = ",".join(map(cells.text, values)) if is_split else values[0]
             settings[name] = Setting(value, f"{grid.where(line, at + 1)} ({name})")
         elif is_settings_sheet and key_of(label) not in SETTINGS_HEADERS and not is_remark(label):
             log.mistakes.append(f"{grid.where(line, at)}: {unknown('setting', label, SETTINGS)}")

@@ -35,12 +35,12 @@ _LONGEST_PHRASE = 3  # words
 
 def is_settings_sheet(grid: Grid) -> bool:
     """Whether a sheet has the title of the settings."""
-    return _kind_in_title(grid.title) == ("settings", True) and not _is_ignored(grid)
+    return kind_in_title(grid.title) == ("settings", True) and not _is_ignored(grid)
 
 
 def is_plain_title(title: str, kind: str) -> bool:
     """Whether a title or a caption names this kind of sheet, and narrows it to nothing."""
-    found, is_plain = _kind_in_title(title)
+    found, is_plain = kind_in_title(title)
     return is_plain and found in (kind, None)
 
 
@@ -48,7 +48,7 @@ def main_sheet(grids: Sequence[Grid], layout: Layout) -> Grid:
     """The sheet of operations: the one with that title, or else the first with the best header."""
 
     def fit(grid: Grid) -> tuple[int, ...]:
-        kind, count = _kind_in_title(grid.title)[0], layout.find_header(grid)[1]
+        kind, count = kind_in_title(grid.title)[0], layout.find_header(grid)[1]
         is_titled = _BY_TITLE.get(key_of(grid.title)) == "operations"
         return (
             not _is_ignored(grid),
@@ -66,7 +66,7 @@ def sheets_by_kind(grids: Sequence[Grid], layouts: Mapping[str, Layout], log: Lo
     """The sheets beside that of the operations go by their titles. The others are listed as unused, or asked about."""
     found: dict[str, list[Grid]] = {}
     for grid in sorted(grids, key=lambda grid: key_of(grid.title) not in _BY_TITLE):
-        kind, is_plain = _kind_in_title(grid.title)
+        kind, is_plain = kind_in_title(grid.title)
         is_exact = key_of(grid.title) in _BY_TITLE
         if _is_ignored(grid) or (grid.is_hidden and not is_exact and not (kind and is_plain)):
             log.unused.append(_label(grid))
@@ -113,7 +113,7 @@ def _lists_dates(grid: Grid, layouts: Mapping[str, Layout]) -> bool:
     return _fits(with_date_header(grid, layouts["holidays"]), "holidays", layouts)
 
 
-def _kind_in_title(title: str) -> tuple[str | None, bool]:
+def kind_in_title(title: str) -> tuple[str | None, bool]:
     """The kind that a title names, and whether its other words leave that meaning as it is."""
     if (key := key_of(title)) in _BY_TITLE:
         return _BY_TITLE[key], True
@@ -129,7 +129,7 @@ def _kind_in_title(title: str) -> tuple[str | None, bool]:
 
 def _fits(grid: Grid, kind: str, layouts: Mapping[str, Layout]) -> bool:
     if kind == "settings":
-        return _kind_in_title(grid.title)[1]
+        return kind_in_title(grid.title)[1]
     grid = from_weekday_columns(grid, layouts[kind]) if kind == "shifts" else grid
     has_header = layouts[kind].find_header(grid)[1] == len(layouts[kind].required)
     return has_header or (kind == "setups" and from_changeover_matrix(grid) is not None)

@@ -18,8 +18,8 @@ from fastjss.formats.words.labels import FINISHED
 from fastjss.formats.words.spelling import differ_by_a_slip, key_of, keys, words_of
 from fastjss.model.errors import unknown
 
-# Rules that a plan must not break without a word, and that the model does not have.
-_UNSUPPORTED = keys("blocking, min wait, max wait, no wait, needs, setup needs")
+# Rules that a plan must not break without a word, also where they stand on the wrong sheet.
+_OF_OPERATIONS = keys("blocking, min wait, max wait, wait after, no wait, needs, setup needs")
 _NEVER_A_GUESS = ("duration", "run_time", "time_per_piece", "setup", "quantity", "time")
 _LOTS = keys("batch, lot, los, charge, lote, lotto, partij")
 _LINES = keys(ORDER_LINES)
@@ -97,8 +97,8 @@ def _question(sheet: Sheet, at: int, machines: Names) -> str:
     absent = [name for name in layout.columns if name not in sheet]
     if not texts:
         return ""
-    if key in _UNSUPPORTED:
-        return f"unknown column {quote(title)}: plans cannot keep such a rule"
+    if key in _OF_OPERATIONS:
+        return f"the column {quote(title)} belongs on the sheet of operations"
     if len(key) >= _SHORTEST_SLIP and (meant := _slips(key, absent)):
         return f"{unknown('column', title, meant)}: give {sheet.flag(meant[0], title)}"
     if "machine" in absent and layout.kind != "machines" and any(machines.find(text) >= 0 for text in texts):

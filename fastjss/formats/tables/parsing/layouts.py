@@ -15,11 +15,13 @@ from fastjss.formats.words.spelling import folded, joined, key_of, keys
 LENGTHS = frozenset(
     {"duration", "run_time", "time_per_piece", "setup", "idle_setup", "min_duration", "every", "time", "capacity"}
     | {"min_on_time", "max_idle_length", "max_idle_total", "preferred_on_time", "weibull_scale"}
+    | {"min_wait", "max_wait", "wait_after"}
 )
 MOMENTS = frozenset({"release", "due", "deadline", "fixed_start", "start", "end", "earliest", "latest", "preferred"})
 IGNORED = "ignore"  # the column that a user names to have a header passed over
-_TIMED = LENGTHS | MOMENTS | {"pieces_per_time", "setup_start", "setup_end", "switch_on_times"}
+_TIMED = LENGTHS | MOMENTS | {"pieces_per_time", "setup_start", "setup_end", "switch_on_times", "after"}
 _NAMED = {"job", "machine", "work_centre", "step", "operation", "family", "alternative", "machines", "initial_family"}
+_NAMED |= {"resource"}
 _AFTER_A_PREFIX = {
     **dict.fromkeys(keys(words.OF_THE_JOB), ("release", "due", "deadline", "priority", "quantity", "family")),
     **dict.fromkeys(keys(words.OF_THE_OPERATION), ("machine", "work_centre", "step", "setup", "run_time", "duration")),
@@ -175,6 +177,7 @@ def _vague(entry: str) -> str:
 
 
 _ANY_MACHINE = words.MACHINE, _vague(words.WORK_CENTRE), _vague(words.MACHINES)
+_ANY_RESOURCE = words.RESOURCE, _vague(words.RESOURCES), "~ name | ~ nom, nombre, nome, naam"
 _ANY_LENGTH = words.LOT_TIME, words.TIME, words.RUN_TIME
 _JOB_FIELDS: dict[str, tuple[str, ...]] = {
     "release": (words.RELEASE,),
@@ -209,11 +212,19 @@ _LAYOUTS = (
             **_JOB_FIELDS,
             **_without_synonyms("operation_name operation_family fixed_start cost penalty idle_setup"),
             **_without_synonyms("min_duration rate tooling exponent"),
+            "needs": (words.NEEDS,),
+            "setup_needs": (words.SETUP_NEEDS,),
+            "min_wait": (words.MIN_WAIT,),
+            "max_wait": (words.MAX_WAIT,),
+            "wait_after": (words.WAIT_AFTER,),
+            "no_wait": (words.NO_WAIT,),
+            "after": (words.AFTER,),
+            "blocking": (words.BLOCKING,),
         },
         ("job", "machine", "duration"),
         {"work_centre": "machine", **dict.fromkeys(("run_time", "time_per_piece", "pieces_per_time"), "duration")},
     ),
-    Layout("jobs", {"job": (words.JOB,), **_JOB_FIELDS}, ("job",)),
+    Layout("jobs", {"job": (words.JOB,), **_JOB_FIELDS, "after": (words.AFTER,)}, ("job",)),
     Layout(
         "machines",
         {
@@ -227,6 +238,7 @@ _LAYOUTS = (
             **_without_synonyms("preferred_on_time on_time_over_cost on_time_under_cost"),
             **_without_synonyms("preferred_setups setups_over_cost setups_under_cost"),
             **_without_synonyms("weibull_scale weibull_shape repair_rate"),
+            "blocking": (words.BLOCKING,),
         },
         ("machine",),
         {"work_centre": "machine", "machines": "machine"},
@@ -265,6 +277,29 @@ _LAYOUTS = (
             "from": (words.FROM_FAMILY,),
             "to": (words.TO_FAMILY,),
             "time": (words.SETUP, *_ANY_LENGTH),
+        },
+        ("from", "to", "time"),
+    ),
+    Layout("resources", {"resource": _ANY_RESOURCE, "units": (words.UNITS,)}, ("resource",)),
+    Layout(
+        "absences",
+        {
+            "resource": _ANY_RESOURCE,
+            "start": (words.START, _vague(words.DATE)),
+            "end": (words.END,),
+            "duration": (words.LOT_TIME,),
+            "every": (words.EVERY,),
+            "units": (words.UNITS,),
+        },
+        ("resource", "start"),
+    ),
+    Layout(
+        "transport",
+        {
+            "from": (words.FROM_MACHINE,),
+            "to": (words.TO_MACHINE,),
+            "time": (words.TRANSPORT_TIME, *_ANY_LENGTH),
+            "both_ways": (words.BOTH_WAYS,),
         },
         ("from", "to", "time"),
     ),

@@ -10,7 +10,8 @@ from fastjss.formats.tables.reshaping.builder import GridBuilder
 from fastjss.model.errors import InputError
 
 _NUMBERED = re.compile(r"(\D*?)[\s_#.-]*(\d{1,3})(?!\d)[\s_.:-]*(\D*)")  # "Machine 2", "Op 2 time (min)"
-_PER_STEP = ("machine", "work_centre", "duration", "run_time", "time_per_piece", "setup", "operation")
+_PER_STEP: tuple[str, ...] = ("machine", "work_centre", "duration", "run_time", "time_per_piece", "setup", "operation")
+_PER_STEP += ("needs", "setup_needs", "min_wait", "max_wait", "wait_after", "no_wait", "after")
 _STEP_WORDS = re.compile(r"(?i)^(?:op|operation|step|task|ag|vorgang|fase)\b\.?")
 
 

@@ -1,0 +1,1 @@
+"""Resources, links, waits, transport and blocking in tables."""
