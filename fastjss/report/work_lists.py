@@ -15,6 +15,7 @@ from fastjss.model.errors import InputError
 from fastjss.model.reading import label_columns
 from fastjss.model.schedule import Schedule
 from fastjss.model.stops import open_time
+from fastjss.model.timetable import stated_choices
 from fastjss.report import reading, summary, tables
 from fastjss.report.text import Cell
 from fastjss.search.result import Result
@@ -54,6 +55,7 @@ def plan_table(schedule: Schedule) -> tables.Table:
             name: tables.time_cells(problem, columns[name]) if dated else tables.number_cells(columns[name])
             for name in _TIMES
         },
+        **({"option": columns["option"]} if "option" in columns else {}),
         "kind": columns["kind"],
         "duration": tables.number_cells(open_time(problem, machine, columns["start"], columns["end"])),
     }
@@ -65,7 +67,7 @@ def plan_table(schedule: Schedule) -> tables.Table:
     if "due" in columns:
         cells["due"] = tables.time_cells(problem, columns["due"])
     for header, column in labels.items():
-        is_taken = header.lower() in (*cells, *_TIMES)
+        is_taken = header.lower() in (*cells, *_TIMES, *["option"] * bool(problem.resources))
         cells[f"{header} (own)" if is_taken else header] = column
     return tables.Table.of_columns("Plan", cells)
 
@@ -97,6 +99,8 @@ def _operations(schedule: Schedule) -> dict[str, np.ndarray]:
         **{name: getattr(schedule, name) for name in _TIMES},
         "kind": np.full(count, "operation", dtype=object),
     }
+    if (choice := stated_choices(problem, schedule.option)) is not None:
+        columns["option"] = np.where(choice >= 0, choice.astype(object), np.full(count, None))
     if names := problem.operations.names:
         columns["name"] = np.array(list(map(names.get, range(count))), dtype=object)
     if problem.jobs.families or problem.operations.families:
