@@ -54,6 +54,12 @@ class WorkingTime:
         shared = problem.downtime and not any(machine.downtime or machine.maintenance for machine in machines)
         resumable = all(rule.resumable and rule.end is not None for rule in problem.downtime)
         whole = problem.decimals == 0
+        if (
+            {"min_wait", "max_wait", "transport"} & set(problem.side_constraints)
+            or problem.links.min_wait.any()
+            or any(r.downtime for r in problem.resources)
+        ):
+            return False  # these go by the calendar
         return bool(shared and resumable and whole and not pinned.any() and any(each.setups for each in machines))
 
     def off_calendar(self, schedule: fastjss.Schedule) -> fastjss.Schedule:

@@ -7,6 +7,7 @@ import argparse
 import re
 import sys
 from collections import defaultdict
+from dataclasses import replace
 from pathlib import Path
 from statistics import fmean
 from tempfile import TemporaryDirectory
@@ -16,7 +17,7 @@ import numpy as np
 
 import fastjss
 from benchmarks import peers
-from benchmarks.suites import SUITES, Suite, instances_of
+from benchmarks.suites import SUITES, Suite, instances_of, listed_values
 from fastjss.campaign.results import Run
 from fastjss.report.figures import new_figure, save_figure
 
@@ -37,6 +38,7 @@ class Measurement(NamedTuple):
 def measure(suite: Suite, options: argparse.Namespace, folder: Path) -> Measurement:
     """Run one method after another, each in a campaign of its own so that only peers are killed at the limit."""
     methods, runs, failures = suite.methods.split(","), [], []
+    listed = listed_values(suite, options.instances)
     for method in methods:
         campaign = fastjss.run_campaign(
             instances_of(suite, options.instances)[options.first :: options.every],
@@ -49,7 +51,7 @@ def measure(suite: Suite, options: argparse.Namespace, folder: Path) -> Measurem
             cores=options.cores,
             progress=True,
         )
-        runs += campaign.runs
+        runs += [replace(run, best_known=listed.get(run.instance, run.best_known)) for run in campaign.runs]
         failures += campaign.failures
     return Measurement(methods, list(dict.fromkeys(run.instance for run in runs + failures)), runs, failures)
 
@@ -156,7 +158,9 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
     parser.add_argument("suites", nargs="+", metavar="SUITE", choices=SUITES, help=", ".join(SUITES))
     parser.add_argument("--methods", help="instead of each suite's own: methods of solve, and cp-sat")
-    parser.add_argument("--instances", type=Path, help="a folder with the instances that are not bundled")
+    parser.add_argument(
+        "--instances", type=Path, help="a folder with the instances that are not bundled, and perhaps reference.csv"
+    )
     parser.add_argument("--seconds", type=float, help="instead of each suite's own limit")
     parser.add_argument("--seeds", type=int, default=1)
     parser.add_argument("--cores", type=int, default=2)

@@ -1,5 +1,6 @@
 """The sets of instances that quality is measured on, each with its time limit and its target."""
 
+import csv
 from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
@@ -15,6 +16,7 @@ class Suite(NamedTuple):
     """`instances` are names, suites, patterns over the cases, or patterns within the folder of outside instances.
 
     Gaps count from the method `baseline` if there is one. `picture` is where the manual keeps the gap over time.
+    `bundled` names the instances to take if the folder has none.
     """
 
     instances: str
@@ -23,10 +25,13 @@ class Suite(NamedTuple):
     methods: str = "auto"
     baseline: str | None = None
     picture: str | None = None
+    bundled: str | None = None
 
 
 _DUE_DATE_METHODS = "atcs,auto,cp-sat"
+_BESIDE_CP_SAT = "auto,cp-sat"
 _FACTORIES = "factory-20x5 factory-50x10 factory-250x30 factory-2500x100 factory-2500x100-uneven factory-12500x300"
+_CREW_FACTORIES = "factory-250x30-crew-assembly factory-2500x100-crew-assembly"
 
 SUITES = {
     "peers": Suite(
@@ -47,6 +52,11 @@ SUITES = {
     "la-tardiness": Suite("la-tardiness", 10, "0% on the total, and -1% in 60 s", _DUE_DATE_METHODS),
     "factories": Suite(_FACTORIES, 10, "-55% on the uneven one", _DUE_DATE_METHODS, baseline="atcs"),
     "factory-million": Suite("factory-125000x1000", 60, "-50%", "atcs,auto", baseline="atcs"),
+    "assembly": Suite("assembly/*", 10, "-1%, and every optimum", _BESIDE_CP_SAT),
+    "workers": Suite("workers/*", 10, "0%", _BESIDE_CP_SAT),
+    "waits": Suite("waits/*", 10, "0%", _BESIDE_CP_SAT, bundled="la-waits"),
+    "blocking": Suite("blocking/*", 10, "2%", _BESIDE_CP_SAT, bundled="la-blocking"),
+    "crew-factories": Suite(_CREW_FACTORIES, 10, "-50% and -25% on the better rule", "edd,atcs,auto", baseline="atcs"),
     "large-loaded": Suite("large/tai_1000_10_* large/tai_1000_100_* large/bel* large/dct-short*", 60, "0%"),
     "large": Suite("large/tai_100_* large/tai_1000_1000_* large/dct-long-100-10000-*", 60),
 }
@@ -55,6 +65,8 @@ SUITES = {
 def instances_of(suite: Suite, outside: Path | None) -> list[str | Path | fastjss.Problem]:
     """What a campaign takes as its instances."""
     found: list[str | Path | fastjss.Problem] = []
+    if suite.bundled and not (outside and any(outside.glob(suite.instances))):
+        return [*names(suite.bundled)]
     for word in suite.instances.split():
         if word == "generated":
             found += generated()
@@ -65,6 +77,15 @@ def instances_of(suite: Suite, outside: Path | None) -> list[str | Path | fastjs
         else:
             found += sorted(outside.glob(word))
     return found
+
+
+def listed_values(suite: Suite, outside: Path | None) -> dict[str, float]:
+    """By instance, the suite's values in the folder's reference.csv, whose columns are family, file and objective."""
+    if outside is None or not (outside / "reference.csv").exists():
+        return {}
+    with open(outside / "reference.csv", encoding="utf-8", newline="") as file:
+        paths = {Path(row["family"], row["file"]): float(row["objective"]) for row in csv.DictReader(file)}
+    return {path.stem: value for path, value in paths.items() if any(map(path.match, suite.instances.split()))}
 
 
 def generated() -> Iterator[fastjss.Problem]:

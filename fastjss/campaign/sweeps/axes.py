@@ -114,7 +114,7 @@ def _checked(kind: str, value: Any) -> Any:
     if kind == "outage":
         names = [value] if isinstance(value, str) else value
         if not isinstance(names, list | tuple) or not all(isinstance(name, str) for name in names):
-            raise InputError(f"each outage is a list of machine names, not {value!r}")
+            raise InputError(f"each outage is a list of names of machines or resources, not {value!r}")
         return names
     if not is_number(value) and not (kind == "set" and isinstance(value, str | bool)):
         raise InputError(f"{kind} takes finite numbers, not {value!r}")
@@ -163,9 +163,9 @@ def _set_time_range(data: dict[str, Any], share: float) -> None:
 
 
 def _set_outage(data: dict[str, Any], names: Sequence[str]) -> None:
-    """Put the named machines down for good."""
-    machines = {machine["name"]: machine for machine in data["machines"]}
+    """Put the named machines down for good, and the named resources away."""
+    machines = {each["name"]: each for each in (*data.get("resources", ()), *data["machines"])}
     for name in names:
         if name not in machines:
-            raise InputError(unknown("machine", name, machines))
+            raise InputError(unknown("machine or resource" if "resources" in data else "machine", name, machines))
         machines[name].setdefault("downtime", []).append({"start": 0})

@@ -6,12 +6,14 @@ from typing import Any, NamedTuple
 
 from fastjss.model.errors import InputError, unknown
 
-_OPTION_FIELDS = ("machine", "duration", "cost", "penalty", "idle_setup", "compression")
+_OPTION_FIELDS = ("machine", "duration", "cost", "penalty", "idle_setup", "compression", "needs", "setup_needs")
 _FALLBACKS = {"earliness_cost": "weight", "tardiness_cost": "weight", "preferred": "earliest"}
 
 # The numbers that a file may leave out, by the field that holds their object.
 _DEFAULTS = {
     "jobs": {"release": 0, "weight": 1, "earliness_cost": 1, "tardiness_cost": 1},
+    "resources": {"capacity": 1},
+    "after": {"min_wait": 0},
     "options": {"cost": 0, "penalty": 0},
     "maintenance": {"preferred": 0, "early_cost": 0, "late_cost": 0},
     "economics": dict.fromkeys(
