@@ -1,6 +1,7 @@
 """The amended problem: the old one with its past pinned, the breakdowns entered and the job list brought up to date."""
 
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
@@ -9,9 +10,10 @@ from fastjss.model.errors import InputError
 from fastjss.model.machine import Machine
 from fastjss.model.problem import Problem
 from fastjss.model.schedule import Schedule
-from fastjss.replanning.downtime import MachineCalendars, with_downtime
-from fastjss.replanning.editing import add_jobs, keep_options
-from fastjss.replanning.past import Past
+from fastjss.model.ticks import MAX_DECIMALS
+from fastjss.replanning.downtime import MachineCalendars, with_absences, with_downtime
+from fastjss.replanning.editing import add_jobs, keep_options, with_arrivals
+from fastjss.replanning.past import Past, cut_off
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,6 +28,7 @@ class Amendment:
     work: Floats
     started: np.ndarray
     set_up: np.ndarray
+    on_the_way: np.ndarray  # its job cannot wait on the blocking machine that it comes from, as that is taken
     busy_until: Floats  # per machine: when what is under way ends, or `now`
 
     @property
@@ -33,30 +36,59 @@ class Amendment:
         return self.old.problem
 
 
-def amend(past: Past, cancelled: np.ndarray, rush: Problem | None) -> Amendment:
-    """Pin the past, enter the breakdowns, and change the jobs. A cancelled job keeps only its started operations."""
+def amend(past: Past, cancelled: np.ndarray, rush: Problem | None, may_wait: bool = False) -> Amendment:
+    """Pin the past, enter the breakdowns, and change the jobs. A cancelled job keeps only its started operations.
+
+    A job cannot return to a blocking machine that has been taken. So restarted work gets a skipped step before it,
+    which keeps the time at which the job left; and if it `may_wait` on arrival, so does work that is on the way.
+    """
     plan, old = past.plan, past.plan.problem
     stays = past.started | ~cancelled[old.job_of]
     if not stays.any() and rush is None:
         raise InputError("cancel: no job would be left")
-    problem = with_downtime(_pinned(past, cancelled), past.downtime)
+    problem = with_absences(with_downtime(_pinned(past, cancelled), past.downtime), past.absences)
     problem = replace(problem, machines=_machines(past, problem, stays))
-    held, owner = past.started | _keeps_machine_on(past, stays), old.operation_of
-    problem = keep_options(problem, stays[owner] & (~held[owner] | (old.options.machine == plan.machine[owner])))
     problem = add_jobs(problem, rush) if rush else problem
+    held, owner, left = past.started | _keeps_machine_on(past, stays), old.operation_of, cut_off(past)
+    kept = stays[owner] & (~held[owner] | (np.arange(len(owner)) == plan.option[owner]))
+    problem = _with_options(problem, np.append(kept, np.ones(len(problem.options) - len(kept), bool)))
     busy_until = _busy_until(past)
     problem = reachable_windows(problem, past.now, busy_until)
+    new, arrives = len(problem.operations) - stays.sum(), left & stays & (past.restarted | may_wait)
+    choice, steps = np.where(held, 0, plan.option - old.operations.first[:-1]), np.flatnonzero(arrives[stays])
+    if len(steps):
+        problem = with_arrivals(problem, steps, problem.operations.first[steps] + choice[arrives], plan.start[arrives])
+        waited, limits = plan.start - np.roll(plan.end, 1), problem.operations.max_wait.copy()
+        spare = np.where(past.restarted, np.nan, old.operations.max_wait - waited).round(MAX_DECIMALS)
+        limits[steps + np.arange(len(steps)) + 1] = spare[arrives]
+        problem = replace(problem, operations=replace(problem.operations, max_wait=limits))
 
-    def carried(column: np.ndarray, filler: object) -> np.ndarray:
-        return np.concatenate([column[stays], np.full(len(problem.operations) - stays.sum(), filler)])
+    def carried(column: np.ndarray, of_new: object, of_arrivals: Any = None) -> np.ndarray:
+        column = np.concatenate([column[stays], np.full(new, of_new)])
+        return np.insert(column, steps, column[steps] if of_arrivals is None else of_arrivals)
 
-    times = [carried(column, np.nan) for column in (plan.start, plan.end, plan.setup_start, plan.setup_end)]
-    start, end = times[:2]
-    laid_over = Schedule(
-        problem, carried(plan.machine, -1), start, end, times[2], times[3], plan.maintenance, plan.switch_on
+    times = [carried(plan.start, np.nan), carried(plan.end, np.nan, plan.start[arrives])]
+    setups = [carried(column, np.nan, np.nan) for column in (plan.setup_start, plan.setup_end)]
+    laid_over = Schedule(problem, carried(plan.machine, -1), times[0], times[1], setups[0], setups[1], plan.maintenance)
+    laid_over = replace(laid_over, switch_on=plan.switch_on, choice=carried(choice, -1, 0))
+    return Amendment(
+        laid_over,
+        past.now,
+        work=carried(past.work, np.nan, 0),
+        started=carried(past.started, False, True),
+        set_up=carried(past.set_up, False, False),
+        on_the_way=carried(left & ~arrives, False, False),
+        busy_until=busy_until,
     )
-    masks = carried(past.started, False), carried(past.set_up, False)
-    return Amendment(laid_over, past.now, carried(past.work, np.nan), *masks, busy_until)
+
+
+def _with_options(problem: Problem, kept: np.ndarray) -> Problem:
+    """`keep_options`, unless work would lose an operation that it comes after: it might lack a part."""
+    links, stays = problem.links, np.bincount(problem.operation_of, kept) > 0
+    for row in np.flatnonzero(stays[links.operation] & ~stays[links.after])[:1].tolist():
+        later, earlier = problem.label(links.operation[row]), problem.label(links.after[row])
+        raise InputError(f"cancel: {later} comes after {earlier}, which would not be done; cancel its job too")
+    return keep_options(problem, kept)
 
 
 def _busy_until(past: Past) -> Floats:
@@ -86,7 +118,8 @@ def _pinned(past: Past, cancelled: np.ndarray) -> Problem:
     plan, problem = past.plan, past.plan.problem
     fixed = np.where(past.restarted, np.nan, problem.operations.fixed_start)
     fixed[_held_operations(plan)] = np.nan
-    operations = replace(problem.operations, fixed_start=np.where(past.started, plan.start, fixed))
+    limits = np.where(past.restarted, np.nan, problem.operations.max_wait)  # its first start kept the limit
+    operations = replace(problem.operations, fixed_start=np.where(past.started, plan.start, fixed), max_wait=limits)
 
     options, owner = problem.options, problem.operation_of
     settled = past.started[owner] & np.isfinite(options.min_duration)

@@ -1,4 +1,4 @@
-"""Questions about one machine's downtime, in the user's time unit."""
+"""Questions about downtime and absences, in the user's time unit."""
 
 import math
 from collections import defaultdict
@@ -13,6 +13,7 @@ from fastjss.kernels.core.shop import NEVER
 from fastjss.model.columns import Floats
 from fastjss.model.machine import Downtime
 from fastjss.model.problem import Problem
+from fastjss.model.resource import Absence
 from fastjss.model.ticks import decimals_of, to_ticks
 
 
@@ -25,6 +26,14 @@ def with_downtime(problem: Problem, rules: Iterable[tuple[int, Downtime]]) -> Pr
         replace(m, downtime=(*m.downtime, *added[i])) if i in added else m for i, m in enumerate(problem.machines)
     )
     return replace(problem, machines=tuple(machines))
+
+
+def with_absences(problem: Problem, rules: Iterable[tuple[int, Absence]]) -> Problem:
+    """The problem with each rule added to its resource's own."""
+    resources = list(problem.resources)
+    for number, rule in rules:
+        resources[number] = replace(resources[number], downtime=(*resources[number].downtime, rule))
+    return replace(problem, resources=tuple(resources))
 
 
 class MachineCalendars:
@@ -41,9 +50,17 @@ class MachineCalendars:
         return (start / self.scale, end / self.scale) if start < NEVER else (math.inf, math.inf)
 
 
-def closing_time(problem: Problem, machine: int) -> float:
-    """When the machine goes down for good."""
-    return min((rule.start for rule in problem.downtime_of(machine) if rule.end is None), default=math.inf)
+def closing_times(problem: Problem) -> Floats:
+    """By option: when its machine goes down for good, or too many units of a resource leave for good."""
+    stops = ([rule.start for rule in problem.downtime_of(m) if rule.end is None] for m in range(len(problem.machines)))
+    needs, closing = problem.options.needs, np.array([min(own, default=math.inf) for own in stops])
+    closing = closing[problem.options.machine]
+    for number, resource in enumerate(problem.resources):
+        left = resource.capacity
+        for rule in sorted((rule for rule in resource.downtime if rule.end is None), key=lambda rule: rule.start):
+            left -= resource.capacity if rule.units is None else rule.units
+            np.minimum.at(closing, needs.option[(needs.resource == number) & (needs.units > left)], rule.start)
+    return closing
 
 
 def longest_work(problem: Problem) -> Floats:

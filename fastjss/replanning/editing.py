@@ -6,12 +6,14 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from fastjss.model.columns import Floats, Ints, Jobs, Operations, Options
+from fastjss.model.calendar import ranges
+from fastjss.model.columns import Floats, Ints, Jobs, Links, Needs, Operations, Options
 from fastjss.model.problem import Problem
 from fastjss.model.schedule import Schedule
 from fastjss.model.stops import open_time
+from fastjss.model.timetable import stated_choices
 
-Table = TypeVar("Table", Jobs, Operations, Options)
+Table = TypeVar("Table", Jobs, Operations, Options, Links)
 
 
 def work_of(schedule: Schedule) -> Floats:
@@ -24,7 +26,7 @@ def work_of(schedule: Schedule) -> Floats:
 
 
 def keep_options(problem: Problem, kept: np.ndarray) -> Problem:
-    """The problem with only the `kept` options. An operation or a job that has none left goes too."""
+    """The problem with only the `kept` options. An operation or a job that has none left goes too, with its links."""
     option_counts = np.bincount(problem.operation_of[kept], minlength=len(problem.operations))
     steps = np.flatnonzero(option_counts)
     step_counts = np.bincount(problem.job_of[steps], minlength=len(problem.jobs))
@@ -32,22 +34,35 @@ def keep_options(problem: Problem, kept: np.ndarray) -> Problem:
     names = [problem.jobs.names[job] for job in jobs.tolist()]
     return replace(
         problem,
+        links=_renumbered(problem.links, np.where(option_counts, np.cumsum(option_counts > 0) - 1, -1)),
         options=_take(problem.options, np.flatnonzero(kept)),
         operations=_take(problem.operations, steps, first=_offsets(option_counts[steps])),
         jobs=_take(problem.jobs, jobs, first=_offsets(step_counts[jobs]), names=names),
     )
 
 
-def hold_machines(problem: Problem, machine: Ints, held: np.ndarray) -> Problem:
-    """The problem in which each `held` operation can only run on its entry in `machine`."""
+def hold_options(problem: Problem, option: Ints, held: np.ndarray) -> Problem:
+    """The problem in which each `held` operation has only its entry in `option`, a row of `problem.options`."""
     owner = problem.operation_of
-    return keep_options(problem, ~held[owner] | (problem.options.machine == machine[owner]))
+    return keep_options(problem, ~held[owner] | (np.arange(len(owner)) == option[owner]))
+
+
+def laid_on(schedule: Schedule, problem: Problem, option: Ints | None = None) -> Schedule:
+    """The schedule as one of a problem with other options. By default an operation has its own, or just one.
+
+    `option` gives rows of `problem.options`, and is read only where the operations' numbers of options differ.
+    """
+    first, old = problem.operations.first, schedule.problem.operations.first
+    same = first[:-1] + schedule.option - old[:-1]
+    rows = np.where(np.diff(first) == np.diff(old), same, first[:-1] if option is None else option)
+    return replace(schedule, problem=problem, choice=stated_choices(problem, rows))
 
 
 def with_times(problem: Problem, times: Floats) -> Problem:
     """The problem in which each option takes exactly its entry in `times`, and no capacity applies."""
     options = problem.options
     fixed = Options(options.machine, times, options.cost, options.penalty, options.idle_setup)
+    fixed = replace(fixed, needs=options.needs, setup_needs=options.setup_needs)
     machines = tuple(replace(machine, capacity=None) for machine in problem.machines)
     return replace(problem, options=fixed, machines=machines)
 
@@ -59,13 +74,49 @@ def with_pins(problem: Problem, pinned: np.ndarray, start: Floats) -> Problem:
 
 
 def add_jobs(problem: Problem, extra: Problem) -> Problem:
-    """The problem with the jobs of `extra`, which has the same machines, after its own."""
+    """The problem with the jobs of `extra`, which has the same machines and resources, after its own.
+
+    A negative `after` in the links of `extra` counts back from the end of the problem's own operations.
+    """
+    links, count = extra.links, len(problem.operations)
     return replace(
         problem,
+        links=_join(problem.links, replace(links, operation=links.operation + count, after=links.after + count)),
         options=_join(problem.options, extra.options),
         operations=_join(problem.operations, extra.operations),
         jobs=_join(problem.jobs, extra.jobs),
     )
+
+
+def with_arrivals(problem: Problem, operations: Ints, option: Ints, time: Floats) -> Problem:
+    """The problem with a skipped step before each of these sorted operations, on its option's machine at its `time`.
+
+    The step takes over the operation's waits.
+    """
+    given, count, steps = problem.operations, len(problem.operations), operations + np.arange(len(operations))
+    rows = np.insert(np.arange(count), operations, operations)
+    first = _offsets(np.insert(np.diff(given.first), operations, 1))
+    listed = _take(given, rows, first=first)
+    pins, least, most = listed.fixed_start.copy(), listed.min_wait.copy(), listed.max_wait.copy()
+    pins[steps], least[steps + 1], most[steps + 1] = time, 0, np.nan
+    names = {**listed.names, **dict.fromkeys(steps.tolist(), "arrival")}
+    skipped = Options(problem.options.machine[option], np.zeros(len(option)))
+    order = np.insert(
+        np.arange(len(problem.options)), given.first[operations], len(problem.options) + np.arange(len(option))
+    )
+    return replace(
+        problem,
+        links=_renumbered(problem.links, np.delete(np.arange(len(rows)), steps)),
+        options=_take(_join(problem.options, skipped), order),
+        operations=replace(listed, fixed_start=pins, min_wait=least, max_wait=most, names=names),
+        jobs=replace(problem.jobs, first=problem.jobs.first + operations.searchsorted(problem.jobs.first)),
+    )
+
+
+def _renumbered(links: Links, number: Ints) -> Links:
+    """The links between the operations' new numbers, without those to or from a number of -1."""
+    kept = (number[links.operation] >= 0) & (number[links.after] >= 0)
+    return Links(number[links.operation[kept]], number[links.after[kept]], links.min_wait[kept])
 
 
 def _offsets(counts: Ints) -> Ints:
@@ -81,6 +132,9 @@ def _take(table: Table, rows: Ints, **given: Any) -> Table:
         if isinstance(values, Mapping):
             kept = enumerate(rows.tolist()) if values else ()
             given[column.name] = {new: values[old] for new, old in kept if old in values}
+        elif isinstance(values, Needs):
+            option, at = ranges(values.option.searchsorted(rows), values.option.searchsorted(rows + 1))
+            given[column.name] = Needs(option, values.resource[at], values.units[at])
         else:
             given[column.name] = values[rows]
     return type(table)(**given)
@@ -94,6 +148,9 @@ def _join(table: Table, extra: Table) -> Table:
         tail: Any = getattr(extra, column.name)
         if column.name == "first":
             joined[column.name] = np.concatenate([head, head[-1] + tail[1:]])
+        elif isinstance(head, Needs):
+            pairs = (head.option, len(table) + tail.option), (head.resource, tail.resource), (head.units, tail.units)
+            joined[column.name] = Needs(*map(np.concatenate, pairs))
         elif isinstance(head, Mapping):
             joined[column.name] = {**head, **{len(table) + row: text for row, text in tail.items()}}
         else:

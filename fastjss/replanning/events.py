@@ -1,7 +1,7 @@
-"""What has happened to a plan, as the user states it: the time, breakdowns, rush jobs and cancellations."""
+"""What has happened to a plan, as the user states it: the time, breakdowns, absences, rush jobs and cancellations."""
 
 import math
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from datetime import datetime
 from typing import Any, NamedTuple
@@ -9,14 +9,18 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from fastjss.formats.spec.rebasing import rebased
-from fastjss.model.arguments import amount
+from fastjss.model.arguments import amount, whole_number
+from fastjss.model.columns import Links, Needs
 from fastjss.model.errors import InputError, unknown
 from fastjss.model.machine import Downtime
 from fastjss.model.problem import Problem
+from fastjss.model.resource import Absence
 from fastjss.model.schedule import Schedule
 from fastjss.model.ticks import MAX_DECIMALS, MAX_TIME, show
+from fastjss.replanning.editing import keep_options
 
 Time = float | str | datetime
+Down = tuple[str, Time, Time | None] | tuple[str, Time, Time | None, int]
 RushJobs = Problem | Sequence[Mapping[str, Any]]
 
 
@@ -58,24 +62,37 @@ def moment(problem: Problem, value: Time, name: str) -> float:
     return round(amount(value, name, MAX_TIME), MAX_DECIMALS)
 
 
-def outages(problem: Problem, down: Iterable[tuple[str, Time, Time | None]]) -> list[Outage]:
-    """The breakdowns that the problem does not know of yet."""
-    numbers = {machine.name: number for number, machine in enumerate(problem.machines)}
-    found = []
+def outages(problem: Problem, down: Iterable[Down]) -> tuple[list[Outage], list[tuple[int, Absence]]]:
+    """The breakdowns, and the absences with their resources, that the problem does not know of yet."""
+    machines = {machine.name: number for number, machine in enumerate(problem.machines)}
+    resources = {resource.name: number for number, resource in enumerate(problem.resources)}
+    found, absences = [], []
     for entry in down:
-        if not isinstance(entry, tuple | list) or len(entry) != 3:
-            raise InputError(f"down: {entry!r} is not (machine, from, to)")
-        name, since, until = entry
-        if not isinstance(name, str) or name not in numbers:
-            raise InputError("down: " + unknown("machine", name, numbers))
+        if not isinstance(entry, tuple | list) or len(entry) not in (3, 4):
+            raise InputError(
+                f"down: {entry!r} is not (machine, from, to)" + ", or (resource, from, to, units)" * bool(resources)
+            )
+        name, since, until, *units = entry
+        if not isinstance(name, str) or (name not in machines and name not in resources):
+            raise InputError(
+                "down: " + unknown("machine" + " or resource" * bool(resources), name, machines | resources)
+            )
         start = moment(problem, since, f"down: {name}")
         end = math.inf if until is None or until == math.inf else moment(problem, until, f"down: {name}")
         if end <= start:
             raise InputError(f"down: {name} must come back after {show(start)}, not at {show(end)}")
-        outage = Outage(numbers[name], start, end)
-        if not {outage.rule(True), outage.rule(False)} & set(problem.downtime_of(outage.machine)):
-            found.append(outage)
-    return list(dict.fromkeys(found))
+        if name in machines and not units:
+            outage = Outage(machines[name], start, end)
+            if not {outage.rule(True), outage.rule(False)} & set(problem.downtime_of(outage.machine)):
+                found.append(outage)
+            continue
+        if name not in resources:
+            raise InputError(f"down: {name} is a machine, and only a resource has units")
+        resource = problem.resources[resources[name]]
+        away = whole_number(units[0], f"down: {name}: units", 1, resource.capacity) if units else None
+        if (rule := Absence(start, None if math.isinf(end) else end, units=away)) not in resource.downtime:
+            absences.append((resources[name], rule))
+    return list(dict.fromkeys(found)), list(dict.fromkeys(absences))
 
 
 def cancelled_jobs(problem: Problem, names: Iterable[str]) -> np.ndarray:
@@ -90,7 +107,7 @@ def cancelled_jobs(problem: Problem, names: Iterable[str]) -> np.ndarray:
 
 
 def rush_jobs(problem: Problem, rush: RushJobs | None, now: float) -> Problem | None:
-    """The new jobs on the problem's machines, released no earlier than `now`."""
+    """The new jobs on the problem's machines and resources, released no earlier than `now`, as for `add_jobs`."""
     if not rush:
         return None
     extra = rebased(rush, problem) if isinstance(rush, Problem) else _from_entries(problem, rush)
@@ -107,14 +124,52 @@ def rush_jobs(problem: Problem, rush: RushJobs | None, now: float) -> Problem | 
             "rush: " + unknown("machine", extra.machines[extra.options.machine[machine.argmin()]].name, numbers)
         )
     jobs = replace(extra.jobs, release=np.maximum(extra.jobs.release, now))
-    return replace(extra, machines=problem.machines, jobs=jobs, options=replace(extra.options, machine=machine))
+    if problem.timing == "earliest" and not np.isnan(extra.operations.max_wait).all():
+        raise InputError("rush: a max_wait cannot stand beside the problem's timing 'earliest'")
+    needs, setup_needs = (_needs_in(problem, extra, own) for own in (extra.options.needs, extra.options.setup_needs))
+    options = replace(extra.options, machine=machine, needs=needs, setup_needs=setup_needs)
+    return replace(extra, machines=problem.machines, resources=problem.resources, jobs=jobs, options=options)
+
+
+def _needs_in(problem: Problem, extra: Problem, needs: Needs) -> Needs:
+    """Needs of `extra`, with the problem's numbers for their resources."""
+    numbers = {resource.name: number for number, resource in enumerate(problem.resources)}
+    names = [extra.resources[resource].name for resource in needs.resource.tolist()]
+    for name in (name for name in names if name not in numbers):
+        raise InputError("rush: " + unknown("resource", name, numbers))
+    return replace(needs, resource=np.array([numbers[name] for name in names], np.int64))
 
 
 def _from_entries(problem: Problem, entries: Sequence[Mapping[str, Any]]) -> Problem:
-    """Jobs written as in a problem file, read with the problem's machines and clock."""
+    """Jobs written as in a problem file, read with the problem's machines and clock. They may come after its jobs."""
     from fastjss.formats.json.problem_json import problem_from_dict, problem_to_dict
-    from fastjss.replanning.editing import keep_options
 
     shell = problem_to_dict(keep_options(problem, problem.job_of[problem.operation_of] == 0))
-    jobs = [entries] if isinstance(entries, Mapping) else entries
-    return problem_from_dict({**shell, "jobs": list(jobs) if isinstance(jobs, tuple) else jobs}, source="rush")
+    jobs: Any = [entries] if isinstance(entries, Mapping) else list(entries) if isinstance(entries, tuple) else entries
+    named, old = set(_jobs_named(jobs)), problem.jobs
+    known = [job for job, name in enumerate(old.names) if name in named] if isinstance(jobs, list) else []
+    if not known:
+        return problem_from_dict({**shell, "jobs": jobs}, source="rush")
+    # The reader gets stand-ins for the problem's jobs, so that it checks the links to them.
+    step = {"machine": problem.machines[0].name, "duration": 0}
+    known = [
+        job for job in known if not any(isinstance(own, Mapping) and own.get("name") == old.names[job] for own in jobs)
+    ]
+    others = [
+        {"name": old.names[job], "operations": [step] * int(old.first[job + 1] - old.first[job])} for job in known
+    ]
+    read = problem_from_dict({**shell, "jobs": [*jobs, *others]}, source="rush")
+    extra = keep_options(read, read.job_of[read.operation_of] < len(jobs))
+    stood_for = np.flatnonzero(np.isin(problem.job_of, known)) - len(problem.operations)
+    after = np.append(np.arange(len(extra.operations)), stood_for)[read.links.after]
+    return replace(extra, links=Links(read.links.operation, after, read.links.min_wait))
+
+
+def _jobs_named(entry: Any) -> Iterator[str]:
+    """The `job` of every link within an entry that has not been validated yet."""
+    if isinstance(entry, Mapping):
+        if isinstance(name := entry.get("job"), str):
+            yield name
+        entry = list(entry.values())
+    for part in entry if isinstance(entry, list | tuple) else ():
+        yield from _jobs_named(part)

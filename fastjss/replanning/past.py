@@ -1,7 +1,7 @@
 """What a plan has come to at a given time: the work that stays, and the work that a breakdown throws back."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -9,11 +9,13 @@ from fastjss.model.columns import Floats, Ints
 from fastjss.model.errors import InputError
 from fastjss.model.machine import Downtime
 from fastjss.model.problem import Problem
+from fastjss.model.resource import Absence
 from fastjss.model.schedule import Schedule, Service
 from fastjss.model.ticks import show
-from fastjss.replanning.downtime import MachineCalendars, with_downtime
+from fastjss.replanning.downtime import MachineCalendars, with_absences, with_downtime
 from fastjss.replanning.editing import work_of
 from fastjss.replanning.events import Outage
+from fastjss.replanning.shortages import thrown_back
 
 
 @dataclass(frozen=True, eq=False)
@@ -21,7 +23,8 @@ class Past:
     """The old plan at `now`. The masks have an entry per operation.
 
     `started` work stays where it is, and is `resumed` if it pauses for a repair. `restarted` work is lost. A `set_up`
-    operation is yet to start, but its setup is done or under way. `downtime` is what to add to each machine's own.
+    operation is yet to start, but its setup is done or under way. `downtime` is what to add to each machine's own,
+    and `absences` to each resource's.
     """
 
     plan: Schedule
@@ -34,10 +37,13 @@ class Past:
     set_up: np.ndarray
     services: tuple[Service, ...]  # the maintenance that is done or under way
     downtime: list[tuple[int, Downtime]]
+    absences: Sequence[tuple[int, Absence]]
 
 
-def past_of(plan: Schedule, now: float, outages: Sequence[Outage], restart: bool) -> Past:
-    """Sort the plan's activities by what the time and the breakdowns leave of them."""
+def past_of(
+    plan: Schedule, now: float, outages: Sequence[Outage], absences: Sequence[tuple[int, Absence]], restart: bool
+) -> Past:
+    """Sort the plan's activities by what the time, the breakdowns and the absences leave of them."""
     problem, work = plan.problem, work_of(plan)
     breakdowns = _Breakdowns(problem, now, outages)
     hit = breakdowns.hits(plan.machine, plan.start, plan.end)
@@ -45,22 +51,56 @@ def past_of(plan: Schedule, now: float, outages: Sequence[Outage], restart: bool
     tasks = np.array(plan.maintenance, dtype=np.float64).reshape(-1, 4)
     task_hit = breakdowns.hits(tasks[:, 0].astype(np.int64), tasks[:, 2], tasks[:, 3])
 
-    resumed, paused, end = np.zeros(len(work), dtype=bool), set(), plan.end.copy()
+    resumed, paused, end = np.zeros(len(work), dtype=bool), {}, plan.end.copy()
     for operation in [] if restart else np.flatnonzero(hit).tolist():
         running = int(plan.machine[operation]), plan.start[operation], work[operation]
-        pauses, end[operation] = _pauses(problem, outages, *running)
-        resumed[operation] = bool(pauses)
-        paused |= pauses
+        paused[operation], end[operation] = _pauses(problem, outages, *running)
+        resumed[operation] = bool(paused[operation])
     restarted = hit & ~resumed
+    if problem.resources and (absences or resumed.any()):
+        stops = [(outage.machine, outage.rule(True)) for outage in outages]
+        ahead = replace(plan, problem=with_absences(with_downtime(problem, stops), absences))
+        lost, lost_setups = thrown_back(
+            replace(ahead, end=np.where(resumed, end, plan.end)), now, resumed, restarted, setup_hit
+        )
+        resumed, restarted, setup_hit = resumed & ~lost, restarted | lost, setup_hit | lost_setups
+    resumable = {outage for operation, own in paused.items() if resumed[operation] for outage in own}
     started = (plan.start < now) & ~restarted
 
-    downtime = [(outage.machine, outage.rule(outage in paused)) for outage in outages]
+    downtime = [(outage.machine, outage.rule(outage in resumable)) for outage in outages]
     downtime += breakdowns.lost(plan.machine[restarted], plan.start[restarted])
     downtime += breakdowns.lost(plan.machine[setup_hit], plan.setup_start[setup_hit])
     downtime += breakdowns.lost(tasks[task_hit, 0].astype(np.int64), tasks[task_hit, 2])
     services = tuple(task for task, lost in zip(plan.maintenance, task_hit) if task.start < now and not lost)
     set_up = ~started & (plan.setup_start < now) & (plan.setup_end > plan.setup_start) & ~setup_hit
-    return Past(plan, now, work, end, started, resumed, restarted, set_up, services, downtime)
+    set_up &= ~_meets_absence(plan, absences)
+    return Past(plan, now, work, end, started, resumed, restarted, set_up, services, downtime, absences)
+
+
+def _meets_absence(plan: Schedule, absences: Sequence[tuple[int, Absence]]) -> np.ndarray:
+    """The operations that were planned with a resource that is now absent, and that have another option."""
+    problem, needs, meets = plan.problem, plan.problem.options.needs, np.zeros(len(plan.start), bool)
+    for resource, rule in absences:
+        during = (plan.end > rule.start) & (plan.start < (np.inf if rule.end is None else rule.end))
+        meets |= during & np.isin(plan.option, needs.option[needs.resource == resource])
+    return meets & (np.diff(problem.operations.first) > 1)
+
+
+def cut_off(past: Past) -> np.ndarray:
+    """The operations that are yet to start, and whose job has left a blocking machine on which more has begun since."""
+    plan, problem = past.plan, past.plan.problem
+    if "blocking" not in problem.side_constraints:
+        return np.zeros(len(plan.start), bool)
+    # An operation's own setup may have begun while its job still held the machine.
+    begun = np.where(past.started, plan.start, np.where(past.set_up, plan.setup_start, -np.inf))
+    last = np.full(len(problem.machines), -np.inf)
+    np.maximum.at(last, plan.machine[past.work > 0], begun[past.work > 0])
+    for task in past.services:
+        last[task.machine] = max(last[task.machine], task.start)
+    blocks = np.array([machine.blocking for machine in problem.machines])[plan.machine] & (past.work > 0)
+    left = np.roll(blocks & past.started & (last[plan.machine] >= past.end), 1)
+    stays = (plan.machine == np.roll(plan.machine, 1)) & (begun == last[plan.machine])
+    return left & ~past.started & ~stays & (np.diff(problem.job_of, prepend=-1) == 0)
 
 
 def idling_matters(problem: Problem) -> np.ndarray:

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from fastjss.arrays.shop import Arrays
 from fastjss.model.columns import Floats, Ints
 from fastjss.model.errors import InfeasibleError
 from fastjss.model.problem import Problem
@@ -14,7 +15,7 @@ from fastjss.model.schedule import Schedule
 from fastjss.model.ticks import MAX_DECIMALS
 from fastjss.replanning.assignment import assign
 from fastjss.replanning.downtime import longest_work
-from fastjss.replanning.editing import keep_options, with_times, work_of
+from fastjss.replanning.editing import keep_options, laid_on, with_times, work_of
 from fastjss.replanning.reliability import downtime_probability, expected_downtime
 from fastjss.replanning.speeds import Curves, fit_loads, rounded_down
 from fastjss.search.request import Request
@@ -132,6 +133,8 @@ def _initial_plan(problem: Problem, round_up: bool, request: Request) -> tuple[S
     curves = Curves.of(problem.options)
     room = longest_work(problem)[curves.machine]
     usable = curves.shortest <= room
+    if problem.side_constraints:
+        usable &= np.isin(np.arange(len(usable)), Arrays(problem).usable)
     if np.bincount(problem.operation_of, usable).all():
         curves = replace(curves, longest=np.clip(room, curves.shortest, curves.longest))
         rows, times = assign(problem, curves, usable)
@@ -170,7 +173,8 @@ def _sequence(
 ) -> tuple[Schedule, Ints, Floats]:
     """Step 2: order the options in `rows`. Returns the plan, and each operation's option and time."""
     plan = solve(_sequencing_problem(problem, rows, np.ceil(times) if round_up else times), request).schedule
-    return replace(plan, problem=plan.problem if round_up else problem, info={}), rows[plan.option], times[plan.option]
+    shown = plan if round_up else laid_on(plan, problem, rows[plan.option])
+    return replace(shown, info={}), rows[plan.option], times[plan.option]
 
 
 def _downtime_estimates(plan: Schedule, times: Floats) -> tuple[Floats, Floats, Floats]:
@@ -200,13 +204,13 @@ def _compress(curves: Curves, chance: Floats, compression: Floats) -> Floats:
 def _with_new_times(problem: Problem, plan: Schedule, rows: Ints, times: Floats, request: Request) -> Schedule | None:
     """The plan's orders with new times, as early as possible; other orders only if those break a hard limit."""
     fixed = _sequencing_problem(problem, rows, times)
-    hint = replace(plan, problem=fixed)
+    hint = laid_on(plan, fixed)
     for keep_starts in (False, True):
-        schedule = replace(retime(fixed, hint, keep_starts=keep_starts), problem=problem)
+        schedule = laid_on(retime(fixed, hint, keep_starts=keep_starts), problem, rows)
         if schedule.verdict.feasible:
             return schedule
     with suppress(InfeasibleError):
-        return replace(solve(fixed, replace(request, start=hint)).schedule, problem=problem)
+        return laid_on(solve(fixed, replace(request, start=hint)).schedule, problem, rows)
     return None
 
 

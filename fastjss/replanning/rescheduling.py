@@ -72,7 +72,7 @@ def reschedule(
     problem: Problem,
     schedule: Schedule,
     now: events.Time,
-    down: Iterable[tuple[str, events.Time, events.Time | None]] = (),
+    down: Iterable[events.Down] = (),
     *,
     restart: bool = False,
     rush: events.RushJobs | None = None,
@@ -95,7 +95,8 @@ def reschedule(
         problem: The shop. After an earlier call, that result's `problem`.
         schedule: The running plan, which must be feasible.
         now: A time, or a date if the problem has a clock.
-        down: Breakdowns as (machine, from, to), `to` being None for good.
+        down: Breakdowns as (machine, from, to), `to` being None for good. A resource in place of the machine is
+            absent: all of it, or so many units as a fourth entry says.
         restart: Whether an interrupted operation begins again, instead of resuming after the repair.
         rush: New jobs, as a problem or as the entries of a problem file's `jobs`.
         cancel: The names of jobs to give up.
@@ -113,8 +114,11 @@ def reschedule(
     budget = new_budget(time_limit, evaluations)
     previous, now = events.valid_plan(problem, schedule), events.moment(problem, now, "now")
     prices = amount(shift_price, "shift_price"), amount(machine_price, "machine_price")
-    past = past_of(previous, now, events.outages(problem, down), restart)
-    amendment = amend(past, events.cancelled_jobs(problem, cancel), events.rush_jobs(problem, rush, now))
+    past = past_of(previous, now, *events.outages(problem, down), restart)
+    changes = events.cancelled_jobs(problem, cancel), events.rush_jobs(problem, rush, now)
+    amendment = amend(past, *changes)
+    if amendment.on_the_way.any() and not _can_be_pushed(amendment):
+        amendment = amend(past, *changes, may_wait=True)
     anchor = Anchor(now, amendment.old.start, amendment.old.machine, *prices)
 
     request = Request(
@@ -132,6 +136,12 @@ def reschedule(
         new, previous, pushed, now, anchor.start, anchor.machine, _price(new, anchor), resumed, restarted
     )
     return replace(result, schedule=replace(new, info={"rescheduling": _summary(result, amendment)}))
+
+
+def _can_be_pushed(amendment: Amendment) -> bool:
+    """Whether the old plan, pushed right, keeps every hard limit."""
+    staged = stage(amendment, Anchor(amendment.now, amendment.old.start, amendment.old.machine), amendment.set_up)
+    return staged.pushed and staged.splice(staged.start).verdict.feasible
 
 
 def _best_plan(

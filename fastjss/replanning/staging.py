@@ -2,6 +2,7 @@
 
 A problem cannot pin a setup. So a setup of the past is staged as downtime, and its operation gets a family that needs
 no changeover. An operation whose setup is made comes next on its machine: it is pinned where pushing right puts it.
+What a setup under way still needs is staged as an absence.
 """
 
 from contextlib import suppress
@@ -10,17 +11,21 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from fastjss.model.anchor import Anchor
+from fastjss.model.checking.timeline import SETUP
 from fastjss.model.columns import Floats
 from fastjss.model.errors import InfeasibleError
 from fastjss.model.machine import Downtime, Machine
 from fastjss.model.problem import Problem
+from fastjss.model.resource import Absence
 from fastjss.model.schedule import Schedule
 from fastjss.model.stops import open_time
 from fastjss.model.ticks import MAX_DECIMALS
+from fastjss.model.timetable import stated_choices
 from fastjss.replanning.amendment import Amendment, reachable_windows
-from fastjss.replanning.downtime import closing_time, with_downtime
-from fastjss.replanning.editing import hold_machines, with_pins, with_times
+from fastjss.replanning.downtime import closing_times, with_absences, with_downtime
+from fastjss.replanning.editing import hold_options, keep_options, laid_on, with_pins, with_times
 from fastjss.replanning.past import idling_matters
+from fastjss.replanning.shortages import uses_of
 from fastjss.search.timing.retime import retime
 
 _MOST_ROUNDS = 40  # of `_push_past_setups`; in the second half windows only move later, so that they converge
@@ -45,7 +50,7 @@ class Stage:
         """A schedule of the staged problem as one of the amended problem, with the setups of the past."""
         old, kept = self.amendment.old, self.amendment.started | self.set_up
         setup_start, setup_end = np.where(kept, (old.setup_start, old.setup_end), (found.setup_start, found.setup_end))
-        schedule = replace(found, problem=self.amended, setup_start=setup_start, setup_end=setup_end)
+        schedule = replace(laid_on(found, self.amended, old.option), setup_start=setup_start, setup_end=setup_end)
         if self.amended.timing == "free" or schedule.verdict.feasible:
             return schedule
         return replace(schedule, problem=with_pins(self.amended, self._waiting(schedule), schedule.start))
@@ -62,12 +67,10 @@ class Stage:
 def stage(amendment: Amendment, anchor: Anchor, set_up: np.ndarray) -> Stage:
     """Stage the amended problem, keeping the setups in `set_up` where their operations can still follow them."""
     hint = _hint(amendment)
-    amended, pushed, set_up = _push_past_setups(
-        amendment, anchor, hint, set_up & (hint.machine == amendment.old.machine)
-    )
+    amended, pushed, set_up = _push_past_setups(amendment, anchor, hint, set_up & (hint.option == amendment.old.option))
     plan = pushed or hint
     problem = with_pins(_staged(amendment, amended, set_up, plan.start), set_up, plan.start)
-    return Stage(amendment, amended, problem, replace(plan, problem=problem), pushed is not None, set_up)
+    return Stage(amendment, amended, problem, laid_on(plan, problem), pushed is not None, set_up)
 
 
 def _push_past_setups(
@@ -104,12 +107,17 @@ def _push_past_setups(
 def _staged(amendment: Amendment, problem: Problem, set_up: np.ndarray, blocked_until: Floats) -> Problem:
     """The problem with kept setups, and past ones on machines where idling matters, entered as downtime.
 
-    Other past setups may stay setups: wherever the search puts them, they have no bearing on the future.
+    Other past setups may stay setups: wherever the search puts them, they have no bearing on the future. That is
+    not so under side constraints. A job that is on the way from a blocking machine keeps its plan.
     """
     old = amendment.old
-    frozen = set_up | amendment.started & idling_matters(problem)[old.machine]
+    frozen = set_up | amendment.started & (idling_matters(problem)[old.machine] | bool(problem.side_constraints))
+    if amendment.on_the_way.any():
+        problem = with_pins(problem, amendment.on_the_way, old.start)
     if not frozen.any():
         return problem
+    if len(problem.options.setup_needs):
+        problem = with_absences(problem, _setters_at_work(amendment, frozen))
     rows = np.flatnonzero(frozen & (old.setup_end > old.setup_start))
     until = np.where(set_up, blocked_until, old.setup_end)
     stops = [(int(old.machine[row]), Downtime(float(old.setup_start[row]), float(until[row]))) for row in rows]
@@ -124,7 +132,22 @@ def _staged(amendment: Amendment, problem: Problem, set_up: np.ndarray, blocked_
             problem.options, idle_setup=np.where(frozen[problem.operation_of], np.nan, problem.options.idle_setup)
         ),
     )
-    return hold_machines(with_downtime(problem, stops), old.machine, frozen)
+    return hold_options(with_downtime(problem, stops), old.option, frozen | amendment.on_the_way)
+
+
+def _setters_at_work(amendment: Amendment, frozen: np.ndarray) -> list[tuple[int, Absence]]:
+    """The units that the `frozen` setups use from `now` on, as absences."""
+    old, owner = amendment.old, amendment.problem.operation_of
+    running = frozen & (old.setup_end > amendment.now)
+    if not running.any():
+        return []
+    columns = {name: getattr(old, name)[running] for name in ("machine", "start", "end", "setup_start", "setup_end")}
+    alone = keep_options(amendment.problem, running[owner] & (np.arange(len(owner)) == old.option[owner]))
+    line, uses = uses_of(Schedule(alone, **columns), amendment.now)
+    listed = zip(*(column[line.activities.kind[uses.row] == SETUP].tolist() for column in uses[:4]))
+    return [
+        (number, Absence(start / line.scale, end / line.scale, units=units)) for number, start, end, units in listed
+    ]
 
 
 def _ready_machine(machine: Machine, families: set[str], setups_made: int) -> Machine:
@@ -137,14 +160,16 @@ def _ready_machine(machine: Machine, families: set[str], setups_made: int) -> Ma
 
 
 def _hint(amendment: Amendment) -> Schedule:
-    """The old plan with pauses left out, work moved off machines that are gone, and new work after all the rest."""
+    """The old plan with pauses left out, work moved off options that are gone, and new work after all the rest."""
     old, problem = amendment.old, amendment.problem
     machine, start, work = old.machine.copy(), old.start.copy(), amendment.work.copy()
     options, first = problem.options, problem.operations.first
-    closing = np.array([closing_time(problem, number) for number in range(len(problem.machines))])
-    stranded = ~amendment.started & (work > 0) & (old.end > closing[machine])
-    last = np.full(len(closing), amendment.now)
+    option, closing = old.option.copy(), closing_times(problem)
+    stranded = ~amendment.started & (work > 0) & (old.end > closing[option])
+    last = np.full(len(problem.machines), amendment.now)
     np.fmax.at(last, machine, old.end)
+    if problem.side_constraints:  # work on another machine may be in the way too
+        last[:] = last.max()
     for operation in np.flatnonzero(stranded | (machine < 0)).tolist():
         job, rows = problem.job_of[operation], slice(first[operation], first[operation + 1])
         ready = (
@@ -154,18 +179,19 @@ def _hint(amendment: Amendment) -> Schedule:
         )
         on, takes = options.machine[rows], options.duration[rows]
         begins = np.maximum(ready, last[on] * (takes > 0))
-        best = np.lexsort((begins + takes, (begins + takes > closing[on]) & (takes > 0)))[0]
-        machine[operation], work[operation] = on[best], takes[best]
+        best = np.lexsort((begins + takes, (begins + takes > closing[rows]) & (takes > 0)))[0]
+        machine[operation], work[operation], option[operation] = on[best], takes[best], rows.start + best
         if not stranded[operation]:
             start[operation], last[on[best]] = begins[best], max(last[on[best]], begins[best] + takes[best])
     start, end = np.round([start, start + work], MAX_DECIMALS)
-    return Schedule(problem, machine, start, end, maintenance=old.maintenance, switch_on=old.switch_on)
+    choice = stated_choices(problem, option)
+    return Schedule(problem, machine, start, end, maintenance=old.maintenance, switch_on=old.switch_on, choice=choice)
 
 
 def _push(problem: Problem, hint: Schedule, anchor: Anchor) -> Schedule | None:
     """The hint's machines, orders and times, pushed right. None if some work then has no place."""
-    everything = np.ones(len(hint.start), dtype=bool)
-    fixed = with_times(hold_machines(problem, hint.machine, everything), np.round(hint.end - hint.start, MAX_DECIMALS))
+    fixed = hold_options(problem, laid_on(hint, problem).option, np.ones(len(hint.start), dtype=bool))
+    fixed = with_times(fixed, np.round(hint.end - hint.start, MAX_DECIMALS))
     with suppress(InfeasibleError):
-        return retime(fixed, replace(hint, problem=fixed), anchor)
+        return laid_on(retime(fixed, laid_on(hint, fixed), anchor), hint.problem, hint.option)
     return None

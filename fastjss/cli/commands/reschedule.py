@@ -17,7 +17,7 @@ from fastjss.model.errors import InputError, unknown
 
 if TYPE_CHECKING:
     from fastjss.model.problem import Problem
-    from fastjss.replanning.events import RushJobs
+    from fastjss.replanning.events import Down, RushJobs
 _PRICE: dict[str, Any] = {"type": options.Number(min=0), "default": 0, "metavar": "PRICE"}
 
 
@@ -26,7 +26,10 @@ _PRICE: dict[str, Any] = {"type": options.Number(min=0), "default": 0, "metavar"
 @click.argument("schedule_file", metavar="SCHEDULE")
 @click.option("--now", required=True, metavar="TIME", help="A number, or a date if the problem has a clock.")
 @click.option(
-    "--down", multiple=True, metavar="MACHINE:FROM-TO", help="A breakdown; without TO, for good. May be repeated."
+    "--down",
+    multiple=True,
+    metavar="MACHINE:FROM-TO",
+    help="A breakdown, or a resource's absence (of N units: NAME=N:FROM-TO). Without TO, for good. May be repeated.",
 )
 @click.option("--restart", is_flag=True, help="Interrupted operations start again, instead of resuming.")
 @click.option("--rush", metavar="FILE", help="New jobs: a JSON list of jobs, or any problem file or table.")
@@ -106,21 +109,22 @@ def _ensure_outputs(outputs: tuple[Path, ...], problem_out: Path | None, problem
         ensure_writable(problem_out)
 
 
-def _outage(problem: "Problem", text: str) -> tuple[str, float, float | None]:
-    """Read MACHINE:FROM-TO. Names may hold colons, and dates hold both colons and hyphens, so every cut is tried."""
+def _outage(problem: "Problem", text: str) -> "Down":
+    """Read NAME[=UNITS]:FROM-TO. Names may hold colons, and dates both colons and hyphens, so every cut is tried."""
     from fastjss.formats.spec.clock import parse_time
 
-    names = [machine.name for machine in problem.machines]
-    cuts = [
-        (name, text[len(name) + 1 :]) for name in sorted(names, key=len, reverse=True) if text.startswith(f"{name}:")
-    ]
+    names = [each.name for each in problem.machines] + [each.name for each in problem.resources]
+    by_length = sorted(names, key=len, reverse=True)
+    cuts = [cut for name in by_length if (cut := re.fullmatch(rf"({re.escape(name)})(?:=(\d{{1,18}}))?:(.*)", text))]
     if not cuts and ":" in text:
-        raise InputError(f"--down {text}: " + unknown("machine", text.partition(":")[0], names))
-    for name, span in cuts:
+        kind = "machine or resource" if problem.resources else "machine"
+        raise InputError(f"--down {text}: " + unknown(kind, text.partition(":")[0], names))
+    for name, units, span in (cut.groups() for cut in cuts):
         for dash in re.finditer("-", span):
             since, until = span[: dash.start()].strip(), span[dash.end() :].strip()
             with suppress(InputError):
-                return name, parse_time(problem, since), parse_time(problem, until) if until else None
+                outage = name, parse_time(problem, since), parse_time(problem, until) if until else None
+                return (*outage, int(units)) if units else outage
     times = "numbers or dates" if problem.clock else "numbers"
     raise InputError(f"--down {text}: write MACHINE:FROM-TO with two {times}, as in {names[0]}:40-55")
 
