@@ -1,0 +1,1 @@
+"""Searches for shops with resources, links, waits, transport or blocking."""

@@ -1,0 +1,167 @@
+"""The search for shops with blocking machines or `max_wait`.
+
+A pool of schedules is improved in short episodes of annealing by job insertion. Where a beam search suits the shop, it
+starts the schedules and rebuilds parts of them. As the budget runs out, ever fewer of the best get further episodes.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from fastjss.arrays.plans import Score, timed
+from fastjss.kernels.core.shop import Plan
+from fastjss.search.parallel import run_pipeline
+from fastjss.search.run import Run
+from fastjss.search.side.insertion_beam import BlockingSweeps
+from fastjss.search.side.insertion_chain import Annealer
+from fastjss.search.side.insertion_rigid import RigidSweeps
+from fastjss.search.side.insertion_shop import InsertionShop, Timetable, covers
+from fastjss.search.side.insertion_steps import Sweep
+
+__all__ = ["covers", "search"]
+
+_SECONDS_PER_OPERATION = 5e-7  # of one move; a rough figure, so that plans for the budget do not depend on the clock
+_REPEATABLE_EPISODES = 4  # side by side under an evaluation budget, whatever the workers
+
+_MOVES_PER_JOB = 50  # in one episode
+_LONGEST_ANNEALING = 0.3  # seconds in one episode, so that improvements are offered and shared soon
+_EPISODES_PER_MEMBER = 8  # sets the size of the pool from the budget
+_MOST_MEMBERS = 200
+_COLDEST, _HOTTEST = 0.1, 1.0  # an episode's first temperature, in the price of delay by a mean operation
+_COOLING = 0.3  # its last temperature over its first
+_JOBS_DELAYED = 2  # by a typical move, to turn prices by job into a temperature
+
+_SWEEP_SHARE = 0.5  # of the episodes that go on from a member, those that begin with a beam search
+_SWEEP_EFFORT = 2  # a beam search's time over that of the annealing after it
+_SWEEP_HEAT = 0.5  # that annealing is cooler, so as not to undo the beam's work
+_FIRST_EFFORT = 1 / 16  # of the first beam search, for a good plan soon; it doubles with each episode
+_LEAST_KEPT, _MOST_KEPT = 0.1, 0.7
+_WORK_PRICES, _BOUND_WEIGHTS = (1.2, 2.0), (0.15, 0.5)  # all about as good, so drawing them gives variety for free
+
+
+class Episode(NamedTuple):
+    """One task."""
+
+    parent: Timetable | None  # None starts afresh
+    sweep: Sweep | None  # the beam search that comes first
+    sweep_evaluations: int  # as many as the moves that take the same time
+    temperature: float
+    generator: np.random.Generator
+
+
+class Outcome(NamedTuple):
+    """What an episode found."""
+
+    parent: Timetable | None
+    best: Timetable
+
+
+def search(run: Run, start: Plan | None = None) -> bool:
+    """Use the budget on a shop that `covers` accepts, also from `start` if that is feasible.
+
+    False, with nothing offered, if transport leaves some job no route that keeps its `max_wait`.
+    """
+    pool = _Pool(run)
+    if not pool.begin(start):
+        return False
+    run_pipeline(run, pool.propose, pool.work, pool.admit, _REPEATABLE_EPISODES)
+    return True
+
+
+class _Pool:
+    """The schedules, best first, and the plan for the budget."""
+
+    def __init__(self, run: Run) -> None:
+        self.run, self.model = run, InsertionShop(run.arrays)
+        self.members: list[Timetable] = []
+        self.proposed = 0
+        jobs, self.move_seconds = len(self.model.shop.jobs), _SECONDS_PER_OPERATION * run.arrays.size
+        total = run.expected_evaluations(self.move_seconds)
+        longest = min(_LONGEST_ANNEALING / self.move_seconds, total / _REPEATABLE_EPISODES)
+        self.moves = max(int(min(_MOVES_PER_JOB * jobs, longest)), 1)
+        self.sweeps = _sweeps_for(self.model)
+        usual = self.moves * (1 + _SWEEP_SHARE * _SWEEP_EFFORT if self.sweeps else 1)
+        self.size = int(min(max(total / usual / _EPISODES_PER_MEMBER, 1), _MOST_MEMBERS))
+        self.heat = _tick_price(self.model) * self.model.mean_duration * self.moves / (_MOVES_PER_JOB * jobs)
+
+    def begin(self, start: Plan | None) -> bool:
+        """Admit the first schedules."""
+        run, annealer, jobs = self.run, Annealer(self.model, self.run.spawn()), self.model.shop.jobs
+        if not annealer.build(np.lexsort((jobs["release"], jobs["due"]))):
+            return False
+        run.spend(min(run.budget.left, 1))
+        self.admit(Outcome(None, annealer.best))
+        if start is not None:
+            graph, score = timed(run.arrays, start)
+            if not score.violation:
+                annealer.load(graph.nodes["start"][: run.arrays.size], start.option)
+                self.admit(Outcome(None, annealer.best))
+        return True
+
+    def propose(self, left: int) -> tuple[Episode, int]:
+        """The next episode, and its evaluations."""
+        generator, parent = self.run.spawn(), None
+        self.proposed += 1
+        if self.proposed >= self.size:
+            active = min(math.ceil(self.size ** (1 - self.run.budget.progress)), len(self.members))
+            parent = self.members[generator.integers(active)]
+        temperature = self.heat * _COLDEST * (_HOTTEST / _COLDEST) ** generator.random()
+        effort = _SWEEP_EFFORT * min(_FIRST_EFFORT * 2 ** min(self.proposed - 1, 64), 1)
+        evaluations, afresh = min(int(effort * self.moves), left // 2), parent is None or effort < _SWEEP_EFFORT
+        if self.sweeps and (afresh or generator.random() < _SWEEP_SHARE):
+            kept = 0 if afresh else generator.uniform(_LEAST_KEPT, _MOST_KEPT)
+            if width := int(evaluations * self.move_seconds / self.sweeps.seconds / (1 - kept)):
+                prices = generator.uniform(*_WORK_PRICES), generator.uniform(*_BOUND_WEIGHTS)
+                sweep = Sweep(width, bool(generator.integers(2)), kept, *prices)
+                episode = Episode(parent, sweep, evaluations, _SWEEP_HEAT * temperature, generator)
+                return episode, evaluations + math.ceil(evaluations / _SWEEP_EFFORT)
+        return Episode(parent, None, 0, temperature, generator), self.moves
+
+    def work(self, episode: Episode, granted: int) -> tuple[Outcome, int]:
+        """Run an episode, in any thread. Also gives the evaluations used."""
+        annealer, generator = Annealer(self.model, episode.generator), episode.generator
+        if episode.parent is None:
+            annealer.build(generator.permutation(len(self.model.shop.jobs)))
+        else:
+            annealer.load(episode.parent.start, episode.parent.option)
+        if episode.sweep and self.sweeps:
+            given = annealer.best
+            if (times := self.sweeps.sweep(self.run, given, episode.sweep, generator)) is not None:
+                annealer.load(times, given.option)
+        state, moves = annealer.state, granted - episode.sweep_evaluations
+        state.temperature, state.cooling, state.goal = (
+            episode.temperature,
+            _COOLING ** (1 / moves),
+            self.run.good_enough,
+        )
+        while state.moves < moves and state.best > state.goal and not self.run.interrupted:
+            annealer.advance(moves)
+        return Outcome(episode.parent, annealer.best), max(episode.sweep_evaluations + int(state.moves), 1)
+
+    def admit(self, outcome: Outcome) -> None:
+        """A schedule takes its parent's place unless it is worse. The pool holds each cost once."""
+        parent, found = outcome
+        if parent is None or found.cost <= parent.cost:
+            self.members = [member for member in self.members if member is not parent and member.cost != found.cost]
+            self.members.append(found)
+        self.members.sort(key=lambda member: member.cost)
+        del self.members[self.size :]
+        hand_in = self.run.conclude if parent is None else self.run.offer
+        hand_in(self.model.plan_of(found), Score(0, found.cost))
+
+
+def _sweeps_for(model: InsertionShop) -> BlockingSweeps | RigidSweeps | None:
+    """The beam search that suits the shop, if any."""
+    if not model.routes.only_makespan or len(model.side.links) or not model.arrays.shortest.any():
+        return None
+    if BlockingSweeps.suits(model):
+        return BlockingSweeps(model)
+    return RigidSweeps(model) if RigidSweeps.suits(model) else None
+
+
+def _tick_price(model: InsertionShop) -> float:
+    """About what it costs if a move delays the jobs that it touches by a tick."""
+    jobs = model.shop.jobs
+    by_job = jobs["flow"] + jobs["late"] + jobs["tardy"] / (model.mean_duration * model.longest_route)
+    return float(model.shop.peaks.prices.sum() + _JOBS_DELAYED * by_job.mean())
