@@ -181,7 +181,8 @@ def test_names_that_a_table_would_merge_are_refused(through):
 def test_the_template_is_a_problem_and_replaces_no_work(tmp_path, name):
     assert run("template", tmp_path / name).exit_code == 0
     problem = fastjss.read(tmp_path / name)
-    assert len(problem.jobs) == 5
+    assert (len(problem.jobs), problem.reading.warnings) == (5, ())
+    assert name == "shop.csv" or problem.side_constraints == ("needs", "setup_needs", "after", "min_wait", "transport")
     assert name == "shop.csv" or all(any(rule.every for rule in machine.downtime) for machine in problem.machines)
     assert run("template", tmp_path / name).exit_code == 2
     assert run("template", "--out", tmp_path / name, "--force").exit_code == 0

@@ -63,7 +63,7 @@ class Resources:
         sheet = routes.sheet
         columns = {field: self._columns_of(sheet, field) for field in schema.NEEDS}
         self._ask_about_other_columns(sheet)
-        if not any(columns.values()):
+        if not (any(columns.values()) and len(sheet)):
             self._summarise(set())
             return {}
         parsed = [sheet.parsed(name, self._ways) for names in columns.values() for name in names]

@@ -162,4 +162,6 @@ class LinkColumns:
 
 
 def _step_key(label: str) -> str:
-    return label.lstrip("0") if label.isdigit() else folded(label)
+    """0010, 10 and 10.0 are one step."""
+    number = label.removesuffix(".0")
+    return number.lstrip("0") if number.isdigit() else folded(label)

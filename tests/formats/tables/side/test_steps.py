@@ -163,3 +163,12 @@ def test_a_sheet_of_deliveries_is_no_transport(read):
 )
 def test_wrong_transport_names_its_cell(refusal, rows, message):
     assert message in refusal(xlsx(SHOP | {"Transport": [["from", "to", "time"], *rows]}), "a.xlsx")
+
+
+def test_a_table_with_these_columns_and_no_rows_has_no_jobs(refusal):
+    assert "no jobs" in refusal("job,machine,duration,needs,min_wait,wait_after,max_wait,no_wait,after,blocking\n")
+
+
+def test_a_step_is_found_however_its_number_is_written(read):
+    problem = read("job,step,machine,duration,after\nA,1.0,M,1,\nA,2.0,M,1,\nB,1.0,M,1,A step 1\n")
+    assert problem.links.after.tolist() == [0]
