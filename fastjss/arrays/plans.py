@@ -49,7 +49,22 @@ def copy_plan(plan: Plan) -> Plan:
 def timed(arrays: Arrays, plan: Plan, graph: Graph | None = None) -> tuple[Graph, Score]:
     """The plan as a timed graph, and its score. Pass a graph to reuse its memory."""
     graph = graph or new_graph(arrays.shop, arrays.extras)
+    if arrays.side:
+        return graph, _time_with_side(arrays, plan, graph)
     return graph, Score(*time_plan(*arrays.parts, graph, plan))
+
+
+def _time_with_side(arrays: Arrays, plan: Plan, graph: Graph) -> Score:
+    from fastjss.kernels.side.timing import new_timing, time_side_plan, with_more_room
+
+    assert arrays.extras and arrays.side
+    timing = new_timing(arrays.extras, arrays.side, graph)
+    while True:
+        score = Score(*time_side_plan(arrays.full_parts, timing, plan))
+        if not timing.profile.overflowed[0]:
+            graph.slots[:] = plan.slots  # blocking may have raised their holds
+            return score
+        timing = with_more_room(timing)
 
 
 def score_of(arrays: Arrays, plan: Plan) -> Score:
@@ -72,9 +87,9 @@ def schedule_of(arrays: Arrays, plan: Plan) -> Schedule:
         for task, (start, stop) in enumerate(graph.task_times.tolist())
         if start >= 0
     )
-    return Schedule(
-        arrays.problem, nodes["machine"], columns[0], columns[1], setups[0], setups[1], services, plan.switch_on / scale
-    )
+    choice = arrays.usable[plan.option] - arrays.problem.operations.first[:-1] if arrays.side else None
+    times = columns[0], columns[1], setups[0], setups[1]
+    return Schedule(arrays.problem, nodes["machine"], *times, services, plan.switch_on / scale, choice=choice)
 
 
 def plan_of(arrays: Arrays, schedule: Schedule, keep_starts: bool = False) -> Plan:
@@ -82,9 +97,11 @@ def plan_of(arrays: Arrays, schedule: Schedule, keep_starts: bool = False) -> Pl
     if len(schedule.start) != arrays.size:
         raise InputError(f"the schedule has {len(schedule.start)} operations, but the problem has {arrays.size}")
     start, scale, extras = to_ticks(schedule.start, arrays.scale), arrays.scale, arrays.extras
-    plan = new_plan(arrays, order_by(arrays, start), _options_on(arrays, schedule.machine))
+    plan = new_plan(arrays, order_by(arrays, start), _options_on(arrays, schedule))
     if keep_starts and (extras or arrays.problem.timing == "free"):
         plan.hold[:] = start
+    if keep_starts and arrays.side:
+        plan.setup_hold[:] = to_ticks(schedule.setup_start, scale, 0)
     if extras:
         plan.duration[:] = _work_done(arrays, schedule, plan.option)
         plan.rest[:] = _rested(arrays, schedule, plan)
@@ -96,20 +113,33 @@ def plan_of(arrays: Arrays, schedule: Schedule, keep_starts: bool = False) -> Pl
 
 
 def order_by(arrays: Arrays, times: Array) -> Array:
-    """The operations sorted by time; where a job's times are out of order, its operations take them in turn."""
+    """The operations sorted by time; where a job's times are out of order, its operations take them in turn.
+
+    An operation that would come before one that it is linked to pulls that forward.
+    """
     order = np.argsort(times, kind="stable")
     job = arrays.shop.operations["job"]
     if ((times[1:] < times[:-1]) & (job[1:] == job[:-1])).any():
         order[np.argsort(job[order], kind="stable")] = np.arange(len(order))
+    if arrays.side and len(arrays.side.links):
+        from fastjss.kernels.side.order import linked_order
+
+        given, order = order.astype(Index), np.empty(len(order), Index)
+        linked_order(arrays.shop, arrays.side, given, np.empty((2, len(arrays.shop.jobs)), np.int64), order)
     return order.astype(Index)
 
 
-def _options_on(arrays: Arrays, machine: Array) -> Array:
-    """Each operation's option on the given machine, or its first where it has none there."""
+def _options_on(arrays: Arrays, schedule: Schedule) -> Array:
+    """Each operation's option in the schedule; failing that one on the same machine, or else its first."""
     option = arrays.shop.operations["first_option"].copy()
     owner = arrays.problem.operation_of[arrays.usable]
-    used = np.flatnonzero(arrays.shop.options["machine"] == machine[owner])
+    used = np.flatnonzero(arrays.shop.options["machine"] == schedule.machine[owner])
     option[owner[used]] = used
+    if schedule.choice is not None:
+        used = used[
+            (arrays.usable[used] - arrays.problem.operations.first[owner[used]]) == schedule.choice[owner[used]]
+        ]
+        option[owner[used]] = used
     return option
 
 

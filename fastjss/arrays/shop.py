@@ -65,6 +65,12 @@ class Arrays:
         return self.shop, self.calendar, self.extras
 
     @property
+    def full_parts(self) -> tuple[Shop, Calendar, Extras]:
+        """The `parts` of a shop that has them all, as one with side constraints does."""
+        assert self.calendar and self.extras
+        return self.shop, self.calendar, self.extras
+
+    @property
     def size(self) -> int:
         """The number of operations."""
         return len(self.shop.operations)

@@ -1,6 +1,8 @@
 """Resources, links, waits, transport and blocking as a kernel `Side`."""
 
 import math
+from collections import Counter
+from itertools import accumulate, pairwise
 
 import numpy as np
 
@@ -94,12 +96,23 @@ def _resources(problem: Problem, scale: int) -> tuple[Array, Array]:
             for rule in resource.downtime
         ]
         row.capacity, row.first_absence = resource.capacity, len(absences)
-        absences += sorted(rule for rule in own if not rule[2])
+        absences += _disjoint([rule for rule in own if not rule[2]])
         row.first_periodic = len(absences)
         absences += [rule for rule in own if rule[2]]
         row.end_absence = len(absences)
         row.steady = max((start if end == NEVER else end for start, end, _, _ in own), default=0)
     return resources, np.array(absences, ABSENCE)
+
+
+def _disjoint(rules: list[tuple[int, int, int, int]]) -> list[tuple[int, int, int, int]]:
+    """Rows of ABSENCE that happen once, in order, with the units of overlapping ones added up."""
+    changes: Counter[int] = Counter()
+    for start, end, _, units in rules:
+        changes.update({start: units})
+        changes.update({end: -units})
+    times = sorted(changes)
+    absent = accumulate(changes[time] for time in times)
+    return [(start, end, 0, units) for (start, end), units in zip(pairwise(times), absent) if units]
 
 
 def _pauses_matter(calendar: Calendar, resources: Array, resource: Array, machine: Array) -> Array:

@@ -1,5 +1,8 @@
 """Non-delay dispatching: from a rule's priorities to a scored plan."""
 
+from functools import cached_property
+from typing import TYPE_CHECKING
+
 import numpy as np
 
 from fastjss.arrays.plans import Score, new_plan, timed
@@ -12,6 +15,11 @@ from fastjss.kernels.core.graph import new_graph
 from fastjss.kernels.core.shop import NEVER, SLOT, Extras, Index, Plan
 from fastjss.kernels.runtime.heap import ENTRY
 from fastjss.kernels.runtime.jit import Array
+from fastjss.kernels.side.dispatching import SideState
+from fastjss.kernels.side.profile import Profile, larger_profile, new_profile
+
+if TYPE_CHECKING:
+    from fastjss.arrays.generation import Generator
 
 # Work with a deadline or a later pin goes first once its slack is under so many times the work before that limit.
 # They are tried in this order until the limits are kept.
@@ -47,6 +55,7 @@ class Simulator:
         self.option = self._state.option
         self.start = self._state.start
         self.has_limits = False  # whether unpinned work has a deadline or a pin ahead of it
+        self._profile = new_profile(facts.arrays.side) if facts.arrays.side else None
         if extras:
             self._prepare(extras)
 
@@ -64,8 +73,19 @@ class Simulator:
             state = state._replace(
                 hold=np.maximum(state.hold, np.where(self._limited, 0, hold) if self.has_limits else hold)
             )
-        dispatch(*self._parts, priorities, state)
+        dispatch(*self._parts, self._profile and self._new_side_state(self._profile), priorities, state)
+        if self._profile and self._profile.overflowed[0]:
+            self._profile = larger_profile(self._profile)
+            self.run(priorities, hold, safety_factor)
         assert state.counts["placed"][0] == len(state.order), "timing an incomplete order would never end"
+
+    def _new_side_state(self, profile: Profile) -> SideState:
+        side, count = self.facts.arrays.side, len(self.order)
+        assert side
+        profile.extents["last"] = profile.extents["first"]
+        return SideState(
+            side, profile, np.full(count, NEVER), np.zeros(count, Index), np.full(len(self._state.jobs), -1)
+        )
 
     def _prepare(self, extras: Extras) -> None:
         """Enter switch-on times, initial families, maintenance, deadlines and pins."""
@@ -107,10 +127,24 @@ class Dispatcher:
         return self.scored(plan)
 
     def scored(self, plan: Plan) -> tuple[Plan, Score]:
-        """A plan and its score. It is compressed where a machine's capacity needs that."""
+        """A plan and its score. It is compressed where a machine's capacity needs that.
+
+        If its order cannot keep a `max_wait` or a blocking machine, it serves as priorities for a plan that can.
+        """
         if self.arrays.extras:
             _compress_to_capacity(self.arrays, self.arrays.extras, plan)
-        return plan, timed(self.arrays, plan, self.graph)[1]
+        best = plan, timed(self.arrays, plan, self.graph)[1]
+        if best[1].violation and self.arrays.side and self.arrays.side.has_max_lags:
+            rebuilt = [self._generator.rebuilt(plan, keeps) for keeps in (True, False)[: 1 + self.arrays.flexible]]
+            best = min(*rebuilt, best, key=lambda scored: scored[1])
+            timed(self.arrays, best[0], self.graph)
+        return best
+
+    @cached_property
+    def _generator(self) -> "Generator":
+        from fastjss.arrays.generation import Generator
+
+        return Generator(self.arrays)
 
 
 def _compress_to_capacity(arrays: Arrays, extras: Extras, plan: Plan) -> None:

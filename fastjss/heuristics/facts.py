@@ -4,6 +4,7 @@ from functools import cached_property
 
 import numpy as np
 
+from fastjss.arrays.plans import order_by
 from fastjss.arrays.shop import Arrays
 from fastjss.kernels.core.shop import NEVER, Shop
 from fastjss.kernels.runtime.jit import Array
@@ -59,7 +60,9 @@ class Facts:
 
     @cached_property
     def work_after(self) -> Array:
-        """The job's work after this operation."""
+        """The job's work after this operation. With links, the longest path to the end; waits count too."""
+        if self.arrays.side:
+            return self._passed_back(np.zeros(len(self.least)), self.least.astype(float))[self.owner]
         return self.tail[self.owner].astype(float)
 
     @cached_property
@@ -90,8 +93,8 @@ class Facts:
 
     @cached_property
     def due(self) -> Array:
-        """The job's due date."""
-        return self.job_due[self.job]
+        """The job's due date, or that of a job which waits for this operation if that is sooner."""
+        return -self._inherited(-self.job_due)
 
     @cached_property
     def delay_price(self) -> Array:
@@ -101,9 +104,34 @@ class Facts:
 
     @cached_property
     def weight(self) -> Array:
-        """What the job's delay costs under the objective, or else its weight; above 0, and at most 1."""
+        """What the job's delay costs under the objective, or else its weight; above 0, and at most 1.
+
+        A part weighs at least as much as the jobs that wait for it.
+        """
         weight = self.delay_price if self.delay_price.any() else self.arrays.problem.jobs.weight
-        return np.maximum(weight / (weight.max() or 1), 1e-9)[self.job]
+        return self._inherited(np.maximum(weight / (weight.max() or 1), 1e-9))
+
+    def _inherited(self, by_job: Array) -> Array:
+        """The largest value of the job and of those that wait for this operation."""
+        if not len(self.arrays.problem.links):
+            return by_job[self.job]
+        return self._passed_back(by_job[self.shop.operations["job"]], None)[self.owner]
+
+    def _passed_back(self, values: Array, work: Array | None) -> Array:
+        """By operation: the most of its value and those of all that follows it, plus any `work` and waits between."""
+        from fastjss.kernels.side.order import pass_back
+
+        assert self.arrays.side
+        order = order_by(self.arrays, np.zeros(len(values), np.int64))
+        pass_back(
+            self.shop,
+            self.arrays.side,
+            order,
+            np.zeros(len(values)) if work is None else work,
+            float(work is not None),
+            values,
+        )
+        return values
 
     @cached_property
     def mean_setup(self) -> float:

@@ -62,7 +62,7 @@ _PENALTY_DRIFT = 2e-4
 _LEAST_PENALTY, _MOST_PENALTY = 1e-2, 1e6  # times the base penalty, so that it can come back in good time
 _MOST_TEMPERATURE = 1e100  # far below TOO_COSTLY
 _NOISE = 1e-13  # of the cost: smaller changes are rounding errors
-_LEAST_GAIN = 1e-12  # of the cost: more than rounding errors add up to
+LEAST_GAIN = 1e-12  # of the cost: more than rounding errors add up to
 _SORT_EVERY = 1024  # moves; a sort costs about as much as a few of them
 _TRIES_PER_PATH = 8  # and one more for every so many jobs, as drawing a path looks at each job
 
@@ -107,12 +107,12 @@ def anneal(
         state.moves += 1
         begin_trial(journal)
         kind, accepted = chain.move_kinds[below(chain.stream, len(chain.move_kinds))], False
-        if _propose(shop, calendar, extras, graph, journal, chain, kind):
-            threshold = _threshold(chain)
+        if propose(shop, calendar, extras, graph, journal, chain, kind):
+            threshold = draw_threshold(chain)
             violation, cost = retime(shop, calendar, extras, graph, journal, threshold if cuts_off else np.inf)
             new_peak = graph_peak_cost(shop, graph) if cost < TOO_COSTLY else peak
             cost += new_peak - peak
-            accepted = _accept(chain, cost + state.penalty * violation, threshold, kind)
+            accepted = accept(chain, cost + state.penalty * violation, threshold, kind)
         # The best is copied only when the search is about to leave it; that move is given up for the copy.
         leaves_best = accepted and state.unsaved and (violation > 0 or (violation == 0 and cost > 0))
         if accepted and not leaves_best:
@@ -120,7 +120,7 @@ def anneal(
             state.cost += cost
             peak = new_peak
             measured = measured and not (cost or violation or _edits_critical_path(graph, journal))
-            if (state.violation, state.cost + _LEAST_GAIN * abs(state.cost)) < (state.best_violation, state.best_cost):
+            if (state.violation, state.cost + LEAST_GAIN * abs(state.cost)) < (state.best_violation, state.best_cost):
                 state.best_violation, state.best_cost = state.violation, state.cost
                 state.unsaved = True
         else:
@@ -128,12 +128,13 @@ def anneal(
         if leaves_best:
             _save_best(extras, graph, chain)
         if extras is not None:
-            _adapt_penalty(state)
+            adapt_penalty(state)
     _save_best(extras, graph, chain)
 
 
 @inline
-def _adapt_penalty(state: np.record) -> None:
+def adapt_penalty(state: np.record) -> None:
+    """After each move: raise the price of broken limits while they last, and lower it otherwise."""
     penalty = state.penalty * (1 + _PENALTY_DRIFT if state.violation else 1 - _PENALTY_DRIFT / 4)
     state.penalty = min(max(penalty, state.base_penalty * _LEAST_PENALTY), state.base_penalty * _MOST_PENALTY)
 
@@ -155,14 +156,14 @@ def _edits_critical_path(graph: Graph, journal: Journal) -> bool:
 
 
 @inline
-def _threshold(chain: Chain) -> float:
+def draw_threshold(chain: Chain) -> float:
     """By how much the next move may worsen the cost: the Metropolis rule, drawn before the move is timed."""
     state = chain.state[0]
     return _NOISE * abs(state.cost) - (state.temperature * math.log(uniform(chain.stream)) if state.acceptance else 0)
 
 
 @inline
-def _accept(chain: Chain, worsening: float, threshold: float, kind: int) -> bool:
+def accept(chain: Chain, worsening: float, threshold: float, kind: int) -> bool:
     """Whether to accept a move. A worsening reordering also corrects the temperature."""
     state, accepted = chain.state[0], worsening <= threshold
     if state.acceptance and kind < WAIT and worsening > _NOISE * abs(state.cost):
@@ -172,7 +173,7 @@ def _accept(chain: Chain, worsening: float, threshold: float, kind: int) -> bool
 
 
 @inline
-def _propose(
+def propose(
     shop: Shop,
     calendar: Calendar | None,
     extras: Extras | None,
@@ -212,9 +213,9 @@ def _propose(
 def _find_costly_path(shop: Shop, extras: Extras | None, graph: Graph, chain: Chain) -> None:
     """List the operations that could move on the critical path to a broken limit or to a job that costs."""
     nodes, count, length = graph.nodes, len(graph.order), 0
-    op = _costly_job_end(shop, graph, chain.stream)
+    op = costly_job_end(shop, graph, chain.stream)
     if extras is not None and chain.state[0].violation and draw(chain.stream) & 3:
-        op = _violating_node(shop, graph, chain.stream)
+        op = violating_node(shop, graph, chain.stream)
     while op < count:
         node, row = nodes[op], shop.operations[op]
         queued = nodes[node.before].end > nodes[node.job_prev].end
@@ -230,7 +231,7 @@ def _find_costly_path(shop: Shop, extras: Extras | None, graph: Graph, chain: Ch
 
 
 @inline
-def _costly_job_end(shop: Shop, graph: Graph, stream: Array) -> int:
+def costly_job_end(shop: Shop, graph: Graph, stream: Array) -> int:
     """The last operation of a job, drawn by what each tick of its completion costs."""
     none, prices = Index(len(graph.order)), shop.peaks.prices
     chosen, total = none, 0.0
@@ -251,7 +252,7 @@ def _costly_job_end(shop: Shop, graph: Graph, stream: Array) -> int:
 
 
 @inline
-def _violating_node(shop: Shop, graph: Graph, stream: Array) -> int:
+def violating_node(shop: Shop, graph: Graph, stream: Array) -> int:
     """An operation that breaks a limit, or any operation of a machine that does."""
     count = len(graph.order)
     size = count + shop.machine_count

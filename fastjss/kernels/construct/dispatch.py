@@ -20,6 +20,14 @@ from fastjss.kernels.core.placement import place_task, place_with_setup, place_w
 from fastjss.kernels.core.shop import NEVER, Extras, Shop, changeover
 from fastjss.kernels.runtime.heap import push, remove
 from fastjss.kernels.runtime.jit import inline, kernel
+from fastjss.kernels.side.dispatching import (
+    SideState,
+    arrival_at,
+    book_option,
+    place_option,
+    ready_after_waits,
+    trip_to,
+)
 
 # Queues up to this length get new keys for every pick, and are searched whole for work that fits before a stop.
 # Longer ones get no more effort per pick, so that time stays linear in the size of the shop.
@@ -28,7 +36,12 @@ QUEUE_EFFORT = 64
 
 @kernel
 def dispatch(
-    shop: Shop, calendar: Calendar | None, extras: Extras | None, rule: Priorities, state: DispatchState
+    shop: Shop,
+    calendar: Calendar | None,
+    extras: Extras | None,
+    sides: SideState | None,
+    rule: Priorities,
+    state: DispatchState,
 ) -> None:
     """Fill the state's `order`, `option` and `start` by discrete-event simulation. The state must be as new."""
     counts, job_count = state.counts[0], len(shop.jobs)
@@ -38,17 +51,21 @@ def dispatch(
     for machine in range(shop.machine_count):
         if state.machines[machine].free:  # it is switched on later
             _add_event(state, state.machines[machine].free, job_count + machine)
+    if sides is not None:
+        _book_pins(shop, calendar, extras, sides, state)
     while counts.events:
-        now = np.int64(state.events[0].key)
+        now = counts.now = np.int64(state.events[0].key)
         while counts.events and state.events[0].key <= now:
             item = state.events[0].member
             remove(state.events, np.int64(0), counts.events, np.int64(0))
             counts.events -= 1
             _mark_pending(state, state.jobs[item].machine if item < job_count else item - job_count)
             if item < job_count:
-                _advance_job(shop, calendar, extras, rule, state, item, now)
+                _advance_job(shop, calendar, extras, sides, rule, state, item)
+        if sides is not None:
+            _sort_pending(shop, extras, rule, state)
         for number in range(counts.pending):
-            _start_next(shop, calendar, extras, rule, state, state.pending[number], now)
+            _start_next(shop, calendar, extras, sides, rule, state, state.pending[number])
         counts.pending = 0
 
 
@@ -69,12 +86,51 @@ def _mark_pending(state: DispatchState, machine: int) -> None:
 
 
 @inline
-def _record(state: DispatchState, job: int, option: int, start: int) -> None:
-    """Write a job's next operation into the outcome."""
+def _book_pins(shop: Shop, calendar: Calendar, extras: Extras, sides: SideState, state: DispatchState) -> None:
+    """Set aside the resources of pinned work."""
+    for op in state.pins:
+        option = state.limits[op].pinned_option
+        machine = np.int64(shop.options[option].machine)
+        start, end, _ = place_work(calendar, machine, extras.operations[op].fixed_start, shop.options[option].duration)
+        book_option(calendar, sides, machine, option, (start, start), (start, end))
+
+
+@inline
+def _sort_pending(shop: Shop, extras: Extras, rule: Priorities, state: DispatchState) -> None:
+    """Let the machine with the most urgent work pick first, as it may take a resource that the others need."""
+    now = state.counts[0].now
+    for number in range(state.counts[0].pending):
+        machine, place = state.pending[number], number
+        station = state.machines[machine]
+        if station.free <= now and station.picks * QUEUE_EFFORT >= station.queued:
+            _update_keys(shop, extras, rule, state, machine, now)
+        while place and _least_key(state, state.pending[place - 1]) > _least_key(state, machine):
+            state.pending[place] = state.pending[place - 1]
+            place -= 1
+        state.pending[place] = machine
+
+
+@inline
+def _least_key(state: DispatchState, machine: int) -> float:
+    return state.queues[state.machines[machine].begin].key if state.machines[machine].queued else np.inf
+
+
+@inline
+def _record(
+    shop: Shop, sides: SideState | None, state: DispatchState, job: int, option: int, start: int, end: int
+) -> None:
+    """Write a job's next operation into the outcome, and wake the jobs that wait for it."""
     op = state.jobs[job].op
     state.order[state.counts[0].placed], state.option[op], state.start[op] = op, option, start
     state.counts[0].placed += 1
     state.jobs[job].op += 1
+    if sides is not None:
+        sides.end[op], sides.machine[op] = end, shop.options[option].machine
+        for row in range(sides.side.operations[op].first_follower, sides.side.operations[op].end_follower):
+            follower = sides.side.followers[row].operation
+            if sides.waiting[shop.operations[follower].job] == follower:
+                sides.waiting[shop.operations[follower].job] = -1
+                _add_event(state, end, np.int64(shop.operations[follower].job))
 
 
 @inline
@@ -82,35 +138,47 @@ def _advance_job(
     shop: Shop,
     calendar: Calendar | None,
     extras: Extras | None,
+    sides: SideState | None,
     rule: Priorities,
     state: DispatchState,
     job: int,
-    now: int,
 ) -> None:
     """Take a job past its skipped steps to its next queue."""
-    progress = state.jobs[job]
+    progress, now = state.jobs[job], state.counts[0].now
     while progress.op <= shop.jobs[job].last:
-        if state.hold[progress.op] > now:
-            _add_event(state, state.hold[progress.op], job)
+        ready = state.hold[progress.op]
+        if sides is not None:
+            ready = max(ready, ready_after_waits(shop, sides, progress.op))
+            if ready >= NEVER:
+                sides.waiting[job] = progress.op
+                return
+        if ready > now:
+            _add_event(state, ready, job)
             return
-        progress.since, progress.option = now, best_option(shop, calendar, extras, rule, state, progress.op, now)
+        progress.since, progress.option = now, best_option(shop, calendar, extras, sides, rule, state, progress.op)
         if shop.options[progress.option].duration:
             progress.fallback = fallback_of(shop, calendar, extras, progress.op, progress.option)
-            _enqueue(shop, extras, rule, state, progress, now)
+            _enqueue(shop, extras, sides, rule, state, progress, now)
             return
-        _record(state, job, progress.option, now)
+        _record(shop, sides, state, job, progress.option, now, now)
 
 
 @inline
 def _enqueue(
-    shop: Shop, extras: Extras | None, rule: Priorities, state: DispatchState, progress: np.record, now: int
+    shop: Shop,
+    extras: Extras | None,
+    sides: SideState | None,
+    rule: Priorities,
+    state: DispatchState,
+    progress: np.record,
+    now: int,
 ) -> None:
     """Queue an operation for its assigned option and any that is no worse: the first machine to pick it wins."""
     op, booked, chosen = progress.op, progress.option, shop.options[progress.option]
     state.machines[chosen.machine].backlog += chosen.duration
     state.machines[chosen.machine].booked += chosen.duration
     for option in range(np.int64(shop.operations[op].first_option), np.int64(shop.operations[op].end_option)):
-        if option in (booked, progress.fallback) or _is_no_worse(shop, extras, rule, state, option, booked):
+        if option in (booked, progress.fallback) or _is_no_worse(shop, extras, sides, rule, state, option, booked):
             machine = np.int64(shop.options[option].machine)
             station = state.machines[machine]
             push(state.queues, station.begin, station.queued, key_of(shop, extras, rule, state, option, now), option)
@@ -120,13 +188,23 @@ def _enqueue(
 
 @inline
 def _is_no_worse(
-    shop: Shop, extras: Extras | None, rule: Priorities, state: DispatchState, option: int, booked: int
+    shop: Shop,
+    extras: Extras | None,
+    sides: SideState | None,
+    rule: Priorities,
+    state: DispatchState,
+    option: int,
+    booked: int,
 ) -> bool:
-    """Whether an option is as quick and as cheap as the assigned one, and needs no capacity or switching on."""
+    """Whether an option is as quick, near and cheap as the assigned one, and needs no capacity or switching on."""
     if not 0 < shop.options[option].duration <= shop.options[booked].duration:
         return False
     if extras is None:
         return True
+    if sides is not None:
+        op = np.int64(state.owner[option])
+        if trip_to(shop, sides, op, option) > trip_to(shop, sides, op, booked):
+            return False
     machine = shop.options[option].machine
     limits = extras.machines[machine]
     if limits.capacity < NEVER or (limits.switch_on_price > 0 and not state.machines[machine].booked):
@@ -142,13 +220,13 @@ def _start_next(
     shop: Shop,
     calendar: Calendar | None,
     extras: Extras | None,
+    sides: SideState | None,
     rule: Priorities,
     state: DispatchState,
     machine: int,
-    now: int,
 ) -> None:
     """Let a machine start its next operation, if it is free and has one that can start."""
-    station = state.machines[machine]
+    station, now = state.machines[machine], state.counts[0].now
     station.pending = False
     if station.free > now:
         return
@@ -159,12 +237,14 @@ def _start_next(
         station.queued -= 1
     if not station.queued:
         return
-    place, start, end = _pick(shop, calendar, extras, state, machine, now)
+    place, start, end = _pick(shop, calendar, extras, sides, state, machine, now)
     if place >= 0:
         option = state.queues[station.begin + place].member
         remove(state.queues, station.begin, station.queued, place)
         station.queued, station.picks = station.queued - 1, station.picks + 1
-        _start(shop, extras, state, option, start, end)
+        if sides is not None:
+            _book(shop, calendar, extras, sides, state, option, (start, end))
+        _start(shop, extras, sides, state, option, start, end)
     elif start < NEVER and not now < station.wake <= start:
         station.wake = start
         _add_event(state, start, len(shop.jobs) + machine)
@@ -186,7 +266,13 @@ def _update_keys(
 
 @inline
 def _pick(
-    shop: Shop, calendar: Calendar | None, extras: Extras | None, state: DispatchState, machine: int, now: int
+    shop: Shop,
+    calendar: Calendar | None,
+    extras: Extras | None,
+    sides: SideState | None,
+    state: DispatchState,
+    machine: int,
+    now: int,
 ) -> tuple[int, int, int]:
     """(Place in the queue, start, end) of the best work that nothing holds up; or -1 and when to look again."""
     station = state.machines[machine]
@@ -201,7 +287,7 @@ def _pick(
         beaten = best >= 0 and entry.key >= state.queues[station.begin + best].key
         if beaten or state.start[state.owner[entry.member]] >= 0:
             continue
-        start, end, held_up = _fit(shop, calendar, extras, state, entry.member, now)
+        start, end, held_up = _fit(shop, calendar, extras, sides, state, entry.member, now)
         if not held_up:
             best, best_start, best_end = place, start, end
             if place == 0:
@@ -213,9 +299,15 @@ def _pick(
 
 @inline
 def _fit(
-    shop: Shop, calendar: Calendar, extras: Extras | None, state: DispatchState, option: int, now: int
+    shop: Shop,
+    calendar: Calendar,
+    extras: Extras | None,
+    sides: SideState | None,
+    state: DispatchState,
+    option: int,
+    now: int,
 ) -> tuple[int, int, bool]:
-    """(Start, end, whether downtime or a pin holds it up) for an option as its machine's next."""
+    """(Start, end, whether downtime, a pin or a side constraint holds it up) for an option as its machine's next."""
     machine, work = np.int64(shop.options[option].machine), work_of(shop, calendar, extras, option)
     if extras is None:
         start, end, missed = place_work(calendar, machine, now, work)
@@ -228,7 +320,11 @@ def _fit(
     station, setup = state.machines[machine], setup_of(shop, extras, state, option, now)
     free, slot = max(station.free, extras.now), station.slot
     while True:
-        start, end, missed = place_with_setup(calendar, machine, now, free, setup, work)[2:]
+        if sides is None:
+            start, end, missed = place_with_setup(calendar, machine, now, free, setup, work)[2:]
+        if sides is not None:
+            ready = max(now, arrival_at(shop, sides, np.int64(state.owner[option]), option))
+            start, end, missed = place_option(calendar, sides, machine, option, (ready, free), (setup, work))[2:]
         if slot == extras.machines[machine].end_task or end <= state.slots[slot].trigger:
             break
         free, slot = place_task(calendar, extras.tasks[state.slots[slot].task], free)[1], slot + 1
@@ -253,7 +349,30 @@ def _pin_in_the_way(extras: Extras, state: DispatchState, machine: int, option: 
 
 
 @inline
-def _start(shop: Shop, extras: Extras | None, state: DispatchState, option: int, start: int, end: int) -> None:
+def _book(
+    shop: Shop,
+    calendar: Calendar,
+    extras: Extras,
+    sides: SideState,
+    state: DispatchState,
+    option: int,
+    work: tuple[int, int],
+) -> None:
+    """Take the resources of an option that starts now, and of its setup. Those of pinned work are taken already."""
+    if extras.operations[state.owner[option]].fixed_start < 0:
+        machine, setup = (
+            np.int64(shop.options[option].machine),
+            setup_of(shop, extras, state, option, state.counts[0].now),
+        )
+        free = max(state.machines[machine].free, extras.now)
+        placed = place_option(calendar, sides, machine, option, (free, free), (setup, np.int64(0)))
+        book_option(calendar, sides, machine, option, (placed[0], placed[1]), work)
+
+
+@inline
+def _start(
+    shop: Shop, extras: Extras | None, sides: SideState | None, state: DispatchState, option: int, start: int, end: int
+) -> None:
     """Start an option, and bring its machine and its job up to date."""
     job, machine = np.int64(shop.operations[state.owner[option]].job), shop.options[option].machine
     station, booked = state.machines[machine], shop.options[state.jobs[job].option]
@@ -265,5 +384,5 @@ def _start(shop: Shop, extras: Extras | None, state: DispatchState, option: int,
         station.family = extras.options[option].family
         while station.slot < extras.machines[machine].end_task and end > state.slots[station.slot].trigger:
             station.slot += 1
-    _record(state, job, option, start)
+    _record(shop, sides, state, job, option, start, end)
     _add_event(state, end, job)

@@ -9,6 +9,7 @@ from fastjss.kernels.core.objective import option_cost
 from fastjss.kernels.core.placement import place_work, ready_time
 from fastjss.kernels.core.shop import NEVER, Extras, Shop, Time, changeover
 from fastjss.kernels.runtime.jit import Array, inline, record
+from fastjss.kernels.side.dispatching import SideState, arrival_at, is_too_far, place_option
 
 _NONE = np.empty(0)
 _URGENT = -1e200  # the key of urgent work; divided by a time, it is still below the key of any rule
@@ -59,7 +60,8 @@ JOB_STATE = record(
     fallback=np.int64,  # the option that must take it if the other machines shut for good
     machine=np.int64,  # that it was last on
 )
-COUNTS = record(events=np.int64, pending=np.int64, placed=np.int64)  # rows in use of `events`, `pending` and `order`
+# The rows in use of `events`, `pending` and `order`, and the time that the simulation has reached.
+COUNTS = record(events=np.int64, pending=np.int64, placed=np.int64, now=Time)
 LIMIT = record(
     latest=Time,  # the last start that keeps the job's deadline or next pin; NEVER if it has none
     urgent_from=Time,  # from then on it goes before all other work
@@ -152,10 +154,10 @@ def best_option(
     shop: Shop,
     calendar: Calendar | None,
     extras: Extras | None,
+    sides: SideState | None,
     rule: Priorities,
     state: DispatchState,
     op: int,
-    now: int,
 ) -> int:
     """The option on which an operation promises to end first, counting queues, prices and hard limits."""
     first, end = np.int64(shop.operations[op].first_option), np.int64(shop.operations[op].end_option)
@@ -164,7 +166,7 @@ def best_option(
     if extras is not None:  # noqa: SIM102
         if state.limits[op].pinned_option >= 0:
             return state.limits[op].pinned_option
-    best, least = first, np.inf
+    best, least, now = first, np.inf, state.counts[0].now
     for option in range(first, end):
         machine, work = shop.options[option].machine, work_of(shop, calendar, extras, option)
         station = state.machines[machine]
@@ -174,6 +176,10 @@ def best_option(
             + setup_of(shop, extras, state, option, now)
         )
         _, done, missed = place_work(calendar, machine, ready if work else now, work)
+        if sides is not None:
+            free = max(now, arrival_at(shop, sides, op, option)), ready if work else now
+            _, _, _, done, missed = place_option(calendar, sides, machine, option, free, (0, work))
+            missed += is_too_far(shop, sides, op, option)
         score = done + option_cost_in_ticks(shop, extras, rule, option) + (NEVER if missed else 0)
         if extras is not None:
             score += _machine_charge(extras, rule, state, option, machine)

@@ -118,21 +118,34 @@ def lay_out_machines(
     shop: Shop, calendar: Calendar, extras: Extras, layout: Layout, partial: PartialSchedule, choices: Array, plan: Plan
 ) -> None:
     """Read the choices that need no decoding into the plan; then set aside room for pins and maintenance."""
-    for machine in range(shop.machine_count):
-        rules, state = extras.machines[machine], partial.machines[machine]
-        column = layout.switch_on[machine]
-        which = pick(choices[column], rules.end_switch_on - rules.first_switch_on) if column >= 0 else 0
-        plan.switch_on[machine] = extras.switch_on_times[rules.first_switch_on + which]
-        partial.gaps[state.begin].start = plan.switch_on[machine]
-        partial.gaps[state.begin].before = state.family = rules.initial_family
-        _read_slots(extras, choices[layout.first_task :], plan.slots, rules.first_task, rules.end_task)
-    for op in range(len(plan.rest)):
-        plan.rest[op] = layout.operations[op].rest >= 0 and choices[layout.operations[op].rest] >= _REST
+    read_choices(extras, layout, choices, plan)
+    switch_on_machines(extras, partial, plan)
     for op in layout.pins:
         demand = demand_of(shop, layout, choices, op, extras.operations[op].fixed_start)
         place(shop, calendar, extras, partial, demand, True)
     for slot in plan.slots:
         reserve_task(calendar, partial, extras.tasks[slot.task], slot.trigger)
+
+
+@inline
+def read_choices(extras: Extras, layout: Layout, choices: Array, plan: Plan) -> None:
+    """Fill in the plan's switch-on times, maintenance slots and rests."""
+    for machine in range(len(extras.machines)):
+        rules, column = extras.machines[machine], layout.switch_on[machine]
+        which = pick(choices[column], rules.end_switch_on - rules.first_switch_on) if column >= 0 else 0
+        plan.switch_on[machine] = extras.switch_on_times[rules.first_switch_on + which]
+        _read_slots(extras, choices[layout.first_task :], plan.slots, rules.first_task, rules.end_task)
+    for op in range(len(plan.rest)):
+        plan.rest[op] = layout.operations[op].rest >= 0 and choices[layout.operations[op].rest] >= _REST
+
+
+@inline
+def switch_on_machines(extras: Extras, partial: PartialSchedule, plan: Plan) -> None:
+    """Let each empty machine's gap begin when the plan switches it on, with its first family."""
+    for machine in range(len(extras.machines)):
+        state = partial.machines[machine]
+        partial.gaps[state.begin].start = plan.switch_on[machine]
+        partial.gaps[state.begin].before = state.family = extras.machines[machine].initial_family
 
 
 @inline

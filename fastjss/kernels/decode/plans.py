@@ -43,7 +43,7 @@ def write_plan(
         plan.option[op], plan.duration[op] = placed.option, placed.duration
         plan.order[op], plan.hold[op] = partial.order[op], 0
     if not in_order:
-        sort_by_start(shop, partial, buffers)
+        _sort_by_start(shop, partial, buffers)
     violation, cost = time_plan(shop, calendar, extras, buffers.graph, plan)
     if buffers.waits and hold_early_jobs(shop, calendar, extras, buffers):
         held_violation, held_cost = time_plan(shop, calendar, extras, buffers.graph, plan)
@@ -55,17 +55,24 @@ def write_plan(
 
 
 @inline
-def sort_by_start(shop: Shop, partial: PartialSchedule, buffers: PlanBuffers) -> None:
-    """A stable radix sort. A pin that its job reaches too late still comes after the steps before it."""
-    times, counts = buffers.times, buffers.counts
-    order, spare = buffers.plan.order, partial.order
-    bits = 0
+def _sort_by_start(shop: Shop, partial: PartialSchedule, buffers: PlanBuffers) -> None:
+    """A pin that its job reaches too late still comes after the steps before it."""
+    times, order = buffers.times, buffers.plan.order
     for job in shop.jobs:
         time = 0
         for op in range(np.int64(job.first), np.int64(job.last) + 1):
             time = times[op] = max(time, partial.placed[op].start)
-            order[op], bits = op, bits | time
-    shift = 0
+            order[op] = op
+    sort_order(buffers, partial.order)
+
+
+@inline
+def sort_order(buffers: PlanBuffers, spare: Array) -> None:
+    """Sort the plan's order by the buffers' `times`, with a stable radix sort. Overwrites `spare`."""
+    times, counts, order = buffers.times, buffers.counts, buffers.plan.order
+    bits = shift = 0
+    for time in times:
+        bits |= time
     while bits >> shift:
         for bucket in range(BUCKETS):
             counts[bucket] = 0

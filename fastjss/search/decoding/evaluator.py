@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable
 from functools import cached_property
 from itertools import product
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -28,6 +29,9 @@ from fastjss.kernels.decode.rows import Batch, decode_rows
 from fastjss.kernels.runtime.jit import Array
 from fastjss.model.errors import InputError, unknown
 from fastjss.search.decoding.columns import columns_of
+
+if TYPE_CHECKING:
+    from fastjss.arrays.generation import Generator
 
 KINDS = ("semi-active", "active", "non-delay")
 _SLICE = 100_000  # operations of one row between two looks at the clock
@@ -71,6 +75,8 @@ class Evaluator:
     def plan(self, sequence: Array, choices: Array | None) -> Plan:
         """One row's plan."""
         self._decode(sequence[None], None if choices is None else choices[None], np.zeros(1, np.int64), np.zeros(1))
+        if self.arrays.side:
+            return copy_plan(self._generator.state.buffers.plan)
         if self._buffers:
             return copy_plan(self._buffers.plan)
         placed = self._partial.placed
@@ -101,6 +107,9 @@ class Evaluator:
         choices = self.columns.defaults if choices is None else choices
         sequences, size = np.asarray(sequences, Index), self.arrays.size
         batch = Batch(sequences, choices, violations, costs, self._partial, self.kind == "active", 0, size)
+        if self.arrays.side:
+            self._decode_with_side(batch)
+            return
         if size <= _SLICE:
             self._decode_batch(batch)
             return
@@ -118,6 +127,21 @@ class Evaluator:
 
     def _decode_batch(self, batch: Batch) -> None:
         decode_rows(*self.arrays.parts, self.columns.layout, self._queues, self._buffers, batch)
+
+    def _decode_with_side(self, batch: Batch) -> None:
+        from fastjss.kernels.side.generation import SEMI_ACTIVE
+        from fastjss.kernels.side.rows import Rows
+
+        self._check_stop()
+        assert self.columns.layout
+        rows = Rows(self.columns.layout, batch.sequences, batch.choices, batch.violations, batch.costs)
+        self._generator.decode(rows, SEMI_ACTIVE + KINDS.index(self.kind))
+
+    @cached_property
+    def _generator(self) -> "Generator":
+        from fastjss.arrays.generation import Generator
+
+        return Generator(self.arrays, self._waits)
 
     @cached_property
     def classic(self) -> tuple[Shop, PackedRoutes, Array, Array | None] | None:

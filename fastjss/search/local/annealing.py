@@ -24,6 +24,7 @@ _QUENCH = 0.97  # from this share of a chain on, it goes back to its best and ac
 # A rough model of a move: a fixed part, and a part that grows a little slower than the shop, as changes die out.
 _MOVE_SECONDS, _SIZE_EXPONENT = 4e-7, 0.8
 _PLAIN_SECONDS, _CALENDAR_SECONDS, _EXTRAS_SECONDS = 6e-9, 1e-8, 2e-8
+_SIDE_SECONDS, _LIFTING_FACTOR = 8e-8, 2
 _REPORT_SECONDS, _REPORT_SECONDS_PER_OPERATION = 0.05, 4e-6  # between two offers, each of which times the whole plan
 
 _FIRST_TEMPERATURE = 0.1  # of the cost per operation; feedback soon corrects it
@@ -47,6 +48,8 @@ class Cooling(NamedTuple):
 
 def seconds_per_move(arrays: Arrays) -> float:
     """A rough figure from the size alone, so that plans for the budget do not depend on the clock."""
+    if arrays.side:  # each move is timed in full
+        return _MOVE_SECONDS + arrays.size * _SIDE_SECONDS * (_LIFTING_FACTOR if arrays.side.has_max_lags else 1)
     factor = _EXTRAS_SECONDS if arrays.extras else _CALENDAR_SECONDS if arrays.calendar else _PLAIN_SECONDS
     return _MOVE_SECONDS + arrays.size**_SIZE_EXPONENT * factor
 
@@ -56,12 +59,13 @@ def anneal_plan(
 ) -> tuple[Plan, Score, int]:
     """The best plan seen in one chain, its score, and the moves tried. With `report`, gains are offered at once."""
     arrays, began = run.arrays, run.budget.seconds
-    graph, score = timed(arrays, plan)
-    journal = new_journal(graph)
-    chain = new_chain(arrays, plan, score, generator)
+    annealer = (_ListAnnealer if arrays.side else _Annealer)(arrays, plan, generator)
+    chain = annealer.chain
     state, quenched, next_report = chain.state[0], False, 0.0
     state.goal = max(run.good_enough, cooling.goal)
     per_slice = max(min(int(_SLICE_SECONDS / seconds_per_move(arrays)), moves // _LEAST_SLICES), _LEAST_SLICE)
+    if arrays.side:
+        per_slice = min(per_slice, int(_SLICE_SECONDS / seconds_per_move(arrays)) + 1)
     while state.moves < moves and not run.interrupted and (state.best_violation or state.best_cost > state.goal):
         by_time = (run.budget.seconds - began) / max(cooling.until - began, 1e-9)
         # Under an evaluation budget the clock only takes over if it runs well ahead of the moves.
@@ -70,15 +74,55 @@ def anneal_plan(
             break
         if share >= _QUENCH and not quenched:
             quenched = True
-            state.violation, state.cost = timed(arrays, chain.best, graph)[1]
+            annealer.go_to(chain.best)
         _steer(state, 0 if quenched else cooling.hot * (cooling.cold / cooling.hot) ** share)
         done = int(state.moves)
-        anneal(*arrays.parts, graph, journal, chain, min(per_slice, moves - done, _FIRST_SLICE + done))
+        annealer.anneal(min(per_slice, moves - done, _FIRST_SLICE + done))
         if report and run.budget.seconds > next_report and (state.best_violation, state.best_cost) < run.score:
             best = copy_plan(chain.best)
             next_report = run.budget.seconds + _REPORT_SECONDS + _REPORT_SECONDS_PER_OPERATION * arrays.size
             run.offer(best, timed(arrays, best)[1])
-    return chain.best, timed(arrays, chain.best, graph)[1], max(int(state.moves), 1)
+    return chain.best, timed(arrays, chain.best, annealer.graph)[1], max(int(state.moves), 1)
+
+
+class _Annealer:
+    """A chain with the kernel's memory."""
+
+    def __init__(self, arrays: Arrays, plan: Plan, generator: np.random.Generator) -> None:
+        self.arrays = arrays
+        self.graph, score = timed(arrays, plan)
+        self.journal, self.chain = new_journal(self.graph), new_chain(arrays, plan, score, generator)
+
+    def go_to(self, plan: Plan) -> None:
+        state = self.chain.state[0]
+        state.violation, state.cost = timed(self.arrays, plan, self.graph)[1]
+
+    def anneal(self, moves: int) -> None:
+        anneal(*self.arrays.parts, self.graph, self.journal, self.chain, moves)
+
+
+class _ListAnnealer(_Annealer):
+    """The same for a shop with side constraints."""
+
+    def __init__(self, arrays: Arrays, plan: Plan, generator: np.random.Generator) -> None:
+        from fastjss.search.side.lists import list_move_kinds, new_list_chain, ready_to_anneal
+
+        plan = ready_to_anneal(arrays, plan)
+        super().__init__(arrays, plan, generator)
+        self.chain = self.chain._replace(move_kinds=np.append(self.chain.move_kinds, list_move_kinds(arrays)))
+        self.lists = new_list_chain(arrays, plan)
+
+    def go_to(self, plan: Plan) -> None:
+        super().go_to(plan)
+        self.lists = self.lists._replace(current=copy_plan(plan))
+
+    def anneal(self, moves: int) -> None:
+        from fastjss.kernels.side.annealing import anneal_list
+        from fastjss.kernels.side.timing import with_more_room
+
+        anneal_list(self.arrays.full_parts, self.graph, self.journal, self.chain, self.lists, moves)
+        if self.lists.timing.profile.overflowed[0]:
+            self.lists = self.lists._replace(timing=with_more_room(self.lists.timing))
 
 
 def _steer(state: np.record, acceptance: float) -> None:

@@ -141,10 +141,12 @@ def _recombine(arrays: Arrays, a: Member, b: Member, generator: np.random.Genera
             shift[generator.integers(jobs, size=_SHIFTED_JOBS)] = distances
     share = share[job_of].astype(float)
     keys = share * a.position + (1 - share) * b.position + shift[job_of]
-    order = np.argsort(keys + _TIE_NOISE * generator.random(count))
+    keys += _TIE_NOISE * generator.random(count)
+    order = order_by(arrays, keys) if arrays.side else np.argsort(keys)
     from_a = generator.random(count) < share
     option, duration, hold, rest = (np.where(from_a, mine, yours) for mine, yours in zip(a.plan[1:5], b.plan[1:5]))
-    return a.plan._replace(order=order.astype(Index), option=option, duration=duration, hold=hold, rest=rest)
+    child = a.plan._replace(order=order.astype(Index), option=option, duration=duration, hold=hold, rest=rest)
+    return child._replace(setup_hold=np.zeros_like(child.setup_hold))
 
 
 def _distance(a: Member, b: Member) -> int:

@@ -25,6 +25,7 @@ _EPOCHS = 25  # at least, for each island, so that migrants get round
 _GENERATIONS_PER_OPERATION, _FEWEST_GENERATIONS = 20, 500
 _FEWEST_USUAL_MEMBERS, _MOST_USUAL_MEMBERS = 16, 1024
 # With local search it grows with the root of the moves per operation, and each member gets a few searches.
+_SIDE_FACTOR = 3  # side constraints slow decoding by about this
 _ROOT_MOVES_PER_MEMBER, _MOST_SEARCHED_MEMBERS = 6, 30
 _SEARCHES_PER_MEMBER = 10
 _FEWEST_LOCAL_MOVES, _MOST_LOCAL_MOVES = 20, 100_000
@@ -93,7 +94,8 @@ def choose_sizes(run: Run, parameters: PopulationParameters, cell_bytes: int) ->
         return Sizes(kind, islands, members, 1, effort + 1, effort)
     batch = min(max(round(_BATCH_SECONDS / seconds), 1), members)
     epoch = min(_EPOCH_SECONDS / (seconds + _BATCH_OVERHEAD_SECONDS / batch), budget / (_EPOCHS * islands))
-    return Sizes(kind, islands, members, batch, batch * max(int(epoch / batch), 1), 0, arrays.size >= _LARGE_SHOP)
+    slack = arrays.size >= _LARGE_SHOP and not arrays.side  # it knows no slack but that of jobs and machines
+    return Sizes(kind, islands, members, batch, batch * max(int(epoch / batch), 1), 0, slack)
 
 
 def _suitable_kind(arrays: Arrays) -> str:
@@ -130,4 +132,4 @@ def _seconds_per_operation(arrays: Arrays, kind: str) -> float:
         base, per_option = _CLASSIC_SECONDS
     else:
         base, per_option = _PLAIN_SECONDS
-    return base + per_option * (len(arrays.shop.options) / arrays.size)
+    return (base + per_option * (len(arrays.shop.options) / arrays.size)) * (_SIDE_FACTOR if arrays.side else 1)

@@ -11,4 +11,4 @@ def suits_prices(arrays: Arrays) -> bool:
     jobs = arrays.shop.jobs
     least_jobs = _LEAST_JOBS_WITH_EARLINESS if jobs["early"].any() else _LEAST_JOBS
     large = len(jobs) >= least_jobs and arrays.size >= _LEAST_OPERATIONS
-    return large and any(jobs[price].any() for price in ("flow", "late", "tardy"))
+    return large and not arrays.side and any(jobs[price].any() for price in ("flow", "late", "tardy"))
