@@ -4,7 +4,7 @@ Numba hands a function seven words for each array in a tuple. With dozens of arr
 and of what a call costs. A reference is one word, and its fields read like the tuple's.
 """
 
-from typing import Any, TypeVar
+from typing import Any, TypeVar, cast
 
 from numba import types
 from numba.core import cgutils
@@ -12,12 +12,13 @@ from numba.core.typing.templates import AttributeTemplate
 from numba.extending import infer_getattr, lower_getattr_generic, models, register_model
 
 from fastjss.kernels.runtime.intrinsics import compiled_as
+from fastjss.kernels.runtime.jit import Function, subroutine
 
 Fields = TypeVar("Fields")
 
 
 class _Reference(types.Type):
-    def __init__(self, target: types.BaseNamedTuple) -> None:
+    def __init__(self, target: Any) -> None:
         self.target = target
         super().__init__(f"reference({target})")
 
@@ -36,7 +37,7 @@ class _ReferenceModel(models.PrimitiveModel):
 class _FieldTypes(AttributeTemplate):
     key = _Reference
 
-    def generic_resolve(self, kind: _Reference, name: str) -> types.Type | None:
+    def generic_resolve(self, kind: _Reference, name: str) -> types.Type | None:  # type: ignore[override]
         return kind.field(name) if name in kind.target.fields else None
 
 
@@ -57,3 +58,11 @@ def _by_reference(_typing: Any, kind: Any) -> Any:
 def by_reference(fields: Fields) -> Fields:
     """A reference to a named tuple, valid until the calling function returns. Tuples within it become references."""
     return fields
+
+
+def called(function: Function) -> Function:
+    """A `subroutine` that stays a call within `inline` functions too, from which Numba would inherit the inlining."""
+    compiled: Any = subroutine(function)
+    if compiled is not function:
+        compiled.targetoptions["forceinline"] = False
+    return cast(Function, compiled)

@@ -10,8 +10,8 @@ import numpy as np
 from fastjss.kernels.core.calendar import ALWAYS_OPEN, Calendar, next_pause
 from fastjss.kernels.core.placement import place_work
 from fastjss.kernels.core.shop import NEVER, Time
-from fastjss.kernels.runtime.intrinsics import never_inline
-from fastjss.kernels.runtime.jit import Array, inline, record, subroutine
+from fastjss.kernels.runtime.jit import Array, inline, record
+from fastjss.kernels.runtime.reference import called
 from fastjss.kernels.side.records import Side
 
 LEVEL = record(time=Time, used=np.int64)  # so many units are in use from `time` until the next row's
@@ -80,11 +80,10 @@ def place_with_needs(
     return _find_room(calendar, side, profile, machine, needs, np.int64(ready), np.int64(work))
 
 
-@subroutine
+@called
 def _find_room(
     calendar: Calendar, side: Side, profile: Profile, machine: int, needs: Range, ready: int, work: int
 ) -> tuple[int, int, int]:
-    never_inline()
     begin, horizon, tries = ready, NEVER, 0
     while True:
         start, end, violation = place_work(calendar, machine, begin, work)
@@ -100,12 +99,11 @@ def _find_room(
             return ready, ready + work, work + ready  # the sooner, the nearer to fitting
 
 
-@subroutine
+@called
 def next_chance(
     calendar: Calendar, side: Side, profile: Profile, machine: int, needs: Range, start: int, end: int
 ) -> int:
     """`start` if work from there to `end` finds its units; otherwise a later time, before which it cannot start."""
-    never_inline()
     for row in range(needs[0], needs[1]):
         need = side.needs[np.uint64(row)]
         resource, extent = side.resources[need.resource], profile.extents[need.resource]
@@ -129,10 +127,9 @@ def next_chance(
     return start
 
 
-@subroutine
+@called
 def last_chance(calendar: Calendar, side: Side, profile: Profile, machine: int, needs: Range, ready: int) -> int:
     """A time after which work that has found no room since `ready` never will: all has repeated once by then."""
-    never_inline()
     steady = max(ready, calendar.hours[machine].steady)
     for row in range(needs[0], needs[1]):
         number = side.needs[row].resource
@@ -147,9 +144,8 @@ def book(calendar: Calendar, side: Side, profile: Profile, machine: int, needs: 
         _book(calendar, side, profile, machine, needs, span, np.int64(sign))
 
 
-@subroutine
+@called
 def _book(calendar: Calendar, side: Side, profile: Profile, machine: int, needs: Range, span: Range, sign: int) -> None:
-    never_inline()
     for row in range(needs[0], needs[1]):
         need, at = side.needs[np.uint64(row)], span[0]
         extent = profile.extents[need.resource]
@@ -226,10 +222,9 @@ def _delete(levels: Array, extent: np.record, row: int) -> None:
     extent.last -= 1
 
 
-@subroutine
+@called
 def _absent_at(absences: Array, resource: np.record, at: int) -> tuple[int, int]:
     """The units that are away at a time, and when that next changes."""
-    never_inline()
     low, high = np.int64(resource.first_absence), np.int64(resource.first_periodic)
     while low < high:
         middle = (low + high) >> 1
