@@ -56,13 +56,17 @@ def plan_warnings(schedule: Schedule) -> list[str]:
 def load_table(problem: Problem) -> Table:
     """The work of each machine. An operation with a choice is shared evenly among its machines."""
     options, size = problem.options, len(problem.machines)
-    share = 1 / np.diff(problem.operations.first)[problem.operation_of]
+    step = problem.operation_of
+    # Options that differ only in their needs share their machine's part.
+    pairs, pair, sharing = np.unique(step * size + options.machine, return_inverse=True, return_counts=True)
+    share = 1 / np.bincount(pairs // size)[step]
     load, own = (
-        np.bincount(options.machine, options.duration * part, size).astype(float) for part in (share, share == 1)
+        np.bincount(options.machine, options.duration * part / sharing[pair], size).astype(float)
+        for part in (share, share == 1)
     )
     columns: dict[str, list[Cell]] = {
         "machine": [machine.name for machine in problem.machines],
-        "operations": np.bincount(options.machine, minlength=size).tolist(),
+        "operations": np.bincount(pairs % size, minlength=size).tolist(),
         "load": number_cells(load.round(2) if (share < 1).any() else load),
     }
     note = f"Loads are in {unit}, without changeovers." if (unit := unit_of(problem)) else ""

@@ -1,6 +1,6 @@
 """The problem file: JSON, or the same as dictionaries and lists."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Container, Mapping, Sequence
 from functools import partial
 from itertools import chain, repeat
 from operator import attrgetter
@@ -37,7 +37,8 @@ def read(source: Source) -> list[Problem]:
     """The problem in a JSON file."""
     limits.require_at_most(limits.MAX_OPERATIONS, source.data.count(b'"duration"'), "operations", source.label)
     limits.require_at_most(4 * limits.MAX_OPERATIONS, source.data.count(b"{"), "objects", source.label)
-    return [_problem(_with_settings(strict_json.decode(source, schema.Shop), source), source.label, source.name)]
+    shop = _with_settings(strict_json.decode(source, schema.Shop), source)
+    return [_problem(shop, source.label, source.name, _absent_fields(source.data))]
 
 
 def dump(problem: Problem) -> bytes:
@@ -77,10 +78,17 @@ def _with_settings(shop: schema.Shop, source: Source) -> schema.Shop:
     return shop
 
 
-def _problem(shop: schema.Shop, label: str, default_name: str) -> Problem:
+def _absent_fields(data: bytes) -> set[str]:
+    """The fields of operations that a file surely lacks. Searching its bytes is quicker than asking every record."""
+    if b'"duration"' not in data or b"\\u00" in data:  # another encoding, or escapes that could spell a field
+        return set()
+    return {name for name in schema.Operation.__struct_fields__ if name.encode() not in data}
+
+
+def _problem(shop: schema.Shop, label: str, default_name: str, absent: Container[str] = ()) -> Problem:
     strict_json.require_version(shop.format, label)
     rules = Rules(shop)
-    routes = _JobRecords(shop.jobs or [], rules)
+    routes = _JobRecords(shop.jobs or [], rules, absent)
     jobs, operations, options = routes.jobs(), routes.operations(), routes.options()
     rules.note_overdue(jobs)
     problem = Problem(
@@ -106,26 +114,16 @@ def _first(counts: Sequence[int] | Ints) -> Ints:
     return np.concatenate([[0], np.cumsum(counts, dtype=np.int64)])
 
 
-def _field(records: Sequence[Any], name: str) -> list[Any] | None:
-    """One field of every record; None if none gives it."""
-    values = list(map(attrgetter(name), records))
-    return None if not values or (values[0] is None and values.count(None) == len(values)) else values
-
-
-def _texts(records: Sequence[Any], name: str) -> dict[int, str]:
-    return {row: text for row, text in enumerate(_field(records, name) or ()) if text is not None}
-
-
 class _JobRecords:
     """The jobs' records as columns. Mistakes go to those of `rules`."""
 
-    def __init__(self, jobs: list[schema.Job], rules: Rules) -> None:
-        self.rules, self.job_records = rules, jobs
+    def __init__(self, jobs: list[schema.Job], rules: Rules, absent: Container[str]) -> None:
+        self.rules, self.job_records, self._absent = rules, jobs, absent
         self.steps = list(chain.from_iterable(job.operations for job in jobs))
         self.first_step = _first([len(job.operations) for job in jobs])
         self.choices: list[Any] = self.steps
         self.first_choice = np.arange(len(self.steps) + 1)
-        if lists := _field(self.steps, "options"):
+        if lists := self._field(self.steps, "options"):
             self._forbid_both_forms(lists)
             lists = [(step,) if options is None else options for step, options in zip(self.steps, lists)]
             self.choices, self.first_choice = list(chain.from_iterable(lists)), _first(list(map(len, lists)))
@@ -135,11 +133,11 @@ class _JobRecords:
         columns = self._columns(records, JOB_NUMBERS, lambda job: ("jobs", job))
         for name in columns.keys() & {"earliness_cost", "tardiness_cost"}:
             columns[name] = np.where(np.isnan(columns[name]), columns.get("weight", 1), columns[name])
-        return Jobs([job.name for job in records], self.first_step, families=_texts(records, "family"), **columns)
+        return Jobs([job.name for job in records], self.first_step, families=self._texts(records, "family"), **columns)
 
     def operations(self) -> Operations:
         columns = self._columns(self.steps, OPERATION_NUMBERS, self._step_place)
-        names, families = _texts(self.steps, "name"), _texts(self.steps, "family")
+        names, families = self._texts(self.steps, "name"), self._texts(self.steps, "family")
         return Operations(self.first_choice, names=names, families=families, **columns)
 
     def options(self) -> Options:
@@ -148,13 +146,13 @@ class _JobRecords:
         duration = columns.pop("duration", np.full(len(machine), np.nan))
         for row in np.flatnonzero(np.isnan(duration))[: MAX_MISTAKES + 1]:
             self._note(self._choice_place(int(row)), "the field 'duration' is missing")
-        if speeds := _field(self.choices, "compression"):
+        if speeds := self._field(self.choices, "compression"):
             fixed = schema.Compression(np.nan, 0, 0, 0)
             columns |= self._columns([speed or fixed for speed in speeds], COMPRESSION_NUMBERS, self._choice_place)
         return Options(machine, duration, needs=self._needs("needs"), setup_needs=self._needs("setup_needs"), **columns)
 
     def links(self) -> Links:
-        if not (lists := _field(self.steps, "after")):
+        if not (lists := self._field(self.steps, "after")):
             return Links()
         jobs, first = {job.name: number for number, job in enumerate(self.job_records)}, self.first_step.tolist()
         rows: list[tuple[int, int, float]] = []
@@ -177,7 +175,7 @@ class _JobRecords:
         return Links(operation, after, denoised(min_wait))
 
     def _needs(self, field: str) -> Needs:
-        if not (tables := _field(self.choices, field)):
+        if not (tables := self._field(self.choices, field)):
             return Needs()
         numbers = {resource.name: number for number, resource in enumerate(self.rules.resources)}
         tables = [table or {} for table in tables]
@@ -195,6 +193,14 @@ class _JobRecords:
                 self._note((*self._choice_place(int(option[row])), field, names[row]), cause)
         kept = (resource >= 0) & (units > 0)
         return Needs(option[kept], resource[kept], units[kept].astype(np.int64))
+
+    def _field(self, records: Sequence[Any], name: str) -> list[Any] | None:
+        """One field of every record; None if none gives it."""
+        values = [] if name in self._absent else list(map(attrgetter(name), records))
+        return None if not values or (values[0] is None and values.count(None) == len(values)) else values
+
+    def _texts(self, records: Sequence[Any], name: str) -> dict[int, str]:
+        return {row: text for row, text in enumerate(self._field(records, name) or ()) if text is not None}
 
     def _machines(self) -> Ints:
         numbers = {machine.name: number for number, machine in enumerate(self.rules.machines)}
@@ -214,7 +220,7 @@ class _JobRecords:
     def _columns(self, records: Sequence[Any], kinds: Mapping[str, str], place: Callable[[int], Place]) -> Any:
         columns: dict[str, Floats] = {}
         for name, kind in kinds.items():
-            if values := _field(records, name):
+            if values := self._field(records, name):
                 if str in set(map(type, values)):
                     values = self._without_dates(values, name, place)
                 column = denoised(values) if kind.endswith("time") else np.array(values, dtype=np.float64)
@@ -231,7 +237,7 @@ class _JobRecords:
 
     def _forbid_both_forms(self, lists: list[Any]) -> None:
         for name in schema.Option.__struct_fields__:
-            for row, value in enumerate(_field(self.steps, name) or ()):
+            for row, value in enumerate(self._field(self.steps, name) or ()):
                 if value is not None and lists[row] is not None and len(self.rules.mistakes) <= MAX_MISTAKES:
                     self._note(
                         (*self._step_place(row), name), "an operation with options has this field in each option"

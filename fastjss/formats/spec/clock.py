@@ -113,7 +113,9 @@ def unfollowed_clock_change(problem: Problem, end: float) -> datetime | None:
     if not (clock := problem.clock) or not clock.zone:
         return None
     rules = [*problem.downtime, *(rule for machine in problem.machines for rule in machine.downtime)]
-    begin = min((rule.start for rule in rules if rule.every), default=end) * clock.unit_seconds
+    starts = [rule.start for rule in rules if rule.every]
+    starts += [rule.start for resource in problem.resources for rule in resource.downtime if rule.every]
+    begin = min(starts, default=end) * clock.unit_seconds
     changes = clock_changes(clock, begin, min(end * clock.unit_seconds, begin + _LONGEST_SEASON))
     return to_date(clock, changes[0][0] / clock.unit_seconds) if changes else None
 

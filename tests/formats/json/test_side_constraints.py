@@ -134,3 +134,9 @@ def test_a_schedule_names_its_option_only_where_the_machine_leaves_it_open():
 def test_an_option_that_does_not_exist_is_refused(option):
     with pytest.raises(fastjss.InputError, match=rf"operations\[4\]: Table\[1\] has no option {option}"):
         plan_with(option=option)
+
+
+def test_a_field_counts_however_its_name_is_encoded(saved):
+    text = json.dumps(second({"min_wait": 3}))
+    for data in text.replace("min_wait", "\\u006din_wait"), text.encode("utf-16"):
+        assert fastjss.read(saved(data, "shop.json")).operations.min_wait.tolist() == [0, 3]
