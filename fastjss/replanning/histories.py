@@ -8,6 +8,7 @@ import numpy as np
 from fastjss.arrays.shop import Arrays
 from fastjss.kernels.core.shop import NEVER
 from fastjss.kernels.runtime.jit import Array
+from fastjss.kernels.side.profile import larger_profile, new_profile
 from fastjss.kernels.simulation.draws import FAILURE_LAW
 from fastjss.kernels.simulation.replay import (
     MAINTENANCE,
@@ -22,6 +23,7 @@ from fastjss.kernels.simulation.replay import (
     new_lanes,
     play,
 )
+from fastjss.kernels.simulation.side_replay import Floor, play_side
 from fastjss.model.columns import Floats
 from fastjss.model.errors import InputError, unknown
 from fastjss.model.problem import Problem
@@ -29,6 +31,7 @@ from fastjss.model.schedule import Schedule
 from fastjss.model.stops import open_time
 from fastjss.model.ticks import MAX_DECIMALS, to_ticks
 from fastjss.replanning.editing import work_of
+from fastjss.replanning.network import network_of
 
 POLICIES = ("push", "speed-up")
 MAX_HISTORIES = 10**7
@@ -36,6 +39,7 @@ _MOST_FAILURES = 10**6  # of a machine in one history
 _LANES = 64  # histories that are played side by side, in vector instructions
 _LANE_CELLS = 1 << 22  # fewer lanes for shops with very many jobs
 _BATCH_STEPS = 1 << 24  # a batch is some milliseconds of work, so that Ctrl-C is seen
+_SIDE_EFFORT = 16  # a step under side constraints takes about as long as so many in vector lanes
 _BATCH = 1024  # histories, at most
 
 
@@ -47,6 +51,7 @@ class Outcomes(NamedTuple):
     on_time: Floats
     failures: Floats
     repair: Floats
+    overdue: Floats  # by operation: whether it starts past its `max_wait`; last, whether any does
 
 
 def fine_arrays(problem: Problem) -> Arrays:
@@ -91,13 +96,18 @@ class Replay:
 
     def __init__(self, arrays: Arrays, schedule: Schedule) -> None:
         self.arrays, self.planned = arrays, schedule.objective
-        self.steps = _steps(arrays, schedule)
+        steps, owners = _steps(arrays, schedule)
+        self.steps = steps[np.lexsort((steps["end"], steps["start"]))]
         self.switch_on = to_ticks(schedule.switch_on, arrays.scale)
+        self.effort = len(steps) * (_SIDE_EFFORT if arrays.side else 1)  # of one history
+        if arrays.side:
+            self._network, self._places = network_of(arrays, steps, owners, self.switch_on)
 
     def play(self, scenario: Scenario, histories: int, workers: int) -> Outcomes:
         """Play the first `histories` of the scenario. The number of workers changes nothing but the speed."""
         costs, makespans = np.empty(histories), np.empty(histories, np.int64)
-        size = min(max(_BATCH_STEPS // len(self.steps) // _LANES, 1) * _LANES, _BATCH)
+        width = 1 if self.arrays.side else _LANES
+        size = min(max(_BATCH_STEPS // self.effort // width, 1) * width, _BATCH)
 
         def batch(first: int) -> tuple[Array, ...]:
             return self._batch(scenario, first, costs[first : first + size], makespans[first : first + size])
@@ -110,21 +120,36 @@ class Replay:
         else:
             with ThreadPoolExecutor(workers) as pool:  # joblib's polling would take longer than the work
                 totals = list(pool.map(batch, firsts))
-        on_time, failures, repair = (np.sum(column, axis=0) / histories for column in zip(*totals))
+        on_time, failures, repair, overdue = (np.sum(column, axis=0) / histories for column in zip(*totals))
         makespan = np.where(makespans < NEVER, makespans / self.arrays.scale, np.inf)
         objective = np.round(self.planned + (costs - undisturbed[0]), MAX_DECIMALS)
-        return Outcomes(objective, makespan, on_time, failures, repair / self.arrays.scale)
+        return Outcomes(objective, makespan, on_time, failures, repair / self.arrays.scale, overdue)
 
     def _batch(self, scenario: Scenario, first: int, costs: Array, makespans: Array) -> tuple[Array, ...]:
-        """Play histories from number `first` on. Returns the sums of jobs on time, failures and repair time."""
+        """Play histories from number `first` on. Returns the sums of the `Outcomes` that are means."""
+        if self.arrays.side:
+            return self._side_batch(scenario, Histories(first, costs, makespans))
         lanes = lanes_for(self.arrays)
         timetable = PlannedSteps(self.steps.copy(), self.switch_on)
         play(*self.arrays.parts, scenario, timetable, lanes, Histories(first, costs, makespans))
-        return lanes.on_time, lanes.failures, lanes.repair
+        return lanes.on_time, lanes.failures, lanes.repair, np.zeros(1)
+
+    def _side_batch(self, scenario: Scenario, histories: Histories) -> tuple[Array, ...]:
+        """`_batch` under side constraints. Each failure adds a booking, so the profile may have to grow."""
+        (shop, calendar, extras), side, given = self.arrays.full_parts, self.arrays.side, self._network
+        assert side
+        profile = new_profile(side)
+        while True:
+            spans, overdue, lanes = np.zeros_like(given.spans), np.zeros_like(given.overdue), new_lanes(shop, 1)
+            network = given._replace(spans=spans, overdue=overdue, profile=profile, lanes=lanes)
+            play_side(Floor(shop, calendar, extras, side), scenario, network, histories)
+            if not profile.overflowed[0]:
+                return lanes.on_time, lanes.failures, lanes.repair, overdue[np.append(self._places, -1)]
+            profile = larger_profile(profile)
 
 
-def _steps(arrays: Arrays, schedule: Schedule) -> Array:
-    """Every activity, in an order in which each comes after those that it waits for."""
+def _steps(arrays: Arrays, schedule: Schedule) -> tuple[Array, Array]:
+    """Every activity, the operations first; and the operation that each is or sets up for, or -1."""
     problem, work = arrays.problem, work_of(schedule)
 
     def table(kind: Array | int, machine: Array, *times: Array) -> Array:
@@ -138,9 +163,11 @@ def _steps(arrays: Arrays, schedule: Schedule) -> Array:
     if (has := schedule.setup_end > schedule.setup_start).any():
         spans = schedule.machine[has], schedule.setup_start[has], schedule.setup_end[has]
         parts.append(table(SETUP, *spans, open_time(problem, *spans)))
+        parts[-1]["row"] = parts[0]["row"][has]
     if arrays.extras and schedule.maintenance:
         machine, task, start, end = map(np.array, zip(*schedule.maintenance))
         parts.append(table(MAINTENANCE, machine, start, end, open_time(problem, machine, start, end)))
         parts[-1]["row"] = arrays.extras.machines["first_task"][machine] + task
     steps = np.concatenate(parts, dtype=STEP)
-    return steps[np.lexsort((steps["end"], steps["start"]))]
+    owners = np.concatenate([np.arange(len(has)), np.flatnonzero(has)])
+    return steps, np.append(owners, np.full(len(steps) - len(owners), -1))

@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from fastjss.arrays.plans import copy_plan, plan_of, schedule_of
+from fastjss.arrays.plans import copy_plan, plan_of, schedule_of, score_of
 from fastjss.arrays.shop import Arrays
 from fastjss.kernels.core.graph import new_graph
 from fastjss.kernels.core.shop import Plan
@@ -36,6 +36,8 @@ _SLOWED_SHARE = 0.25  # of the rest, for the shop with slowed machines
 _FRESH_HISTORIES = 4  # histories that pick the winner, for each that was searched on
 _MOST_SLOWDOWN = 10  # times the work; a machine that is down for longer is avoided anyway
 _CEILING = 100  # times the worst finite cost: what a history costs in which some job never ends
+_CAUTIONS = 1, 0.5, 2, 1.5, 0.25, 3  # times the long-run share of repairs, for shops with side constraints
+_FINALISTS = 2  # of their plans, to play through the fresh histories
 _LEAST_ROUNDS = 20  # under an evaluation budget, so that a short run cools too
 
 
@@ -96,27 +98,40 @@ def solve_robustly(problem: Problem, robust: Robust, request: Request) -> Result
         halted = halted or bool(request.callback and request.callback(progress))
         return not halted and budget.left > 0 and budget.seconds < budget.time_limit
 
-    starts = [plain.schedule]
-    if proceed():
-        with suppress(InfeasibleError):  # the longer times may not fit the calendar
-            afresh = replace(request, target=None, start=None, population=None, callback=lambda _: not proceed())
-            slowed = solve(_slowed(problem), afresh.within(budget.share(_SLOWED_SHARE)))
-            budget.spent += slowed.evaluations
-            starts.append(_rounded_starts(slowed.schedule, problem.decimals))
-    search = _Annealing(arrays, robust, scenario, plain.schedule)
-    found = search.run(starts, np.random.default_rng(moves), budget, threads, proceed)
+    def solve_slowed(caution: float, share: float, seed: int) -> list[Schedule]:
+        """The plan of the slowed shop, if there is time and it has one: the longer times may not fit the calendar."""
+        with suppress(InfeasibleError):
+            if proceed():
+                afresh = replace(request, target=None, start=None, population=None, callback=lambda _: not proceed())
+                slowed = solve(_slowed(problem, caution), replace(afresh, seed=seed).within(budget.share(share)))
+                budget.spent += slowed.evaluations
+                return [_rounded_starts(slowed.schedule, problem.decimals)]
+        return []
+
+    if arrays.side:  # the annealing's moves and timing know nothing of side constraints
+        search, scored = _Annealing(arrays, robust, scenario, plain.schedule), []
+        for turn, caution in enumerate(_CAUTIONS):
+            for slowed in solve_slowed(caution, 1 / (len(_CAUTIONS) - turn), request.seed + turn):
+                scored += search.timings_of(slowed, threads)
+        found = [plan for _, plan in sorted(scored, key=lambda entry: entry[0])[:_FINALISTS]]
+    else:
+        starts = [plain.schedule, *solve_slowed(1, _SLOWED_SHARE, request.seed)]
+        search = _Annealing(arrays, robust, scenario, plain.schedule)
+        found = search.run(starts, np.random.default_rng(moves), budget, threads, proceed)
     schedule = search.winner([plain.schedule, *found], scenario_of(arrays, fresh, robust.policy), threads)
     stopped = "callback" if halted else "time" if budget.left else "evaluations"
     return replace(plain, schedule=schedule, seconds=budget.seconds, evaluations=budget.spent, stopped=stopped)
 
 
-def _slowed(problem: Problem) -> Problem:
-    """The shop with each machine slowed by its long-run share of repairs. Its optimum is often a robust plan."""
+def _slowed(problem: Problem, caution: float) -> Problem:
+    """The shop with each machine slowed by `caution` times its long-run share of repairs, which favours robustness."""
     from scipy.special import gamma
 
     laws = (machine.breakdowns for machine in problem.machines)
     loss = [1 / (b.repair_rate * b.weibull_scale * gamma(1 + 1 / b.weibull_shape)) if b else 0 for b in laws]
-    times = problem.options.duration * (1 + np.minimum(loss, _MOST_SLOWDOWN)[problem.options.machine])
+    times = problem.options.duration * (
+        1 + np.minimum(np.multiply(loss, caution), _MOST_SLOWDOWN)[problem.options.machine]
+    )
     places = min(problem.decimals + 1, MAX_DECIMALS)
     return with_times(problem, np.round(times, places))
 
@@ -167,12 +182,24 @@ class _Annealing:
                 budget.spent += total
         return [schedule_of(self.arrays, chain.best) for chain in chains]
 
+    def timings_of(self, slowed: Schedule, threads: int) -> list[tuple[float, Schedule]]:
+        """The feasible ones among a slowed plan's timings at the true speeds, each with its value in the histories."""
+        plans = [plan for plan in self._plans_of(slowed) if not score_of(self.arrays, plan).violation]
+        schedules = [schedule_of(self.arrays, plan) for plan in plans]
+        return [(self._value(each, self.goal.scenario, self.robust.histories, threads)[0], each) for each in schedules]
+
+    def _value(self, schedule: Schedule, scenario: Scenario, count: int, threads: int) -> tuple[float, float]:
+        """The statistic in so many histories, and the share of them that keep every `max_wait`."""
+        outcomes = Replay(self.arrays, schedule).play(scenario, count, threads)
+        return self.robust._statistic(np.minimum(outcomes.objective, self.goal.ceiling)), 1 - float(
+            outcomes.overdue[-1]
+        )
+
     def winner(self, schedules: list[Schedule], scenario: Scenario, threads: int) -> Schedule:
         """The best in these histories. The first is the plain optimum, and wins a tie."""
         count = _FRESH_HISTORIES * self.robust.histories
         schedules = [schedule for schedule in schedules if schedule.verdict.feasible]
-        costs = (Replay(self.arrays, schedule).play(scenario, count, threads).objective for schedule in schedules)
-        values = [self.robust._statistic(np.minimum(column, self.goal.ceiling)) for column in costs]
+        values, waits_kept = zip(*(self._value(schedule, scenario, count, threads) for schedule in schedules))
         best = int(np.argmin(values))
         summary = {
             "statistic": "mean" if self.robust.percentile is None else f"percentile {self.robust.percentile:g}",
@@ -182,13 +209,15 @@ class _Annealing:
             "plain_objective": schedules[0].objective,
             "plain_estimate": values[0],
         }
+        if "max_wait" in self.arrays.problem.side_constraints:
+            summary["all_waits_kept"] = waits_kept[best]
         kept = {key: value for key, value in schedules[0].info.items() if key != "objective"}
         return replace(schedules[best], info={**kept, "robust": summary})
 
     def _plans_of(self, schedule: Schedule) -> Iterator[Plan]:
-        """The schedule's orders as early as possible and, where waiting pays, with all or only its last waits."""
+        """The schedule's orders as early as possible and, where waiting may pay, with all or only its last waits."""
         yield plan_of(self.arrays, schedule)
-        if self.arrays.waiting_pays:
+        if self.arrays.waiting_pays or self.arrays.side:
             yield plan_of(self.arrays, schedule, keep_starts=True)
             plan = plan_of(self.arrays, schedule, keep_starts=True)
             plan.hold[~np.isin(np.arange(self.arrays.size), schedule.problem.jobs.last)] = 0

@@ -93,6 +93,8 @@ class Simulation:
 
     `objective` and `makespan` are distributions. `on_time` is each job's chance to meet its due date and its deadline;
     NaN if it has neither. `unfinished` is the share of histories in which work is pushed into downtime without end.
+    `waits_kept` is each operation's chance to start within its `max_wait`, NaN if it has none, and `all_waits_kept`
+    the share of histories in which all do.
     """
 
     def __init__(self, schedule: Schedule, replay: Replay, scenario: Scenario, histories: int, workers: int) -> None:
@@ -104,6 +106,10 @@ class Simulation:
         self.schedule, self.histories = schedule, histories
         self.objective, self.makespan = Distribution(outcomes.objective), Distribution(outcomes.makespan)
         self.on_time: Floats = np.where(np.isnan(np.fmin(jobs.due, jobs.deadline)), np.nan, outcomes.on_time)
+        self.waits_kept: Floats = np.full(len(schedule.start), np.nan)
+        if len(limited := np.flatnonzero(~np.isnan(schedule.problem.operations.max_wait))):
+            self.waits_kept[limited] = 1 - outcomes.overdue[limited]
+        self.all_waits_kept = 1 - float(outcomes.overdue[-1])
         self.unfinished = float(np.isinf(outcomes.makespan).mean())
 
     @cached_property
@@ -113,7 +119,7 @@ class Simulation:
         failing = np.argsort(-outcomes.repair, kind="stable")[
             : min(np.count_nonzero(outcomes.failures), _IMPACT_MACHINES)
         ]
-        affordable = _IMPACT_STEPS // (len(self._replay.steps) * max(len(failing), 1))
+        affordable = _IMPACT_STEPS // (self._replay.effort * max(len(failing), 1))
         count = min(self.histories, _MOST_IMPACT_HISTORIES, max(affordable, _LEAST_IMPACT_HISTORIES))
         found = []
         for machine in failing.tolist():
@@ -163,7 +169,8 @@ def simulate(
 ) -> Simulation | list[Simulation]:
     """Play a schedule, or each of a list, through the same random histories of failures and repairs.
 
-    Machines keep their orders, and nothing starts before its planned time.
+    Machines keep their orders, and nothing starts before its planned time. Resources, links, `min_wait`, transport and
+    blocking hold. A `max_wait` gives way, and its breaches are counted.
 
     Args:
         problem: The shop. Machines without `breakdowns` never fail.

@@ -184,8 +184,10 @@ def _hint(amendment: Amendment) -> Schedule:
         if not stranded[operation]:
             start[operation], last[on[best]] = begins[best], max(last[on[best]], begins[best] + takes[best])
     start, end = np.round([start, start + work], MAX_DECIMALS)
-    choice = stated_choices(problem, option)
-    return Schedule(problem, machine, start, end, maintenance=old.maintenance, switch_on=old.switch_on, choice=choice)
+    hint = Schedule(problem, machine, start, end, maintenance=old.maintenance, switch_on=old.switch_on)
+    if problem.side_constraints:  # a setup that came sooner might take its crew from other work
+        hint = replace(hint, setup_start=old.setup_start, setup_end=old.setup_end)
+    return replace(hint, choice=stated_choices(problem, option))
 
 
 def _push(problem: Problem, hint: Schedule, anchor: Anchor) -> Schedule | None:

@@ -113,6 +113,8 @@ def simulation_tables(simulations: Simulations) -> list[Table]:
         chances = {f"{name} %": _rounded(100 * simulation.on_time[jobs], 2) for name, simulation in simulations.items()}
         due = time_cells(problem, np.fmin(problem.jobs.due, problem.jobs.deadline)[jobs])
         tables.append(Table.of_columns("Chance of being on time", {**columns, "due": due, **chances}))
+    if "max_wait" in problem.side_constraints:
+        tables.append(_wait_table(simulations))
     delays = [
         (name, machine.machine, *_rounded(np.array(machine[1:]), 3))
         for name, simulation in simulations.items()
@@ -123,12 +125,29 @@ def simulation_tables(simulations: Simulations) -> list[Table]:
     return [*tables, Table("Machines that cause most delay", heading, delays, note)] if delays else tables
 
 
+def _wait_table(simulations: Simulations) -> Table:
+    """The chance that every `max_wait` is kept, and then each one's, the least first."""
+    first = next(iter(simulations.values()))
+    problem, limited = first.schedule.problem, np.flatnonzero(~np.isnan(first.waits_kept))
+    limited = limited[np.argsort(first.waits_kept[limited], kind="stable")]
+    columns: dict[str, Any] = {"operation": ["all at once", *map(problem.label, limited.tolist())]}
+    columns["max_wait"] = number_cells(np.append(np.nan, problem.operations.max_wait[limited]))
+    for name, simulation in simulations.items():
+        columns[f"{name} %"] = _rounded(100 * np.append(simulation.all_waits_kept, simulation.waits_kept[limited]), 2)
+    return Table.of_columns("Chance of keeping max_wait", columns)
+
+
 def simulation_summary(simulations: Simulations) -> list[dict[str, Any]]:
     """The figures of `simulation_tables`, for JSON."""
 
     def distribution(planned: float, values: "Distribution") -> dict[str, Any]:
         figures = {"mean": values.mean, "interval": values.interval, "median": values.median}
         return {"planned": planned, **figures, "percentile_95": values.percentile(95)}
+
+    def waits(simulation: "Simulation") -> dict[str, Any]:
+        limited, label = np.flatnonzero(~np.isnan(simulation.waits_kept)), simulation.schedule.problem.label
+        chances = dict(zip(map(label, limited.tolist()), simulation.waits_kept[limited].tolist()))
+        return {"all_waits_kept": simulation.all_waits_kept, "waits_kept": chances} if chances else {}
 
     return [
         {
@@ -138,6 +157,7 @@ def simulation_summary(simulations: Simulations) -> list[dict[str, Any]]:
             "unfinished": simulation.unfinished,
             "on_time": dict(zip(simulation.schedule.problem.jobs.names, simulation.on_time.tolist())),
             "machines": [machine._asdict() for machine in simulation.machines],
+            **waits(simulation),
         }
         for name, simulation in simulations.items()
     ]

@@ -6,6 +6,7 @@ import numpy as np
 
 import fastjss
 from fastjss.formats.json.problem_json import problem_from_dict
+from tests.side_mixes import random_mix
 from tests.strategies import random_problem
 
 
@@ -46,9 +47,17 @@ def solved_shops(seeds, **extra):
 
     At the end it asserts that at least four in five were feasible.
     """
+    return _solved({seed: random_problem(seed) for seed in seeds}, extra, 0.8)
+
+
+def solved_mixes(seeds, *features, **extra):
+    """Like `solved_shops`, with side constraints. At least two in three must be feasible."""
+    return _solved({seed: random_mix(seed, *features) for seed in seeds}, extra, 2 / 3)
+
+
+def _solved(shops, extra, least_share):
     solved = 0
-    for seed in seeds:
-        data = random_problem(seed)
+    for seed, data in shops.items():
         problem = problem_from_dict(data | {"machines": [machine | extra for machine in data["machines"]]})
         schedule = None
         with suppress(fastjss.InfeasibleError):
@@ -56,4 +65,4 @@ def solved_shops(seeds, **extra):
         if schedule:
             solved += 1
             yield seed, problem, schedule
-    assert solved >= 0.8 * len(seeds)
+    assert solved >= least_share * len(shops)

@@ -27,7 +27,7 @@ STEP = record(
     kind=Index,  # OPERATION, SKIPPED, SETUP or MAINTENANCE
     machine=Index,
     job=Index,
-    row=Index,  # an operation's option, or a maintenance task
+    row=Index,  # the option of an operation or of a setup, or a maintenance task
     queued=np.bool_,  # set by `play`: in the first lane its machine held it up, not its job
 )
 
@@ -105,7 +105,7 @@ def play(
     first, costs, makespans = histories
     for done in range(0, len(costs), len(lanes.cost)):
         width = min(len(lanes.cost), len(costs) - done)
-        _begin(shop, scenario, lanes, first + done, width)
+        begin_histories(shop, scenario, lanes, first + done, width)
         for step in timetable.steps:
             if step.kind == OPERATION:
                 _run_operation(calendar, extras, scenario, lanes, step, width)
@@ -115,16 +115,16 @@ def play(
                     ready[lane] = max(ready[lane], step.start)
             elif extras is not None:
                 _set_up_or_maintain(calendar, extras, scenario, lanes, step, width)
-        _charge_jobs(shop, lanes, width)
+        charge_jobs(shop, lanes, width)
         if extras is not None:
-            _charge_machines(calendar, extras, timetable.switch_on, lanes, width)
+            charge_machines(calendar, extras, timetable.switch_on, lanes, width)
         for lane in range(width):
             costs[done + lane] = lanes.cost[lane] if lanes.makespan[lane] < NEVER else np.inf
             makespans[done + lane] = lanes.makespan[lane]
 
 
 @inline
-def _begin(shop: Shop, scenario: Scenario, lanes: Lanes, first: int, width: int) -> None:
+def begin_histories(shop: Shop, scenario: Scenario, lanes: Lanes, first: int, width: int) -> None:
     """Start the histories from `first` on: all is free, and each machine draws its first failures."""
     for lane in range(width):
         lanes.cost[lane], lanes.makespan[lane] = 0.0, 0
@@ -198,7 +198,7 @@ def _finish_operation(
         if life >= left or start >= NEVER:
             break
         failed = earliest(calendar, machine, start, life)[1] if life else start
-        repair, renewed = _renew(scenario, lanes, machine, lane)
+        repair, renewed = renew(scenario, lanes, machine, lane)
         if spare:
             spare = min(int(spare * (1 - life / left)), left - life - 1)
         at, left, life = failed + repair, left - life, renewed
@@ -220,7 +220,7 @@ def _set_up_or_maintain(
     calendar: Calendar | None, extras: Extras, scenario: Scenario, lanes: Lanes, step: np.record, width: int
 ) -> None:
     """A setup or a maintenance task. Neither wears the machine, and maintenance renews it."""
-    machine, law = step.machine, scenario.laws[step.machine]
+    machine = step.machine
     step.queued = True
     for lane in range(width):
         start, end = step.start, step.end
@@ -228,15 +228,21 @@ def _set_up_or_maintain(
             start, end = earliest(calendar, machine, min(lanes.free[machine, lane], NEVER), step.work)
         lanes.free[machine, lane] = min(end, NEVER)
         if step.kind == MAINTENANCE:
-            task = extras.tasks[step.row]
-            lanes.cost[lane] += deviation_cost(start - task.preferred, task.late, task.early)
-            lanes.makespan[lane] = max(lanes.makespan[lane], NEVER * (start >= NEVER))
-            if law.scale:
-                lanes.life[machine, lane] = _renew(scenario, lanes, machine, lane)[1]
+            charge_task(extras, scenario, lanes, step, lane, start)
 
 
 @inline
-def _charge_jobs(shop: Shop, lanes: Lanes, width: int) -> None:
+def charge_task(extras: Extras, scenario: Scenario, lanes: Lanes, step: np.record, lane: int, start: int) -> None:
+    """Charge a maintenance task for its start, and renew its machine."""
+    task = extras.tasks[step.row]
+    lanes.cost[lane] += deviation_cost(start - task.preferred, task.late, task.early)
+    lanes.makespan[lane] = max(lanes.makespan[lane], NEVER * (start >= NEVER))
+    if scenario.laws[step.machine].scale:
+        lanes.life[step.machine, lane] = renew(scenario, lanes, step.machine, lane)[1]
+
+
+@inline
+def charge_jobs(shop: Shop, lanes: Lanes, width: int) -> None:
     """Add the terms over jobs to each lane's cost, and count the jobs that are on time."""
     cost, makespan = lanes.cost, lanes.makespan
     for number in range(len(shop.jobs)):
@@ -268,7 +274,7 @@ def _charge_peaks(shop: Shop, lanes: Lanes, width: int) -> None:
 
 
 @inline
-def _charge_machines(calendar: Calendar | None, extras: Extras, switch_on: Array, lanes: Lanes, width: int) -> None:
+def charge_machines(calendar: Calendar | None, extras: Extras, switch_on: Array, lanes: Lanes, width: int) -> None:
     """Add the machines' running costs to each lane's cost.
 
     All open time is charged as idle: work is part of the constant that `play` leaves out, and repairs were taken off.
@@ -284,7 +290,7 @@ def _charge_machines(calendar: Calendar | None, extras: Extras, switch_on: Array
 
 
 @inline
-def _renew(scenario: Scenario, lanes: Lanes, machine: int, lane: int) -> tuple[int, int]:
+def renew(scenario: Scenario, lanes: Lanes, machine: int, lane: int) -> tuple[int, int]:
     """A machine's next repair time and lifetime."""
     law, drawn = scenario.laws[machine], (lanes.next_repair[machine, lane], lanes.next_life[machine, lane])
     lanes.next_repair[machine, lane] = repair_time(law.mean_repair, lanes.stream[machine], lane)
