@@ -68,7 +68,7 @@ class Request(NamedTuple):
     job: int
     cost: float  # of the schedule without the job
     limit: float  # the most that it may cost with it
-    placements: int  # the most to try
+    placements: int  # the most to try; one that pushes heads through the whole shop counts double, and so on
     banned_option: int  # this option may not go before the node `banned_after`; -1 bans nothing
     banned_after: int
 
@@ -195,9 +195,9 @@ def _branch(shop: Shop, side: Side, routes: Routes, net: Network, tree: Tree, re
         if level.gap < 0:
             op -= 1
             continue
-        left -= 1
-        gap = tree.gaps[level.gap]
-        excess = max(level.excess, _place(shop, side, net, op, gap, ceiling))
+        visits = net.tally[0].visits
+        excess = max(level.excess, _place(shop, side, net, op, tree.gaps[level.gap], ceiling))
+        left -= 1 + (net.tally[0].visits - visits) // len(nodes)
         if excess > ceiling:
             continue
         cost = 0.0

@@ -1,8 +1,8 @@
 """Beam search for the makespan where no job may wait, so that each is one rigid shape.
 
-A job's only decision is its delay against an empty shop. A level adds one job, at the least delay at which it fits.
-Children are first judged by the machine time that they lose. The better ones are then built, which gives the least
-delay of every job that is left, and judged again by how soon those could run.
+A job's only decision is its delay against an empty shop. A level adds one job, at the start of the first or the second
+stretch of delays at which it fits. Children are first judged by the machine time that they lose. The better ones are
+then built, which gives the least delay of every job that is left, and judged again by how soon those could run.
 """
 
 from typing import NamedTuple
@@ -25,7 +25,11 @@ SHAPE = record(
 END = record(machine=Index, time=Time)  # when a job is done with a machine, without delay
 CLASH = record(low=Time, high=Time)  # a job collides with another if its delay less the other's lies strictly between
 PARTIAL = record(makespan=Time, worth=np.float64, key=np.uint64)
-PLACE = record(delay=Time, placed=np.bool_)  # of a job that is not placed yet, the least delay at which it fits
+PLACE = record(
+    delay=Time,  # of a job that is not placed yet, the least at which it fits
+    second=Time,  # where the next stretch of such delays begins, or NEVER; known once the children are listed
+    placed=np.bool_,
+)
 STATE = record(
     level=np.int64,  # jobs placed
     count=np.int64,  # partial schedules at this level
@@ -76,7 +80,10 @@ def advance(shapes: Shapes, beam: RigidBeam, children: int) -> None:
         for number in range(keep_best(short, half)):
             child, row = short.children[number], (state.level & 1) * half + number
             _copy_row(beam, np.int64(child.parent), row)
-            child.score += state.outlook_weight * _place(shapes, beam, row, np.int64(child.source))
+            job = np.int64(child.source) >> 1
+            if child.source & 1:
+                beam.places[row, job].delay = beam.places[row, job].second
+            child.score += state.outlook_weight * _place(shapes, beam, row, job)
             child.parent = row
         state.count = keep_best(short, len(beam.alive))
         for number in range(state.count):
@@ -85,21 +92,28 @@ def advance(shapes: Shapes, beam: RigidBeam, children: int) -> None:
 
 @inline
 def _list_children(shapes: Shapes, beam: RigidBeam, parent: int) -> None:
-    """Score the placing of each job that is left. At the last level the score is the makespan."""
-    state, partial, fronts, total = beam.state[0], beam.partials[parent], beam.fronts[parent], 0
+    """Score the placing of each job that is left. At the last level the score is the makespan.
+
+    A child's `source` is twice its job, and one more for the second stretch.
+    """
+    state, partial, fronts, places = beam.state[0], beam.partials[parent], beam.fronts[parent], beam.places[parent]
+    count, total = _list_near(shapes, places, beam.near), 0
     for machine in range(np.uint64(len(fronts))):
         total += fronts[machine]
-    for job in range(np.uint64(len(shapes.jobs))):
-        shape, place = shapes.jobs[job], beam.places[parent, job]
+    for job in range(len(places)):
+        shape, place = shapes.jobs[np.uint64(job)], places[np.uint64(job)]
         if place.placed:
             continue
-        used, makespan = total, later(partial.makespan, place.delay + shape.completes)
-        for row in range(shape.first, shape.end):
-            used += later(place.delay + shapes.ends[row].time - fronts[shapes.ends[row].machine], np.int64(0))
-        score = used / len(fronts) - partial.worth - shape.worth + state.bound_weight * makespan
-        score = score if state.level < len(shapes.jobs) else np.float64(makespan)
-        key = partial.key ^ _key(shape, place.delay)
-        enter(beam.short, len(beam.partials) // 2, score, key, parent, np.int64(job))
+        place.second = _second_delay(shapes, places, beam.near, count, np.uint64(job))
+        for stretch in range(1 + (place.second < NEVER)):
+            delay = place.second if stretch else place.delay
+            used, makespan = total, later(partial.makespan, delay + shape.completes)
+            for row in range(shape.first, shape.end):
+                used += later(delay + shapes.ends[row].time - fronts[shapes.ends[row].machine], np.int64(0))
+            score = used / len(fronts) - partial.worth - shape.worth + state.bound_weight * makespan
+            score = score if state.level < len(places) else np.float64(makespan)
+            key = partial.key ^ _key(shape, delay)
+            enter(beam.short, len(beam.partials) // 2, score, key, parent, 2 * job + stretch)
         state.children += 1
 
 
@@ -129,37 +143,59 @@ def _place(shapes: Shapes, beam: RigidBeam, row: int, job: int) -> float:
     for number in range(shape.first, shape.end):
         end = shapes.ends[number]
         fronts[end.machine] = later(fronts[end.machine], delay + end.time)
-    count, total, left = _list_near(shapes, places, beam.near, job), 0, 0
+    count, total, left = _list_near(shapes, places, beam.near), 0, 0
     for other in range(np.uint64(len(places))):
-        if not places[other].placed:
-            delay = places[other].delay = _least_delay(shapes, places, beam.near, count, other)
-            total, left = total + 2 * delay + shapes.jobs[other].begins + shapes.jobs[other].completes, left + 1
+        place = places[other]
+        if not place.placed:
+            clash = _next_clash(shapes, job, other, place.delay - delay)
+            if clash.low < place.delay - delay:
+                place.delay = _least_delay(shapes, places, beam.near, count, other, delay + clash.high)
+            total, left = total + 2 * place.delay + shapes.jobs[other].begins + shapes.jobs[other].completes, left + 1
     return total / (2 * left) - partial.worth if left else 0.0
 
 
 @inline
-def _list_near(shapes: Shapes, places: Array, near: Array, newest: int) -> int:
-    """List the placed jobs that are not over before every other can start, `newest` first. Gives their number."""
-    soonest, count = np.int64(NEVER), 1
+def _list_near(shapes: Shapes, places: Array, near: Array) -> int:
+    """List the placed jobs that are not over before any other can start. Gives their number."""
+    soonest, count = np.int64(NEVER), 0
     for job in range(np.uint64(len(places))):
         soonest = min(soonest, places[job].delay + shapes.jobs[job].begins + NEVER * places[job].placed)
-    near[0] = newest
     for job in range(np.uint64(len(places))):
         near[np.uint64(count)] = job
-        count += places[job].placed & (places[job].delay + shapes.jobs[job].completes > soonest) & (job != newest)
+        count += places[job].placed & (places[job].delay + shapes.jobs[job].completes > soonest)
     return count
 
 
 @inline
-def _least_delay(shapes: Shapes, places: Array, near: Array, count: int, job: int) -> int:
-    """The least delay from its present one at which a job fits. At that one it fits all but the first of `near`."""
-    delay, turn, left = places[job].delay, 0, 1
+def _next_clash(shapes: Shapes, other: int, job: int, apart: int) -> np.record:
+    """The first clash of a job with another that is not behind it when their delays are so far apart."""
+    row = np.uint64(shapes.first_clash[np.uint64(other), job])
+    while shapes.clashes[row].high <= apart:
+        row += np.uint64(1)
+    clash: np.record = shapes.clashes[row]
+    return clash
+
+
+@inline
+def _least_delay(shapes: Shapes, places: Array, near: Array, count: int, job: int, delay: int) -> int:
+    """The least delay from this one on at which a job fits beside the first `count` of `near`."""
+    turn, left = 0, count
     while left:
         other = near[np.uint64(turn)]
-        apart, row = delay - places[other].delay, shapes.first_clash[other, job]
-        while shapes.clashes[row].high <= apart:
-            row += np.uint32(1)
+        clash = _next_clash(shapes, other, job, delay - places[other].delay)
         left, turn = left - 1, turn + 1 if turn + 1 < count else 0
-        if shapes.clashes[row].low < apart:
-            delay, left = places[other].delay + shapes.clashes[row].high, count - 1
+        if clash.low < delay - places[other].delay:
+            delay, left = places[other].delay + clash.high, count - 1
     return delay
+
+
+@inline
+def _second_delay(shapes: Shapes, places: Array, near: Array, count: int, job: int) -> int:
+    """The least delay at which a job fits beyond its next clash, or NEVER if it has none ahead."""
+    low = high = np.int64(NEVER)
+    for turn in range(np.uint64(count)):
+        delay = places[near[turn]].delay
+        clash = _next_clash(shapes, near[turn], job, places[job].delay - delay)
+        if delay + clash.low < low:
+            low, high = delay + clash.low, delay + clash.high
+    return _least_delay(shapes, places, near, count, job, high) if low < NEVER else np.int64(NEVER)

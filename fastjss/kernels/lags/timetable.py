@@ -2,13 +2,15 @@
 
 import numpy as np
 
-from fastjss.kernels.core.shop import NEVER, Shop
+from fastjss.kernels.core.shop import NEVER, Shop, Time
 from fastjss.kernels.lags.costs import Routes
 from fastjss.kernels.lags.network import attach, free_after, opening, passage
-from fastjss.kernels.runtime.jit import Array, inline, kernel
+from fastjss.kernels.runtime.jit import Array, inline, kernel, record
 from fastjss.kernels.side.records import Side
 
 _LOOK_BACK = 100  # gaps from the end of each machine; earlier ones are mostly too short, and cost quadratic time
+
+WAITING = record(job=np.int64, bias=np.float64, completion=Time, tried=np.bool_)  # the last two start at 0
 
 
 @kernel
@@ -59,30 +61,54 @@ def _lightest(shop: Shop, side: Side, burden: Array, op: int, source: int) -> in
 
 
 @kernel
-def timetable(shop: Shop, side: Side, routes: Routes, nodes: Array, jobs: Array, option: Array) -> None:
-    """Put each of `jobs` in turn as early as it fits without moving another. Their order must keep the links."""
-    for job in jobs:
-        first, end = np.int64(shop.jobs[job].first), np.int64(shop.jobs[job].last) + 1
-        for op in range(first, end):
-            _first_try(shop, side, nodes, op, option[op], routes.releases[op])
-        op = first
-        while op < end:
-            op = _fit(shop, side, nodes, option, op, op > first)
-        for op in range(first, end):
+def timetable(shop: Shop, side: Side, routes: Routes, nodes: Array, queue: Array, option: Array, choice: int) -> None:
+    """Place job after job as early as it fits without moving another.
+
+    `queue` is of WAITING, in an order that keeps the links. Of the first `choice` jobs that are left, the next is the
+    one with the least sum of its completion and its bias.
+    """
+    for done in range(len(queue)):
+        chosen, least = done, np.inf
+        for turn in range(done, min(done + choice, len(queue))):
+            waiting = queue[turn]
+            # Placing other jobs only delays it, so its last completion is a bound.
+            fits = waiting.completion + waiting.bias < least and _try_job(shop, side, routes, nodes, option, waiting)
+            if fits and waiting.completion + waiting.bias < least:
+                chosen, least = turn, waiting.completion + waiting.bias
+        job = shop.jobs[queue[chosen].job]
+        for op in range(np.int64(job.first), np.int64(job.last) + 1):
             attach(shop, side, nodes, op, np.int64(option[op]), np.int64(nodes[op].after))
+            nodes[op].latest = nodes[op].head
+        for turn in range(chosen, done, -1):
+            queue[turn] = queue[turn - 1]
 
 
 @inline
-def _first_try(shop: Shop, side: Side, nodes: Array, op: int, option: int, ready: int) -> None:
-    """Set `head` and `after` to the first start and gap to try. `_fit` only ever moves them later."""
-    for row in range(side.operations[op].first_link, side.operations[op].end_link):
-        other = nodes[side.links[row].operation]
-        ready = max(ready, other.head + other.duration + side.links[row].min_wait)
-    after = opening(shop, option) + 1
-    for _ in range(_LOOK_BACK):
-        if nodes[after].before < len(shop.operations):
-            after = np.int64(nodes[after].before)
-    nodes[op].head, nodes[op].after = ready, after
+def _try_job(shop: Shop, side: Side, routes: Routes, nodes: Array, option: Array, waiting: np.record) -> bool:
+    """Set each operation's `head` and `after` to where it fits, going on from the last try. False if a link forbids it.
+
+    Only placed operations have a latest start.
+    """
+    first, end = np.int64(shop.jobs[waiting.job].first), np.int64(shop.jobs[waiting.job].last) + 1
+    for op in range(first, end):
+        node = nodes[op]
+        if not waiting.tried:
+            node.head, node.after = routes.releases[op], opening(shop, option[op]) + 1
+            for row in range(side.operations[op].first_link, side.operations[op].end_link):
+                other = nodes[side.links[row].operation]
+                if other.latest < 0:
+                    return False
+                node.head = max(node.head, other.head + other.duration + side.links[row].min_wait)
+        for _ in range(_LOOK_BACK):
+            before = nodes[node.after].before
+            if before >= len(shop.operations) or nodes[before].head < node.head:
+                break
+            node.after = before
+    op = first
+    while op < end:
+        op = _fit(shop, side, nodes, option, op, op > first)
+    waiting.tried, waiting.completion = True, nodes[end - 1].head + shop.options[option[end - 1]].duration
+    return True
 
 
 @inline

@@ -10,7 +10,8 @@ from typing import NamedTuple
 import numpy as np
 
 from fastjss.arrays.plans import Score, timed
-from fastjss.kernels.core.shop import Plan
+from fastjss.kernels.core.shop import NEVER, Plan
+from fastjss.kernels.runtime.jit import Array
 from fastjss.search.parallel import run_pipeline
 from fastjss.search.run import Run
 from fastjss.search.side.insertion_beam import BlockingSweeps
@@ -32,6 +33,14 @@ _COLDEST, _HOTTEST = 0.1, 1.0  # an episode's first temperature, in the price of
 _COOLING = 0.3  # its last temperature over its first
 _JOBS_DELAYED = 2  # by a typical move, to turn prices by job into a temperature
 
+# Many jobs leave annealing few moves for each, so the search first tries several timetables.
+_TIMETABLE_SHARE, _JOBS_PER_TIMETABLE = 0.2, 10
+_TIMETABLE_MOVES = 5  # take about as long as one timetable
+_LENGTH_WEIGHTS = (0.3, 1.7)  # at 0 the job that ends first is next, and at 1 the one that starts first
+_DUE_WEIGHTS = (0.003, 1.0)  # an overloaded shop does best with almost none
+_NOISE_JOBS = 10  # with so many jobs the noise reaches a job's length; more jobs vary enough with less
+_PRICE_WEIGHTS = (0.0, 1.0)  # in lengths of a job, for each factor of e in the price of its delay
+
 _SWEEP_SHARE = 0.5  # of the episodes that go on from a member, those that begin with a beam search
 _SWEEP_EFFORT = 2  # a beam search's time over that of the annealing after it
 _SWEEP_HEAT = 0.5  # that annealing is cooler, so as not to undo the beam's work
@@ -45,7 +54,7 @@ class Episode(NamedTuple):
 
     parent: Timetable | None  # None starts afresh
     sweep: Sweep | None  # the beam search that comes first
-    sweep_evaluations: int  # as many as the moves that take the same time
+    charge: int  # the evaluations for all but its annealing: as many as the moves that take the same time
     temperature: float
     generator: np.random.Generator
 
@@ -75,7 +84,6 @@ class _Pool:
     def __init__(self, run: Run) -> None:
         self.run, self.model = run, InsertionShop(run.arrays)
         self.members: list[Timetable] = []
-        self.proposed = 0
         jobs, self.move_seconds = len(self.model.shop.jobs), _SECONDS_PER_OPERATION * run.arrays.size
         total = run.expected_evaluations(self.move_seconds)
         longest = min(_LONGEST_ANNEALING / self.move_seconds, total / _REPEATABLE_EPISODES)
@@ -83,12 +91,13 @@ class _Pool:
         self.sweeps = _sweeps_for(self.model)
         usual = self.moves * (1 + _SWEEP_SHARE * _SWEEP_EFFORT if self.sweeps else 1)
         self.size = int(min(max(total / usual / _EPISODES_PER_MEMBER, 1), _MOST_MEMBERS))
+        self.proposed = -int(min(_TIMETABLE_SHARE * total / _TIMETABLE_MOVES, jobs / _JOBS_PER_TIMETABLE))
         self.heat = _tick_price(self.model) * self.model.mean_duration * self.moves / (_MOVES_PER_JOB * jobs)
 
     def begin(self, start: Plan | None) -> bool:
         """Admit the first schedules."""
-        run, annealer, jobs = self.run, Annealer(self.model, self.run.spawn()), self.model.shop.jobs
-        if not annealer.build(np.lexsort((jobs["release"], jobs["due"]))):
+        run, annealer = self.run, Annealer(self.model, self.run.spawn())
+        if not annealer.build(_bias(self.model, None)):
             return False
         run.spend(min(run.budget.left, 1))
         self.admit(Outcome(None, annealer.best))
@@ -103,10 +112,12 @@ class _Pool:
         """The next episode, and its evaluations."""
         generator, parent = self.run.spawn(), None
         self.proposed += 1
+        if self.proposed <= 0:
+            return Episode(None, None, _TIMETABLE_MOVES, 0.0, generator), _TIMETABLE_MOVES
         if self.proposed >= self.size:
             active = min(math.ceil(self.size ** (1 - self.run.budget.progress)), len(self.members))
             parent = self.members[generator.integers(active)]
-        temperature = self.heat * _COLDEST * (_HOTTEST / _COLDEST) ** generator.random()
+        temperature = self.heat * _log_uniform(generator, _COLDEST, _HOTTEST)
         effort = _SWEEP_EFFORT * min(_FIRST_EFFORT * 2 ** min(self.proposed - 1, 64), 1)
         evaluations, afresh = min(int(effort * self.moves), left // 2), parent is None or effort < _SWEEP_EFFORT
         if self.sweeps and (afresh or generator.random() < _SWEEP_SHARE):
@@ -122,22 +133,22 @@ class _Pool:
         """Run an episode, in any thread. Also gives the evaluations used."""
         annealer, generator = Annealer(self.model, episode.generator), episode.generator
         if episode.parent is None:
-            annealer.build(generator.permutation(len(self.model.shop.jobs)))
+            annealer.build(_bias(self.model, generator))
         else:
             annealer.load(episode.parent.start, episode.parent.option)
         if episode.sweep and self.sweeps:
             given = annealer.best
             if (times := self.sweeps.sweep(self.run, given, episode.sweep, generator)) is not None:
                 annealer.load(times, given.option)
-        state, moves = annealer.state, granted - episode.sweep_evaluations
+        state, moves = annealer.state, granted - episode.charge
         state.temperature, state.cooling, state.goal = (
             episode.temperature,
-            _COOLING ** (1 / moves),
+            _COOLING ** (1 / max(moves, 1)),
             self.run.good_enough,
         )
         while state.moves < moves and state.best > state.goal and not self.run.interrupted:
             annealer.advance(moves)
-        return Outcome(episode.parent, annealer.best), max(episode.sweep_evaluations + int(state.moves), 1)
+        return Outcome(episode.parent, annealer.best), min(max(episode.charge + int(state.moves), 1), granted)
 
     def admit(self, outcome: Outcome) -> None:
         """A schedule takes its parent's place unless it is worse. The pool holds each cost once."""
@@ -160,8 +171,33 @@ def _sweeps_for(model: InsertionShop) -> BlockingSweeps | RigidSweeps | None:
     return RigidSweeps(model) if RigidSweeps.suits(model) else None
 
 
+def _bias(model: InsertionShop, generator: np.random.Generator | None) -> Array:
+    """What a timetable adds to each job's completion. With a generator, by a random rule and with noise."""
+    jobs = model.shop.jobs
+    length = model.routes.alone - model.routes.releases[jobs["first"]]
+    if generator is None:
+        return -length.astype(np.float64)
+    noise = generator.normal(0, generator.random() * length.mean() * _NOISE_JOBS / len(jobs), len(jobs))
+    bias: Array = noise - generator.uniform(*_LENGTH_WEIGHTS) * length
+    if not model.routes.only_makespan and (dated := jobs["due"] < NEVER).any():
+        bias += _log_uniform(generator, *_DUE_WEIGHTS) * np.minimum(jobs["due"], jobs["due"][dated].max())
+    if (priced := (prices := _job_prices(model)) > 0).any():
+        prices = np.maximum(prices, prices[priced].min() / 2)
+        bias -= generator.uniform(*_PRICE_WEIGHTS) * length.mean() * np.log(prices)
+    return bias
+
+
+def _log_uniform(generator: np.random.Generator, low: float, high: float) -> float:
+    return float(low * (high / low) ** generator.random())
+
+
+def _job_prices(model: InsertionShop) -> Array:
+    """By job: about what a tick of delay adds to the sums over jobs, once it is late."""
+    jobs = model.shop.jobs
+    prices: Array = jobs["flow"] + jobs["late"] + jobs["tardy"] / (model.mean_duration * model.longest_route)
+    return prices
+
+
 def _tick_price(model: InsertionShop) -> float:
     """About what it costs if a move delays the jobs that it touches by a tick."""
-    jobs = model.shop.jobs
-    by_job = jobs["flow"] + jobs["late"] + jobs["tardy"] / (model.mean_duration * model.longest_route)
-    return float(model.shop.peaks.prices.sum() + _JOBS_DELAYED * by_job.mean())
+    return float(model.shop.peaks.prices.sum() + _JOBS_DELAYED * _job_prices(model).mean())

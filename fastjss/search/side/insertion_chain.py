@@ -6,13 +6,14 @@ from fastjss.kernels.core.shop import Index
 from fastjss.kernels.lags.annealing import STATE, Chain, anneal
 from fastjss.kernels.lags.insertion import GAP, LEVEL, SPAN, Tree
 from fastjss.kernels.lags.network import CHANGE, FAR, NODE, TALLY, Network
-from fastjss.kernels.lags.timetable import choose_options, load, timetable
+from fastjss.kernels.lags.timetable import WAITING, choose_options, load, timetable
 from fastjss.kernels.runtime.jit import Array
 from fastjss.kernels.runtime.rng import new_stream
 from fastjss.search.side.insertion_shop import InsertionShop, Timetable, linked_order
 
 _SLICE_VISITS = 500_000  # between two looks at the clock: about 20 ms
 _CHANGES_PER_OPERATION = 32  # room in the trail; an insertion that needs more is given up
+_CHOICE = 3_000  # jobs that a timetable picks the next from; more is better, but takes quadratic time
 _MOST_REMOVED = 4  # jobs in one move; 2 was clearly worse, and 6 no better
 _PLACEMENTS = 10  # for each operation of an inserted job; most insertions are proved best with fewer
 _BAN_SHARE = _NEAR_SHARE = 0.5  # a mix did better than either alone
@@ -48,15 +49,21 @@ class Annealer:
         self.state.placements = _PLACEMENTS
         self.state.ban_share, self.state.near_share = _BAN_SHARE, _NEAR_SHARE
 
-    def build(self, jobs: Array) -> bool:
-        """Start from these jobs, timetabled in turn. False if some job has no route that keeps its `max_wait`."""
+    def build(self, bias: Array) -> bool:
+        """Start from a timetable that always places the job with the least sum of its completion and its `bias`.
+
+        False if some job has no route that keeps its `max_wait`.
+        """
         model, shop = self.model, self.model.shop
-        jobs, option = linked_order(model.arrays, jobs), np.zeros(model.arrays.size, Index)
+        jobs = linked_order(model.arrays, np.argsort(model.routes.alone + bias, kind="stable"))
+        option = np.zeros(model.arrays.size, Index)
         loads, burden = np.zeros(shop.machine_count, np.int64), np.zeros(len(shop.options))
         if not choose_options(shop, model.side, jobs, loads, burden, option):
             return False
         self.net.nodes[:] = self._no_jobs
-        timetable(shop, model.side, model.routes, self.net.nodes, jobs, option)
+        queue = np.zeros(len(jobs), WAITING)
+        queue["job"], queue["bias"] = jobs, bias[jobs]
+        timetable(shop, model.side, model.routes, self.net.nodes, queue, option, _CHOICE)
         self._begin(model.order_of(self.net.nodes["head"][: len(option)]))
         return True
 

@@ -21,7 +21,7 @@ def swept(kind, arrays, sweep):
     """The machines' orders in a first schedule, and after a beam search from it; and the options."""
     generator = np.random.default_rng(0)
     annealer = Annealer(InsertionShop(arrays), generator)
-    annealer.build(np.arange(len(arrays.shop.jobs)))
+    annealer.build(np.zeros(len(arrays.shop.jobs)))
     assert kind.suits(annealer.model)
     given = annealer.best
     times = kind(annealer.model).sweep(Run(arrays, Budget(None, 1)), given, sweep, generator)

@@ -14,7 +14,7 @@ from tests.kernels.lags.naive import checked_cost, earliest_starts, least_cost, 
 def started(arrays, seed):
     generator = np.random.default_rng(seed)
     annealer = Annealer(InsertionShop(arrays), generator)
-    assert annealer.build(generator.permutation(len(arrays.shop.jobs)))
+    assert annealer.build(generator.normal(0, 20, len(arrays.shop.jobs)))
     return annealer
 
 
