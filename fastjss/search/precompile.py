@@ -51,6 +51,7 @@ def compile_all() -> None:
         _compile_for_large_searches(Arrays(problem))
     _compile_priced_search()
     _compile_gap_widths()
+    _compile_job_insertion()
 
 
 def _compile_for_large_searches(arrays: Arrays) -> None:
@@ -70,6 +71,17 @@ def _compile_priced_search() -> None:
     from fastjss.formats.spec.factories import factory
 
     solve(factory(100, 10), Request(evaluations=20_000, workers=1))
+
+
+def _compile_job_insertion() -> None:
+    """Its kernels have one variant for all shops, but blocking and no-wait shops each have their own beam search."""
+    plain = _random_shop(_JOBS, 1, _LONGEST_TIMES[0])
+    no_wait = np.where(np.arange(len(plain.operations)) % _MACHINES, 0, np.nan)
+    for problem in (
+        replace(plain, machines=tuple(replace(machine, blocking=True) for machine in plain.machines)),
+        replace(plain, operations=replace(plain.operations, max_wait=no_wait)),
+    ):
+        solve(problem, Request(evaluations=_EVALUATIONS, workers=1))
 
 
 def _compile_gap_widths() -> None:

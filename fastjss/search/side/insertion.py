@@ -25,9 +25,7 @@ __all__ = ["covers", "search"]
 _SECONDS_PER_OPERATION = 5e-7  # of one move; a rough figure, so that plans for the budget do not depend on the clock
 _REPEATABLE_EPISODES = 4  # side by side under an evaluation budget, whatever the workers
 
-_MOVES_PER_JOB = 50  # in one episode
 _LONGEST_ANNEALING = 0.3  # seconds in one episode, so that improvements are offered and shared soon
-_EPISODES_PER_MEMBER = 8  # sets the size of the pool from the budget
 _MOST_MEMBERS = 200
 _COLDEST, _HOTTEST = 0.1, 1.0  # an episode's first temperature, in the price of delay by a mean operation
 _COOLING = 0.3  # its last temperature over its first
@@ -41,12 +39,23 @@ _DUE_WEIGHTS = (0.003, 1.0)  # an overloaded shop does best with almost none
 _NOISE_JOBS = 10  # with so many jobs the noise reaches a job's length; more jobs vary enough with less
 _PRICE_WEIGHTS = (0.0, 1.0)  # in lengths of a job, for each factor of e in the price of its delay
 
-_SWEEP_SHARE = 0.5  # of the episodes that go on from a member, those that begin with a beam search
-_SWEEP_EFFORT = 2  # a beam search's time over that of the annealing after it
-_SWEEP_HEAT = 0.5  # that annealing is cooler, so as not to undo the beam's work
+_SWEEP_HEAT = 0.5  # annealing after a beam search is cooler, so as not to undo its work
 _FIRST_EFFORT = 1 / 16  # of the first beam search, for a good plan soon; it doubles with each episode
 _LEAST_KEPT, _MOST_KEPT = 0.1, 0.7
 _WORK_PRICES, _BOUND_WEIGHTS = (1.2, 2.0), (0.15, 0.5)  # all about as good, so drawing them gives variety for free
+
+
+class Pace(NamedTuple):
+    """How the budget is cut into episodes."""
+
+    moves_per_job: int  # in one episode
+    episodes_per_member: int  # sets the size of the pool
+    sweep_share: float  # of the episodes that go on from a member, those that begin with a beam search
+    sweep_effort: float  # a beam search's time over that of the annealing after it
+
+
+_PLAIN_PACE, _BLOCKING_PACE = Pace(50, 8, 0, 0), Pace(50, 8, 0.5, 2)
+_RIGID_PACE = Pace(4, 4, 1, 5)  # good schedules of rigid jobs lie far apart, so many short episodes do best
 
 
 class Episode(NamedTuple):
@@ -84,15 +93,15 @@ class _Pool:
     def __init__(self, run: Run) -> None:
         self.run, self.model = run, InsertionShop(run.arrays)
         self.members: list[Timetable] = []
+        self.sweeps, self.pace = _, pace = _sweeps_for(self.model)
         jobs, self.move_seconds = len(self.model.shop.jobs), _SECONDS_PER_OPERATION * run.arrays.size
         total = run.expected_evaluations(self.move_seconds)
         longest = min(_LONGEST_ANNEALING / self.move_seconds, total / _REPEATABLE_EPISODES)
-        self.moves = max(int(min(_MOVES_PER_JOB * jobs, longest)), 1)
-        self.sweeps = _sweeps_for(self.model)
-        usual = self.moves * (1 + _SWEEP_SHARE * _SWEEP_EFFORT if self.sweeps else 1)
-        self.size = int(min(max(total / usual / _EPISODES_PER_MEMBER, 1), _MOST_MEMBERS))
+        self.moves = max(int(min(pace.moves_per_job * jobs, longest)), 1)
+        usual = self.moves * (1 + pace.sweep_share * pace.sweep_effort)
+        self.size = int(min(max(total / usual / pace.episodes_per_member, 1), _MOST_MEMBERS))
         self.proposed = -int(min(_TIMETABLE_SHARE * total / _TIMETABLE_MOVES, jobs / _JOBS_PER_TIMETABLE))
-        self.heat = _tick_price(self.model) * self.model.mean_duration * self.moves / (_MOVES_PER_JOB * jobs)
+        self.heat = _tick_price(self.model) * self.model.mean_duration * self.moves / (pace.moves_per_job * jobs)
 
     def begin(self, start: Plan | None) -> bool:
         """Admit the first schedules."""
@@ -118,15 +127,18 @@ class _Pool:
             active = min(math.ceil(self.size ** (1 - self.run.budget.progress)), len(self.members))
             parent = self.members[generator.integers(active)]
         temperature = self.heat * _log_uniform(generator, _COLDEST, _HOTTEST)
-        effort = _SWEEP_EFFORT * min(_FIRST_EFFORT * 2 ** min(self.proposed - 1, 64), 1)
-        evaluations, afresh = min(int(effort * self.moves), left // 2), parent is None or effort < _SWEEP_EFFORT
-        if self.sweeps and (afresh or generator.random() < _SWEEP_SHARE):
+        ramp = min(_FIRST_EFFORT * 2 ** min(self.proposed - 1, 64), 1)
+        evaluations, afresh = (
+            min(int(ramp * self.pace.sweep_effort * self.moves), left // 2),
+            parent is None or ramp < 1,
+        )
+        if self.sweeps and (afresh or generator.random() < self.pace.sweep_share):
             kept = 0 if afresh else generator.uniform(_LEAST_KEPT, _MOST_KEPT)
             if width := int(evaluations * self.move_seconds / self.sweeps.seconds / (1 - kept)):
                 prices = generator.uniform(*_WORK_PRICES), generator.uniform(*_BOUND_WEIGHTS)
                 sweep = Sweep(width, bool(generator.integers(2)), kept, *prices)
                 episode = Episode(parent, sweep, evaluations, _SWEEP_HEAT * temperature, generator)
-                return episode, evaluations + math.ceil(evaluations / _SWEEP_EFFORT)
+                return episode, evaluations + math.ceil(evaluations / self.pace.sweep_effort)
         return Episode(parent, None, 0, temperature, generator), self.moves
 
     def work(self, episode: Episode, granted: int) -> tuple[Outcome, int]:
@@ -162,13 +174,13 @@ class _Pool:
         hand_in(self.model.plan_of(found), Score(0, found.cost))
 
 
-def _sweeps_for(model: InsertionShop) -> BlockingSweeps | RigidSweeps | None:
-    """The beam search that suits the shop, if any."""
+def _sweeps_for(model: InsertionShop) -> tuple[BlockingSweeps | RigidSweeps | None, Pace]:
+    """The beam search that suits the shop, if any, and the pace that goes with it."""
     if not model.routes.only_makespan or len(model.side.links) or not model.arrays.shortest.any():
-        return None
+        return None, _PLAIN_PACE
     if BlockingSweeps.suits(model):
-        return BlockingSweeps(model)
-    return RigidSweeps(model) if RigidSweeps.suits(model) else None
+        return BlockingSweeps(model), _BLOCKING_PACE
+    return (RigidSweeps(model), _RIGID_PACE) if RigidSweeps.suits(model) else (None, _PLAIN_PACE)
 
 
 def _bias(model: InsertionShop, generator: np.random.Generator | None) -> Array:
