@@ -15,6 +15,7 @@ from fastjss.model.machine import Downtime, Machine
 from fastjss.model.problem import Problem
 from fastjss.search.bounds import lower_bound
 from fastjss.search.budget import Budget
+from fastjss.search.local.strategy import improve_plan
 from fastjss.search.methods import METHODS
 from fastjss.search.request import Request
 from fastjss.search.run import Run
@@ -52,6 +53,7 @@ def compile_all() -> None:
     _compile_priced_search()
     _compile_gap_widths()
     _compile_job_insertion()
+    _compile_side_tabu()
 
 
 def _compile_for_large_searches(arrays: Arrays) -> None:
@@ -71,6 +73,15 @@ def _compile_priced_search() -> None:
     from fastjss.formats.spec.factories import factory
 
     solve(factory(100, 10), Request(evaluations=20_000, workers=1))
+
+
+def _compile_side_tabu() -> None:
+    """Its kernels have one variant with downtime, and one without."""
+    plain = replace(_random_shop(_JOBS, 2, _LONGEST_TIMES[0]), transport={"M0": {"M1": 5}})
+    for problem in plain, replace(plain, downtime=(Downtime(100, 120, 200),)):
+        arrays = Arrays(problem)
+        run = Run(arrays, Budget(None, _EVALUATIONS))
+        improve_plan(run, first_plans(run, 1)[0], 1, run.generator)
 
 
 def _compile_job_insertion() -> None:

@@ -82,6 +82,11 @@ def improve_plan(run: Run, plan: Plan, evaluations: int, generator: np.random.Ge
         return plan, score_of(run.arrays, plan), 0
     if _suits_tabu(run):
         return tabu_plan(run, plan, evaluations, TabuParameters(), generator)
+    if run.arrays.side:
+        from fastjss.search.side import tabu, tabu_shop
+
+        if tabu_shop.covers(run.arrays):
+            return tabu.tabu_plan(run, plan, evaluations, generator)
     from fastjss.search.local.annealing import anneal_plan
     from fastjss.search.local.chains import cooling_for
 
