@@ -1,6 +1,7 @@
 """What the commands that make or check a plan print and write."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 
 from fastjss.cli.console import SHORT_TABLE, print_facts, print_note, print_result, print_table
@@ -12,6 +13,8 @@ from fastjss.model.schedule import Schedule
 from fastjss.report import summary, tables
 from fastjss.report.output import ensure_output, write
 from fastjss.report.reading import plan_warnings
+from fastjss.report.side.tables import resource_table, work_lists, worker_table
+from fastjss.report.side.usage import Usage
 from fastjss.report.text import Cell
 from fastjss.search.result import Result
 
@@ -60,8 +63,17 @@ def print_plan(plan: Result | Schedule, all_tables: bool = False) -> None:
     facts |= summary.key_figures(plan)
     print_facts(facts.items())
     plain = problem.objective == {"makespan": 1} and not problem.clock and "Late jobs" not in facts
-    if plain and not all_tables:
-        return
+    if all_tables or not plain:
+        _print_tables(schedule, all_tables)
+    if problem.resources:
+        usage = Usage(schedule)
+        print_table(resource_table(usage, None if all_tables else SHORT_TABLE))
+        for table in work_lists(worker_table(usage)) if all_tables else ():
+            print_table(replace(table, title=f"Work list of {table.title}"))
+
+
+def _print_tables(schedule: Schedule, all_tables: bool) -> None:
+    problem = schedule.problem
     print_table(tables.term_table(schedule))
     if tables.has_costs(problem):
         print_table(tables.cost_table(schedule))

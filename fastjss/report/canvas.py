@@ -10,11 +10,12 @@ from numpy.typing import NDArray
 
 from fastjss.formats.spec.clock import clock_changes
 from fastjss.model.machine import Downtime
-from fastjss.model.problem import Clock
+from fastjss.model.problem import Clock, Problem
 from fastjss.model.schedule import Schedule
 from fastjss.report import style
 from fastjss.report.critical import critical_predecessors
 from fastjss.report.html import read_asset
+from fastjss.report.side.page import side_data
 
 _YEAR = 366 * 86400  # seconds
 _MOST_YEARS = 100  # of clock changes that a page lists
@@ -29,13 +30,23 @@ def canvas_gantt(schedule: Schedule) -> str:
     )
 
 
+def has_side(problem: Problem) -> bool:
+    """Whether the chart needs the classes of assets/gantt-side-*.js."""
+    return bool(problem.resources or problem.side_constraints)
+
+
 def _data(schedule: Schedule) -> dict[str, Any]:
     """What the class Plan of assets/gantt-plan.js is built from."""
     problem, clock = schedule.problem, schedule.problem.clock
     times = {"start": schedule.start, "end": schedule.end, "due": problem.jobs.due}
     if (schedule.setup_end > schedule.setup_start).any():
         times |= {"setupStart": schedule.setup_start, "setupEnd": schedule.setup_end}
-    numbers = {"machine": schedule.machine, "first": problem.jobs.first, "predecessor": critical_predecessors(schedule)}
+    numbers = {"machine": schedule.machine, "first": problem.jobs.first}
+    side = side_data(schedule) if has_side(problem) else None
+    if side:
+        times, numbers = times | side.times, numbers | side.numbers
+    else:
+        numbers["predecessor"] = critical_predecessors(schedule)
     return {
         "jobs": list(problem.jobs.names),
         "machines": [machine.name for machine in problem.machines],
@@ -53,6 +64,7 @@ def _data(schedule: Schedule) -> dict[str, Any]:
                 for name in ("INK", "GRID", "LATE", "SETUP", "MAINTENANCE", "DOWNTIME")
             },
         },
+        **({"side": side.rest} if side else {}),
     }
 
 

@@ -13,6 +13,7 @@ def critical_predecessors(schedule: Schedule) -> Ints:
     """For each operation, the one before it in its job or on its machine that it waited for; -1 for none.
 
     A wait for a setup, maintenance or downtime continues a chain. A release date or a voluntary wait ends it.
+    A shop with side constraints has more kinds of arc: see side/causes.py.
     """
     problem = schedule.problem
     in_job = np.arange(len(schedule.start)) - 1

@@ -1,86 +1,83 @@
 """Gantt charts as Matplotlib figures."""
 
 from collections.abc import Sequence
-from datetime import UTC, datetime, tzinfo
-from typing import Any
-from zoneinfo import ZoneInfo
 
 import numpy as np
-from matplotlib import dates
-from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
-from matplotlib.patches import Patch, PathPatch
-from matplotlib.path import Path
-from matplotlib.transforms import Affine2D
-from numpy.typing import ArrayLike
+from matplotlib.patches import Patch
 
-from fastjss.model.columns import Floats
 from fastjss.model.errors import InputError, unknown
-from fastjss.model.machine import Downtime
 from fastjss.model.schedule import Schedule
+from fastjss.report.chart import GanttChart
 from fastjss.report.figures import new_figure
-from fastjss.report.style import DOWNTIME, INK, JOB_COLOURS, LATE, MAINTENANCE, SETUP
+from fastjss.report.side import drawing
 from fastjss.report.summary import schedule_and_result
-from fastjss.report.tables import lateness, time_cells
 from fastjss.report.text import cell_text, shortened
 from fastjss.search.result import Result
-
-_BAR_HEIGHT = 0.74  # of a row's height
-_FONT_SIZE = 7  # points
-_LETTER_WIDTH = 0.6 * _FONT_SIZE  # points of width, on average
-_MAX_LABELS = 2500  # each costs a millisecond
-_MAX_SHAPES = 5000  # beyond this, vector formats hold the bars as a picture
-_MAX_STOPS = 500  # of one rule: more would blur into grey
-_ROW_NAME_HEIGHT = 11.5  # points; in lower rows only some are named
-_FEW_BARS = 300  # up to this many, every bar gets its index, even where that overhangs
-_RASTER_BELOW = 2.5  # z-order: above bars and downtime, below text
 
 # The figure's size, in inches. It grows with the fullest row and the number of rows.
 _WIDTH_PER_BAR = 0.5
 _WIDTH_RANGE = (13, 24)
 _HEIGHT_PER_ROW = 0.48
 _MAX_HEIGHT = 16
-_ROW_NAMES_WIDTH = 1.5
 _TITLE_AND_LEGEND_HEIGHT = 1.4
-_POINTS_PER_INCH = 72
 
 
-def gantt(plan: Result | Schedule, *, by: str = "machine", window: tuple[float, float] | None = None) -> Figure:
+def gantt(
+    plan: Result | Schedule,
+    *,
+    by: str = "machine",
+    window: tuple[float, float] | None = None,
+    highlight: str | None = None,
+) -> Figure:
     """Draw a Gantt chart. A bar reads JOB[index], or only the index where there is no room for more.
+
+    Resources have rows of their own below the others. Arrows show the links between jobs, if there are few.
 
     Args:
         plan: A result or a schedule.
         by: "machine" or "job": what each row stands for.
         window: The first and last time to show, in the problem's unit. Default: the whole plan.
+        highlight: A job's name. Only its links are drawn, and work that is neither its own nor linked to it fades.
 
     Returns:
         A Matplotlib figure, made without pyplot. A notebook displays it.
 
     Raises:
-        InputError: `by` is neither kind of row, or `window` does not end after it begins.
+        InputError: `by` is neither kind of row, `window` does not end after it begins, or there is no such job.
     """
     schedule, _ = schedule_and_result(plan)
     if by not in ("machine", "job"):
         raise InputError("by: " + unknown("kind of row", by, ("machine", "job")))
     if window and not -np.inf < window[0] < window[1] < np.inf:
         raise InputError(f"window: {window} must end after it begins")
+    problem = schedule.problem
+    if highlight is not None and highlight not in problem.jobs.names:
+        raise InputError("highlight: " + unknown("job", str(highlight), problem.jobs.names))
+    job = None if highlight is None else problem.jobs.names.index(highlight)
     chart = GanttChart(schedule, by == "machine", window or (0, _horizon(schedule, by == "job")))
+    if job is not None:
+        chart.is_bright = drawing.own_and_linked(problem, job)
     fullest_row = np.bincount(chart.row[chart.shown], minlength=1).max()
     width = float(np.clip(_WIDTH_PER_BAR * fullest_row, *_WIDTH_RANGE))
     height = min(_HEIGHT_PER_ROW * len(chart.row_names), _MAX_HEIGHT)
-    title = f"{shortened(schedule.problem.name, 60) or 'Plan'}: objective {cell_text(schedule.objective)}"
-    figure = new_figure(title, width=width, height=height + _TITLE_AND_LEGEND_HEIGHT)
+    below = drawing.resources_height(problem, height / len(chart.row_names))
+    title = f"{shortened(problem.name, 60) or 'Plan'}: objective {cell_text(schedule.objective)}"
+    figure = new_figure(title, width=width, height=height + below + _TITLE_AND_LEGEND_HEIGHT)
     chart.place_on(figure.axes[0], width, height)
     chart.show_dates()
     chart.draw_operations()
     chart.list_colours()
+    drawing.draw_held(chart)
     if chart.by_machine:
         chart.draw_setups_and_maintenance()
         chart.draw_downtime()
     chart.draw_due_dates()
     chart.draw_labels()
     chart.draw_axes()
+    drawing.draw_resources(chart, below, job)
+    drawing.draw_links(chart, job)
     draw_legend(figure, chart.legend, chart.plot_width)
     return figure
 
@@ -99,185 +96,3 @@ def _horizon(schedule: Schedule, with_due_dates: bool) -> float:
     last = max([schedule.end.max(), *(task.end for task in schedule.maintenance)])
     due = schedule.problem.jobs.due
     return 1.01 * np.max(due, where=with_due_dates & (due < 2 * last), initial=last) or 1
-
-
-class GanttChart:
-    """One plan's chart, drawn part by part after `place_on`.
-
-    Times are plotted in the problem's unit, and `to_axis` turns them into dates.
-    """
-
-    def __init__(self, schedule: Schedule, by_machine: bool, window: tuple[float, float]) -> None:
-        problem = schedule.problem
-        self.schedule = schedule
-        self.problem = problem
-        self.by_machine = by_machine
-        self.window = window
-        machines: Sequence[str] = [machine.name for machine in problem.machines]
-        self.row_names = machines if by_machine else problem.jobs.names
-        self.colour_names = problem.jobs.names if by_machine else machines
-        self.colour_numbers = np.arange(len(self.colour_names))  # charts that share jobs may share their colours
-        self.row = schedule.machine if by_machine else problem.job_of
-        self.colour = problem.job_of if by_machine else schedule.machine
-        self.shown = np.flatnonzero(
-            (schedule.end > np.maximum(schedule.start, window[0])) & (schedule.start < window[1])
-        )
-        self.rasterized = len(self.shown) > _MAX_SHAPES
-        self.legend: list[Patch | Line2D] = []
-        self.to_axis = Affine2D()
-        self.zone: tzinfo | None = None  # of the dates, if they are shown
-
-    def place_on(self, axes: Axes, width: float, height: float) -> None:
-        """Draw on these axes from now on. The size is in inches, and the width includes the rows' names."""
-        self.axes, self.transform = axes, self.to_axis + axes.transData
-        self.plot_width = _POINTS_PER_INCH * (width - _ROW_NAMES_WIDTH)
-        self.plot_height = _POINTS_PER_INCH * height
-
-    def show_dates(self) -> None:
-        """Put dates on the time axis, if the problem has a clock and the window lies within the calendar."""
-        clock = self.problem.clock
-        if clock and isinstance(time_cells(self.problem, np.array(self.window, dtype=float))[0], datetime):
-            self.zone = ZoneInfo(clock.zone) if clock.zone else UTC
-            start = dates.date2num(clock.start.replace(tzinfo=self.zone))
-            self.to_axis.scale(clock.unit_seconds / 86400, 1).translate(start, 0)
-
-    def draw_bars(
-        self, starts: Floats, ends: Floats, rows: ArrayLike, height: float = _BAR_HEIGHT, **style: Any
-    ) -> None:
-        """Rectangles as one compound path, which draws far faster than a shape each."""
-        corners = np.empty((len(starts), 5, 2))
-        corners[..., 0] = np.column_stack([starts, ends, ends, starts, starts])
-        corners[..., 1] = np.reshape(rows, (-1, 1)) + height / 2 * np.array([-1, -1, 1, 1, -1])
-        codes = np.tile([Path.MOVETO, Path.LINETO, Path.LINETO, Path.LINETO, Path.CLOSEPOLY], len(starts))
-        style = {"edgecolor": INK, "linewidth": 0 if self.rasterized else 0.4} | style
-        shapes = PathPatch(Path(corners.reshape(-1, 2), codes), transform=self.transform, in_layout=False, **style)
-        self.axes.add_artist(shapes)  # add_patch would walk the path in Python to find its limits
-
-    def draw_operations(self) -> None:
-        """A bar for each operation in the window, coloured by job or by machine."""
-        schedule = self.schedule
-        if self.rasterized:
-            self.axes.set_rasterization_zorder(_RASTER_BELOW)
-        colour_index = self.colour_numbers[self.colour[self.shown]] % len(JOB_COLOURS)
-        for number in np.unique(colour_index):
-            chosen = self.shown[colour_index == number]
-            self.draw_bars(
-                schedule.start[chosen], schedule.end[chosen], self.row[chosen], facecolor=JOB_COLOURS[number]
-            )
-
-    def list_colours(self) -> None:
-        """Add the colours to the legend, if no two names share one."""
-        if len(self.colour_names) <= len(JOB_COLOURS):
-            for name, colour in zip(self.colour_names, JOB_COLOURS):
-                self.legend.append(Patch(facecolor=colour, label=shortened(name, 16)))
-
-    def draw_setups_and_maintenance(self) -> None:
-        """Setups as thin bars, and maintenance tasks as full ones."""
-        schedule = self.schedule
-        if (set_up := schedule.setup_end > schedule.setup_start).any():
-            self.draw_bars(
-                schedule.setup_start[set_up],
-                schedule.setup_end[set_up],
-                self.row[set_up],
-                _BAR_HEIGHT / 2,
-                facecolor=SETUP,
-            )
-            self.legend.append(Patch(facecolor=SETUP, label="setup"))
-        if schedule.maintenance:
-            machines, _, starts, ends = np.array(schedule.maintenance).T
-            self.draw_bars(starts, ends, machines, facecolor=MAINTENANCE)
-            self.legend.append(Patch(facecolor=MAINTENANCE, label="maintenance"))
-
-    def draw_downtime(self) -> None:
-        """Drawn over the bars, so that work which pauses for a stop fades there."""
-        style: dict[str, Any] = {"facecolor": DOWNTIME, "alpha": 0.8, "linewidth": 0, "zorder": 2}
-        count = len(self.row_names)
-        shared = _stops(self.problem.downtime, self.window)
-        own = [_stops(machine.downtime, self.window) for machine in self.problem.machines]
-        if rows := len(np.concatenate([shared, *own])):
-            self.draw_bars(shared[:, 0], shared[:, 1], (count - 1) / 2, count, **style)
-            starts, ends = np.concatenate(own).T
-            self.draw_bars(starts, ends, np.repeat(np.arange(count), list(map(len, own))), 1, **style)
-            self.legend.append(Patch(facecolor=DOWNTIME, label="downtime"))
-            if rows > _MAX_SHAPES:
-                self.axes.set_rasterization_zorder(_RASTER_BELOW)
-
-    def draw_due_dates(self) -> None:
-        """By job, a mark at each due date. In both views, a red line under work that is done after it."""
-        schedule, due = self.schedule, self.problem.jobs.due
-        if not self.by_machine and np.isfinite(due).any():
-            style: dict[str, Any] = {"marker": "v", "linestyle": "", "color": INK, "markersize": 5, "label": "due"}
-            self.legend += self.axes.plot(due, np.arange(len(due)) - _BAR_HEIGHT / 2, transform=self.transform, **style)
-        if (lateness(schedule) > 0).any():
-            since = np.maximum(schedule.start, due[self.problem.job_of])
-            late = schedule.end > since
-            self.draw_bars(since[late], schedule.end[late], self.row[late] + 0.42, 0.07, facecolor=LATE, linewidth=0)
-            self.legend.append(Line2D([], [], color=LATE, linewidth=2, label="past due"))
-
-    def draw_labels(self) -> None:
-        """Label the widest bars, each with the longest text that fits it."""
-        begin, end = self.window
-        bar_height = self.plot_height * _BAR_HEIGHT / len(self.row_names)
-        if bar_height < _FONT_SIZE:
-            return
-        left, right = (np.clip(times[self.shown], begin, end) for times in (self.schedule.start, self.schedule.end))
-        bar_width = (right - left) * self.plot_width / (end - begin)
-        style: dict[str, Any] = {"ha": "center", "va": "center", "size": _FONT_SIZE, "color": INK, "in_layout": False}
-        labelled = np.flatnonzero(bar_width >= (_LETTER_WIDTH if len(bar_width) > _FEW_BARS else 0))
-        for place in labelled[np.argsort(-bar_width[labelled], kind="stable")[:_MAX_LABELS]]:
-            operation = int(self.shown[place])
-            text, angle = _fitting_label(self._label_choices(operation), bar_width[place], bar_height)
-            middle = (left[place] + right[place]) / 2
-            self.axes.text(middle, self.row[operation], text, rotation=angle, transform=self.transform, **style)
-
-    def _label_choices(self, operation: int) -> list[str]:
-        """An operation's possible labels, the longest first."""
-        index = operation - self.problem.jobs.first[self.problem.job_of[operation]]
-        owner = shortened(self.colour_names[self.colour[operation]], 40)
-        name = self.problem.operations.names.get(operation)
-        label = f"{owner}[{index}]" if self.by_machine else f"[{index}] {owner}"
-        named = [f"{label}\n{shortened(name, 40)}", f"{label} {shortened(name, 40)}"] if name else []
-        return [*named, label, f"{owner}\n[{index}]", str(index)]
-
-    def draw_axes(self) -> None:
-        """The limits and ticks."""
-        axes, count = self.axes, len(self.row_names)
-        axes.set_xlim(*self.to_axis.transform([(time, 0) for time in self.window])[:, 0])
-        axes.set_ylim(count - 0.5, -0.5)
-        named = range(0, count, -(-count // max(int(self.plot_height / _ROW_NAME_HEIGHT), 1)))
-        axes.set_yticks(named, [shortened(self.row_names[row], 24) for row in named])
-        axes.tick_params(axis="y", length=0)
-        axes.grid(False, axis="y")
-        if self.zone:
-            locator = dates.AutoDateLocator(self.zone, maxticks=16)
-            axes.xaxis.set(major_locator=locator, major_formatter=dates.ConciseDateFormatter(locator, self.zone))
-        else:
-            axes.ticklabel_format(axis="x", style="plain", useOffset=False)
-
-
-def _fitting_label(choices: Sequence[str], bar_width: float, bar_height: float) -> tuple[str, int]:
-    """The longest label that fits a bar of this size in points, and its angle: 0 or 90."""
-    for text in choices[:-1]:
-        lines = text.split("\n")
-        length = max(map(len, lines)) * _LETTER_WIDTH
-        depth = (1.3 * len(lines) - 0.3) * _FONT_SIZE  # lines are 0.3 of their height apart
-        if length <= bar_width and depth <= bar_height:
-            return text, 0
-        if length <= bar_height + _LETTER_WIDTH and depth <= bar_width:
-            return text, 90
-    return choices[-1], 0
-
-
-def _stops(rules: Sequence[Downtime], window: tuple[float, float]) -> Floats:
-    """A row of start and end for each stop in the window."""
-    begin, end = window
-    stops = [np.empty((0, 2))]
-    for rule in rules:
-        first = np.array([[rule.start, end if rule.end is None else rule.end]], dtype=np.float64)
-        if not rule.every or rule.end is None:
-            stops.append(first)
-        elif (end - max(begin, rule.start)) / rule.every <= _MAX_STOPS:
-            repeats = np.arange(max((begin - rule.end) // rule.every, 0), (end - rule.start) // rule.every + 1)
-            stops.append(first + rule.every * repeats[:, None])
-    clipped = np.concatenate(stops).clip(begin, end)
-    return clipped[clipped[:, 0] < clipped[:, 1]]

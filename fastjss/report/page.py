@@ -6,7 +6,7 @@ from html import escape
 from typing import TYPE_CHECKING, TypeAlias
 
 from fastjss.model.schedule import Schedule
-from fastjss.report.canvas import canvas_gantt
+from fastjss.report.canvas import canvas_gantt, has_side
 from fastjss.report.html import Markup, html_text, read_asset
 from fastjss.report.tables import Table
 from fastjss.report.text import cell_text
@@ -18,6 +18,7 @@ if TYPE_CHECKING:
 # A page must work offline, so the browser is told to fetch nothing.
 _POLICY = "default-src 'none'; img-src data:; style-src 'unsafe-inline'; script-src 'unsafe-inline'"
 _GANTT_SCRIPTS = ["gantt-plan.js", "gantt-draw.js", "gantt.js"]
+_SIDE_SCRIPTS = ["gantt-side-plan.js", "gantt-side-draw.js", "gantt-side.js"]
 MAX_ROWS = 2000  # of a table: a browser lays out every row before it shows the page
 
 
@@ -27,7 +28,8 @@ Section: TypeAlias = "Table | Figure | Schedule | str"
 def page(title: str, sections: Iterable[Section]) -> str:
     """One HTML file that needs nothing else. A string is a paragraph, and a schedule an interactive Gantt chart."""
     parts = list(sections)
-    scripts = ["tables.js"] + _GANTT_SCRIPTS * any(isinstance(part, Schedule) for part in parts)
+    sides = [has_side(part.problem) for part in parts if isinstance(part, Schedule)]
+    scripts = ["tables.js", *_GANTT_SCRIPTS, *_SIDE_SCRIPTS * any(sides), "gantt-start.js"] if sides else ["tables.js"]
     return "\n".join(
         [
             '<!DOCTYPE html>\n<html lang="en">\n<head>\n<meta charset="utf-8">',
@@ -57,6 +59,11 @@ def section_html(section: Section) -> str:
 
 
 def _table(table: Table) -> str:
+    return f"<section><h2>{html_text(table.title)}</h2>{table_html(table)}</section>"
+
+
+def table_html(table: Table) -> str:
+    """A table and its note, without its title."""
     styles = [' class="number"' if numeric else "" for numeric in table.numeric()]
     heading = "".join(f'<th scope="col"{style}>{html_text(name)}</th>' for name, style in zip(table.columns, styles))
     rows = (
@@ -64,10 +71,7 @@ def _table(table: Table) -> str:
     )
     body = "\n".join(f"<tr>{row}</tr>" for row in rows)
     note = f'<p class="note">{html_text(table.note)}</p>' if table.note else ""
-    return (
-        f'<section><h2>{html_text(table.title)}</h2><div class="scroll">'
-        f"<table><thead><tr>{heading}</tr></thead><tbody>\n{body}\n</tbody></table></div>{note}</section>"
-    )
+    return f'<div class="scroll"><table><thead><tr>{heading}</tr></thead><tbody>\n{body}\n</tbody></table></div>{note}'
 
 
 def _figure(figure: "Figure") -> str:

@@ -10,8 +10,10 @@ from matplotlib.patches import Patch
 
 from fastjss.model.columns import Floats
 from fastjss.model.schedule import Schedule
+from fastjss.report.chart import GanttChart
 from fastjss.report.figures import new_figure
-from fastjss.report.gantt import GanttChart, draw_legend
+from fastjss.report.gantt import draw_legend
+from fastjss.report.side import drawing
 from fastjss.report.style import INK, LATE, MUTED, PALETTE
 from fastjss.report.text import shortened
 
@@ -31,7 +33,8 @@ def plans_side_by_side(
     problem = list(plans.values())[-1].problem
     rows = len(problem.machines)
     height = min(_HEIGHT_PER_ROW * rows, _MAX_HEIGHT)
-    figure = new_figure(width=_WIDTH, height=height + _TITLE_AND_LEGEND_HEIGHT, panels=len(plans))
+    below = drawing.resources_height(problem, height / rows)
+    figure = new_figure(width=_WIDTH, height=height + below + _TITLE_AND_LEGEND_HEIGHT, panels=len(plans))
     names = dict.fromkeys(name for plan in plans.values() for name in plan.problem.jobs.names)
     colour_of = {name: number for number, name in enumerate(names)}
     ends = [_machine_ends(plan) for plan in plans.values()]
@@ -43,6 +46,7 @@ def plans_side_by_side(
         chart.colour_numbers = np.array([colour_of[name] for name in plan.problem.jobs.names])
         chart.place_on(axes, _WIDTH / len(plans), height)
         chart.draw_operations()
+        drawing.draw_held(chart)
         chart.draw_setups_and_maintenance()
         chart.draw_downtime()
         if len(exposed := np.flatnonzero(extra)):
@@ -52,6 +56,7 @@ def plans_side_by_side(
             chart.legend.append(axes.axvline(now, color=LATE, linewidth=1.2, label="now", zorder=4))
         chart.draw_labels()
         chart.draw_axes()
+        drawing.draw_resources(chart, below)
         axes.set_title(title, loc="left", color=INK, fontsize=11)
         if problem.clock:
             axes.set_xlabel(f"{problem.clock.unit} from {problem.clock.start:%Y-%m-%d %H:%M}", color=MUTED)

@@ -8,16 +8,22 @@ import numpy as np
 
 from fastjss.formats.spec.objective import spell_objective
 from fastjss.model.checking.accounts import machine_accounts
+from fastjss.model.columns import Floats
 from fastjss.model.schedule import Schedule
 from fastjss.model.stops import open_time
 from fastjss.report import reading, summary, tables
 from fastjss.report.html import Markup, html_text
-from fastjss.report.page import MAX_ROWS, Section, page, section_html
+from fastjss.report.page import MAX_ROWS, Section, page, section_html, table_html
+from fastjss.report.side.blocking import blocks, held_times
+from fastjss.report.side.tables import resource_amounts, resource_table, work_lists, worker_table
+from fastjss.report.side.usage import Usage
 from fastjss.report.style import GRID, INK, MAINTENANCE, MUTED, PALETTE, SETUP
-from fastjss.report.text import Cell, cell_text
+from fastjss.report.text import Cell, cell_text, count
 from fastjss.search.result import Progress, Result
 
-_USES = {"work": PALETTE[0], "setup": SETUP, "maintenance": MAINTENANCE}
+_USES = {"work": PALETTE[0], "setup": SETUP, "maintenance": MAINTENANCE, "held": PALETTE[1]}
+_ALL_LISTED = "An .xlsx plan lists them all."
+_MAX_WORKERS, _MAX_WORKERS_ROWS = 200, 10_000  # in all work lists: a megabyte or two
 
 # The plot area of the convergence chart, in the units of its 610 x 256 view box.
 _LEFT, _RIGHT = 76, 580
@@ -45,9 +51,14 @@ def _sections(schedule: Schedule, result: Result | None) -> Iterator[Section]:
     yield schedule
     yield _side_by_side(*_costs(schedule), _late_jobs(schedule))
     yield _side_by_side(_utilisation(schedule), *([_convergence(result)] if result else []))
+    if problem.resources:
+        usage = Usage(schedule)
+        yield _side_by_side(_resource_utilisation(usage), resource_table(usage, MAX_ROWS))
+        if lists := work_lists(worker_table(usage)):
+            yield _work_lists(lists)
     jobs = tables.job_table(schedule, np.arange(min(len(problem.jobs), MAX_ROWS)))
     if len(jobs.rows) < len(problem.jobs):
-        jobs = replace(jobs, note=f"The first {MAX_ROWS:,} of {len(problem.jobs):,}. An .xlsx plan lists them all.")
+        jobs = replace(jobs, note=f"The first {MAX_ROWS:,} of {len(problem.jobs):,}. {_ALL_LISTED}")
     yield _side_by_side(tables.machine_table(schedule).head(MAX_ROWS), jobs)
     if problem.reading.facts:
         items = "".join(f"<li>{html_text(fact)}</li>" for fact in reading.reading_facts(problem))
@@ -86,20 +97,52 @@ def _utilisation(schedule: Schedule) -> Markup:
     accounts = machine_accounts(schedule)
     end = max([schedule.makespan, *(task.end for task in schedule.maintenance)])
     available = open_time(schedule.problem, np.arange(len(machines)), 0.0, end)
-    times = np.array([getattr(accounts, use)[: len(machines)] for use in _USES])
+    times = {"work": accounts.work, "setup": accounts.setup, "maintenance": accounts.maintenance}
+    note = "Shares of the time outside downtime, until the plan ends."
+    if blocks(schedule.problem):
+        times["held"] = held_times(schedule)
+        note += " The figure leaves out the time held."
+    return _shares("Utilisation", [machine.name for machine in machines], times, available, note)
+
+
+def _resource_utilisation(usage: Usage) -> Markup:
+    amounts, names = resource_amounts(usage), [resource.name for resource in usage.problem.resources[:MAX_ROWS]]
+    times = {use: amounts[use] for use in ("work", "setup")}
+    return _shares("Utilisation of resources", names, times, amounts["available"], "Shares of what is available.")
+
+
+def _shares(title: str, names: Sequence[str], times: Mapping[str, Floats], available: Floats, note: str) -> Markup:
+    """A bar for each name, with a part for each of its uses."""
+    spent, available = np.array([column[: len(names)] for column in times.values()]), available[: len(names)]
     rows = []
-    for machine, shares in zip(machines, (times / np.where(available, available, 1)).T):
-        parts = [(use, share) for use, share in zip(_USES, shares) if share]
+    for name, shares in zip(names, (spent / np.where(available, available, 1)).T):
+        parts = [(use, share) for use, share in zip(times, shares) if share > 0]
         bar = "".join(
             f'<i title="{use} {share:.1%}" style="width:{share:.2%};background:{_USES[use]}"></i>'
             for use, share in parts
         )
-        rows.append(f"<span>{html_text(machine.name)}</span><div>{bar}</div><span>{shares.sum():.0%}</span>")
-    keys = "".join(f'<b style="color:{_USES[use]}">■</b>{use}' for use, spent in zip(_USES, times) if spent.any())
+        busy = shares[[use != "held" for use in times]].sum()
+        figure = "" if np.isnan(busy) else f"{busy:.0%}"
+        rows.append(f"<span>{html_text(name)}</span><div>{bar}</div><span>{figure}</span>")
+    keys = "".join(f'<b style="color:{_USES[use]}">■</b>{use}' for use, each in zip(times, spent) if each.any())
     return Markup(
-        f'<section><h2>Utilisation</h2><div class="scroll shares">{"".join(rows)}</div><p class="note">'
-        f'<span class="legend">{keys}</span>Shares of the time outside downtime, until the plan ends.</p></section>'
+        f'<section><h2>{title}</h2><div class="scroll shares">{"".join(rows)}</div><p class="note">'
+        f'<span class="legend">{keys}</span>{note}</p></section>'
     )
+
+
+def _work_lists(lists: Sequence[tables.Table]) -> Markup:
+    """Each worker's list, folded away under the name."""
+    shown = lists[:_MAX_WORKERS]
+    limit = min(_MAX_WORKERS_ROWS // len(shown), MAX_ROWS)
+    parts = []
+    for each in shown:
+        rows = table_html(replace(each, note=_ALL_LISTED * (len(each.rows) > limit)).head(limit))
+        label = f"{html_text(each.title)}: {count(len(each.rows), 'task')}"
+        parts.append(f"<details><summary>{label}</summary>{rows}</details>")
+    if len(shown) < len(lists):
+        parts.append(f'<p class="note">The first {len(shown)} of {len(lists):,}. {_ALL_LISTED}</p>')
+    return Markup(f"<section><h2>Work lists</h2>{''.join(parts)}</section>")
 
 
 def _convergence(result: Result) -> Markup:

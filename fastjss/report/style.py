@@ -7,6 +7,9 @@ LATE = "#c81e1e"
 SETUP = "#9aa5b1"
 MAINTENANCE = "#323f4b"
 DOWNTIME = "#d3d8df"
+IN_USE = "#5b8fc7"
+FREE = "#eaf1f9"
+ABSENT = "#e3d5b8"
 
 # Lines and bars of ordinary plots.
 PALETTE = ["#2f6fb3", "#e8833a", "#3f9b5c", "#c94a53", "#8465b8", "#8c6a55", "#d270b0", "#2aa5b5", "#a9a62f", "#6b7785"]

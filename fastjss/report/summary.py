@@ -8,6 +8,7 @@ from fastjss.formats.bundled import known_bounds
 from fastjss.model.problem import Problem
 from fastjss.model.schedule import Schedule
 from fastjss.report.reading import size_text
+from fastjss.report.side.blocking import blocks, held_times
 from fastjss.report.tables import lateness, time_cells
 from fastjss.report.text import Cell, cell_text, count
 from fastjss.search.result import Result
@@ -39,7 +40,7 @@ def search_text(result: Result) -> str:
 
 
 def key_figures(plan: Result | Schedule) -> dict[str, Cell]:
-    """By label: the objective, its gaps to the bound and the best known value, the makespan and the late jobs."""
+    """By label: the objective, its gaps to the bound and the best known value, the makespan, late jobs, time held."""
     schedule, result = schedule_and_result(plan)
     problem = schedule.problem
     facts: dict[str, Cell] = {"Objective": schedule.objective}
@@ -55,6 +56,8 @@ def key_figures(plan: Result | Schedule) -> dict[str, Cell]:
         facts["Makespan"] = schedule.makespan
     if np.isfinite(problem.jobs.due).any():
         facts["Late jobs"] = f"{np.count_nonzero(lateness(schedule) > 0):,} of {len(problem.jobs):,}"
+    if blocks(problem):
+        facts["Time held"] = round(float(held_times(schedule).sum()), 6)
     return facts
 
 

@@ -14,6 +14,7 @@ from fastjss.model.columns import Floats, Ints
 from fastjss.model.errors import InputError
 from fastjss.model.problem import Problem
 from fastjss.model.schedule import Schedule
+from fastjss.report.side.blocking import blocks, held_times
 from fastjss.report.text import Cell
 
 
@@ -105,9 +106,10 @@ def machine_table(schedule: Schedule) -> Table:
     """How each machine spends the time from switching on to its last activity, and what that costs."""
     accounts = machine_accounts(schedule)
     columns: dict[str, Sequence[Cell]] = {"machine": [machine.name for machine in schedule.problem.machines]}
-    columns |= {
-        name: number_cells(getattr(accounts, name)) for name in ("work", "setup", "maintenance", "idle", "cost")
-    }
+    columns |= {name: number_cells(getattr(accounts, name)) for name in ("work", "setup", "maintenance", "idle")}
+    if blocks(schedule.problem):
+        columns["held"] = number_cells(held_times(schedule))
+    columns["cost"] = number_cells(accounts.cost)
     if accounts.preference.any():
         columns["preference"] = number_cells(accounts.preference)
     return Table.of_columns("Machines", columns)

@@ -1,4 +1,4 @@
-"""A plan as a spreadsheet: what each machine does, in order. `read_schedule` reads it back."""
+"""A plan as a spreadsheet: what each machine and worker does, in order. `read_schedule` reads it back."""
 
 from collections.abc import Sequence
 from itertools import pairwise
@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from fastjss.formats.sheets.writing import csv_bytes, xlsx_bytes
+from fastjss.formats.sheets.writing import MAX_SHEET_ROWS, csv_bytes, xlsx_bytes
 from fastjss.formats.spec.clock import clock_changes, shown_dates, to_dates
 from fastjss.formats.spec.objective import spell_objective
 from fastjss.model.checking.setup_rules import families_of
@@ -17,12 +17,15 @@ from fastjss.model.schedule import Schedule
 from fastjss.model.stops import open_time
 from fastjss.model.timetable import stated_choices
 from fastjss.report import reading, summary, tables
+from fastjss.report.side import tables as side
+from fastjss.report.side.blocking import blocks, leaving_times
+from fastjss.report.side.usage import Usage
 from fastjss.report.text import Cell
 from fastjss.search.result import Result
 
 _TIMES = ("start", "end", "setup_start", "setup_end")
-_MAX_MACHINE_SHEETS = 60  # nobody leafs through more tabs
-_MAX_COPIED_ROWS = 20_000  # the machines' sheets repeat every row, which doubles the time to write
+_MAX_SHEETS = 60  # for machines, and again for workers: nobody leafs through more tabs
+_MAX_COPIED_ROWS = 20_000  # these sheets repeat every row, which doubles the time to write
 
 Rows = list[Sequence[Cell]]
 
@@ -35,7 +38,16 @@ def work_list_bytes(plan: Result | Schedule, suffix: str) -> bytes:
         return csv_bytes(_with_heading(table), "\t" if suffix == ".tsv" else ",")
     sheets = {"Plan": _with_heading(table), "Summary": _summary(plan)}
     sheets |= {each.title: _with_heading(each) for each in (tables.job_table(schedule), tables.machine_table(schedule))}
-    return xlsx_bytes(sheets | _machine_sheets(table))
+    if not schedule.problem.resources:
+        return xlsx_bytes(sheets | _machine_sheets(table))
+    usage = Usage(schedule)
+    workers = side.worker_table(usage)
+    for each in side.resource_table(usage), side.profile_table(usage), workers:
+        if len(each.rows) >= MAX_SHEET_ROWS:
+            sheets["Summary"] += [(), ("Left out", f"The sheet {each.title} would have more rows than a sheet holds.")]
+        elif each.rows:
+            sheets[each.title] = _with_heading(each)
+    return xlsx_bytes(sheets | _machine_sheets(table) | _worker_sheets(workers))
 
 
 def plan_table(schedule: Schedule) -> tables.Table:
@@ -59,6 +71,9 @@ def plan_table(schedule: Schedule) -> tables.Table:
         "kind": columns["kind"],
         "duration": tables.number_cells(open_time(problem, machine, columns["start"], columns["end"])),
     }
+    if "leaves" in columns:
+        cells["leaves"] = tables.time_cells(problem, columns["leaves"])
+    cells |= {name: columns[name] for name in ("needs", "setup_needs", "after") if name in columns}
     if problem.clock and not dated:
         cells |= {f"{name}_date": tables.time_cells(problem, columns[name]) for name in ("start", "end")}
     labels = _labels(schedule, before=len(parts[0]["start"]), order=order)
@@ -87,7 +102,8 @@ def _labels(schedule: Schedule, before: int, order: Ints) -> dict[str, np.ndarra
 
 def _column(part: dict[str, np.ndarray], name: str) -> np.ndarray:
     """A column of one kind of row, or empty cells if that kind lacks it."""
-    return part[name] if name in part else np.full(len(part["start"]), np.nan if name in (*_TIMES, "due") else None)
+    blank = np.nan if name in (*_TIMES, "due", "leaves") else None
+    return part[name] if name in part else np.full(len(part["start"]), blank)
 
 
 def _operations(schedule: Schedule) -> dict[str, np.ndarray]:
@@ -107,7 +123,9 @@ def _operations(schedule: Schedule) -> dict[str, np.ndarray]:
         columns["family"] = families_of(problem)
     if np.isfinite(problem.jobs.due).any():
         columns["due"] = problem.jobs.due[problem.job_of]
-    return columns
+    if blocks(problem):
+        columns["leaves"] = leaving_times(schedule)
+    return columns | side.side_columns(schedule)
 
 
 def _maintenance(schedule: Schedule) -> dict[str, np.ndarray]:
@@ -165,8 +183,15 @@ def _machine_sheets(table: tables.Table) -> dict[str, Rows]:
     for row in table.rows if len(table.rows) <= _MAX_COPIED_ROWS else ():
         lists.setdefault(row[2], []).append(row)
     sheets: dict[str, Rows] = {}
-    for machine, rows in lists.items() if len(lists) <= _MAX_MACHINE_SHEETS else ():
+    for machine, rows in lists.items() if len(lists) <= _MAX_SHEETS else ():
         kept = [column for column in zip(table.columns, *rows) if any(cell is not None for cell in column[1:])]
         # The space keeps a machine called Plan from replacing that sheet; titles are made distinct on writing.
         sheets[f"{machine} "] = list(zip(*(column for column in kept if column[0] != "machine")))
     return sheets
+
+
+def _worker_sheets(workers: tables.Table) -> dict[str, Rows]:
+    """A sheet to print for each worker."""
+    lists = side.work_lists(workers) if len(workers.rows) <= _MAX_COPIED_ROWS else []
+    # The apostrophe, which is dropped on writing, keeps a worker from replacing any other sheet.
+    return {f"{each.title}'": _with_heading(each) for each in lists} if len(lists) <= _MAX_SHEETS else {}

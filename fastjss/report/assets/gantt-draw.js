@@ -45,7 +45,7 @@ class Frame {
     for (const [time] of ticks) this.fill(this.colours.grid, [Math.round(this.x(time)), AXIS, 1, this.height]);
     this.labelled = [];
     for (let row = this.firstRow; row < this.endRow; row++) this.operations(row);
-    if (view.byMachine) this.maintenanceAndDowntime();
+    if (view.machineRows) this.maintenanceAndDowntime();
     this.dueDates();
     this.outlines();
     for (const [operation, box] of this.labelled) this.label(operation, box);
@@ -85,13 +85,14 @@ class Frame {
   maintenanceAndDowntime() {
     const { plan, context, colours } = this;
     const stops = (rules) => plan.stops(rules, this.from, this.to, 3 / this.scale);
-    const rows = this.view.names.length;
-    for (let row = this.firstRow; row < this.endRow; row++) {
+    const rows = this.view.machineRows;
+    const endRow = Math.min(this.endRow, rows);
+    for (let row = this.firstRow; row < endRow; row++) {
       for (const task of plan.tasks[row]) this.fill(colours.maintenance, this.box(task.start, task.end, row));
     }
     context.beginPath();
     for (const stop of stops(plan.downtime)) context.rect(...this.box(stop.start, stop.end, (rows - 1) / 2, rows));
-    for (let row = this.firstRow; row < this.endRow; row++) {
+    for (let row = this.firstRow; row < endRow; row++) {
       for (const stop of stops(plan.ownDowntime[row])) context.rect(...this.box(stop.start, stop.end, row, 1));
     }
     context.fillStyle = colours.downtime + "cc";

@@ -31,7 +31,7 @@ class Plan {
       const sequences = names.map(() => []);
       row.forEach((number, i) => this.end[i] > this.start[i] && sequences[number].push(i));
       for (const sequence of sequences) sequence.sort((a, b) => this.start[a] - this.start[b]);
-      this.views[by] = { byMachine, names, row, colourIndex, sequences };
+      this.views[by] = { byMachine, names, row, colourIndex, sequences, machineRows: byMachine ? names.length : 0 };
     }
     return this.views[by];
   }
@@ -93,6 +93,10 @@ class Plan {
     const date = this.clock && this.date(time);
     if (!date || isNaN(date)) return numberText(time);
     return `${WEEKDAYS[date.getUTCDay()]} ${date.toISOString().replace("T", " ").replace(/(:00)?\.000Z/, "")}`;
+  }
+
+  spanText(start, end) {
+    return `${this.timeText(start)} → ${end < Infinity ? this.timeText(end) : "for good"}`;
   }
 
   // About `count` round times between two, each with its caption.

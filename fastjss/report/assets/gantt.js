@@ -4,10 +4,10 @@
 const MAX_HEIGHT = 640;
 
 class Chart {
-  constructor(section) {
+  constructor(section, plan) {
     const find = (selector) => section.querySelector(selector);
     this.control = (name) => find(`[name=${name}]`);
-    this.plan = new Plan(JSON.parse(find("script").textContent));
+    this.plan = plan;
     [this.canvas, this.viewport, this.tip] = ["canvas", ".viewport", ".tip"].map(find);
     [this.legend, this.status] = [".legend", ".status"].map(find);
     [this.from, this.to, this.job] = [0, this.plan.horizon, -1];
@@ -17,21 +17,25 @@ class Chart {
     new ResizeObserver(() => this.viewport.clientWidth !== this.width && this.arrange()).observe(this.viewport);
   }
 
-  fillLegend() {
+  // Sign, colour, words, and whether the entry applies.
+  legendEntries() {
     const { plan } = this;
     const { colours } = plan;
-    const { byMachine } = this.view;
+    const { byMachine, machineRows } = this.view;
     const owners = byMachine ? plan.jobs : plan.machines;
-    const entries = [
+    return [
       ...(owners.length <= colours.bars.length ? owners : []).map((name, i) => ["■", colours.bars[i], name, true]),
       ["▬", colours.setup, "setup", byMachine && plan.setupStart],
-      ["■", colours.maintenance, "maintenance", byMachine && plan.tasks.some((tasks) => tasks.length)],
-      ["■", colours.downtime, "downtime", byMachine && [plan.downtime, ...plan.ownDowntime].flat().length],
+      ["■", colours.maintenance, "maintenance", machineRows && plan.tasks.some((tasks) => tasks.length)],
+      ["■", colours.downtime, "downtime", machineRows && [plan.downtime, ...plan.ownDowntime].flat().length],
       ["▼", colours.ink, "due date", plan.due.some((due) => due >= 0)],
       ["━", colours.late, "past due", plan.due.some((due, job) => plan.completion(job) > due)],
     ];
+  }
+
+  fillLegend() {
     this.legend.replaceChildren();
-    for (const [sign, colour, words] of entries.filter((entry) => entry[3])) {
+    for (const [sign, colour, words] of this.legendEntries().filter((entry) => entry[3])) {
       const mark = Object.assign(document.createElement("b"), { textContent: sign });
       mark.style.color = colour;
       this.legend.append(mark, words, " ");
@@ -59,9 +63,13 @@ class Chart {
     this.paint();
   }
 
+  frame() {
+    return new Frame(this);
+  }
+
   paint() {
     this.pending = false;
-    new Frame(this).paint();
+    this.frame().paint();
   }
 
   repaint() {
@@ -122,11 +130,11 @@ class Chart {
     if (event.offsetX < this.margin) return { lines: [view.names[row]], job: view.byMachine ? -1 : row };
     const [time, sequence] = [this.timeAt(event), view.sequences[row]];
     const i = sequence[plan.seek(sequence, time)];
-    const span = (start, end) => `${plan.timeText(start)} → ${end < Infinity ? plan.timeText(end) : "for good"}`;
-    if (plan.start[i] <= time + 2 * this.pixel()) return { lines: this.details(i, span), job: plan.job[i] };
+    const span = (start, end) => plan.spanText(start, end);
+    if (plan.start[i] <= time + 2 * this.pixel()) return { lines: this.details(i), job: plan.job[i] };
     if (!view.byMachine) return {};
     if (plan.setupStart?.[i] <= time && time < plan.setupEnd[i]) {
-      return { lines: [`Setup for ${plan.label(i)}`, span(plan.setupStart[i], plan.setupEnd[i])], job: plan.job[i] };
+      return { lines: this.setupDetails(i), job: plan.job[i] };
     }
     const task = plan.tasks[row].find(({ start, end }) => start <= time && time < end);
     if (task) return { lines: [`Maintenance ${task.index} of ${view.names[row]}`, span(task.start, task.end)] };
@@ -134,14 +142,25 @@ class Chart {
     return stop ? { lines: [stop.resumable ? "Downtime (work may pause)" : "Downtime", span(stop.start, stop.end)] } : {};
   }
 
-  details(i, span) {
+  setupDetails(i) {
+    const { plan } = this;
+    return [`Setup for ${plan.label(i)}`, plan.spanText(plan.setupStart[i], plan.setupEnd[i])];
+  }
+
+  // What an operation waits for, as lines of its details.
+  conditions(i) {
+    const { plan } = this;
+    return [plan.predecessor[i] >= 0 && `waits for ${plan.label(plan.predecessor[i])}`];
+  }
+
+  details(i) {
     const { plan } = this;
     const [job, length] = [plan.job[i], numberText(plan.end[i] - plan.start[i])];
     return [
       `${plan.label(i)} ${plan.operations[i] ?? ""}`.trim(),
-      `on ${plan.machines[plan.machine[i]]}, ${span(plan.start[i], plan.end[i])} (${length})`,
-      plan.setupEnd?.[i] > plan.setupStart?.[i] && `setup ${span(plan.setupStart[i], plan.setupEnd[i])}`,
-      plan.predecessor[i] >= 0 && `waits for ${plan.label(plan.predecessor[i])}`,
+      `on ${plan.machines[plan.machine[i]]}, ${plan.spanText(plan.start[i], plan.end[i])} (${length})`,
+      plan.setupEnd?.[i] > plan.setupStart?.[i] && `setup ${plan.spanText(plan.setupStart[i], plan.setupEnd[i])}`,
+      ...this.conditions(i),
       `job ${this.jobFacts(job).join(", ")}`,
     ].filter(Boolean);
   }
@@ -224,5 +243,3 @@ class Chart {
     });
   }
 }
-
-for (const section of document.querySelectorAll(".gantt")) section.chart = new Chart(section);
