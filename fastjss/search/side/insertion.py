@@ -27,7 +27,7 @@ _REPEATABLE_EPISODES = 4  # side by side under an evaluation budget, whatever th
 
 _LONGEST_ANNEALING = 0.3  # seconds in one episode, so that improvements are offered and shared soon
 _MOST_MEMBERS = 200
-_COLDEST, _HOTTEST = 0.1, 1.0  # an episode's first temperature, in the price of delay by a mean operation
+_COLDEST, _HOTTEST = 0.15, 1.5  # an episode's first temperature, in the price of delay by a mean operation
 _COOLING = 0.3  # its last temperature over its first
 _JOBS_DELAYED = 2  # by a typical move, to turn prices by job into a temperature
 
@@ -39,7 +39,7 @@ _DUE_WEIGHTS = (0.003, 1.0)  # an overloaded shop does best with almost none
 _NOISE_JOBS = 10  # with so many jobs the noise reaches a job's length; more jobs vary enough with less
 _PRICE_WEIGHTS = (0.0, 1.0)  # in lengths of a job, for each factor of e in the price of its delay
 
-_SWEEP_HEAT = 0.5  # annealing after a beam search is cooler, so as not to undo its work
+_SWEEP_HEAT = 0.3  # annealing after a beam search is cooler, so as not to undo its work
 _FIRST_EFFORT = 1 / 16  # of the first beam search, for a good plan soon; it doubles with each episode
 _LEAST_KEPT, _MOST_KEPT = 0.1, 0.7
 _WORK_PRICES, _BOUND_WEIGHTS = (1.2, 2.0), (0.15, 0.5)  # all about as good, so drawing them gives variety for free
@@ -54,7 +54,7 @@ class Pace(NamedTuple):
     sweep_effort: float  # a beam search's time over that of the annealing after it
 
 
-_PLAIN_PACE, _BLOCKING_PACE = Pace(50, 8, 0, 0), Pace(50, 8, 0.5, 2)
+_PLAIN_PACE, _BLOCKING_PACE = Pace(80, 5, 0, 0), Pace(50, 8, 0.5, 2)
 _RIGID_PACE = Pace(4, 4, 1, 5)  # good schedules of rigid jobs lie far apart, so many short episodes do best
 
 

@@ -14,7 +14,8 @@ from fastjss.search.side.insertion_shop import InsertionShop, Timetable, linked_
 _SLICE_VISITS = 500_000  # between two looks at the clock: about 20 ms
 _CHANGES_PER_OPERATION = 32  # room in the trail; an insertion that needs more is given up
 _CHOICE = 3_000  # jobs that a timetable picks the next from; more is better, but takes quadratic time
-_MOST_REMOVED = 4  # jobs in one move; 2 was clearly worse, and 6 no better
+_MOST_REMOVED = 4  # jobs in one move; 2 was clearly worse
+_FEW_JOBS, _MOST_REMOVED_OF_FEW = 15, 6  # a small shop's best schedule is often far from its other good ones
 _PLACEMENTS = 10  # for each operation of an inserted job; most insertions are proved best with fewer
 _BAN_SHARE = _NEAR_SHARE = 0.5  # a mix did better than either alone
 
@@ -37,13 +38,14 @@ class Annealer:
             limits=np.zeros(len(shop.jobs), np.int64),
             stream=new_stream(generator),
         )
+        most_removed = _MOST_REMOVED_OF_FEW if len(shop.jobs) <= _FEW_JOBS else _MOST_REMOVED
         self.chain = Chain(
             state=np.zeros(1, STATE),
             nodes=self.net.nodes.copy(),
             order=self.net.order.copy(),
             best_start=np.zeros(size, np.int64),
             best_option=np.zeros(size, Index),
-            removed=np.zeros(min(_MOST_REMOVED, len(shop.jobs)), np.int64),
+            removed=np.zeros(min(most_removed, len(shop.jobs)), np.int64),
         )
         self.state = self.chain.state[0]
         self.state.placements = _PLACEMENTS
