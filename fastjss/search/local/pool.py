@@ -35,6 +35,7 @@ class Member(NamedTuple):
     work: int  # of two equal scores, the one with less work has more room to improve
     position: Array  # by operation, in the overall order
     rank: Array  # by operation, in its machine's order
+    machine: Array  # by operation; options that share one differ too little to count
 
 
 class Pool:
@@ -117,11 +118,12 @@ def evolve(run: Run, seeds: list[Plan], size: int, search: LocalSearch, evaluati
 def _member(arrays: Arrays, plan: Plan, score: Score) -> Member:
     places = np.arange(arrays.size)
     position, rank = np.zeros((2, arrays.size), np.int32)
-    machine = arrays.shop.options["machine"][plan.option[plan.order]]
+    machines = arrays.shop.options["machine"][plan.option]
+    machine = machines[plan.order]
     by_machine = np.argsort(machine, kind="stable")
     position[plan.order] = places
     rank[plan.order[by_machine]] = places - np.searchsorted(machine[by_machine], machine[by_machine])
-    return Member(plan, score, int(plan.duration.sum()), position, rank)
+    return Member(plan, score, int(plan.duration.sum()), position, rank, machines)
 
 
 def _recombine(arrays: Arrays, a: Member, b: Member, generator: np.random.Generator) -> Plan:
@@ -151,4 +153,4 @@ def _recombine(arrays: Arrays, a: Member, b: Member, generator: np.random.Genera
 
 def _distance(a: Member, b: Member) -> int:
     """By how many places the operations' turns on their machines differ, in all."""
-    return int(np.where(a.plan.option == b.plan.option, np.abs(a.rank - b.rank), _OTHER_MACHINE_DISTANCE).sum())
+    return int(np.where(a.machine == b.machine, np.abs(a.rank - b.rank), _OTHER_MACHINE_DISTANCE).sum())
