@@ -175,7 +175,7 @@ class GanttChart:
         bar_width = (right - left) * self.plot_width / (end - begin)
         style: dict[str, Any] = {"ha": "center", "va": "center", "size": FONT_SIZE, "color": INK, "in_layout": False}
         labelled = np.flatnonzero(bar_width >= (_LETTER_WIDTH if len(bar_width) > _FEW_BARS else 0))
-        for place in labelled[np.argsort(-bar_width[labelled], kind="stable")[:_MAX_LABELS]]:
+        for place in labelled[np.argsort(-bar_width[labelled], kind="stable")[: _MAX_LABELS - len(self.axes.texts)]]:
             operation = int(operations[place])
             text, angle = _fitting_label(self._label_choices(operation, with_job), bar_width[place], bar_height)
             middle = (left[place] + right[place]) / 2

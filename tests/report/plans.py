@@ -1,11 +1,14 @@
 """Plans written by hand, so that output is tested apart from any search."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from fastjss import Problem, Progress, Result, Schedule
 from fastjss.formats.json.problem_json import problem_from_dict
-from fastjss.model.columns import Jobs, Operations, Options
+from fastjss.model.columns import Jobs, Links, Needs, Operations, Options
 from fastjss.model.machine import Machine
+from fastjss.model.resource import Resource
 from fastjss.model.schedule import Service
 
 AWKWARD = ("=1+1", "</script><script>window.hacked=1</script>", "[red]", "$x$", r"$\nonsense{$ & <b>")
@@ -54,6 +57,79 @@ def workshop(names=("A", "B", "C", "Saw", "Mill"), **more):
         maintenance=(Service(1, 0, 6, 8),),
         switch_on=[0, 2],
     )
+
+
+def joinery_data(names=("Leg", "Top", "Table", "Crew", "Ann")):
+    """A crew of two, a worker, a blocking saw, transport, a wait and a link."""
+    leg, top, table, crew, ann = names
+    return {
+        "machines": [
+            {"name": "Saw", "blocking": True},
+            {"name": "Oven", "setups": {leg: {top: 1}}},
+            {"name": "Bench", "downtime": [{"start": 16, "end": 18, "resumable": True}]},
+        ],
+        "resources": [
+            {"name": crew, "capacity": 2, "downtime": [{"start": 8, "end": 10, "every": 24, "units": 1}]},
+            {"name": ann, "downtime": [{"start": 0, "end": 4}]},
+        ],
+        "transport": {"Saw": {"Oven": 1}},
+        "jobs": [
+            {
+                "name": leg,
+                "operations": [
+                    {"machine": "Saw", "duration": 2, "needs": {crew: 1}},
+                    {"machine": "Oven", "duration": 3, "needs": {ann: 1}},
+                ],
+            },
+            {
+                "name": top,
+                "operations": [
+                    {"machine": "Saw", "duration": 2, "needs": {crew: 2}},
+                    {"machine": "Oven", "duration": 4, "needs": {crew: 1}, "setup_needs": {ann: 1}},
+                ],
+            },
+            {
+                "name": table,
+                "operations": [
+                    {
+                        "machine": "Bench",
+                        "duration": 4,
+                        "needs": {crew: 2, ann: 1},
+                        "after": [{"job": leg}, {"job": top, "min_wait": 2}],
+                    }
+                ],
+            },
+        ],
+    }
+
+
+def joinery(names=("Leg", "Top", "Table", "Crew", "Ann"), **more):
+    """Leg holds the saw from 2 to 3 and Top from 5 to 7. Ann comes at 4. The table pauses from 16 to 18."""
+    return Schedule(
+        problem_from_dict(joinery_data(names) | more),
+        machine=[0, 1, 0, 1, 2],
+        start=[0, 4, 3, 8, 14],
+        end=[2, 7, 5, 12, 20],
+        setup_start=[NAN, NAN, NAN, 7, NAN],
+        setup_end=[NAN, NAN, NAN, 8, NAN],
+    )
+
+
+def crewed(jobs, machines, workers):
+    """`rotation` with a crew for all machines, a worker for each of the first few, and each job after another."""
+    plain = rotation(jobs, machines)
+    manned = np.flatnonzero(plain.machine < workers)
+    option = np.append(np.arange(len(plain.machine)), manned)
+    resource = np.append(np.zeros_like(plain.machine), plain.machine[manned] + 1)
+    order = np.argsort(option, kind="stable")
+    first = np.arange(machines, jobs) * machines
+    problem = replace(
+        plain.problem,
+        options=replace(plain.problem.options, needs=Needs(option[order], resource[order], np.ones_like(order))),
+        resources=(Resource("Crew", machines), *(Resource(f"W{number}") for number in range(workers))),
+        links=Links(first, first - machines * machines + machines - 1),
+    )
+    return replace(plain, problem=problem)
 
 
 def dated(unit="hours", **more):

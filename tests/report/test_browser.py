@@ -1,15 +1,17 @@
 """The report in a real browser, driven by real pointer events."""
 
+from dataclasses import replace
+
 import pytest
 
 import fastjss
 from fastjss.report.page import page
-from fastjss.report.style import DOWNTIME, JOB_COLOURS, LATE, MAINTENANCE, SETUP
-from tests.report.plans import AWKWARD, dated, found, rotation, workshop
+from fastjss.report.style import ABSENT, DOWNTIME, FREE, IN_USE, JOB_COLOURS, LATE, MAINTENANCE, SETUP
+from tests.report.plans import AWKWARD, crewed, dated, found, joinery, rotation, workshop
 
 ActionChains = pytest.importorskip("selenium.webdriver", reason="needs selenium, from the dev extra").ActionChains
 
-CHART = "const chart = document.querySelector('.gantt').chart; chart.paint(); const frame = new Frame(chart);"
+CHART = "const chart = document.querySelector('.gantt').chart; chart.paint(); const frame = chart.frame();"
 
 
 class Report:
@@ -177,7 +179,90 @@ def test_a_hundred_thousand_operations(show):
 
 def test_two_charts_on_one_page(browser, tmp_path):
     """Each schedule of a page gets its own chart."""
-    (tmp_path / "two.html").write_text(page("Two", [workshop(), rotation(4, 3)]), "utf-8")
+    (tmp_path / "two.html").write_text(page("Two", [workshop(), rotation(4, 3), joinery()]), "utf-8")
     browser.get((tmp_path / "two.html").as_uri())
     rows = "return Array.from(document.querySelectorAll('.gantt'), (section) => section.chart.view.names)"
-    assert browser.execute_script(rows) == [["Saw", "Mill"], ["M0", "M1", "M2"]]
+    assert browser.execute_script(rows) == [
+        ["Saw", "Mill"],
+        ["M0", "M1", "M2"],
+        ["Saw", "Oven", "Bench", "Crew (2)", "Ann"],
+    ]
+
+
+def test_resources_have_rows(show):
+    """A crew's row fills from below and its absences from above. A worker's row holds bars."""
+    report = show(joinery())
+    assert [report.colour(1, 3.2), report.colour(1, 2.8), report.colour(4, 2.8)] == [IN_USE, FREE, IN_USE]
+    assert [report.colour(9, 3.2), report.colour(9, 2.8), report.colour(17, 3.2)] == [IN_USE, ABSENT, FREE]
+    assert [report.colour(time, 4) for time in (2, 4.2, 7.5, 10)] == [ABSENT, JOB_COLOURS[0], SETUP, FREE]
+    assert report.hover(9, 3).split("\n")[1:] == ["1 in use, 1 of 2 present", "by Top[1]", "1 absent 8 → 10"]
+    assert report.hover(2, 4) == "Ann\nabsent 0 → 4"
+    assert report.hover(7.5, 4) == "Setup for Top[1]\n7 → 8\nneeds Ann\nwaits for Leg[1]"
+    report.find("option[value=resource]").click()
+    assert report.ask("chart.view.names") == ["Crew (2)", "Ann"]
+    report.at(5, 1).click().perform()
+    assert report.find(".status").text == "Leg: ends 7. Comes before: Table[0]"
+
+
+def test_details_name_needs_waits_and_the_time_held(show):
+    """The time held shows by job too."""
+    report = show(joinery())
+    assert report.hover(5, 1).split("\n")[2:-1] == [
+        "needs Ann",
+        "before Table[0]",
+        "transport 1",
+        "waits for Leg[0], then for Ann to return",
+    ]
+    assert "needs 2 x Crew\nholds the machine until 7\nwaits for Leg[0] to leave the machine" in report.hover(4, 0)
+    assert "needs 2 x Crew + Ann\nafter Leg[1], Top[1] (min_wait 2)\nwaits for Top[1]" in report.hover(15, 2)
+    assert report.hover(6, 0) == "Saw is held by Top[0]\n5 → 7"
+    assert report.colour(6, 0) not in ("#ffffff", JOB_COLOURS[1])
+    report.by_job()
+    assert report.hover(6, 1) == "Saw is held by Top[0]\n5 → 7"
+
+
+def test_a_highlighted_job_shows_its_links(show):
+    """An arrow crosses the gap, and the linked operations do not fade."""
+    report = show(joinery())
+    assert report.colour(13, 1.5) == "#ffffff"
+    report.at(15, 2).click().perform()
+    assert report.find(".status").text == "Table: ends 20. Comes after: Leg[1], Top[1]"
+    assert report.colour(13, 1.5) != "#ffffff"
+    assert (report.colour(4.2, 1), report.colour(0.2, 0) == JOB_COLOURS[0]) == (JOB_COLOURS[0], False)
+
+
+def test_critical_path_says_what_it_waits_for(show):
+    """It runs through a link, a setup and an absence."""
+    report = show(joinery())
+    report.find("[name=critical]").click()
+    path = report.ask("Array.from(chart.chain, (node) => chart.plan.nodeLabel(node)).reverse()")
+    assert path == ["Leg[0]", "Leg[1]", "the setup for Top[1]", "Top[1]", "Table[0]"]
+    assert report.find(".status").text.endswith("4 of 5 operations. Waits on the path: 1 for a link, 1 for Ann")
+
+
+def test_a_shortage_is_framed(show):
+    """The table starts while the crew is still at the oven."""
+    report = show(replace(joinery(), start=[0, 4, 3, 8, 11], end=[2, 7, 5, 12, 15]))
+    assert "over capacity" in report.find(".legend").text
+    assert report.colour(11, 3) == LATE
+
+
+def test_resources_names_stay_text(show):
+    """So do their work lists, which open on a click."""
+    report = show(joinery((AWKWARD[0], AWKWARD[2], AWKWARD[3], AWKWARD[4], AWKWARD[1])))
+    assert f"needs 2 x {AWKWARD[4]} + {AWKWARD[1]}" in report.hover(15, 2)
+    report.find("summary").click()
+    assert report.section("Work lists").text.startswith(f"Work lists\n{AWKWARD[1]}: 3 tasks\njob index")
+    assert f"{AWKWARD[0]} 1 Oven 4 7 operation" in report.section("Work lists").text
+    assert report.ask("window.hacked") is None
+
+
+def test_a_factory_with_dozens_of_resources(show):
+    """The work lists are cut, and the last worker's last task can be inspected."""
+    schedule = crewed(500, 40, 40)
+    report = show(schedule)
+    assert report.ask("document.querySelectorAll('details tbody tr').length") == 10_000
+    last = schedule.start[schedule.machine == 39].max()
+    report.find("option[value=resource]").click()
+    report.ask(f"(chart.show({last} - 500, 1000), chart.viewport.scrollTop = 1000)")
+    assert "needs Crew + W39" in report.hover(last + 20, 40)

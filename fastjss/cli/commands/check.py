@@ -39,7 +39,7 @@ def command(
     Exit status 1 means a broken rule, or a claimed objective that is wrong. A JSON schedule that was solved with
     --objective or --tightness is measured in the same way. --out writes the plan anew, if it keeps every rule.
 
-    Without SCHEDULE, say how PROBLEM is read, and list the load of each machine.
+    Without SCHEDULE, say how PROBLEM is read, and list the load of each machine and resource.
     """
     if schedule_file is None:
         return _describe(problem_file, objective, tightness, reader, output)
@@ -76,6 +76,7 @@ def _describe(
     """Print how a problem is read. Here that is the result, so it goes to standard output."""
     from fastjss.formats.spec.objective import restated
     from fastjss.report.reading import load_table, reading_facts, reading_warnings
+    from fastjss.report.side.tables import resource_load_table
 
     if output.paths:
         raise click.UsageError("--out needs a SCHEDULE.")
@@ -84,6 +85,8 @@ def _describe(
         return reader.explain(file, problem)
     print_result("\n".join(reading_lines(file, reading_facts(problem), reading_warnings(problem))))
     print_table(load_table(problem))
+    if problem.resources:
+        print_table(resource_load_table(problem))
 
 
 def _note_overrides(file: str, problem: "Problem", solved: "Schedule") -> None:

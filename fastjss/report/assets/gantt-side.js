@@ -24,7 +24,7 @@ class SideChart extends Chart {
     const resources = view.resources ?? [];
     const hasWork = view.machineRows || !view.byMachine;
     return [
-      ...super.legendEntries(),
+      ...super.legendEntries().filter((entry) => hasWork || entry[2] !== "past due" || entry[1] !== colours.late),
       ["▨", colours.setup, "held", hasWork && plan.leaves],
       ["■", colours.inUse, "in use", resources.some(({ capacity }) => capacity > 1)],
       ["■", colours.free, "free", resources.length],

@@ -56,15 +56,17 @@ def causes_of_waiting(usage: Usage) -> Causes:
     line, count = usage.line, len(usage.problem.operations)
     start = np.concatenate([line.start, line.ticks(usage.schedule.setup_start)])
     arcs = _joined([*_job_arcs(line), *_machine_arcs(line), *_resource_arcs(usage, start)])
-    floor = _floors(line)
-    ready = floor.copy()
-    np.maximum.at(ready, arcs.target, arcs.time)
-    absence = np.where(ready < start, _returning_resources(usage, start), -1)
-    is_forced = (ready >= start) | (absence >= 0) | _follows_downtime(line)
+    floor, returning = _floors(line), _returning_resources(usage, start)
+    reopens = (returning >= 0) | _follows_downtime(line)
+    # A setup that waited of its own accord was timed for its operation, and did not hold it up. An idle setup has to
+    # wait for one tick.
+    idles = np.append(np.zeros(count, bool), ~np.isnan(usage.problem.options.idle_setup[line.option]))
+    is_prompt = (_ready(floor, arcs) + idles >= start) | reopens
+    arcs = arcs.where((arcs.cause != Cause.SETUP) | is_prompt[arcs.source])
+    ready = _ready(floor, arcs)
+    is_forced = (ready + idles >= start) | reopens
     is_free = np.append(np.isnan(usage.problem.operations.fixed_start), np.ones(count, bool))
-    binds = (arcs.time >= np.minimum(ready, start)[arcs.target]) & is_forced[arcs.target]
-    # A setup that waited of its own accord was timed for its operation, and did not hold it up.
-    arcs = arcs.where(binds & ((arcs.cause != Cause.SETUP) | is_forced[arcs.source]))
+    arcs = arcs.where((arcs.time >= np.minimum(ready, start)[arcs.target]) & is_forced[arcs.target])
     is_root = is_forced & (floor == ready)
     if given(usage.problem.operations.max_wait):
         pulls = _max_wait_arcs(line)
@@ -72,12 +74,18 @@ def causes_of_waiting(usage: Usage) -> Causes:
     arcs = arcs.where(is_free[arcs.target])
     arcs = arcs.where(np.lexsort((arcs.cause, start[arcs.target])))
     if np.isin(arcs.cause, (Cause.BLOCKING, Cause.MAX_WAIT)).any():
-        arcs = arcs.where(_forest(arcs, np.lexsort((start, ~is_root))))
+        arcs = arcs.where(_forest(arcs, np.lexsort((start, ~reopens, ~is_root))))
     else:
         arcs = arcs.where(np.unique(arcs.target, return_index=True)[1])
     columns = np.full((3, 2 * count), -1)
     columns[:, arcs.target] = arcs.source, arcs.cause, arcs.resource
-    return Causes._make((*columns, absence))
+    return Causes._make((*columns, np.where(ready < start, returning, -1)))
+
+
+def _ready(floor: Ints, arcs: _Arcs) -> Ints:
+    ready = floor.copy()
+    np.maximum.at(ready, arcs.target, arcs.time)
+    return ready
 
 
 def _arcs(source: ArrayLike, target: Ints, time: ArrayLike, cause: ArrayLike, resource: int = -1) -> _Arcs:

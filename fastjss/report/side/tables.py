@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 
+from fastjss.model.calendar import tick
 from fastjss.model.checking.timeline import SETUP
 from fastjss.model.columns import Floats, Ints, Needs
 from fastjss.model.problem import Problem
@@ -48,6 +49,28 @@ def resource_table(usage: Usage, limit: int | None = None) -> Table:
         return table
     rows = [table.rows[number] for number in np.argsort(-share, kind="stable")[:limit].tolist()]
     return replace(table, rows=rows, note=f"The busiest {limit:,} of {len(resources):,}. {_AMOUNTS}")
+
+
+def resource_load_table(problem: Problem) -> Table:
+    """Before any plan, the work of each resource. An operation with a choice is shared evenly among its options."""
+    needs, count = problem.options.needs, len(problem.resources)
+    share = 1 / np.diff(problem.operations.first)[problem.operation_of[needs.option]]
+    load = np.bincount(needs.resource, problem.options.duration[needs.option] * needs.units * share, count).astype(
+        float
+    )
+    columns: dict[str, Sequence[Cell]] = {
+        "resource": [resource.name for resource in problem.resources],
+        "capacity": [resource.capacity for resource in problem.resources],
+        "load": number_cells(load.round(2) if (share < 1).any() else load),
+    }
+    note = "Loads are units times time, without changeovers."
+    if (last_due := np.fmax.reduce(problem.jobs.due, initial=0)) > 0:
+        scale = 10**problem.decimals
+        available, _ = supply(problem, scale, tick(last_due, scale))
+        columns["available"] = number_cells(available)
+        columns["used"] = [f"{work / time:.0%}" if time > 0 else None for work, time in zip(load, available)]
+        note += " Available is what is present until the last due date, while a machine that needs it is open."
+    return replace(Table.of_columns("Load of each resource", columns), note=note)
 
 
 def profile_table(usage: Usage) -> Table:
