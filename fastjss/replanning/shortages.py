@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from fastjss.model.checking.side_rules import Uses, resource_uses
+from fastjss.model.checking.side_rules import resource_uses
 from fastjss.model.checking.timeline import SETUP, Timeline
 from fastjss.model.errors import InputError
 from fastjss.model.presence import presence, summed
@@ -10,11 +10,10 @@ from fastjss.model.schedule import Schedule
 from fastjss.model.ticks import decimals_of, show
 
 
-def uses_of(plan: Schedule, now: float) -> tuple[Timeline, Uses]:
-    """The plan's activities and their uses of resources, in ticks that are fine enough for `now`."""
+def timeline_of(plan: Schedule, now: float = 0) -> Timeline:
+    """The plan's activities, in ticks that are fine enough for `now`."""
     times = [now], plan.start, plan.end, plan.setup_start, plan.setup_end
-    line = Timeline(plan.problem, plan, 10 ** max(plan.problem.decimals, decimals_of(*times)))
-    return line, resource_uses(line)
+    return Timeline(plan.problem, plan, 10 ** max(plan.problem.decimals, decimals_of(*times)))
 
 
 def thrown_back(
@@ -25,8 +24,8 @@ def thrown_back(
     The plan has the new absences in its problem, and the later ends of `resumed` work. Where some units are left,
     work keeps them in the order in which it began; but first comes that which no breakdown has delayed.
     """
-    line, uses = uses_of(plan, now)
-    activities, lost = line.activities, np.array([restarted, setups_lost])
+    line = timeline_of(plan, now)
+    uses, activities, lost = resource_uses(line), line.activities, np.array([restarted, setups_lost])
     is_setup, owner = (activities.kind == SETUP).astype(int), activities.owner
     counted = (activities.start[uses.row] < line.tick(now)) & ~lost[is_setup[uses.row], owner[uses.row]]
     running = np.unique(uses.row[counted & (activities.end[uses.row] > line.tick(now))])

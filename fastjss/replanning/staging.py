@@ -11,6 +11,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from fastjss.model.anchor import Anchor
+from fastjss.model.checking.side_rules import resource_uses
 from fastjss.model.checking.timeline import SETUP
 from fastjss.model.columns import Floats
 from fastjss.model.errors import InfeasibleError
@@ -25,7 +26,7 @@ from fastjss.replanning.amendment import Amendment, reachable_windows
 from fastjss.replanning.downtime import closing_times, with_absences, with_downtime
 from fastjss.replanning.editing import hold_options, keep_options, laid_on, with_pins, with_times
 from fastjss.replanning.past import idling_matters
-from fastjss.replanning.shortages import uses_of
+from fastjss.replanning.shortages import timeline_of
 from fastjss.search.timing.retime import retime
 
 _MOST_ROUNDS = 40  # of `_push_past_setups`; in the second half windows only move later, so that they converge
@@ -79,7 +80,8 @@ def _push_past_setups(
     """The amended problem, the hint pushed right in it, and the setups that are kept.
 
     Maintenance cannot come between a kept setup and its operation, so it waits for the operation's end, which in turn
-    depends on the maintenance of other machines. Both are worked out in turn until they agree.
+    depends on the maintenance of other machines. Both are worked out in turn until they agree. It waits in the same
+    way for a job that blocks its machine.
     """
     old, problem = amendment.old, amendment.problem
     free = amendment.busy_until
@@ -95,6 +97,8 @@ def _push_past_setups(
         set_up[redone] = False
         until = amendment.busy_until.copy()
         np.maximum.at(until, pushed.machine[set_up], pushed.end[set_up])
+        if has_tasks.any() and "blocking" in problem.side_constraints:
+            until = np.maximum(until, _blocked_until(pushed, amendment.started | set_up))
         settled = until == free if turn < _MOST_ROUNDS // 2 else until <= free
         if not len(redone) and settled[has_tasks].all():
             return problem, pushed, set_up
@@ -102,6 +106,17 @@ def _push_past_setups(
         problem = reachable_windows(amendment.problem, amendment.now, free)
     set_up[:] = False
     return amendment.problem, _push(_staged(amendment, amendment.problem, set_up, old.setup_end), hint, anchor), set_up
+
+
+def _blocked_until(plan: Schedule, begun: np.ndarray) -> Floats:
+    """By blocking machine: when the job of its `begun` work has left, after any further steps that it takes there."""
+    problem, line = plan.problem, timeline_of(plan)
+    blocks = np.array([machine.blocking for machine in problem.machines])[plan.machine]
+    stays = blocks & (np.diff(problem.job_of, prepend=-1) == 0) & (np.diff(plan.machine, prepend=-1) == 0)
+    visit, until = np.cumsum(~stays), np.zeros(len(problem.machines))
+    holds = np.isin(visit, visit[begun & blocks]) & (plan.end > plan.start)
+    np.maximum.at(until, plan.machine[holds], np.maximum(line.leaves, line.end)[holds] / line.scale)
+    return until
 
 
 def _staged(amendment: Amendment, problem: Problem, set_up: np.ndarray, blocked_until: Floats) -> Problem:
@@ -143,7 +158,8 @@ def _setters_at_work(amendment: Amendment, frozen: np.ndarray) -> list[tuple[int
         return []
     columns = {name: getattr(old, name)[running] for name in ("machine", "start", "end", "setup_start", "setup_end")}
     alone = keep_options(amendment.problem, running[owner] & (np.arange(len(owner)) == old.option[owner]))
-    line, uses = uses_of(Schedule(alone, **columns), amendment.now)
+    line = timeline_of(Schedule(alone, **columns))
+    uses = resource_uses(line)
     listed = zip(*(column[line.activities.kind[uses.row] == SETUP].tolist() for column in uses[:4]))
     return [
         (number, Absence(start / line.scale, end / line.scale, units=units)) for number, start, end, units in listed

@@ -10,6 +10,7 @@ import fastjss
 from fastjss.formats.json.problem_json import problem_from_dict, problem_to_dict
 from fastjss.formats.json.schedule_json import schedule_from_dict, schedule_to_dict
 from fastjss.model.resource import Absence
+from fastjss.model.schedule import Service
 from tests.replanning.shops import plan, shop, solved_mixes
 
 NAN = np.nan
@@ -134,6 +135,13 @@ def test_a_job_that_has_left_a_blocking_machine_waits_at_its_destination(trip):
 
 def test_a_job_on_its_way_needs_no_further_step_if_it_can_start():
     assert spans(reschedule(two_jobs(3), 3, [("A", 3, 8)])) == [(0, 2), (5, 10), (2, 16)]
+
+
+def test_maintenance_waits_past_its_window_for_a_job_that_blocks_its_machine():
+    machine = BLOCKS | {"maintenance": [{"duration": 1, "earliest": 2, "latest": 3}]}
+    problem = shop({"A": machine, "B": {}}, {"J": [("A", 2), ("B", 5)]})
+    result = reschedule(plan(problem, [0, 2], maintenance=(Service(0, 0, 2, 3),)), 1, [("B", 1, 8)])
+    assert result.schedule.maintenance == (Service(0, 0, 8, 9),)
 
 
 def test_random_events_keep_the_past_and_every_rule():

@@ -66,3 +66,9 @@ def test_links_waits_and_transport_follow_a_queue():
 def test_the_nearest_machine_need_not_be_the_quickest():
     route = [(0, 1), {"options": [on(1, 1), on(2, 5)]}]
     assert bound(shop(route, transport={"M0": {"M1": 9, "M2": 1}})) == 7
+
+
+def test_prices_see_a_queue_for_a_crew():
+    """The jobs end at 4, 8, ... 24; each alone would end at 4."""
+    problem = replace(crewed(6), objective={"flow_time": 1})
+    assert 75 <= bound(problem, 0.05) <= 84
