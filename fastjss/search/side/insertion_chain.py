@@ -1,5 +1,8 @@
 """One annealing search whose moves take jobs out and put them back."""
 
+import math
+from typing import NamedTuple
+
 import numpy as np
 
 from fastjss.kernels.core.shop import Index
@@ -14,10 +17,20 @@ from fastjss.search.side.insertion_shop import InsertionShop, Timetable, linked_
 _SLICE_VISITS = 500_000  # between two looks at the clock: about 20 ms
 _CHANGES_PER_OPERATION = 32  # room in the trail; an insertion that needs more is given up
 _CHOICE = 3_000  # jobs that a timetable picks the next from; more is better, but takes quadratic time
-_MOST_REMOVED = 4  # jobs in one move; 2 was clearly worse
-_FEW_JOBS, _MOST_REMOVED_OF_FEW = 15, 6  # a small shop's best schedule is often far from its other good ones
-_PLACEMENTS = 10  # for each operation of an inserted job; most insertions are proved best with fewer
-_BAN_SHARE = _NEAR_SHARE = 0.5  # a mix did better than either alone
+_BAN_SHARE = 0.5  # banning an old place in every move did worse
+
+
+class Moves(NamedTuple):
+    """The moves for shops of up to so many jobs."""
+
+    jobs: float
+    most_removed: int
+    placements: int  # for each operation of an inserted job
+    near_share: float
+
+
+# A small shop's best schedule is often far from its other good ones. A large one needs many cheap moves instead.
+_MOVES = Moves(15, 6, 10, 0.5), Moves(60, 4, 5, 0.5), Moves(math.inf, 2, 3, 0.9)
 
 
 class Annealer:
@@ -38,18 +51,18 @@ class Annealer:
             limits=np.zeros(len(shop.jobs), np.int64),
             stream=new_stream(generator),
         )
-        most_removed = _MOST_REMOVED_OF_FEW if len(shop.jobs) <= _FEW_JOBS else _MOST_REMOVED
+        moves = next(moves for moves in _MOVES if len(shop.jobs) <= moves.jobs)
         self.chain = Chain(
             state=np.zeros(1, STATE),
             nodes=self.net.nodes.copy(),
             order=self.net.order.copy(),
             best_start=np.zeros(size, np.int64),
             best_option=np.zeros(size, Index),
-            removed=np.zeros(min(most_removed, len(shop.jobs)), np.int64),
+            removed=np.zeros(min(moves.most_removed, len(shop.jobs)), np.int64),
         )
         self.state = self.chain.state[0]
-        self.state.placements = _PLACEMENTS
-        self.state.ban_share, self.state.near_share = _BAN_SHARE, _NEAR_SHARE
+        self.state.placements = moves.placements
+        self.state.ban_share, self.state.near_share = _BAN_SHARE, moves.near_share
 
     def build(self, bias: Array) -> bool:
         """Start from a timetable that always places the job with the least sum of its completion and its `bias`.

@@ -11,7 +11,7 @@ from fastjss.search.side.insertion_shop import InsertionShop, Timetable
 from fastjss.search.side.insertion_steps import Steps, Sweep
 
 _SLICE_SECONDS = 0.02  # between two looks at the clock
-_CHILD_SECONDS = 4e-7  # rough, with its share of building the better ones
+_CHILD_SECONDS, _SECONDS_PER_MACHINE = 3e-7, 1e-8  # rough, with its share of building the better ones
 _BUILT_PER_KEPT = 3  # children that get a second look; that beat a beam three times as wide
 _OUTLOOK_WEIGHT = 2  # from 1 to 3 made no difference
 _NOISE = 0.05  # in each job's worth, so that searches of one shop differ
@@ -23,7 +23,8 @@ class RigidSweeps:
 
     def __init__(self, model: InsertionShop) -> None:
         self.model = model
-        self.seconds = len(model.shop.jobs) ** 2 / 2 * _CHILD_SECONDS  # for each unit of width
+        self._child_seconds = _CHILD_SECONDS + _SECONDS_PER_MACHINE * model.shop.machine_count
+        self.seconds = len(model.shop.jobs) ** 2 / 2 * self._child_seconds  # for each unit of width
 
     @staticmethod
     def suits(model: InsertionShop) -> bool:
@@ -49,7 +50,7 @@ class RigidSweeps:
         while state.level < len(delays):
             if run.interrupted:
                 return None
-            advance(shapes, beam, int(state.children + _SLICE_SECONDS / _CHILD_SECONDS))
+            advance(shapes, beam, int(state.children + _SLICE_SECONDS / self._child_seconds) + 1)
         alive = beam.alive[: state.count]
         best = alive[beam.partials["makespan"][alive].argmin()]
         return steps.forward_times(steps.rows["start"] + beam.places["delay"][best][job_of])
