@@ -38,6 +38,8 @@ _MOST_SLOWDOWN = 10  # times the work; a machine that is down for longer is avoi
 _CEILING = 100  # times the worst finite cost: what a history costs in which some job never ends
 _CAUTIONS = 1, 0.5, 2, 1.5, 0.25, 3  # times the long-run share of repairs, for shops with side constraints
 _FINALISTS = 2  # of their plans, to play through the fresh histories
+_REPLAY_SHARE = 0.4  # of the time left, at the most, for playing those plans
+_FEWEST_HISTORIES = 8  # however little time there is
 _LEAST_ROUNDS = 20  # under an evaluation budget, so that a short run cools too
 
 
@@ -109,6 +111,7 @@ def solve_robustly(problem: Problem, robust: Robust, request: Request) -> Result
         return []
 
     if arrays.side:  # the annealing's moves and timing know nothing of side constraints
+        robust = _affordable(robust, Replay(arrays, plain.schedule), scenario, budget, threads)
         search, scored = _Annealing(arrays, robust, scenario, plain.schedule), []
         for turn, caution in enumerate(_CAUTIONS):
             for slowed in solve_slowed(caution, 1 / (len(_CAUTIONS) - turn), request.seed + turn):
@@ -121,6 +124,21 @@ def solve_robustly(problem: Problem, robust: Robust, request: Request) -> Result
     schedule = search.winner([plain.schedule, *found], scenario_of(arrays, fresh, robust.policy), threads)
     stopped = "callback" if halted else "time" if budget.left else "evaluations"
     return replace(plain, schedule=schedule, seconds=budget.seconds, evaluations=budget.spent, stopped=stopped)
+
+
+def _affordable(robust: Robust, replay: Replay, scenario: Scenario, budget: Budget, threads: int) -> Robust:
+    """The settings with no more histories than a time limit allows. Keeps back the time for picking the winner."""
+    if budget.repeatable:
+        return robust
+    replay.play(scenario, 1, 1)  # loads the kernel
+    began = budget.seconds
+    replay.play(scenario, _FEWEST_HISTORIES, 1)
+    each, picking = (budget.seconds - began) / _FEWEST_HISTORIES / threads, (_FINALISTS + 1) * _FRESH_HISTORIES
+    plays = 1 + 2 * len(_CAUTIONS) + picking
+    count = _REPLAY_SHARE * (budget.time_limit - budget.seconds) / max(plays * each, 1e-9)
+    robust = replace(robust, histories=int(min(robust.histories, max(count, _FEWEST_HISTORIES))))
+    budget.time_limit = max(budget.time_limit - picking * robust.histories * each, 0)
+    return robust
 
 
 def _slowed(problem: Problem, caution: float) -> Problem:
@@ -217,8 +235,9 @@ class _Annealing:
     def _plans_of(self, schedule: Schedule) -> Iterator[Plan]:
         """The schedule's orders as early as possible and, where waiting may pay, with all or only its last waits."""
         yield plan_of(self.arrays, schedule)
-        if self.arrays.waiting_pays or self.arrays.side:
+        if self.arrays.waiting_pays or self.arrays.side:  # there the starts also say who gets a resource first
             yield plan_of(self.arrays, schedule, keep_starts=True)
+        if self.arrays.waiting_pays:
             plan = plan_of(self.arrays, schedule, keep_starts=True)
             plan.hold[~np.isin(np.arange(self.arrays.size), schedule.problem.jobs.last)] = 0
             yield plan
