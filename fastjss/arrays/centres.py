@@ -28,14 +28,14 @@ _PEAK_SHARE = 0.8  # of the first plan's peak, for an objective without sums ove
 _LEAST_WEIGHT = 0.01  # of the mean, so that orders without a due date still move
 
 
-def centre_view(arrays: Arrays, first: Plan) -> "CentreView | None":
+def centre_view(arrays: Arrays, first: Plan, kind: "type[CentreView] | None" = None) -> "CentreView | None":
     """The view, or None if nothing is left to plan or the calendars have too many stops to write out."""
     graph = timed(arrays, first)[0]
     free = first.duration > 0
     if arrays.extras:
         free &= arrays.extras.operations["fixed_start"] < 0
     horizon = _HORIZON * int(graph.nodes["end"][: arrays.size].max())
-    return CentreView(arrays, first, graph) if free.any() and has_few_stops(arrays, horizon) else None
+    return (kind or CentreView)(arrays, first, graph) if free.any() and has_few_stops(arrays, horizon) else None
 
 
 class CentreView:
@@ -96,11 +96,7 @@ class CentreView:
         ends, option = self._pin_ends.copy(), first.option.copy()
         ends[self.operations] = self._clock.real(draft.placements["end"])
         option[self.operations] = self._source[draft.placements["option"]]
-        if len(self.operations) < arrays.size:  # what takes no time follows the operation before it
-            placed = self._pinned | (first.duration > 0)
-            placed[arrays.shop.jobs["first"]] = True
-            ends = ends[np.maximum.accumulate(np.where(placed, np.arange(arrays.size), 0))]
-        plan = new_plan(arrays, order_by(arrays, ends), option)
+        plan = new_plan(arrays, order_by(arrays, self._with_skipped(ends)), option)
         plan.duration[:] = first.duration
         plan.slots[:] = self._slots
         plan.switch_on[:] = first.switch_on
@@ -109,6 +105,15 @@ class CentreView:
         waiting = self.shop.steps["hold"] > 0
         plan.hold[self.operations[waiting]] = self._clock.real(self.shop.steps["hold"][waiting])
         return plan
+
+    def _with_skipped(self, times: Array) -> Array:
+        """Times by operation, in which what takes no time has that of the operation before it."""
+        arrays = self.arrays
+        if len(self.operations) == arrays.size:
+            return times
+        placed = self._pinned | (self._first.duration > 0)
+        placed[arrays.shop.jobs["first"]] = True
+        return times[np.maximum.accumulate(np.where(placed, np.arange(arrays.size), 0))]
 
     def _reserved(self) -> Array:
         """Rows (machine, start, end) for maintenance and for pins to come, these with room for any changeover."""
@@ -166,6 +171,10 @@ class CentreView:
         machines["centre"], machines["families"] = _centre_of(shop.machine_count, step, machine, duration), 1
         centre = machines["centre"][machine]
         order = np.argsort((step * shop.machine_count + centre) * shop.machine_count + machine, kind="stable")
+        variant = _repeats(step * shop.machine_count + machine[order])  # options share a machine if their needs differ
+        if variant.any():
+            by_variant = np.lexsort((variant, centre[order], step))
+            order, variant = order[by_variant], variant[by_variant]
         self._source, centre = source[order], centre[order]
 
         options = np.zeros(len(step), CENTRE_OPTION)
@@ -179,7 +188,7 @@ class CentreView:
             price = extras.options["price"][self._source] + extras.options["rate"][self._source] * options["duration"]
             options["price"] = price - np.minimum.reduceat(price, _offsets(counts))[step]
 
-        first = np.flatnonzero(np.append(True, (step[1:] != step[:-1]) | (centre[1:] != centre[:-1])))
+        first = np.flatnonzero(np.append(True, (np.diff(step) | np.diff(centre) | np.diff(variant)) != 0))
         choices, sizes = np.zeros(len(first), CHOICE), np.diff(first, append=len(step))
         choices["centre"], choices["first_option"] = centre[first], first
         for field in ("duration", "price"):
@@ -272,6 +281,12 @@ def _centre_of(machine_count: int, step: Array, machine: Array, duration: Array)
     mean, square = (np.bincount(machine[order], slowness**power, machine_count) / count for power in (1, 2))
     unlike = np.isin(group, group[square - mean**2 > _LIKE_MACHINES**2])
     return np.unique(np.where(unlike, machine_count + np.arange(machine_count), group), return_inverse=True)[1]
+
+
+def _repeats(values: Array) -> Array:
+    """How many equal values stand directly before each."""
+    places = np.arange(len(values))
+    return places - np.maximum.accumulate(np.where(np.diff(values, prepend=-1) != 0, places, 0))
 
 
 def _offsets(counts: Array) -> Array:

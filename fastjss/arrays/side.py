@@ -24,12 +24,12 @@ def build_side(problem: Problem, scale: int, usable: Array, calendar: Calendar) 
     operations["min_wait"] = to_ticks(problem.operations.min_wait, scale)
     operations["max_wait"] = to_ticks(problem.operations.max_wait, scale, NEVER)
     given, waits = problem.links, to_ticks(problem.links.min_wait, scale)
-    links = _links(operations, "link", given.operation, given.after, waits)
-    followers = _links(operations, "follower", given.after, given.operation, waits)
+    links = link_rows(operations, "link", given.operation, given.after, waits)
+    followers = link_rows(operations, "follower", given.after, given.operation, waits)
     options, needs, needed_on = _needs(problem, usable)
     machines, transport = _transport(problem, scale)
     resources, absences = _resources(problem, scale)
-    resources["pauses_matter"] = _pauses_matter(calendar, resources, needs["resource"], needed_on)
+    resources["pauses_matter"] = pauses_matter(calendar, resources, needs["resource"], needed_on)
     has_max_lags = bool({"max_wait", "blocking"} & set(problem.side_constraints))
     cycle = _cycle({*calendar.stops["period"].tolist(), *absences["period"].tolist()} - {0})
     return Side(
@@ -37,7 +37,7 @@ def build_side(problem: Problem, scale: int, usable: Array, calendar: Calendar) 
     )
 
 
-def _links(operations: Array, name: str, owner: Array, other: Array, waits: Array) -> Array:
+def link_rows(operations: Array, name: str, owner: Array, other: Array, waits: Array) -> Array:
     """The links as rows of LINK, by `owner`. Fills in each operation's range of them."""
     order, counts = np.argsort(owner, kind="stable"), np.bincount(owner, minlength=len(operations))
     operations[f"end_{name}"] = np.cumsum(counts)
@@ -96,7 +96,7 @@ def _resources(problem: Problem, scale: int) -> tuple[Array, Array]:
             for rule in resource.downtime
         ]
         row.capacity, row.first_absence = resource.capacity, len(absences)
-        absences += _disjoint([rule for rule in own if not rule[2]])
+        absences += disjoint_absences([rule for rule in own if not rule[2]])
         row.first_periodic = len(absences)
         absences += [rule for rule in own if rule[2]]
         row.end_absence = len(absences)
@@ -104,7 +104,7 @@ def _resources(problem: Problem, scale: int) -> tuple[Array, Array]:
     return resources, np.array(absences, ABSENCE)
 
 
-def _disjoint(rules: list[tuple[int, int, int, int]]) -> list[tuple[int, int, int, int]]:
+def disjoint_absences(rules: list[tuple[int, int, int, int]]) -> list[tuple[int, int, int, int]]:
     """Rows of ABSENCE that happen once, in order, with the units of overlapping ones added up."""
     changes: Counter[int] = Counter()
     for start, end, _, units in rules:
@@ -115,7 +115,7 @@ def _disjoint(rules: list[tuple[int, int, int, int]]) -> list[tuple[int, int, in
     return [(start, end, 0, units) for (start, end), units in zip(pairwise(times), absent) if units]
 
 
-def _pauses_matter(calendar: Calendar, resources: Array, resource: Array, machine: Array) -> Array:
+def pauses_matter(calendar: Calendar, resources: Array, resource: Array, machine: Array) -> Array:
     """By resource: whether units freed by paused work could be of use. Not if all its users pause together."""
     hours, count = calendar.hours[machine], len(resources)
     kind = np.where(hours["end"] > hours["hard"], hours["hard"].astype(np.int64), -1)  # like calendars share rows

@@ -17,7 +17,8 @@ from fastjss.kernels.runtime.jit import Array, inline, record
 # what a tick of delay costs once it is late.
 ROUTE = record(first=Index, last=Index, release=Time, free_until=Time, deadline=Time, weight=Price)
 
-# An operation. It starts no sooner than `hold`. `shortest` is its least duration, in buckets.
+# An operation. It starts no sooner than `hold`. `shortest` is its least duration and `wait` about the least time until
+# its route's next step, in buckets. It `feeds` if a step of another route follows it.
 STEP = record(
     route=Index,
     first_choice=Index,
@@ -26,6 +27,8 @@ STEP = record(
     end_option=Index,
     shortest=np.float32,
     hold=Time,
+    wait=np.float32,
+    feeds=np.bool_,
 )
 
 # An operation in one centre, with the mean duration, in buckets, and price of its options there. These are

@@ -62,11 +62,8 @@ def dispatch(
     `arrivals` has a (tick, route) row for each route, in the order and at the time that they join the queues.
     """
     counts = draft.counts[0]
-    while counts.admitted < len(arrivals) and arrivals[counts.admitted, 0] < until + shop.mean_duration:
-        draft.active[counts.active] = arrivals[counts.admitted, 1]
-        counts.active += 1
-        counts.admitted += 1
-    _restore_machines(shop, draft, queues)
+    admit(shop, draft, arrivals, until)
+    restore_machines(shop, draft, queues)
     _restore_queues(shop, prices, rule, draft, queues)
     events = queues.events
     while queues.event_count[0] and events[0].key < until:
@@ -81,7 +78,18 @@ def dispatch(
 
 
 @inline
-def _restore_machines(shop: CentreShop, draft: Draft, queues: Queues) -> None:
+def admit(shop: CentreShop, draft: Draft, arrivals: Array, until: int) -> None:
+    """Make the routes active that arrive by this tick, or shortly after."""
+    counts = draft.counts[0]
+    while counts.admitted < len(arrivals) and arrivals[counts.admitted, 0] < until + shop.mean_duration:
+        draft.active[counts.active] = arrivals[counts.admitted, 1]
+        counts.active += 1
+        counts.admitted += 1
+
+
+@inline
+def restore_machines(shop: CentreShop, draft: Draft, queues: Queues) -> None:
+    """Bring the machines to the end of the draft's window."""
     counts = draft.counts[0]
     for number in range(len(shop.machines)):
         machine = queues.machines[number]
@@ -107,14 +115,15 @@ def _restore_queues(shop: CentreShop, prices: Prices, rule: PricedRule, draft: D
             draft.active[still_active] = number
             still_active += 1
         if step <= route.last:
-            _enqueue(
+            enqueue(
                 shop, prices, rule, queues, step, left.ready if step == left.step else draft.placements[step - 1].end
             )
     counts.active = still_active
 
 
 @inline
-def _enqueue(shop: CentreShop, prices: Prices, rule: PricedRule, queues: Queues, step: int, ready: int) -> None:
+def enqueue(shop: CentreShop, prices: Prices, rule: PricedRule, queues: Queues, step: int, ready: int) -> None:
+    """Put a step into the queue of the centre that suits it best."""
     given = shop.steps[step]
     ready = max(ready, given.hold)
     chosen = given.first_choice
@@ -130,7 +139,7 @@ def _enqueue(shop: CentreShop, prices: Prices, rule: PricedRule, queues: Queues,
     entry.planned = prices.spans[step].planned * shop.clock.bucket
     queue.length += 1
     queue.work += choice.duration
-    _wake(queues, choice.centre, max(ready, _first_opening(shop, queues, choice.centre)))
+    wake(queues, choice.centre, max(ready, first_opening(shop, queues, choice.centre)))
 
 
 @inline
@@ -142,7 +151,7 @@ def _choose_centre(shop: CentreShop, prices: Prices, rule: PricedRule, queues: Q
         choice = shop.choices[number]
         centre, work = shop.centres[choice.centre], np.float64(choice.duration)
         wait = rule.backlog * queues.centres[choice.centre].work / centre.member_count
-        start = max(ready / ticks, _first_opening(shop, queues, choice.centre) / ticks + wait)
+        start = max(ready / ticks, first_opening(shop, queues, choice.centre) / ticks + wait)
         end = np.int64(finish(shop.clock, centre.clock, start, work) * ticks)
         cost = choice.price + cost_to_go(shop, prices, step, end)
         cost += time_price(shop, prices, choice.centre, ready / ticks, work + prices.overhead[choice.centre])
@@ -153,7 +162,8 @@ def _choose_centre(shop: CentreShop, prices: Prices, rule: PricedRule, queues: Q
 
 
 @inline
-def _first_opening(shop: CentreShop, queues: Queues, centre: int) -> int:
+def first_opening(shop: CentreShop, queues: Queues, centre: int) -> int:
+    """When the first of a centre's machines is free and open."""
     given, first = shop.centres[centre], NEVER
     for member in range(given.first_member, given.first_member + given.member_count):
         first = min(first, queues.machines[shop.members[member]].opens)
@@ -161,7 +171,8 @@ def _first_opening(shop: CentreShop, queues: Queues, centre: int) -> int:
 
 
 @inline
-def _wake(queues: Queues, centre: int, tick: int) -> None:
+def wake(queues: Queues, centre: int, tick: int) -> None:
+    """Have a centre decide at this tick, unless it does so sooner."""
     if tick < queues.centres[centre].wake:
         queues.centres[centre].wake = tick
         push(queues.events, 0, queues.event_count[0], np.float64(tick), np.int64(centre))
@@ -235,17 +246,17 @@ def _decide(
                 best_rank = rank
                 best_begin = start - max(setup, set_up - now)
     if not free_machines:
-        _wake(queues, centre, next_change)
+        wake(queues, centre, next_change)
     elif best_begin > now and (len(entries) < 2 or free_machines < 2):
-        _wake(queues, centre, min(best_begin, next_change))
+        wake(queues, centre, min(best_begin, next_change))
     else:
         step = _place(shop, draft, queues, centre, best_place, best_rank)
         soonest = NEVER
         for entry in entries[: queue.length]:
             soonest = min(soonest, entry.ready)
-        _wake(queues, centre, max(now, soonest, _first_opening(shop, queues, centre)))
+        wake(queues, centre, max(now, soonest, first_opening(shop, queues, centre)))
         if step < shop.routes[shop.steps[step].route].last:
-            _enqueue(shop, prices, rule, queues, step + 1, draft.placements[step].end)
+            enqueue(shop, prices, rule, queues, step + 1, draft.placements[step].end)
 
 
 @inline

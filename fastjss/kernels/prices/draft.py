@@ -9,7 +9,8 @@ from fastjss.kernels.prices.centres import CentreShop, centre_time, interpolate,
 from fastjss.kernels.prices.relaxation import Prices, cost_from
 from fastjss.kernels.runtime.jit import Array, inline, kernel, record
 
-PLACEMENT = record(start=Time, end=Time, option=Index)
+# The setup's times are kept only in a shop with side constraints.
+PLACEMENT = record(start=Time, end=Time, setup_start=Time, setup_end=Time, option=Index)
 
 # A machine after some of its work. `setup_time` and `done` sum over that work.
 MACHINE_STATE = record(free=Time, family=Index, done=Index, setup_time=Time)

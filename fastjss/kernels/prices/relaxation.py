@@ -51,6 +51,7 @@ class Workspace(NamedTuple):
     to_go: Array  # likewise, if it is ready then
     onward: Array  # (bucket,): the cost to go after the step in hand
     used: Array  # (centre, bucket of its working time): the machines that the plans so far ask for
+    linked: Array  # like `onward`, for the steps of other routes that the one in hand feeds
 
 
 @inline
@@ -60,7 +61,9 @@ def cost_to_go(shop: CentreShop, prices: Prices, step: int, end: int) -> float:
     route = shop.routes[number]
     if step == route.last:
         return route_cost(shop, number, end)
-    return cost_from(shop, prices, step + 1, end / shop.clock.bucket + prices.pause, route.weight)
+    return cost_from(
+        shop, prices, step + 1, end / shop.clock.bucket + prices.pause + shop.steps[step].wait, route.weight
+    )
 
 
 @inline
@@ -107,11 +110,11 @@ def plan_routes(
         if share:
             _set_spans(shop, prices, first, last, ready)
         for step in range(last, first - 1, -1):
-            _fill_costs(shop, prices, workspace, step, step - first)
+            fill_costs(shop, prices, workspace, step, step - first)
         for step in range(first, last + 1):
             span = prices.spans[step]
             if share:
-                ready = _plan_step(shop, prices, workspace, step, step - first, ready)
+                ready = plan_step(shop, prices, workspace, step, step - first, ready)
                 span.planned += share * (span.latest - span.planned)
             else:
                 for bucket in range(span.kept):
@@ -168,11 +171,11 @@ def _set_spans(shop: CentreShop, prices: Prices, first: int, last: int, ready: f
 
 
 @inline
-def _fill_costs(shop: CentreShop, prices: Prices, workspace: Workspace, step: int, row: int) -> None:
+def fill_costs(shop: CentreShop, prices: Prices, workspace: Workspace, step: int, row: int) -> None:
     """One stage of the dynamic programme: a step's costs in each bucket of its span, from those of the next step."""
     span, given = prices.spans[step], shop.steps[step]
     low, width = np.int64(span.low), np.int64(span.width)
-    cost, onward = workspace.start_cost[row], workspace.onward
+    cost, onward, pause = workspace.start_cost[row], workspace.onward, prices.pause + given.wait
     for bucket in range(width):
         cost[np.uint64(bucket)] = np.inf
     for number in range(given.first_choice, given.end_choice):
@@ -180,8 +183,8 @@ def _fill_costs(shop: CentreShop, prices: Prices, workspace: Workspace, step: in
         clock, paid = shop.centres[choice.centre].clock, prices.paid[choice.centre]
         work, price = np.float64(choice.duration), np.float64(choice.price)
         busy = work + prices.overhead[choice.centre]
-        soonest = finish(shop.clock, clock, np.float64(low), work) + prices.pause
-        latest = finish(shop.clock, clock, np.float64(low + width), work) + prices.pause
+        soonest = finish(shop.clock, clock, np.float64(low), work) + pause
+        latest = finish(shop.clock, clock, np.float64(low + width), work) + pause
         _fill_onward(shop, prices, workspace, step, row, np.int64(soonest), min(np.int64(latest) + 2, len(onward)))
         if clock < 0:  # every start is the same way from its end, so this loop becomes vector code
             released, released_share = low + np.int64(busy), busy - np.int64(busy)
@@ -193,7 +196,7 @@ def _fill_costs(shop: CentreShop, prices: Prices, workspace: Workspace, step: in
         else:
             for bucket in range(width):
                 start = np.float64(low + bucket)
-                total = interpolate(onward, finish(shop.clock, clock, start, work) + prices.pause) + price
+                total = interpolate(onward, finish(shop.clock, clock, start, work) + pause) + price
                 cost[bucket] = min(cost[bucket], total + time_price(shop, prices, choice.centre, start, busy))
     least, to_go = np.inf, workspace.to_go[row]
     for bucket in range(width - 1, -1, -1):
@@ -211,6 +214,15 @@ def _fill_onward(
     shop: CentreShop, prices: Prices, workspace: Workspace, step: int, row: int, begin: int, end: int
 ) -> None:
     """The cost to go after a step, for the buckets from `begin` to `end`."""
+    _fill_own_route(shop, prices, workspace, step, row, begin, end)
+    for bucket in range(begin, end if shop.steps[step].feeds else 0):
+        workspace.onward[np.uint64(bucket)] += workspace.linked[np.uint64(bucket)]
+
+
+@inline
+def _fill_own_route(
+    shop: CentreShop, prices: Prices, workspace: Workspace, step: int, row: int, begin: int, end: int
+) -> None:
     number, onward, ticks = shop.steps[step].route, workspace.onward, shop.clock.bucket
     route = shop.routes[number]
     if step == route.last:
@@ -230,7 +242,7 @@ def _fill_onward(
 
 
 @inline
-def _plan_step(shop: CentreShop, prices: Prices, workspace: Workspace, step: int, row: int, ready: float) -> float:
+def plan_step(shop: CentreShop, prices: Prices, workspace: Workspace, step: int, row: int, ready: float) -> float:
     """Start a step when and where it is cheapest. Returns when the next one is ready."""
     span, given = prices.spans[step], shop.steps[step]
     cost, to_go = workspace.start_cost[row], workspace.to_go[row]
@@ -247,7 +259,7 @@ def _plan_step(shop: CentreShop, prices: Prices, workspace: Workspace, step: int
     for bucket in range(np.int64(begin), np.int64(end) + 1):
         used[bucket] += min(end, bucket + 1) - max(begin, bucket)
     span.latest = start
-    return finish(shop.clock, clock, start, np.float64(choice.duration)) + prices.pause
+    return finish(shop.clock, clock, start, np.float64(choice.duration)) + prices.pause + given.wait
 
 
 @inline
@@ -259,7 +271,7 @@ def _cheapest_choice(shop: CentreShop, prices: Prices, workspace: Workspace, ste
     for number in range(given.first_choice, given.end_choice):
         choice = shop.choices[number]
         work = np.float64(choice.duration)
-        gone = finish(shop.clock, shop.centres[choice.centre].clock, start, work) + prices.pause
+        gone = finish(shop.clock, shop.centres[choice.centre].clock, start, work) + prices.pause + given.wait
         whole = np.int64(min(gone, len(workspace.onward) - 2))
         _fill_onward(shop, prices, workspace, step, row, whole, whole + 2)
         cost = time_price(shop, prices, choice.centre, start, work + prices.overhead[choice.centre]) + choice.price

@@ -27,7 +27,7 @@ from fastjss.kernels.runtime.jit import Array, inline, kernel
 from fastjss.kernels.runtime.reference import by_reference
 from fastjss.kernels.runtime.rng import below, draw, uniform
 from fastjss.kernels.side.order import pull_links
-from fastjss.kernels.side.records import Side, transport_time
+from fastjss.kernels.side.records import Side, share_needs, transport_time
 from fastjss.kernels.side.timing import HOPELESS, Parts, Timing, time_list
 
 OVERTAKE, REASSIGN, SHIFT_JOB, SORT, TIME_SETUP = range(SWITCH_ON + 1, SWITCH_ON + 6)
@@ -137,7 +137,7 @@ def _overtake(graph: Graph, lists: ListChain, op: int, stream: Array) -> bool:
     side, node, rival = lists.timing.side, graph.nodes[op], np.int64(-1)
     for position in range(node.position - 1, max(node.position - _REACH, -1), -1):
         other = graph.nodes[graph.order[position]]
-        if other.job != node.job and (other.machine == node.machine or _share_needs(side, node.option, other.option)):
+        if other.job != node.job and (other.machine == node.machine or share_needs(side, node.option, other.option)):
             rival = np.int64(graph.order[position])
             if draw(stream) & 1:
                 break
@@ -164,7 +164,7 @@ def _reassign(shop: Shop, extras: Extras, graph: Graph, lists: ListChain, op: in
             break
         other = np.int64(graph.order[position])
         in_the_way = graph.nodes[other].machine == shop.options[trial.option[op]].machine
-        if in_the_way or _share_needs(side, trial.option[op], trial.option[other]):
+        if in_the_way or share_needs(side, trial.option[op], trial.option[other]):
             _draw_option(shop, extras, lists, other, stream)
             break
     return True
@@ -227,16 +227,6 @@ def _drop_holds(lists: ListChain, op: int, of_work_too: bool) -> None:
 
 
 @inline
-def _share_needs(side: Side, option: int, other: int) -> bool:
-    """Whether two options, or their setups, need one resource."""
-    for row in range(side.options[option].first_need, side.options[option].end_need):
-        for other_row in range(side.options[other].first_need, side.options[other].end_need):
-            if side.needs[row].resource == side.needs[other_row].resource:
-                return True
-    return False
-
-
-@inline
 def _find_costly_path(shop: Shop, side: Side, graph: Graph, chain: Chain) -> None:
     """List the operations on a path without slack to a broken limit or to a job that costs."""
     op, length = np.int64(costly_job_end(shop, graph, chain.stream)), 0
@@ -267,7 +257,7 @@ def _waited_for(side: Side, graph: Graph, op: int) -> int:
         if latest >= node.start or needs.first_need == needs.end_need:
             break
         other = nodes[graph.order[position]]
-        if latest < other.end <= node.start and _share_needs(side, node.option, other.option):
+        if latest < other.end <= node.start and share_needs(side, node.option, other.option):
             found, latest = np.int64(graph.order[position]), other.end
     return found
 

@@ -59,3 +59,13 @@ class Side(NamedTuple):
 def transport_time(side: Side, source: int, target: int) -> int:
     """The time to carry a job from one machine to another."""
     return side.transport[side.machines[source].station, side.machines[target].station]
+
+
+@inline
+def share_needs(side: Side, option: int, other: int) -> bool:
+    """Whether two options, or their setups, need one resource."""
+    for row in range(side.options[option].first_need, side.options[option].end_need):
+        for other_row in range(side.options[other].first_need, side.options[other].end_need):
+            if side.needs[row].resource == side.needs[other_row].resource:
+                return True
+    return False

@@ -9,14 +9,12 @@ from typing import NamedTuple
 import numpy as np
 
 from fastjss.kernels.core.shop import NEVER
-from fastjss.kernels.prices.dispatch import PricedRule
 from fastjss.kernels.prices.draft import Draft, estimate, move_window
 from fastjss.search.prices.annealing import MOST_SHARING, cool
 from fastjss.search.prices.planner import Planner, copy_draft, is_complete, window_size
 from fastjss.search.prices.pricing import Guide
 from fastjss.search.prices.rule import PricedShop
-
-SECONDS_PER_MOVE = 1e-6  # a first guess; the pace is then measured
+from fastjss.search.prices.scope import seconds_per_move
 
 # Times are in mean durations, and temperatures in what a mean duration's delay costs an order of mean weight.
 _WINDOW, _AT_MOVES_PER_STEP, _WINDOW_EXPONENT, _WINDOW_RANGE = 8.5, 100, 0.15, (6.0, 16.0)  # longer, given more moves
@@ -51,7 +49,7 @@ def roll(shop: PricedShop, until: float, repricings: int) -> Draft | None:
 def _shape_for(shop: PricedShop, moves: float) -> Shape:
     centres, width = shop.view.shop, shop.workers.width
     steps_per_tick, per_step = len(centres.steps) / (shop.end - shop.begin), moves / len(centres.steps)
-    wide = _WINDOW * centres.mean_duration * steps_per_tick >= _WIDE_WINDOW
+    wide = not shop.compares_drafts or _WINDOW * centres.mean_duration * steps_per_tick >= _WIDE_WINDOW
     drafts = 1 if wide else width * int(np.clip(per_step / _MOVES_PER_DRAFT / width, 1, _MOST_DRAFTS // width))
     length = np.clip(_WINDOW * (per_step / drafts / _AT_MOVES_PER_STEP) ** _WINDOW_EXPONENT, *_WINDOW_RANGE)
     window = int(max(length * centres.mean_duration, _LEAST_WINDOW_STEPS / steps_per_tick)) + _OVERLAP
@@ -63,7 +61,7 @@ class _Roll:
     def __init__(self, shop: PricedShop, until: float) -> None:
         self.shop, self.until, self.budget = shop, until, shop.run.budget
         self.centres, self.now = shop.view.shop, shop.begin
-        self.pace = shop.run.expected_evaluations(SECONDS_PER_MOVE)  # moves per whole budget
+        self.pace = shop.run.expected_evaluations(seconds_per_move(shop.run.arrays))  # moves per whole budget
         self.shape = _shape_for(shop, self.pace * max(until - self.budget.progress, 0))
         self.advance = self.shape.window // _OVERLAP
         self.drafts = [copy_draft(shop.empty)]  # best first
@@ -131,7 +129,7 @@ class _Roll:
         hot, cold = (share * centres.mean_duration * centres.mean_weight for share in _TEMPERATURES)
         for now in range(self.now, self.now + self.shape.windows * self.advance, self.advance):
             move_window(centres, draft, now, now - self.advance + int(_KEPT * window))
-            following = planners[0].dispatch(draft, guide, PricedRule(), now + window)
+            following = planners[0].dispatch(draft, guide, shop.window_rule, now + window)
             size = window_size(draft)
             moves = int(min(allowed * size / steps_to_anneal, allowed - made))
             if size > 1 and moves:

@@ -78,9 +78,9 @@ class Planner:
             heap=np.zeros(steps, ENTRY),
         )
 
-    def dispatch(self, draft: Draft, guide: Guide, rule: PricedRule, until: int) -> int:
+    def dispatch(self, draft: Draft, guide: Guide, rule: tuple[float, ...], until: int) -> int:
         """Extend the window to this tick. Returns the next one at which there is something to dispatch."""
-        return dispatch(self.shop, guide.prices, rule, draft, self._queues, guide.arrivals, until)
+        return dispatch(self.shop, guide.prices, PricedRule(*rule), draft, self._queues, guide.arrivals, until)
 
     def load(self, draft: Draft, prices: Prices) -> float:
         """Build the graph of the draft's window. Returns its cost."""

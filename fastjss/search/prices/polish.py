@@ -7,9 +7,9 @@ import numpy as np
 from fastjss.kernels.core.shop import NEVER
 from fastjss.kernels.prices.draft import Draft, move_window
 from fastjss.search.prices.annealing import MOST_SHARING, anneal_once, moves_per_temperature
-from fastjss.search.prices.horizon import SECONDS_PER_MOVE
 from fastjss.search.prices.planner import copy_draft
 from fastjss.search.prices.rule import PricedShop
+from fastjss.search.prices.scope import seconds_per_move
 
 # In what a mean duration's delay costs an order of mean weight. With few moves, heat would only spoil the draft.
 _HOT = 0.04
@@ -28,7 +28,7 @@ def polish(shop: PricedShop, complete: Draft, until: float) -> Draft:
     draft.order[:], draft.placements[:] = complete.order, complete.placements
     draft.next_step[:], draft.counts[0].placed = centres.routes["last"] + 1, size
     prices, planners = shop.pricing.without_prices(), shop.planners[:MOST_SHARING]
-    effort = run.expected_evaluations(SECONDS_PER_MOVE) * max(until - began, 0) / size / _AT_MOVES_PER_STEP
+    effort = run.expected_evaluations(seconds_per_move(run.arrays)) * max(until - began, 0) / size / _AT_MOVES_PER_STEP
     hot = centres.mean_duration * centres.mean_weight * float(np.minimum(_HOT * effort**_HOT_EXPONENT, _HOTTEST))
     least = planners[0].load(draft, prices)
     planners[0].store(draft)

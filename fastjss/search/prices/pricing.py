@@ -49,10 +49,11 @@ class Pricing:
     def __init__(self, view: CentreView, workers: Workers) -> None:
         shop = self._shop = view.shop
         self._workers, self._rounds, clock = workers, 0, shop.clock
-        shape = len(shop.centres), len(clock.real_time)
-        self._price, self._trend = np.zeros(shape), np.zeros(shape)
-        spans = np.zeros(len(shop.steps), SPAN)
-        spans["latest"] = spans["planned"] = view.first_starts / clock.bucket
+        self._priced, paying, links, longest = self._lay_out()
+        shape = paying, len(clock.real_time)
+        self._price, self._trend = np.zeros((2, len(self._priced), shape[1]))
+        spans = np.zeros(len(shop.steps) + links, SPAN)
+        spans["latest"][: len(shop.steps)] = spans["planned"][: len(shop.steps)] = view.first_starts / clock.bucket
         pause = _PAUSE * shop.mean_duration / clock.bucket
         self._prices = Prices(
             np.zeros(shape),
@@ -62,24 +63,32 @@ class Pricing:
             spans,
             np.zeros(0, np.float32),
         )
-        rows = int((shop.routes["last"] - shop.routes["first"]).max()) + 1, BUCKETS_BACK + BUCKETS_AHEAD + 3
+        rows = longest, BUCKETS_BACK + BUCKETS_AHEAD + 3
         self._workspaces = [
-            Workspace(np.zeros(rows), np.zeros(rows), np.zeros(shape[1]), np.zeros(shape))
+            Workspace(np.zeros(rows), np.zeros(rows), np.zeros(shape[1]), np.zeros(shape), np.zeros(shape[1]))
             for _ in range(np.clip(len(shop.steps) // (_BATCHES * _STEPS_PER_PART), 1, workers.width))
         ]
         choices = len(shop.choices) / len(shop.steps)
         self._gain = _GAIN / choices**_FLEXIBLE_POWER
         centre, durations = shop.choices["centre"], shop.choices["duration"]
+        count = len(shop.centres)
         self._idling = (
-            _IDLING / choices * np.bincount(centre, durations, shape[0]) / np.bincount(centre, None, shape[0]).clip(1)
+            _IDLING / choices * np.bincount(centre, durations, count) / np.bincount(centre, None, count).clip(1)
         )
         self.learn_setups(view.first_machines, _FIRST_SETUPS)
+
+    def _lay_out(self) -> tuple[Array, int, int, int]:
+        """The CENTRE rows that get prices; the rows of `Prices.paid`; the links; and the rows of a workspace."""
+        centres, routes = self._shop.centres, self._shop.routes
+        return centres, len(centres), 0, int((routes["last"] - routes["first"]).max()) + 1
 
     def learn_setups(self, machines: Array, share: float = 1.0) -> None:
         """Expect this share of the setup time per step that these MACHINE_STATE rows show."""
         centre = self._shop.machines["centre"]
         setups = np.bincount(centre, machines["setup_time"]) / np.bincount(centre, machines["done"]).clip(1)
-        self._prices.overhead[:] = _MARGINAL_SETUPS * share * setups / self._shop.clock.bucket + self._idling
+        self._prices.overhead[: len(setups)] = (
+            _MARGINAL_SETUPS * share * setups / self._shop.clock.bucket + self._idling
+        )
 
     def improve(self, draft: Draft, rounds: int, gain: float, until: float) -> None:
         """Plan every route up to `rounds` times, starting with this share of the usual gain.
@@ -101,18 +110,18 @@ class Pricing:
                 self._sum_prices(self._price)
                 self._plan(draft, batch, 1 / min(self._rounds, _PLANNED_ROUNDS))
                 used -= by_batch[number]
-                by_batch[number] = sum(workspace.used for workspace in self._workspaces)
+                by_batch[number] = self._used()
                 used += by_batch[number]
                 if made or number == _BATCHES - 1:
-                    update_prices(shop.centres, used.copy(), self._trend, self._price, step, shop.mean_weight)
+                    update_prices(self._priced, used.copy(), self._trend, self._price, step, shop.mean_weight)
             if share >= 1 - _AVERAGED:
                 total, averaged = total + self._price, averaged + 1
         self._sum_prices(total / averaged if averaged else self._price)
 
     def guide(self, draft: Draft, until: float) -> Guide:
         """The costs to go and the arrivals up to this tick. The draft then counts its arrivals from the first."""
-        shop, spans, routes = self._shop, self._prices.spans, self._unfinished(draft)
-        set_spans(shop, self._prices, draft.remainders, routes)
+        shop, spans, routes = self._shop, self._prices.spans, Pricing._unfinished(self, draft)
+        self._set_spans(draft)
         limit = int(min(until / shop.clock.bucket + 2, shop.clock.buckets))
         active = np.isin(routes, draft.active[: draft.counts[0].active])
         low = spans["low"][draft.remainders["step"][routes]]
@@ -121,10 +130,7 @@ class Pricing:
         arrivals = np.column_stack([ticks, routes])[arriving][np.argsort(ticks[arriving], kind="stable")]
         draft.counts[0].admitted = 0
 
-        routes = routes[active | arriving]
-        first = draft.remainders["step"][routes].astype(np.intp)
-        counts = shop.routes["last"][routes] + 1 - first
-        steps = np.arange(counts.sum()) + np.repeat(first - np.cumsum(counts) + counts, counts)
+        routes, steps = self._tabled(draft, routes[active | arriving])
         kept = np.minimum(spans["width"][steps], np.maximum(limit - spans["low"][steps], 0) + _TABLE_MARGIN)
         spans["kept"][steps], spans["offset"][steps] = kept, np.cumsum(kept) - kept
         self._prices = self._prices._replace(table=np.empty(kept.sum(), np.float32))
@@ -133,9 +139,23 @@ class Pricing:
 
     def without_prices(self) -> Prices:
         """Prices at which machine time is free, so that a window that holds every step has its exact cost."""
-        return self._prices._replace(paid=np.zeros_like(self._price), idle_price=0.0)
+        return self._prices._replace(paid=np.zeros_like(self._prices.paid), idle_price=0.0)
+
+    def _set_spans(self, draft: Draft) -> None:
+        set_spans(self._shop, self._prices, draft.remainders, self._unfinished(draft))
+
+    def _tabled(self, draft: Draft, routes: Array) -> tuple[Array, Array]:
+        """What to plan for the costs to go of these routes, and the spans that these costs are for."""
+        first = draft.remainders["step"][routes].astype(np.intp)
+        counts = self._shop.routes["last"][routes] + 1 - first
+        return routes, np.arange(counts.sum()) + np.repeat(first - np.cumsum(counts) + counts, counts)
+
+    def _used(self) -> Array:
+        """What the last plans ask for, by row of the prices."""
+        return np.sum([workspace.used for workspace in self._workspaces], axis=0)
 
     def _unfinished(self, draft: Draft) -> Array:
+        """What is left to plan, in the units in which it is planned."""
         return np.flatnonzero(draft.remainders["step"] <= self._shop.routes["last"])
 
     def _used_by_frozen(self, draft: Draft) -> Array:
@@ -157,6 +177,9 @@ class Pricing:
             workspace = self._workspaces[part]
             workspace.used[:] = 0
             own = routes[part :: len(self._workspaces)].copy()  # in turn, as late routes take longer
-            plan_routes(self._shop, self._prices, draft.remainders, own, workspace, share)
+            self._plan_part(draft, own, workspace, share)
 
         self._workers.map(plan, len(self._workspaces))
+
+    def _plan_part(self, draft: Draft, chosen: Array, workspace: Workspace, share: float) -> None:
+        plan_routes(self._shop, self._prices, draft.remainders, chosen, workspace, share)

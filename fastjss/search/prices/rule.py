@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from fastjss.arrays.centres import CentreView, centre_view
+from fastjss.arrays.centres import CentreView
 from fastjss.arrays.plans import Score, score_of
 from fastjss.kernels.core.shop import NEVER, Plan
 from fastjss.kernels.prices.dispatch import PricedRule
@@ -12,7 +12,6 @@ from fastjss.kernels.prices.draft import Draft, move_window
 from fastjss.search.prices.planner import Planner, copy_draft, is_complete, new_draft
 from fastjss.search.prices.pricing import Guide, Pricing
 from fastjss.search.prices.workers import Workers
-from fastjss.search.run import Run
 
 _FIRST_ROUNDS, _SECOND_ROUNDS = 12, 30  # before and after a first dispatch has shown the setups
 _SECOND_GAIN = 0.65
@@ -27,12 +26,16 @@ _RULE_ALONE = PricedRule(setup=14.0, setup_power=0.35, idle=11.0, idle_power=0.4
 class PricedShop:
     """A shop with prices and a rule. Everything that the priced searches share."""
 
+    pricing_kind, planner_kind = Pricing, Planner
+    rule: tuple[float, ...] = _RULE_ALONE
+    window_rule: tuple[float, ...] = PricedRule()  # for windows that are then annealed
+    compares_drafts = polishes = True  # whether `estimate` suits the shop, and whether all of it can be one window
+
     def __init__(self, workers: Workers, view: CentreView) -> None:
         self.workers, self.run = workers, workers.run
         self.view = view
-        self.pricing, self.empty = Pricing(self.view, workers), new_draft(self.view)
-        self.planners = [Planner(self.view, self.run.spawn()) for _ in range(workers.width)]
-        self.rule = _RULE_ALONE
+        self.pricing, self.empty = self.pricing_kind(self.view, workers), new_draft(self.view)
+        self.planners = [self.planner_kind(self.view, self.run.spawn()) for _ in range(workers.width)]
         self.begin, self.end = int(self.view.first_starts.min()), int(self.view.first_starts.max()) + 1
         self.tables = -(-len(self.view.shop.steps) // _STEPS_PER_TABLE)  # stretches of time with their own costs to go
 
@@ -64,12 +67,12 @@ class PricedShop:
             pass
         return draft
 
-    def _dispatched(self, rule: PricedRule, guide: Guide | None = None, planner: int = 0) -> Draft | None:
+    def _dispatched(self, rule: tuple[float, ...], guide: Guide | None = None, planner: int = 0) -> Draft | None:
         """A complete draft from the rule alone, or None if the run is interrupted first."""
         draft = copy_draft(self.empty)
         return None if any(self.run.interrupted for _ in self._dispatch(draft, rule, guide, planner)) else draft
 
-    def _dispatch(self, draft: Draft, rule: PricedRule, guide: Guide | None, planner: int) -> Iterator[None]:
+    def _dispatch(self, draft: Draft, rule: tuple[float, ...], guide: Guide | None, planner: int) -> Iterator[None]:
         """Complete a draft, and yield between slices. A `guide` must be for the empty draft, and for all time."""
         shop, now = self.view.shop, self.begin
         span, stretch = int(_DISPATCH_SPAN * shop.clock.bucket), (self.end - self.begin) // self.tables + 1
@@ -98,26 +101,9 @@ class PricedShop:
                 yield draft
             shape = width, len(self.rule)
             changes = generator.normal(0, _VARIED_SPREAD, shape) * (generator.random(shape) < _VARIED_SHARE)
-            rules = [PricedRule(*row) for row in (np.array(self.rule) * np.exp(changes)).tolist()]
+            rules = [tuple(row) for row in (np.array(self.rule) * np.exp(changes)).tolist()]
 
     def scored(self, draft: Draft) -> tuple[Plan, Score]:
         """A complete draft's plan, and its score by the true rules."""
         plan = self.view.plan_of(draft)
         return plan, score_of(self.run.arrays, plan)
-
-
-def priced_plans(run: Run, first: Plan, share: float) -> Iterator[tuple[Plan, Score]]:
-    """The priced rule's plan, then endless ones from variations of the rule; none if the shop cannot be priced.
-
-    `first` is any plan of the shop. Pricing takes up to `share` of the budget. Each plan spends one evaluation.
-    """
-    view = centre_view(run.arrays, first)
-    if view is None:
-        return
-    with Workers(run, repeatable=True) as workers:
-        shop = PricedShop(workers, view)
-        drafts = list(shop.find_prices(share))
-        if drafts:
-            run.spend(1)
-            yield shop.scored(min(drafts, key=lambda draft: draft.counts[0].cost))
-            yield from map(shop.scored, shop.variations())

@@ -4,15 +4,16 @@ import math
 
 import numpy as np
 
-from fastjss.arrays.centres import centre_view
 from fastjss.arrays.plans import Score, score_of
 from fastjss.arrays.shop import Arrays
 from fastjss.kernels.core.shop import NEVER, Plan
 from fastjss.kernels.prices.draft import Draft
 from fastjss.search.local.annealing import with_natural_timing
-from fastjss.search.prices.horizon import SECONDS_PER_MOVE, roll
+from fastjss.search.prices.horizon import roll
 from fastjss.search.prices.polish import polish
 from fastjss.search.prices.rule import PricedShop
+from fastjss.search.prices.scope import seconds_per_move
+from fastjss.search.prices.shops import priced_shop
 from fastjss.search.prices.workers import Workers
 from fastjss.search.run import Run
 from fastjss.search.seeding.starts import best_seeds, given_plans
@@ -39,7 +40,7 @@ _POLISH_MOVES, _POLISH_SHARES = (100, 500, 5_000), (0.02, 0.12, 0.2)  # by moves
 def run_priced_search(run: Run) -> Plan | None:
     """Returns the plan from which annealing should use the rest of the budget; None if prices do not suit the shop."""
     arrays = run.arrays
-    effort = run.expected_evaluations(SECONDS_PER_MOVE) / arrays.size
+    effort = run.expected_evaluations(seconds_per_move(arrays)) / arrays.size
     seeds = best_seeds(run, 1, tries=int(min(effort / _MOVES_PER_SEED, _MOST_SEEDS)))
     for plan in given_plans(run):
         run.offer(plan, score_of(arrays, plan))
@@ -48,11 +49,9 @@ def run_priced_search(run: Run) -> Plan | None:
     first = run.best
     if arrays.extras and first is seeds[0].plan:  # the priced search keeps the speeds that it is given
         first = first._replace(duration=with_natural_timing(arrays, first).duration)
-    view = centre_view(arrays, first)
-    if view is None:
-        return None
     with Workers(run) as workers:
-        return _Search(PricedShop(workers, view), effort).run(seeds[0].score)
+        shop = priced_shop(workers, first)
+        return _Search(shop, effort).run(seeds[0].score) if shop else None
 
 
 class _Search:
@@ -80,8 +79,8 @@ class _Search:
         if self.score.violation:
             self.until = min(self.until, 1 - _FOR_UNKNOWN_COSTS)
         polishing = float(np.interp(np.log(self.effort), np.log(_POLISH_MOVES), _POLISH_SHARES))
-        self._roll_and_polish(self._after(1 - polishing))
-        if self._is_over():
+        self._roll_and_polish(self._after(1 - polishing * shop.polishes))
+        if self._is_over() or not shop.polishes:
             return run.best
         start = shop.first_draft() if not given.violation and given.cost < self.score.cost else self.draft
         self._keep(polish(shop, start, self.until))
@@ -99,13 +98,14 @@ class _Search:
     def _roll_and_polish(self, until: float) -> None:
         """One long roll; or several, if moves abound, as which orders slip is partly luck."""
         shop, count = self.shop, int(np.clip(self.effort / _MOVES_PER_ROLL, 1, _MOST_ROLLS))
+        brief = count > 1 and shop.polishes
         for left in range(count, 0, -1):
             began = self.budget.progress
             share = (until - began) / left
             if left < count:
                 shop.pricing.improve(shop.empty, _RESTART_ROUNDS, _RESTART_GAIN, began + share / 4)
-            draft = roll(shop, began + share * (1 - _BRIEF_POLISH * (count > 1)), _REPRICINGS)
-            self._keep(polish(shop, draft, began + share) if draft and count > 1 else draft)
+            draft = roll(shop, began + share * (1 - _BRIEF_POLISH * brief), _REPRICINGS)
+            self._keep(polish(shop, draft, began + share) if draft and brief else draft)
             if shop.run.over:
                 break
 

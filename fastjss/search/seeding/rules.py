@@ -49,7 +49,7 @@ def run_rule(name: str, run: Run, parameters: RuleParameters) -> None:
 
 def run_priced(run: Run, parameters: RuleParameters) -> None:
     """Price the machines' time and dispatch by that. With any `noise`, vary the rule until the budget ends."""
-    from fastjss.search.prices.rule import priced_plans
+    from fastjss.search.prices.shops import priced_plans
 
     first = next(stream_seeds(run.arrays, run.spawn()))  # it shows how long the plan will be
     run.offer(first.plan, first.score)

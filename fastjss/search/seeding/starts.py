@@ -93,7 +93,7 @@ def _rule_seeds(run: Run) -> Iterator[Seed]:
 
 
 def _priced_seeds(run: Run, first: Plan) -> Generator[Seed, None, None]:
-    from fastjss.search.prices.rule import priced_plans
+    from fastjss.search.prices.shops import priced_plans
 
     graph = None
     for plan, score in priced_plans(run, first, _PRICING_SHARE):
