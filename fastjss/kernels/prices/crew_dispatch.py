@@ -29,19 +29,19 @@ _PRICE_SPAN = 2.0  # buckets over which the price of the moment is taken
 class CrewRule(NamedTuple):
     """The numbers of a `PricedRule`, and those for resources. The defaults come from a campaign on factories."""
 
-    length: float = 1.2
-    setup: float = 9.0
-    setup_power: float = 0.26
-    idle: float = 9.5
-    idle_power: float = 0.25
-    patience: float = 0.5
+    length: float = 1.15
+    setup: float = 14.0
+    setup_power: float = 0.2
+    idle: float = 6.0
+    idle_power: float = 0.17
+    patience: float = 0.33
     least_slope: float = 0.008
-    delay: float = 2.0
-    slowness: float = 9.0
-    backlog: float = 0.25
-    scarcity: float = 0.5  # times the logarithm of the price of its centre with its needs, over that without
-    claim: float = 1.0  # no penalty: between centres, times the logarithm of the centre's price
-    setter: float = 1.0  # no penalty: the weight of the setup's needs in the price that scales `setup`
+    delay: float = 2.6
+    slowness: float = 10.0
+    backlog: float = 0.3
+    scarcity: float = 0.25  # times the logarithm of the price of its centre with its needs, over that without
+    claim: float = 0.35  # no penalty: between centres, times the logarithm of the centre's price
+    setter: float = 1.3  # no penalty: the weight of the setup's needs in the price that scales `setup`
 
 
 class CrewQueues(NamedTuple):
@@ -204,7 +204,7 @@ def _pick(crews: CrewShop, prices: Prices, draft: Draft, state: CrewQueues, pick
                 score -= (penalties[0] * setup + penalties[1] * (start - now - setup)) / shop.mean_duration
                 if score > pick.score:
                     pick.score, pick.place, pick.option, pick.ready = score, place, number, start
-                    begin = setup_start if setup_end > max(setup_start, now) else start
+                    begin = start - (setup_end - setup_start)
     if begin > now:
         wake(queues, centre, min(begin, next_change))
         return False

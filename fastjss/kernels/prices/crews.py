@@ -12,7 +12,8 @@ from fastjss.kernels.runtime.jit import Array, inline
 from fastjss.kernels.side.profile import Profile, book, clear_profile, place_with_needs, setup_needs, work_needs
 from fastjss.kernels.side.records import Side, transport_time
 
-_REMEMBERED = 6  # frozen steps per machine whose resources a window knows of; it may reach back half as far
+# In frozen steps per machine: how far back a window's setups may go, and how far back to look for work that lasts.
+_REACH_BACK, _LOOK_BACK = 2, 40
 
 
 class CrewShop(NamedTuple):
@@ -83,11 +84,15 @@ def book_step(crews: CrewShop, profile: Profile, placement: np.record) -> None:
 @inline
 def book_draft(crews: CrewShop, profile: Profile, draft: Draft, end: int) -> int:
     """Fill the profile from the last frozen steps and on up to `end` in the order. Returns from when it is complete."""
-    frozen, remembered = draft.counts[0].frozen, _REMEMBERED * len(crews.shop.machines)
+    frozen, machines = draft.counts[0].frozen, len(crews.shop.machines)
+    known_from = (
+        draft.placements[draft.order[frozen - _REACH_BACK * machines]].start if frozen > _REACH_BACK * machines else 0
+    )
     clear_profile(profile)
-    for position in range(max(frozen - remembered, 0), end):
-        book_step(crews, profile, draft.placements[draft.order[position]])
-    return draft.placements[draft.order[frozen - remembered // 2]].start if frozen > remembered else 0
+    for position in range(max(frozen - _LOOK_BACK * machines, 0), end):
+        if draft.placements[draft.order[position]].end > known_from:
+            book_step(crews, profile, draft.placements[draft.order[position]])
+    return known_from
 
 
 @inline

@@ -28,12 +28,12 @@ class AutoParameters:
 
 def run_auto(run: Run, _parameters: AutoParameters) -> None:
     """Pick the strategy from the objective, the features, the size and the budget."""
+    if suits_prices(run.arrays) and _searched_with_prices(run):
+        return
     if run.arrays.side:
         from fastjss.search.side.strategy import run_side
 
         run_side(run)
-        return
-    if suits_prices(run.arrays) and _searched_with_prices(run):
         return
     if not run.arrays.only_makespan and suits_batch(run.arrays):
         from fastjss.search.local.batch import run_batch

@@ -1,10 +1,12 @@
 """The priced search for a shop with resources, links, waits or transport: its prices and its planner."""
 
+from operator import itemgetter
+
 import numpy as np
 
 from fastjss.arrays.centres import centre_view
 from fastjss.arrays.crews import CrewView
-from fastjss.arrays.plans import Score
+from fastjss.arrays.plans import Score, score_of
 from fastjss.kernels.core.shop import Index, Plan
 from fastjss.kernels.prices.centres import CLOCK_STEPS
 from fastjss.kernels.prices.crew_annealing import ANNEAL, LIST_MOVE, LOAD, STORE, work_on_list
@@ -17,12 +19,14 @@ from fastjss.kernels.prices.relaxation import Prices, Workspace
 from fastjss.kernels.runtime.jit import Array
 from fastjss.kernels.side.profile import new_profile
 from fastjss.search.prices.planner import MOST_MOVES, Planner
-from fastjss.search.prices.pricing import Guide, Pricing
+from fastjss.search.prices.pricing import IDLING, Guide, Pricing
 from fastjss.search.prices.rule import PricedShop
 from fastjss.search.prices.workers import Workers
 
 _LARGEST_GROUP = 100_000  # linked steps; each takes 4 kB of every worker's workspace
-_CREW_IDLING, _SETTER_IDLING = 0.03, 0.2  # of a resource's work: its time that no real plan can use
+_MISLED = 1.001  # times a draft's own cost: beyond this, its true cost shows more than rounding
+# Shares of the work that stand for time which no real plan can use, as machines and resources wait for each other.
+_MACHINE_IDLING, _CREW_IDLING, _SETTER_IDLING = 0.1, 0.08, 0.4
 
 
 class CrewPricing(Pricing):
@@ -32,7 +36,7 @@ class CrewPricing(Pricing):
         self._view, centres = view, len(view.shop.centres)
         self._kinds = slice(centres + len(view.crews.side.resources), None)
         self._resources = slice(centres, self._kinds.start)
-        super().__init__(view, workers)
+        super().__init__(view, workers, _MACHINE_IDLING if len(view.crews.side.needs) else IDLING)
         self._absent = self._absent_units()
         self._clocked = np.flatnonzero(view.relaxed.centres["clock"][self._kinds] >= 0)
 
@@ -186,8 +190,16 @@ class PricedCrewShop(PricedShop):
     compares_drafts = polishes = False
 
     def scored(self, draft: Draft) -> tuple[Plan, Score]:
-        """A complete draft's plan, and its score by the true rules."""
-        return super().scored(draft)
+        """A complete draft's plan and its true score. Where the view misleads, the draft gives only the order."""
+        arrays, best = self.run.arrays, super().scored(draft)
+        if best[1] > (0, _MISLED * draft.counts[0].cost):
+            unheld = best[0]._replace(hold=np.zeros(arrays.size, np.int64), setup_hold=np.zeros(arrays.size, np.int64))
+            best = min(best, (unheld, score_of(arrays, unheld)), key=itemgetter(1))
+        if best[1].violation and arrays.side and arrays.side.has_max_lags:
+            from fastjss.arrays.generation import Generator
+
+            best = min(best, Generator(arrays).rebuilt(best[0]), key=itemgetter(1))
+        return best
 
 
 def priced_crew_shop(workers: Workers, first: Plan) -> PricedShop | None:

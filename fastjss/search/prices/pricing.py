@@ -21,7 +21,7 @@ from fastjss.search.prices.workers import Workers
 
 # These were set by a campaign on generated factories and job shops; results are flat around them.
 _PAUSE = 0.18  # mean durations between two steps of a route
-_IDLING = 0.045  # of a duration: machine time that no real plan can use; less with a choice of centres
+IDLING = 0.045  # of a duration: machine time that no real plan can use; less with a choice of centres
 _MARGINAL_SETUPS = 0.85  # of a plan's setup time per step; where time is dear, plans set up less
 _FIRST_SETUPS = 0.75  # of the setup time of a plain rule, which prices will cut
 _IDLE_PRICE = 0.065  # mean weights
@@ -46,7 +46,7 @@ class Guide(NamedTuple):
 class Pricing:
     """The state of the relaxation."""
 
-    def __init__(self, view: CentreView, workers: Workers) -> None:
+    def __init__(self, view: CentreView, workers: Workers, idling: float = IDLING) -> None:
         shop = self._shop = view.shop
         self._workers, self._rounds, clock = workers, 0, shop.clock
         self._priced, paying, links, longest = self._lay_out()
@@ -73,7 +73,7 @@ class Pricing:
         centre, durations = shop.choices["centre"], shop.choices["duration"]
         count = len(shop.centres)
         self._idling = (
-            _IDLING / choices * np.bincount(centre, durations, count) / np.bincount(centre, None, count).clip(1)
+            idling / choices * np.bincount(centre, durations, count) / np.bincount(centre, None, count).clip(1)
         )
         self.learn_setups(view.first_machines, _FIRST_SETUPS)
 
