@@ -5,7 +5,7 @@ import numpy as np
 from fastjss.arrays.centres import CentreView
 from fastjss.arrays.plans import order_by
 from fastjss.arrays.shop import Arrays
-from fastjss.arrays.side import disjoint_absences, link_rows, pauses_matter
+from fastjss.arrays.side import absences_until, disjoint_absences, link_rows, pauses_matter
 from fastjss.kernels.core.graph import Graph
 from fastjss.kernels.core.shop import NEVER, Index, Plan
 from fastjss.kernels.prices.centres import CENTRE
@@ -89,20 +89,18 @@ class CrewView(CentreView):
 
     def _resources(self, side: Side) -> tuple[Array, Array]:
         """RESOURCE and ABSENCE rows on the shop clock. What pinned work needs counts as absent."""
-        resources, absences = side.resources.copy(), []
-        pinned: list[list[tuple[int, int, int]]] = [[] for _ in resources]
+        resources = side.resources.copy()
+        absences: list[tuple[int, int, int, int]] = []
+        spans = [absences_until(side, row, self.horizon) for row in resources]
         for op in np.flatnonzero(self._pinned & (self._pin_ends > self._now)).tolist():
             needs = side.options[self._first.option[op]]
             for resource, units in side.needs[needs.first_need : needs.first_setup_need].tolist():
-                pinned[resource].append((self._pins[op], self._pin_ends[op], units))
-        for row, spans in zip(resources, pinned):
-            for start, end, period, units in side.absences[row.first_absence : row.end_absence].tolist():
-                shifts = range(0, self.horizon - start, period) if period else (0,)
-                spans += [(start + shift, end + shift, units) for shift in shifts]
-            table = np.array(spans, np.int64).reshape(-1, 3)
-            on_clock = zip(*(self._clock.worked(table[:, column]).tolist() for column in (0, 1)), table[:, 2].tolist())
+                spans[resource].append((self._pins[op], self._pin_ends[op], 0, units))
+        for row, own in zip(resources, spans):
+            table = np.array(own, np.int64).reshape(-1, 4)
+            table[:, :2] = self._clock.worked(table[:, :2])
             row.first_absence = len(absences)
-            absences += disjoint_absences([(start, end, 0, units) for start, end, units in on_clock])
+            absences += disjoint_absences(table.tolist())
             row.first_periodic = row.end_absence = len(absences)
             row.steady = self.horizon
         return resources, np.array(absences, ABSENCE)

@@ -165,7 +165,8 @@ def _rested(arrays: Arrays, schedule: Schedule, plan: Plan) -> Array:
     free = np.where(np.diff(machine, prepend=-1) == 0, np.roll(schedule.end[ops], 1), schedule.switch_on[machine])
     setup = to_ticks(schedule.setup_end - schedule.setup_start, arrays.scale, 0)[ops]
     rested = np.zeros(arrays.size, np.bool_)
-    paused = np.fmin(schedule.setup_start, schedule.start)[ops] > free
+    opens = place(arrays.calendar, machine, to_ticks(free, arrays.scale), np.ones(len(ops), np.int64))[:, 0]
+    paused = to_ticks(np.fmin(schedule.setup_start, schedule.start)[ops], arrays.scale) > opens
     rested[ops] = paused & (setup == arrays.extras.options["idle_setup"][plan.option[ops]])
     return rested
 

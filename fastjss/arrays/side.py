@@ -104,6 +104,15 @@ def _resources(problem: Problem, scale: int) -> tuple[Array, Array]:
     return resources, np.array(absences, ABSENCE)
 
 
+def absences_until(side: Side, resource: np.record, horizon: int) -> list[tuple[int, int, int, int]]:
+    """A RESOURCE's rows of ABSENCE, with the periodic ones written out up to a tick."""
+    return [
+        (start + shift, end + shift, 0, units)
+        for start, end, period, units in side.absences[resource.first_absence : resource.end_absence].tolist()
+        for shift in (range(0, horizon - start, period) if period else (0,))
+    ]
+
+
 def disjoint_absences(rules: list[tuple[int, int, int, int]]) -> list[tuple[int, int, int, int]]:
     """Rows of ABSENCE that happen once, in order, with the units of overlapping ones added up."""
     changes: Counter[int] = Counter()

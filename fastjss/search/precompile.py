@@ -54,6 +54,7 @@ def compile_all() -> None:
     _compile_gap_widths()
     _compile_job_insertion()
     _compile_side_tabu()
+    _compile_side_constraints()
 
 
 def _compile_for_large_searches(arrays: Arrays) -> None:
@@ -73,6 +74,21 @@ def _compile_priced_search() -> None:
     from fastjss.formats.spec.factories import factory
 
     solve(factory(100, 10), Request(evaluations=20_000, workers=1))
+
+
+def _compile_side_constraints() -> None:
+    """The kernels for any shop with side constraints have one variant each."""
+    from fastjss.formats.spec.factories import factory
+    from fastjss.search.decoding.decoder import Decoder
+
+    problem = factory(60, 8, crew=True, assembly=True)
+    for method in ("auto", "ga", "ranked"):
+        solve(problem, Request(method=method, evaluations=_EVALUATIONS, workers=1))
+    arrays = Arrays(problem)
+    run = Run(arrays, Budget(None, _EVALUATIONS))
+    improve_plan(run, first_plans(run, 1)[0], 1, run.generator)
+    lower_bound(arrays, _BOUND_SECONDS)
+    Decoder(problem).evaluate(problem.job_of[None])
 
 
 def _compile_side_tabu() -> None:

@@ -67,7 +67,8 @@ def load_list(crews: CrewShop, prices: Prices, draft: Draft, window: ListWindow)
         entry.last = step + 1 == draft.next_step[route] or shop.steps[step].feeds
         entry.plain = step > shop.routes[route].first and not (rules.min_wait or shop.steps[step].hold)
         entry.plain &= rules.first_link == rules.end_link and len(side.transport) == 1
-        window.placements[max(np.int64(step) - 1, 0)] = draft.placements[max(np.int64(step) - 1, 0)]
+        if step > shop.routes[route].first:
+            window.placements[step - 1] = draft.placements[step - 1]
         for link in side.links[rules.first_link : rules.end_link]:
             window.placements[link.operation] = draft.placements[link.operation]
     rewind(window)

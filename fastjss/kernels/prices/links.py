@@ -182,7 +182,7 @@ def _fill_linked(shop: CentreShop, groups: Groups, prices: Prices, space: GroupS
     for choice in shop.choices[given.first_choice : given.end_choice]:
         clock = shop.centres[choice.centre].clock
         end = max(end, finish(shop.clock, clock, np.float64(span.low + span.width), np.float64(choice.duration)))
-    last = min(np.int64(end + prices.pause + given.wait) + 2, len(linked))
+    last = min(int(end + prices.pause + given.wait) + 2, len(linked))
     linked[span.low : last] = 0.0
     for row in range(rules.first_follower, rules.end_follower):
         link, follower = groups.link_of[row], groups.side.followers[row].operation

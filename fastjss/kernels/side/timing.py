@@ -59,7 +59,7 @@ HOPELESS = 1 << 60  # the violation of a plan whose timing was given up
 
 _MOST_LIFTS = 100  # without getting further in the order; each passes at least one stop or booking
 _MOST_PARENTS = 32  # followed in search of a cycle
-_IDLE_SETUP_TRIES = 1_000  # bookings and absences to pass in search of room for an idle setup and its operation
+_IDLE_SETUP_TRIES = 100  # bookings and absences to pass in search of room for an idle setup and its operation
 
 
 class Timing(NamedTuple):

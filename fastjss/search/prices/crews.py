@@ -187,6 +187,7 @@ class PricedCrewShop(PricedShop):
 
     pricing_kind, planner_kind = CrewPricing, CrewPlanner
     rule = window_rule = CrewRule()
+    moves_per_roll = 150
     compares_drafts = polishes = False
 
     def scored(self, draft: Draft) -> tuple[Plan, Score]:

@@ -1,6 +1,6 @@
 """The priced rule: find prices, then dispatch the whole shop by them."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 import numpy as np
 
@@ -26,9 +26,11 @@ _RULE_ALONE = PricedRule(setup=14.0, setup_power=0.35, idle=11.0, idle_power=0.4
 class PricedShop:
     """A shop with prices and a rule. Everything that the priced searches share."""
 
-    pricing_kind, planner_kind = Pricing, Planner
+    pricing_kind: Callable[..., Pricing] = Pricing
+    planner_kind: Callable[..., Planner] = Planner
     rule: tuple[float, ...] = _RULE_ALONE
     window_rule: tuple[float, ...] = PricedRule()  # for windows that are then annealed
+    moves_per_roll = 1_500  # per operation; beyond, another roll gains more than a longer one
     compares_drafts = polishes = True  # whether `estimate` suits the shop, and whether all of it can be one window
 
     def __init__(self, workers: Workers, view: CentreView) -> None:

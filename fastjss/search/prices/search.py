@@ -30,7 +30,7 @@ _MOVES_PER_SEED, _MOST_SEEDS, _KNOWN_COST = 100, 40, 0.3  # a seed costs about t
 
 # Given this many moves per operation, a short roll comes first, for a good plan early and for its setups.
 _SHORT_ROLL_FROM, _SHORT_ROLL_MOVES, _SHORT_ROLL_SHARE = 120, 100, 0.09
-_MOVES_PER_ROLL, _MOST_ROLLS = 1_500, 30  # per operation; beyond, another roll gains more than a longer one
+_MOST_ROLLS = 30
 _RESTART_ROUNDS, _RESTART_GAIN = 20, 0.5  # before each further roll, as the last left prices for its own end
 _BRIEF_POLISH = 0.2  # of each roll's budget where there are several; it shows which is best
 _REPRICINGS = 8  # in the long roll
@@ -97,7 +97,7 @@ class _Search:
 
     def _roll_and_polish(self, until: float) -> None:
         """One long roll; or several, if moves abound, as which orders slip is partly luck."""
-        shop, count = self.shop, int(np.clip(self.effort / _MOVES_PER_ROLL, 1, _MOST_ROLLS))
+        shop, count = self.shop, int(np.clip(self.effort / self.shop.moves_per_roll, 1, _MOST_ROLLS))
         brief = count > 1 and shop.polishes
         for left in range(count, 0, -1):
             began = self.budget.progress

@@ -1,7 +1,8 @@
 """The best times for a plan's final order, where waiting or speed can pay: a linear program.
 
 What is not linear stays as the search left it: the stretch between two stops in which each piece of work lies, which
-jobs are on time, which setups and tasks are owed, and where a machine with idle limits does not pause.
+jobs are on time, which setups and tasks are owed, and where a machine with idle limits does not pause. So does
+the order in which work gets each unit of a resource.
 """
 
 import math
@@ -18,6 +19,7 @@ from fastjss.model.stops import open_time, stops_between
 from fastjss.model.ticks import to_ticks
 from fastjss.search.run import Run
 from fastjss.search.timing.linear import LinearProgram
+from fastjss.search.timing.side_rows import Activities, add_side_rows
 
 _LARGEST = 50_000  # operations; beyond, the program would take longer than the search
 _TANGENTS, _REFINEMENTS = 9, 5  # a compression cost is convex: it is cut by tangents, ever closer to the best speed
@@ -93,6 +95,9 @@ class _TimingProgram:
             self._add_speeds(arrays.extras)
             self._add_dates(arrays.extras)
         self._add_machines()
+        if arrays.side:
+            times = self.start, self.end, self.was_start, self.was_end
+            add_side_rows(self.program, arrays, plan, Activities(*times, self.machine, self.by_machine, self.set_up))
         self.program.rows((1, self.end), (-1, self.start), low=self.shortest, high=self.longest)
 
     def _at_least(self, variables: Array, times: Array) -> None:
@@ -234,6 +239,8 @@ class _TimingProgram:
         """The plan that waits for the program's starts."""
         arrays, plan, count = self.arrays, copy_plan(self.plan), self.arrays.size
         plan.hold[:] = values[self.start[:count]]
+        if arrays.side:
+            plan.setup_hold[:], plan.setup_hold[self.set_up] = 0, values[self.start[count : count + len(self.set_up)]]
         if arrays.extras:
             free = self.free
             plan.duration[free] = (values[self.end[free]] - plan.hold[free]).clip(
