@@ -20,7 +20,7 @@ from fastjss.kernels.runtime.simd import either
 FINE_BITS = 8  # values and prices count in 256ths of a tick
 NO_MOVE = 64 * NEVER  # the value while there is no move
 _NOISE = 16  # in those units; it breaks ties between operations
-_MOST_MOVERS = 64  # operations of one path whose moves are valued; in a large shop, a random stretch of it
+MOST_MOVERS = 64  # operations of one path whose moves are valued; in a large shop, a random stretch of it
 
 
 @inline
@@ -29,7 +29,7 @@ def choose_move(calendar: Calendar | None, model: Model, net: Network, memory: M
     state, lifted, path = memory.state[0], memory.lifted[0], memory.path
     length = _trace_path(calendar, net, memory, last)
     state.value = NO_MOVE
-    count = 1 if state.stuck else min(length, _MOST_MOVERS)
+    count = 1 if state.stuck else min(length, MOST_MOVERS)
     step = below(memory.stream, length)
     for _ in range(count):
         step = step + 1 if step + 1 < length else 0

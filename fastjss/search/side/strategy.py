@@ -2,14 +2,14 @@
 
 from fastjss.search.local.chains import run_chains
 from fastjss.search.run import Run
-from fastjss.search.side import insertion, tabu, tabu_shop
+from fastjss.search.side import insertion, tabu
 
 
 def run_side(run: Run) -> None:
     """Use the budget on the search that is made for the shop, or else on annealing, which covers any."""
     if insertion.covers(run.arrays) and insertion.search(run, run.starts[0] if run.starts else None):
         return
-    if tabu_shop.covers(run.arrays):
+    if tabu.suits(run.arrays):
         tabu.search(run)
         return
     run_chains(run)

@@ -7,20 +7,23 @@ import numpy as np
 from fastjss.arrays.plans import Score, new_plan, timed
 from fastjss.arrays.shop import Arrays
 from fastjss.kernels.core.shop import NEVER, Plan
+from fastjss.kernels.multi.neighbours import MOST_MOVERS
 from fastjss.kernels.multi.search import search_network
 from fastjss.search.local.pool import evolve, initial_plans
 from fastjss.search.parallel import run_pipeline
 from fastjss.search.run import Run
 from fastjss.search.seeding.starts import first_plans
-from fastjss.search.side.tabu_shop import ChainShop
+from fastjss.search.side.tabu_shop import ChainShop, covers
 
 _SLICE_SECONDS = 0.02  # between two looks at the clock
 _MAX_MOVES = 1 << 30  # move numbers are 32 bits wide
-_TENURE, _TRANSFER_TENURE = 2, 10
+_TENURE, _TRANSFER_TENURE = 2, 10  # results hardly change between a third and three times these
 
-# A rough model of a move: choosing it grows with the options of an operation, and retiming with the operations.
-_MOVE_SECONDS, _SECONDS_PER_OPTION, _SECONDS_PER_OPERATION = 4e-6, 2e-7, 1.2e-8
-_CALENDAR_FACTOR = 3
+# A rough model of a move. Choosing it takes a time for each operation of a critical path, which grows with the units
+# that it could take. Retiming takes one for each operation of the shop, which grows as the graph outgrows the caches.
+_PATH_IN_LOADS = 2  # a path has about so many times the operations of one machine
+_SECONDS_PER_MOVER, _SECONDS_PER_UNIT, _SECONDS_PER_OPERATION = 2.5e-7, 1e-7, 1.2e-8
+_CACHED_OPERATIONS, _MOST_SLOWDOWN, _CALENDAR_FACTOR = 2_500, 10, 3
 
 # Effort is the budget in this unit: about 1 for ten seconds on two cores at 240 operations with named workers. The
 # laws below are empirical.
@@ -28,12 +31,24 @@ _MOVES_PER_OPERATION = 6_000
 _POOL_SIZE, _POOL_EXPONENT, _POOL_RANGE = 16, 0.35, (4, 40)
 _STALLS_PER_MEMBER, _STALL_RANGE = 50, (50, 100_000)  # in the whole budget, so that the pool has time to converge
 _STALLS_PER_SEARCH = 25  # at most, for a search that keeps improving
-_RANDOM_START_EFFORT = 0.04  # below it, random orders do not catch up with the seeds
-_POOL_EFFORT = 0.01  # below it, going on from the best plan beats a pool
-_ROUND_SECONDS = 0.25  # of one such search
+_ROUND_SECONDS = 0.25  # of one search that goes on from the best plan
 _REPEATABLE_SEARCHES = 2  # side by side under an evaluation budget, whatever the workers
 
+_SMALL_SHOP = 500  # operations; beyond, annealing has too few moves to compete
+
 _SHOPS: WeakKeyDictionary[Arrays, ChainShop] = WeakKeyDictionary()
+
+
+def suits(arrays: Arrays) -> bool:
+    """Whether this search covers the shop, and beats annealing on it.
+
+    Tying work to single units of a crew loses up to 2% in small shops where the order is all there is to decide.
+    """
+    if not covers(arrays):
+        return False
+    assert arrays.extras
+    has_crews = np.diff(_chain_shop(arrays).model.first_unit).max() > 1
+    return bool(not has_crews or arrays.flexible or arrays.extras.changeovers.any() or arrays.size > _SMALL_SHOP)
 
 
 def search(run: Run) -> None:
@@ -44,16 +59,14 @@ def search(run: Run) -> None:
     size = int(np.clip(_POOL_SIZE * effort**_POOL_EXPONENT, *_POOL_RANGE))
     stall = int(np.clip(moves / (size * _STALLS_PER_MEMBER), *_STALL_RANGE))
     seeds = first_plans(run, size)
-    if effort < _POOL_EFFORT:
+    if moves < arrays.size**2:  # a pool would not converge, as measured from 120 to 2,000 operations
         _follow_the_best(run, moves)
         return
-    if effort > _RANDOM_START_EFFORT:
-        seeds = initial_plans(run, seeds, size)
 
     def improve(plan: Plan, is_child: bool, granted: int, generator: np.random.Generator) -> tuple[Plan, Score, int]:
         return _search_from(run, plan if is_child else _by_start(arrays, plan), granted, stall, generator)
 
-    evolve(run, seeds, size, improve, _STALLS_PER_SEARCH * stall)
+    evolve(run, initial_plans(run, seeds, size), size, improve, _STALLS_PER_SEARCH * stall)
 
 
 def tabu_plan(run: Run, plan: Plan, moves: int, generator: np.random.Generator) -> tuple[Plan, Score, int]:
@@ -63,9 +76,15 @@ def tabu_plan(run: Run, plan: Plan, moves: int, generator: np.random.Generator) 
 
 def seconds_per_move(arrays: Arrays) -> float:
     """A rough figure from the size alone, so that plans for the budget do not depend on the clock."""
-    choosing = _MOVE_SECONDS + _SECONDS_PER_OPTION * len(arrays.shop.options) / arrays.size
-    factor = _CALENDAR_FACTOR if arrays.calendar and len(arrays.calendar.stops) else 1
-    return (choosing + _SECONDS_PER_OPERATION * arrays.size) * factor
+    shop, size = _chain_shop(arrays), arrays.size
+    movers = min(_PATH_IN_LOADS * size / arrays.shop.machine_count, MOST_MOVERS, size)
+    choosing = movers * (_SECONDS_PER_MOVER + _SECONDS_PER_UNIT * shop.mean_candidates)
+    retiming = size * _SECONDS_PER_OPERATION * min(1 + size / _CACHED_OPERATIONS, _MOST_SLOWDOWN)
+    return (choosing + retiming) * (1 if shop.calendar is None else _CALENDAR_FACTOR)
+
+
+def _chain_shop(arrays: Arrays) -> ChainShop:
+    return _SHOPS.get(arrays) or _SHOPS.setdefault(arrays, ChainShop(arrays))
 
 
 def _follow_the_best(run: Run, moves: float) -> None:
@@ -101,7 +120,7 @@ def _search_from(
 ) -> tuple[Plan, Score, int]:
     """Search from a plan's order and options, until `moves` are made, it stalls or the run is interrupted."""
     arrays, price = run.arrays, run.arrays.shop.makespan_price
-    shop = _SHOPS.get(arrays) or _SHOPS.setdefault(arrays, ChainShop(arrays))
+    shop = _chain_shop(arrays)
     net, _ = shop.network(plan.order, shop.mode_of[plan.option])
     memory = shop.memory(net, generator)
     state = memory.state[0]

@@ -87,6 +87,8 @@ class ChainShop:
         self.mode_of = np.argsort(self.option_of).astype(Index)  # by option
         self.model = _model(arrays, self.option_of, run_ends)
         self.units = int(self.model.first_unit[-1])
+        candidates = np.diff(self.model.first_unit)[self.model.needs[self.model.needs >= arrays.shop.machine_count]]
+        self.mean_candidates = float(candidates.sum() / len(self.option_of))  # units that an option's needs pick from
         held = np.maximum(self.model.modes["end_need"] - self.model.modes["first_need"], 1)
         self.most_held = int(held.max())
         widths = np.maximum.reduceat(held, arrays.shop.operations["first_option"].astype(np.intp))

@@ -113,3 +113,9 @@ def test_it_does_not_cover_what_it_would_ignore(second, top):
     first = on(0, 3, needs={"crew": 1})
     assert covers(Arrays(shop([first, on(1, 2)], resources=CREW)))
     assert not covers(Arrays(shop([first, second], **{"resources": CREW, **top})))
+
+
+@pytest.mark.parametrize(("capacity", "suits"), [(1, True), (2, False)])
+def test_a_small_shop_with_a_crew_and_fixed_routes_is_left_to_annealing(capacity, suits):
+    jobs = [[on(machine, 2, needs={"crew": 1})] for machine in range(3)]
+    assert tabu.suits(Arrays(shop(*jobs, resources=[{"name": "crew", "capacity": capacity}]))) == suits
