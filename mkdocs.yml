@@ -4,6 +4,7 @@ nav:
   - Home: index.md
   - Guides:
       - Planners: planners.md
+      - Resources and links in a plan: resources.md
       - Campaigns: campaigns.md
       - Library users: library.md
       - Breakdowns: replanning.md

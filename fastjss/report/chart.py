@@ -119,18 +119,19 @@ class GanttChart:
         """Setups as thin bars, and maintenance tasks as full ones."""
         schedule = self.schedule
         if (set_up := schedule.setup_end > schedule.setup_start).any():
-            self.draw_bars(
-                schedule.setup_start[set_up],
-                schedule.setup_end[set_up],
-                self.row[set_up],
-                BAR_HEIGHT / 2,
-                facecolor=SETUP,
-            )
+            times = schedule.setup_start[set_up], schedule.setup_end[set_up]
+            self.draw_setups(np.flatnonzero(set_up), times, self.row[set_up], BAR_HEIGHT / 2)
             self.legend.append(Patch(facecolor=SETUP, label="setup"))
         if schedule.maintenance:
             machines, _, starts, ends = np.array(schedule.maintenance).T
             self.draw_bars(starts, ends, machines, facecolor=MAINTENANCE)
             self.legend.append(Patch(facecolor=MAINTENANCE, label="maintenance"))
+
+    def draw_setups(self, operations: Ints, times: tuple[Floats, Floats], rows: np.ndarray, height: float) -> None:
+        """Grey bars for the setups of these operations."""
+        for is_bright in np.unique(self.is_bright[operations]):
+            chosen, alpha = self.is_bright[operations] == is_bright, None if is_bright else _FADED
+            self.draw_bars(times[0][chosen], times[1][chosen], rows[chosen], height, facecolor=SETUP, alpha=alpha)
 
     def draw_downtime(self) -> None:
         """Drawn over the bars, so that work which pauses for a stop fades there."""

@@ -9,6 +9,7 @@ from fastjss.model.columns import Floats, Ints
 from fastjss.model.problem import Problem
 from fastjss.model.ticks import show
 from fastjss.report.page import MAX_ROWS, Section, page
+from fastjss.report.side.tables import needs_text
 from fastjss.report.tables import Table, job_table, lateness, number_cells, time_cells
 from fastjss.report.text import Cell, cell_text, count
 
@@ -176,12 +177,14 @@ def rescheduling_facts(result: "Rescheduling") -> dict[str, Cell]:
     """What the change costs, and how much moved."""
     shift, reassigned = result.shift, result.reassigned
     moved = count(int(((shift != 0) | reassigned).sum()), "operation")
+    _, _, handed_over = _needs(result)
     facts: dict[str, Cell] = {
         "Now": time_cells(result.problem, np.array([result.now]))[0],
         "Old objective": result.previous.objective,
         "Pushed right": result.pushed.objective if result.pushed else "breaks a hard limit",
         "New objective": result.objective,
         "Moved": f"{moved}, by {show(np.abs(shift).sum())} in all; {reassigned.sum():,} to another machine",
+        "To other resources": count(int(handed_over.sum()), "operation") if handed_over.any() else None,
         "Movement price": result.movement_cost or None,
         "Resumes": ", ".join(result.resumed),
         "Starts again": ", ".join(result.restarted),
@@ -199,7 +202,8 @@ def rescheduling_tables(result: "Rescheduling") -> list[Table]:
         for term, weight in problem.objective.items()
     ]
     shift = result.shift
-    moved = np.flatnonzero((shift != 0) | result.reassigned)
+    old_needs, needs, handed_over = _needs(result)
+    moved = np.flatnonzero((shift != 0) | result.reassigned | handed_over)
     moved = moved[np.argsort(-np.abs(shift[moved]), kind="stable")]
     columns = _names(problem, moved, new.machine[moved]) | {
         "old machine": [problem.machines[machine].name for machine in result.old_machine[moved].tolist()],
@@ -207,6 +211,8 @@ def rescheduling_tables(result: "Rescheduling") -> list[Table]:
         "start": time_cells(problem, new.start[moved]),
         "shift": number_cells(shift[moved]),
     }
+    if handed_over.any():
+        columns |= {"old needs": old_needs[moved], "needs": needs[moved]}
     costs = Table("Cost of the change", ("term", "weight", "old", "new", "weighted change"), terms)
     return [costs, Table.of_columns("Moved operations", columns)] if len(moved) else [costs]
 
@@ -226,6 +232,18 @@ def rescheduling_page(result: "Rescheduling") -> str:
     tables = [table.head(MAX_ROWS) for table in (*rescheduling_tables(result), job_table(result.schedule))]
     sections: list[Section] = [facts, rescheduling_figure(result), "The new plan:", result.schedule, *tables]
     return page(_title("Rescheduling", result.problem), sections)
+
+
+def _needs(result: "Rescheduling") -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """For each of the new plan's operations, its old and its new needs as text, and whether they differ."""
+    problem, old = result.problem, result.previous
+    before, now = np.full((2, len(problem.operations)), None)
+    if len(problem.options.needs):
+        now = needs_text(problem, problem.options.needs, result.schedule.option)
+        texts = needs_text(old.problem, old.problem.options.needs, old.option)
+        by_label = {old.problem.label(operation): text for operation, text in enumerate(texts)}
+        before[:] = [by_label.get(problem.label(operation), text) for operation, text in enumerate(now)]
+    return before, now, (before != now) & (result.old_machine >= 0)
 
 
 def _extended_windows(result: "Rescheduling") -> list[str]:

@@ -21,6 +21,7 @@ from fastjss.report.text import shortened
 _MAX_HEIGHT = 10  # inches, of all resources' rows
 _LEAST_ROW_HEIGHT = 0.3  # inches: a lower row hardly shows how many units are in use
 _FEW_LINKS = 40  # more arrows would hide the bars, so they are drawn for a highlighted job only
+_IN_USE_FADED = IN_USE + "66"  # translucent, behind the highlighted job
 _HELD: dict[str, Any] = {"hatch": "/////", "edgecolor": INK, "linewidth": 0, "alpha": 0.45}
 
 
@@ -133,7 +134,7 @@ class _ResourceRows:
         larger = [(number, usage.profiles[number]) for number in np.flatnonzero(self.capacity > 1).tolist()]
         if larger:
             steps = [(number, profile.times / usage.line.scale, profile.busy) for number, profile in larger]
-            self.draw_levels(steps, IN_USE, "in use")
+            self.draw_levels(steps, IN_USE if job is None else _IN_USE_FADED, "in use")
         if job is not None:
             resource = usage.uses.resource
             own = np.flatnonzero((chart.problem.job_of[usage.operation] == job) & (self.capacity[resource] > 1))
@@ -150,8 +151,9 @@ class _ResourceRows:
         if np.count_nonzero(shown) > MAX_SHAPES:
             chart.rasterize()
         if (setups := shown & usage.is_setup).any():
-            chart.draw_bars(self.start[setups], self.end[setups], rows[setups], self.size / 2, facecolor=SETUP)
-            if all(entry.get_label() != "setup" for entry in chart.legend):
+            times = self.start[setups], self.end[setups]
+            chart.draw_setups(usage.operation[setups], times, rows[setups], self.size / 2)
+            if not chart.by_machine:  # or else the machines' setups are in the legend
                 chart.legend.append(Patch(facecolor=SETUP, label="setup"))
         work = shown & ~usage.is_setup
         times = self.start[work], self.end[work]

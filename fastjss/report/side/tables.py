@@ -100,7 +100,7 @@ def worker_table(usage: Usage) -> Table:
     row, operation = uses.row[listed], usage.operation[listed]
     is_setup, job = line.activities.kind[row] == SETUP, problem.job_of[operation]
     option, options = schedule.option[operation], problem.options
-    needs = _spelled(problem, options.setup_needs, option), _spelled(problem, options.needs, option)
+    needs = needs_text(problem, options.setup_needs, option), needs_text(problem, options.needs, option)
     columns: dict[str, Any] = {
         "resource": _names(problem.resources)[uses.resource[listed]],
         "job": np.array(problem.jobs.names, dtype=object)[job],
@@ -140,7 +140,7 @@ def side_columns(schedule: Schedule) -> dict[str, np.ndarray]:
     is_done = {"needs": schedule.end > schedule.start, "setup_needs": schedule.setup_end > schedule.setup_start}
     for field in is_done:
         if len(needs := getattr(problem.options, field)):
-            columns[field] = _spelled(problem, needs, np.where(is_done[field], schedule.option, -1))
+            columns[field] = needs_text(problem, needs, np.where(is_done[field], schedule.option, -1))
     if len(links := problem.links):
         columns["after"] = np.full(len(schedule.start), None)
         for operation, pairs in groupby(zip(links.operation.tolist(), links.after.tolist()), itemgetter(0)):
@@ -148,7 +148,7 @@ def side_columns(schedule: Schedule) -> dict[str, np.ndarray]:
     return columns
 
 
-def _spelled(problem: Problem, needs: Needs, options: Ints) -> np.ndarray:
+def needs_text(problem: Problem, needs: Needs, options: Ints) -> np.ndarray:
     """The needs of these options as a problem's table spells them, as in 2 x Crew + Jig; None for none."""
     from fastjss.formats.tables.parsing.names import Names
     from fastjss.formats.tables.side.lists import spell_needs  # slow to import, and most shops have no needs

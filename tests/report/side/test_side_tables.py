@@ -9,6 +9,8 @@ import pytest
 import fastjss
 from fastjss.cli.results import print_plan
 from fastjss.formats.json.problem_json import problem_from_dict
+from fastjss.replanning.rescheduling import Rescheduling
+from fastjss.report.replanning import rescheduling_facts, rescheduling_tables
 from fastjss.report.side.blocking import held_times
 from fastjss.report.side.tables import profile_table, resource_load_table, resource_table
 from fastjss.report.side.usage import Usage
@@ -156,6 +158,17 @@ def test_a_broken_plan_shows_its_shortages(tmp_path):
     for suffix in "xlsx", "html", "svg":
         fastjss.write(broken, tmp_path / f"plan.{suffix}")
     assert "over capacity" in (tmp_path / "plan.svg").read_text("utf-8")
+
+
+def test_rescheduling_lists_work_that_only_changes_hands():
+    """Bob takes over from Ann, on the same machine at the same time."""
+    options = [{"machine": "M", "duration": 2, "needs": {name: 1}} for name in ("Ann", "Bob")]
+    shop = {"machines": [{"name": "M"}], "resources": [{"name": "Ann"}, {"name": "Bob"}]}
+    problem = problem_from_dict(shop | {"jobs": [{"name": "A", "operations": [{"options": options}]}]})
+    old, new = (fastjss.Schedule(problem, [0], [3], [5], choice=[choice]) for choice in (0, 1))
+    result = Rescheduling(new, old, None, 1, old.start, old.machine, 0, (), ())
+    assert rescheduling_facts(result)["To other resources"] == "1 operation"
+    assert rescheduling_tables(result)[1].rows == [("A[0]", "M", "M", 3, 3, 0, "Ann", "Bob")]
 
 
 def test_a_plain_shop_gets_none_of_this(tmp_path):
