@@ -27,7 +27,8 @@ _REPEATABLE_EPISODES = 4  # side by side under an evaluation budget, whatever th
 
 _LONGEST_ANNEALING = 0.3  # seconds in one episode, so that improvements are offered and shared soon
 _MOST_MEMBERS = 200
-_COLDEST, _HOTTEST = 0.15, 1.5  # an episode's first temperature, in the price of delay by a mean operation
+_COLDEST, _HOTTEST = 0.1, 1.2  # an episode's first temperature, in the price of a move's typical delay
+_BLOCKING_ROOM, _MOST_ROOM = 0.5, 1.5  # in mean operations: blocking acts like such a `max_wait`, and more like none
 _COOLING = 0.3  # its last temperature over its first
 _JOBS_DELAYED = 2  # by a typical move, to turn prices by job into a temperature
 
@@ -101,7 +102,7 @@ class _Pool:
         usual = self.moves * (1 + pace.sweep_share * pace.sweep_effort)
         self.size = int(min(max(total / usual / pace.episodes_per_member, 1), _MOST_MEMBERS))
         self.proposed = -int(min(_TIMETABLE_SHARE * total / _TIMETABLE_MOVES, jobs / _JOBS_PER_TIMETABLE))
-        self.heat = _tick_price(self.model) * self.model.mean_duration * self.moves / (pace.moves_per_job * jobs)
+        self.heat = _tick_price(self.model) * _typical_delay(self.model) * self.moves / (pace.moves_per_job * jobs)
 
     def begin(self, start: Plan | None) -> bool:
         """Admit the first schedules."""
@@ -208,6 +209,15 @@ def _job_prices(model: InsertionShop) -> Array:
     jobs = model.shop.jobs
     prices: Array = jobs["flow"] + jobs["late"] + jobs["tardy"] / (model.mean_duration * model.longest_route)
     return prices
+
+
+def _typical_delay(model: InsertionShop) -> float:
+    """About how many ticks a move loses. The less room jobs have to wait, the more."""
+    shop, waits = model.shop, model.side.operations
+    blocks = model.side.machines["blocking"][shop.options["machine"][shop.operations["first_option"]]]
+    room = (waits["max_wait"] - waits["min_wait"]) / model.mean_duration
+    room = np.delete(np.minimum(room, np.where(np.roll(blocks, 1), _BLOCKING_ROOM, _MOST_ROOM)), shop.jobs["first"])
+    return model.mean_duration / (_BLOCKING_ROOM + float(room.sum()) / max(len(room), 1))
 
 
 def _tick_price(model: InsertionShop) -> float:
