@@ -46,21 +46,24 @@ def copy_plan(plan: Plan) -> Plan:
     return Plan(*(column.copy() for column in plan))
 
 
-def timed(arrays: Arrays, plan: Plan, graph: Graph | None = None) -> tuple[Graph, Score]:
-    """The plan as a timed graph, and its score. Pass a graph to reuse its memory."""
+def timed(arrays: Arrays, plan: Plan, graph: Graph | None = None, gives_up: bool = False) -> tuple[Graph, Score]:
+    """The plan as a timed graph, and its score. Pass a graph to reuse its memory.
+
+    With `gives_up`, a plan that cannot keep a `max_wait` or a blocking machine is not timed to its end.
+    """
     graph = graph or new_graph(arrays.shop, arrays.extras)
     if arrays.side:
-        return graph, _time_with_side(arrays, plan, graph)
+        return graph, _time_with_side(arrays, plan, graph, gives_up)
     return graph, Score(*time_plan(*arrays.parts, graph, plan))
 
 
-def _time_with_side(arrays: Arrays, plan: Plan, graph: Graph) -> Score:
+def _time_with_side(arrays: Arrays, plan: Plan, graph: Graph, gives_up: bool) -> Score:
     from fastjss.kernels.side.timing import new_timing, time_side_plan, with_more_room
 
     assert arrays.extras and arrays.side
     timing = new_timing(arrays.extras, arrays.side, graph)
     while True:
-        score = Score(*time_side_plan(arrays.full_parts, timing, plan))
+        score = Score(*time_side_plan(arrays.full_parts, timing, plan, gives_up))
         if not timing.profile.overflowed[0]:
             graph.slots[:] = plan.slots  # blocking may have raised their holds
             return score

@@ -18,7 +18,7 @@ from fastjss.kernels.runtime.heap import push, remove
 from fastjss.kernels.runtime.jit import Array, inline, record
 from fastjss.kernels.runtime.reference import called
 from fastjss.kernels.side.order import missing_link
-from fastjss.kernels.side.profile import book, clear_profile, place_with_needs, work_needs
+from fastjss.kernels.side.profile import book, clear_profile, place_with_needs, setup_needs, work_needs
 from fastjss.kernels.side.records import transport_time
 from fastjss.kernels.side.timing import Timing, start_to_end_at, time_list
 
@@ -203,6 +203,11 @@ def _choose(shop: Shop, calendar: Calendar, extras: Extras, state: Generation, o
             begin = max(begin, start_to_end_at(calendar, machine, step.least_end, duration))
         while True:
             gap, start, end, work, violation = try_option(shop, calendar, extras, partial, option, begin, step.speed)
+            setup_end = _place_setup(calendar, extras, state, machine, option, gap)[1] if work else 0
+            if setup_end > start:  # it waits for its setter
+                begin = min(setup_end, partial.gaps[gap].end)
+                if begin > start and not violation:
+                    continue
             needs = work_needs(side, option)
             begin, _, missed = place_with_needs(calendar, side, state.timing.profile, machine, needs, start, work)
             if begin == start or missed or violation:
@@ -212,6 +217,20 @@ def _choose(shop: Shop, calendar: Calendar, extras: Extras, state: Generation, o
             placed = partial.placed[op]
             placed.start, placed.duration, placed.option = start, work, option
             best, step.gap, step.end = rank, gap, end
+
+
+@called
+def _place_setup(
+    calendar: Calendar, extras: Extras, state: Generation, machine: int, option: int, at: int
+) -> tuple[int, int]:
+    """The (start, end) of the changeover before an option in a gap, if that needs resources; otherwise (0, 0)."""
+    side, gap = state.timing.side, state.partial.gaps[at]
+    needs = setup_needs(side, option)
+    if needs[0] == needs[1]:
+        return np.int64(0), np.int64(0)
+    before = gap.before if gap.before >= 0 else state.partial.machines[machine].family
+    setup = changeover(extras, machine, before, extras.options[option].family)
+    return place_with_needs(calendar, side, state.timing.profile, machine, needs, max(gap.start, extras.now), setup)[:2]
 
 
 @called
@@ -230,6 +249,9 @@ def _occupy(
         at -= 1
     while partial.gaps[at].end < step.end:
         at += 1
+    option = np.int64(placed.option)
+    setup = _place_setup(calendar, extras, state, machine, option, at)
+    book(calendar, side, state.timing.profile, machine, setup_needs(side, option), setup, np.int64(1))
     station.family = terms.family
     station.load += placed.duration
     occupy(
@@ -304,7 +326,7 @@ def _write_plan(shop: Shop, calendar: Calendar, extras: Extras, state: Generatio
     holds = timing.side.has_max_lags and scheme != LITERAL
     by_start = scheme == ACTIVE or (scheme != LITERAL and len(timing.pins) > 0)
     _fill_plan(shop, state, by_start, holds)
-    violation, cost = time_list(shop, calendar, extras, timing, plan, np.bool_(False))
+    violation, cost = time_list(shop, calendar, extras, timing, plan, np.bool_(holds))
     if violation and holds:  # unforeseen setups may close a cycle, which runs in turn cannot
         _fill_plan(shop, state, np.bool_(False), np.bool_(False))
         in_turn = time_list(shop, calendar, extras, timing, plan, np.bool_(False))

@@ -86,17 +86,17 @@ def with_more_room(timing: Timing) -> Timing:
 
 
 @kernel
-def time_side_plan(parts: Parts, timing: Timing, plan: Plan) -> tuple[int, float]:
-    """Load a plan and time it. Returns (violation, cost)."""
+def time_side_plan(parts: Parts, timing: Timing, plan: Plan, gives_up: bool) -> tuple[int, float]:
+    """`time_list`, for Python."""
     shop, calendar, extras = by_reference(parts[0]), by_reference(parts[1]), by_reference(parts[2])
-    return time_list(shop, calendar, extras, by_reference(timing), by_reference(plan), np.bool_(False))
+    return time_list(shop, calendar, extras, by_reference(timing), by_reference(plan), gives_up)
 
 
 @called
 def time_list(
     shop: Shop, calendar: Calendar, extras: Extras, timing: Timing, plan: Plan, gives_up: bool
 ) -> tuple[int, float]:
-    """`time_side_plan` for other kernels. With `gives_up`, lifts that chase each other end it as HOPELESS."""
+    """Load a plan and time it. Returns (violation, cost); with `gives_up`, HOPELESS once lifts chase each other."""
     graph, count = timing.graph, len(plan.order)
     load(shop, extras, graph, plan)
     violation = _begin(calendar, extras, timing)
