@@ -1,11 +1,13 @@
 """The priced search for a shop with resources, links, waits or transport: its prices and its planner."""
 
+from functools import cached_property
 from operator import itemgetter
 
 import numpy as np
 
 from fastjss.arrays.centres import centre_view
 from fastjss.arrays.crews import CrewView
+from fastjss.arrays.generation import Generator
 from fastjss.arrays.plans import Score, score_of
 from fastjss.kernels.core.shop import Index, Plan
 from fastjss.kernels.prices.centres import CLOCK_STEPS
@@ -192,15 +194,18 @@ class PricedCrewShop(PricedShop):
 
     def scored(self, draft: Draft) -> tuple[Plan, Score]:
         """A complete draft's plan and its true score. Where the view misleads, the draft gives only the order."""
-        arrays, best = self.run.arrays, super().scored(draft)
+        arrays, plan = self.run.arrays, self.view.plan_of(draft)
+        if arrays.side and arrays.side.has_max_lags:
+            return self._generator.rebuilt(plan, keeps_options=False)
+        best = plan, score_of(arrays, plan)
         if best[1] > (0, _MISLED * draft.counts[0].cost):
-            unheld = best[0]._replace(hold=np.zeros(arrays.size, np.int64), setup_hold=np.zeros(arrays.size, np.int64))
+            unheld = plan._replace(hold=np.zeros(arrays.size, np.int64), setup_hold=np.zeros(arrays.size, np.int64))
             best = min(best, (unheld, score_of(arrays, unheld)), key=itemgetter(1))
-        if best[1].violation and arrays.side and arrays.side.has_max_lags:
-            from fastjss.arrays.generation import Generator
-
-            best = min(best, Generator(arrays).rebuilt(best[0]), key=itemgetter(1))
         return best
+
+    @cached_property
+    def _generator(self) -> Generator:
+        return Generator(self.run.arrays)
 
 
 def priced_crew_shop(workers: Workers, first: Plan) -> PricedShop | None:

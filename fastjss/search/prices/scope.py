@@ -18,5 +18,4 @@ def suits_prices(arrays: Arrays) -> bool:
     jobs = arrays.shop.jobs
     least_jobs = _LEAST_JOBS_WITH_EARLINESS if jobs["early"].any() else _LEAST_JOBS
     large = len(jobs) >= least_jobs and arrays.size >= _LEAST_OPERATIONS
-    holds_up_earlier_work = arrays.side is not None and arrays.side.has_max_lags  # which no window could take back
-    return large and not holds_up_earlier_work and any(jobs[price].any() for price in ("flow", "late", "tardy"))
+    return large and any(jobs[price].any() for price in ("flow", "late", "tardy"))
