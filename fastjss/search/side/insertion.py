@@ -27,8 +27,9 @@ _REPEATABLE_EPISODES = 4  # side by side under an evaluation budget, whatever th
 
 _LONGEST_ANNEALING = 0.3  # seconds in one episode, so that improvements are offered and shared soon
 _MOST_MEMBERS = 200
+_FILLING_SHARE = 0.3  # of the budget at most goes to new members, even if moves are slower than planned
 _COLDEST, _HOTTEST = 0.1, 1.2  # an episode's first temperature, in the price of a move's typical delay
-_BLOCKING_ROOM, _MOST_ROOM = 0.5, 1.5  # in mean operations: blocking acts like such a `max_wait`, and more like none
+_BLOCKING_ROOM, _MOST_ROOM = 0.5, 1.0  # in mean operations: blocking acts like the first as a `max_wait`
 _COOLING = 0.3  # its last temperature over its first
 _JOBS_DELAYED = 2  # by a typical move, to turn prices by job into a temperature
 
@@ -101,6 +102,7 @@ class _Pool:
         self.moves = max(int(min(pace.moves_per_job * jobs, longest)), 1)
         usual = self.moves * (1 + pace.sweep_share * pace.sweep_effort)
         self.size = int(min(max(total / usual / pace.episodes_per_member, 1), _MOST_MEMBERS))
+        # Episodes are numbered so that those up to 0 only build a timetable.
         self.proposed = -int(min(_TIMETABLE_SHARE * total / _TIMETABLE_MOVES, jobs / _JOBS_PER_TIMETABLE))
         self.heat = _tick_price(self.model) * _typical_delay(self.model) * self.moves / (pace.moves_per_job * jobs)
 
@@ -124,7 +126,7 @@ class _Pool:
         self.proposed += 1
         if self.proposed <= 0:
             return Episode(None, None, _TIMETABLE_MOVES, 0.0, generator), _TIMETABLE_MOVES
-        if self.proposed >= self.size:
+        if self.proposed >= self.size or self.run.budget.progress > _FILLING_SHARE:
             active = min(math.ceil(self.size ** (1 - self.run.budget.progress)), len(self.members))
             parent = self.members[generator.integers(active)]
         temperature = self.heat * _log_uniform(generator, _COLDEST, _HOTTEST)
@@ -212,12 +214,13 @@ def _job_prices(model: InsertionShop) -> Array:
 
 
 def _typical_delay(model: InsertionShop) -> float:
-    """About how many ticks a move loses. The less room jobs have to wait, the more."""
+    """About how many ticks a move loses. Two mean operations with no room to wait, and one under blocking."""
     shop, waits = model.shop, model.side.operations
     blocks = model.side.machines["blocking"][shop.options["machine"][shop.operations["first_option"]]]
     room = (waits["max_wait"] - waits["min_wait"]) / model.mean_duration
     room = np.delete(np.minimum(room, np.where(np.roll(blocks, 1), _BLOCKING_ROOM, _MOST_ROOM)), shop.jobs["first"])
-    return model.mean_duration / (_BLOCKING_ROOM + float(room.sum()) / max(len(room), 1))
+    mean_room = float(room.sum()) / max(len(room), 1)
+    return 2 * model.mean_duration / (1 + (mean_room / _BLOCKING_ROOM) ** 2)
 
 
 def _tick_price(model: InsertionShop) -> float:
