@@ -31,5 +31,7 @@ def test_a_sweep_varies_a_capacity_and_takes_a_resource_away(tmp_path):
 
 def test_a_sweep_reaches_needs_that_stand_on_an_operation(tmp_path):
     problem = shop(*[[on(m, 4, needs={"crew": 1})] for m in range(2)], resources=[{"name": "crew", "capacity": 2}])
-    sweep = fastjss.run_sweep(problem, {"jobs.*.operations.*.needs.crew": [1, 2]}, out=tmp_path, evaluations=50, workers=1)
+    sweep = fastjss.run_sweep(
+        problem, {"jobs.*.operations.*.needs.crew": [1, 2]}, out=tmp_path, evaluations=50, workers=1
+    )
     assert sorted(run.objective for run in sweep.runs) == [4, 8]

@@ -53,3 +53,12 @@ def test_clones_and_pickles_have_a_fitness_of_their_own():
         assert (type(twin), twin, twin.fitness.values) == (Individual, original, (3,))
         del twin.fitness.values
         assert original.fitness.valid
+
+
+def test_a_stock_ga_keeps_side_constraints():
+    problem = fastjss.read("la01_blocking")
+    decoder, population = fastjss.Decoder(problem), individuals(fastjss.seeds(problem, count=8))
+    population, _ = algorithms.eaMuPlusLambda(population, toolbox_for(decoder), 8, 8, 0.5, 0.5, 3, verbose=False)
+    best = tools.selBest(population, 1)[0]
+    verdict = decoder.schedule(best).verdict
+    assert (verdict.violations, verdict.objective) == ((), best.fitness.values[0])

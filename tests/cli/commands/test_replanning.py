@@ -92,3 +92,18 @@ def test_reschedule_refuses_bad_usage(arguments, message):
 def test_a_breakdown_that_leaves_no_plan_is_exit_status_3():
     """The operation that has nowhere to go is named."""
     assert "J1[0]" in run("reschedule", "shop.json", "plan.json", "--now", "1", "--down", "A:1-", *QUICK, status=3)
+
+
+def test_reschedule_takes_absences_and_rush_jobs_with_needs(folder):
+    jobs = {name: [{"machine": name, "duration": 10, "needs": {"night crew": 1}}] for name in "AB"}
+    problem = shop({"A": {}, "B": {}}, jobs, resources=[{"name": "night crew", "capacity": 2}])
+    fastjss.write(problem, "crew.json")
+    fastjss.write(plan(problem, [0, 1]), "old.json")
+    (folder / "rush.csv").write_text("job,machine,duration,needs\nR,A,2,night crew\n")
+    common = "reschedule", "crew.json", "old.json", "--now", "3", *QUICK, "--rush", "rush.csv"
+    run(*common, "--down", "night crew=1:3-90", "--out", "new.json", "--problem-out", "now.json")
+    amended = json.loads((folder / "now.json").read_text())
+    assert amended["resources"][0]["downtime"] == [{"start": 3, "end": 90, "units": 1}]
+    assert json.loads((folder / "new.json").read_text())["objective"] == 22
+    run("check", "now.json", "new.json")
+    assert "the nearest known one is 'night crew'" in run(*common, "--down", "night crow:3-9", status=2)
