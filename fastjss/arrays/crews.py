@@ -100,7 +100,7 @@ class CrewView(CentreView):
             table = np.array(own, np.int64).reshape(-1, 4)
             table[:, :2] = self._clock.worked(table[:, :2])
             row.first_absence = len(absences)
-            absences += disjoint_absences(table.tolist())
+            absences += disjoint_absences([(start, end, 0, units) for start, end, _, units in table.tolist()])
             row.first_periodic = row.end_absence = len(absences)
             row.steady = self.horizon
         return resources, np.array(absences, ABSENCE)

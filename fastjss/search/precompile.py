@@ -78,16 +78,16 @@ def _compile_priced_search() -> None:
 
 def _compile_side_constraints() -> None:
     """The kernels for any shop with side constraints have one variant each."""
-    from fastjss.formats.spec.factories import factory
     from fastjss.search.decoding.decoder import Decoder
 
-    problem = factory(60, 8, crew=True, assembly=True)
+    problem = sample_side_shop()
     for method in ("auto", "ga", "ranked"):
         solve(problem, Request(method=method, evaluations=_EVALUATIONS, workers=1))
     arrays = Arrays(problem)
     run = Run(arrays, Budget(None, _EVALUATIONS))
     improve_plan(run, first_plans(run, 1)[0], 1, run.generator)
-    lower_bound(arrays, _BOUND_SECONDS)
+    for objective in (problem.objective, {"makespan": 1}):
+        lower_bound(Arrays(replace(problem, objective=objective)), _BOUND_SECONDS)
     Decoder(problem).evaluate(problem.job_of[None])
 
 
@@ -134,6 +134,13 @@ def sample_shops() -> Iterator[Problem]:
         if longest == _LONGEST_TIMES[0]:
             yield from (stopping, replace(stopping, objective={"tardiness": 1, "earliness": 1}))
             yield replace(stopping, machines=tuple(replace(m, setups={"J0": {"J1": 5}}) for m in plain.machines))
+
+
+def sample_side_shop() -> Problem:
+    """A shop with resources, links and waits, just large enough for prices."""
+    from fastjss.formats.spec.factories import factory
+
+    return factory(60, 8, crew=True, assembly=True)
 
 
 def _random_shop(jobs: int, choices: int, longest: int) -> Problem:

@@ -28,6 +28,7 @@ known = variants()
 assert len(known) > 50
 names = ["ft10", "ta71", "foundry", "periodic-5", "controllable", "priorities-6x10", "work-centres", "windows-15x10"]
 names += ["tardiness-15x10", "just-in-time-15x10", "plant-15x10", "tardiness-100x20", "factory-250x30"]
+names += ["la01_blocking", "la02_0_0", "la02_0_1", "factory-10x5-crew-assembly", "factory-250x30-crew-assembly"]
 for problem in [*map(fastjss.read, names), fastjss.taillard(60, 60)]:
     runs = [(method, {"evaluations": 300}) for method in ("auto", "tabu", "ga", "pso", "atcs")]
     # A long budget picks other strategies. The callback ends it once the search proper is under way.
