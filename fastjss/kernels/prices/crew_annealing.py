@@ -3,7 +3,7 @@
 import numpy as np
 
 from fastjss.kernels.core.shop import Index, Price
-from fastjss.kernels.prices.crew_window import ListWindow, begin_move, load_list, seek, try_move
+from fastjss.kernels.prices.crew_window import ListWindow, begin_move, load_list, seek, store_list, try_move
 from fastjss.kernels.prices.crews import CrewShop
 from fastjss.kernels.prices.draft import Draft
 from fastjss.kernels.prices.relaxation import Prices
@@ -49,9 +49,7 @@ def work_on_list(
         load_list(crews, prices, draft, window)
     elif task == STORE:
         seek(crews, prices, window, state.size)
-        for position in range(state.size):
-            step = draft.order[draft.counts[0].frozen + position] = window.listed[position].step
-            draft.placements[step] = window.placements[step]
+        store_list(draft, window)
     else:
         _anneal(crews, prices, window, course, moves)
 

@@ -77,6 +77,19 @@ def load_list(crews: CrewShop, prices: Prices, draft: Draft, window: ListWindow)
 
 
 @inline
+def store_list(draft: Draft, window: ListWindow) -> None:
+    """Write a list that the cursor has passed back to the draft, in order of start."""
+    order, placements = draft.order[draft.counts[0].frozen :], draft.placements
+    for position in range(window.state[0].size):
+        step, place = window.listed[position].step, position
+        placements[step] = window.placements[step]
+        while place and placements[order[place - 1]].start > placements[step].start:
+            order[place] = order[place - 1]
+            place -= 1
+        order[place] = step
+
+
+@inline
 def rewind(window: ListWindow) -> None:
     """Put the cursor before the first step."""
     window.state[0].cursor, window.state[0].cost_before = 0, 0.0

@@ -189,6 +189,7 @@ class PricedCrewShop(PricedShop):
 
     pricing_kind, planner_kind = CrewPricing, CrewPlanner
     rule = window_rule = CrewRule()
+    temperatures = 0.035, 0.006
     moves_per_roll = 150
     compares_drafts = polishes = False
 

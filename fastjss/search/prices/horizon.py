@@ -16,12 +16,11 @@ from fastjss.search.prices.pricing import Guide
 from fastjss.search.prices.rule import PricedShop
 from fastjss.search.prices.scope import seconds_per_move
 
-# Times are in mean durations, and temperatures in what a mean duration's delay costs an order of mean weight.
+# Times are in mean durations.
 _WINDOW, _AT_MOVES_PER_STEP, _WINDOW_EXPONENT, _WINDOW_RANGE = 8.5, 100, 0.15, (6.0, 16.0)  # longer, given more moves
 _LEAST_WINDOW_STEPS = 150  # on very few machines, windows get longer to hold these
 _OVERLAP = 4  # windows that each step is in
 _KEPT = 0.8  # of a window; the rest is dispatched anew, as it was annealed without what comes next
-_TEMPERATURES = 0.06, 0.012
 _WIDE_WINDOW = 500  # steps, from which workers share a window
 _MOVES_PER_DRAFT = 170  # per step; beyond, another draft gains more than further moves
 _MOST_DRAFTS, _KEPT_DRAFTS = 48, 0.3
@@ -126,7 +125,7 @@ class _Roll:
         centres = self.centres
         window = self.shape.window
         made = 0
-        hot, cold = (share * centres.mean_duration * centres.mean_weight for share in _TEMPERATURES)
+        hot, cold = (share * centres.mean_duration * centres.mean_weight for share in shop.temperatures)
         for now in range(self.now, self.now + self.shape.windows * self.advance, self.advance):
             move_window(centres, draft, now, now - self.advance + int(_KEPT * window))
             following = planners[0].dispatch(draft, guide, shop.window_rule, now + window)

@@ -30,6 +30,7 @@ class PricedShop:
     planner_kind: Callable[..., Planner] = Planner
     rule: tuple[float, ...] = _RULE_ALONE
     window_rule: tuple[float, ...] = PricedRule()  # for windows that are then annealed
+    temperatures = 0.06, 0.012  # in a window, in what a mean duration's delay costs an order of mean weight
     moves_per_roll = 1_500  # per operation; beyond, another roll gains more than a longer one
     compares_drafts = polishes = True  # whether `estimate` suits the shop, and whether all of it can be one window
 
