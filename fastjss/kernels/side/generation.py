@@ -38,7 +38,7 @@ STEP = record(
 )
 
 _TRIES_PER_LEAP = 200  # then a run skips half the way to its machine's end, so that time stays near linear
-_MOST_TRIES = 40 * _TRIES_PER_LEAP
+_LEAST_TRIES, _TRIES_PER_OPERATION, _MOST_TRIES = 100, 4, 40 * _TRIES_PER_LEAP  # before a run counts as fitting nowhere
 
 
 class Generation(NamedTuple):
@@ -130,11 +130,11 @@ def _place_run(
 ) -> None:
     """Find the first times at which operations `first` to `last` keep their waits and their machines, and book them."""
     steps, partial, side = state.steps, state.partial, state.timing.side
-    op, tries = first, 0
+    op, tries, most_tries = first, 0, min(_LEAST_TRIES + _TRIES_PER_OPERATION * len(steps), _MOST_TRIES)
     while op <= last:
         if extras.operations[op].fixed_start < 0:
             _choose(shop, calendar, extras, state, op)
-        if op > first and tries < _MOST_TRIES and extras.operations[op - 1].fixed_start < 0:
+        if op > first and tries < most_tries and extras.operations[op - 1].fixed_start < 0:
             previous, start = steps[op - 1], partial.placed[op].start
             gap_end, max_wait = partial.gaps[previous.gap].end, side.operations[op].max_wait
             waits = start - previous.end > max_wait and _trip(shop, state, op, partial.placed[op].option) <= max_wait
