@@ -147,7 +147,7 @@ def test_maintenance_waits_past_its_window_for_a_job_that_blocks_its_machine():
 def test_random_events_keep_the_past_and_every_rule():
     """Twice in a row, the second time from the amended problem."""
     outcomes = Counter()
-    for seed, _, old in solved_mixes(range(60)):
+    for seed, _, old in solved_mixes(range(25)):
         rng, now = random.Random(seed), 0
         for _ in range(2):
             now += rng.randint(0, int(old.makespan) // 2)

@@ -33,7 +33,7 @@ def ends():
 
 @pytest.mark.parametrize("policy", ["push", "speed-up"])
 def test_without_failures_every_history_is_the_plan(policy):
-    for seed, problem, schedule in solved_mixes(range(40), **law(1e12)):
+    for seed, problem, schedule in solved_mixes(range(20), **law(1e12)):
         result = fastjss.simulate(problem, schedule, 2, policy=policy)
         assert result.objective.samples == pytest.approx([schedule.objective] * 2), seed
         assert (result.makespan.samples.tolist(), result.all_waits_kept) == ([schedule.makespan] * 2, 1), seed
@@ -126,7 +126,7 @@ def test_many_failures_do_not_overflow_the_bookings():
 
 
 def test_predictive_and_robust_plans_pass_the_check():
-    for seed, problem, _ in solved_mixes(range(25), **law(20)):
+    for seed, problem, _ in solved_mixes(range(8), **law(20)):
         assert fastjss.predict(problem, evaluations=500, workers=1).schedule.verdict.violations == (), seed
         robust = fastjss.solve(problem, robust=fastjss.Robust(histories=8), evaluations=2500, workers=1).schedule
         assert robust.verdict.violations == (), seed

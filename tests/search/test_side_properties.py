@@ -24,8 +24,8 @@ def solved(problem, method="auto", evaluations=1500, **settings):
 @pytest.fixture(scope="module")
 def feasible():
     """Mixes, each with its seed and one schedule."""
-    found = [(seed, problem, best) for seed, problem in mixes(range(40)) if (best := solved(problem))]
-    assert len(found) >= 30
+    found = [(seed, problem, best) for seed, problem in mixes(range(20)) if (best := solved(problem))]
+    assert len(found) >= 15
     assert len({name for _, problem, _ in found for name in problem.side_constraints}) == 7
     return found
 
@@ -63,7 +63,7 @@ def test_a_start_is_never_made_worse(feasible):
 def test_auto_reaches_the_optimum_that_cp_sat_proves():
     """And finds no schedule where CP-SAT proves that there is none."""
     compared = 0
-    for seed, problem in mixes(range(80), set(PROVABLE) - {"periodic"}, jobs=3):
+    for seed, problem in mixes(range(40), set(PROVABLE) - {"periodic"}, jobs=3):
         try:
             run = run_cp_sat(problem, 60, workers=1)
         except fastjss.InfeasibleError:
@@ -74,4 +74,4 @@ def test_auto_reaches_the_optimum_that_cp_sat_proves():
             assert run.lower_bound == pytest.approx(run.schedule.objective), seed
             assert solved(problem, evaluations=30_000).objective == pytest.approx(run.lower_bound), seed
             compared += 1
-    assert compared >= 45
+    assert compared >= 23

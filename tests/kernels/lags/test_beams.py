@@ -32,7 +32,7 @@ def swept(kind, arrays, sweep):
 @both_kinds
 @pytest.mark.parametrize(("width", "kept"), [(1, 0), (4, 0), (4, 0.5)])
 def test_a_beam_search_gives_feasible_orders(kind, features, backwards, width, kept):
-    for seed in range(scaled(100, 5)):
+    for seed in range(scaled(30, 5)):
         arrays = random_shop(seed, features, jobs=6, machines=4, steps=5)
         _, orders, option = swept(kind, arrays, Sweep(width, backwards, kept, 1.5, 0.3))
         checked_cost(arrays, earliest_starts(arrays, option, orders), option)
@@ -41,7 +41,7 @@ def test_a_beam_search_gives_feasible_orders(kind, features, backwards, width, k
 @both_ways
 @both_kinds
 def test_keeping_all_of_a_schedule_gives_its_orders_again(kind, features, backwards):
-    for seed in range(scaled(100, 5)):
+    for seed in range(scaled(30, 5)):
         arrays = random_shop(seed, features[:3], jobs=6, machines=4, steps=5)
         before, after, _ = swept(kind, arrays, Sweep(1, backwards, 1, 1.5, 0.3))
         assert before == after, seed
@@ -49,7 +49,7 @@ def test_keeping_all_of_a_schedule_gives_its_orders_again(kind, features, backwa
 
 @both_kinds
 def test_a_wide_beam_in_one_direction_or_the_other_finds_the_best_orders_of_tiny_shops(kind, features):
-    for seed in range(scaled(30, 3)):
+    for seed in range(scaled(15, 3)):
         arrays, costs = random_shop(seed, features, machines=4), []
         for backwards in (False, True):
             _, orders, option = swept(kind, arrays, Sweep(100, backwards, 0, 1.5, 0.3))

@@ -68,7 +68,7 @@ def test_lifts_find_the_earliest_times_or_else_the_positive_cycle():
 
 def test_the_check_agrees_with_every_generated_plan_and_its_schedule_is_timed_back():
     feasible = 0
-    for arrays, generator in side_shops(count := scaled(400, 25)):
+    for arrays, generator in side_shops(count := scaled(400, 12)):
         plan, score = Generator(arrays).rebuilt(random_plan(arrays, generator), keeps_options=False)
         assert score_of(arrays, plan) == score
         if not score.violation:

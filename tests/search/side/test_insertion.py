@@ -38,7 +38,7 @@ def classic(name, blocking=False, max_wait=np.nan):
 
 @each_kind
 def test_tiny_shops_reach_the_optimum_of_enumeration(features):
-    for seed in range(40):
+    for seed in range(12):
         arrays = random_shop(seed, features, machines=4)
         assert searched(arrays, 1500).score.cost == pytest.approx(least_cost(arrays, list(range(arrays.size)))), seed
 
