@@ -87,7 +87,7 @@ def _compile_side_constraints() -> None:
     run = Run(arrays, Budget(None, _EVALUATIONS))
     improve_plan(run, first_plans(run, 1)[0], 1, run.generator)
     for objective in (problem.objective, {"makespan": 1}):
-        lower_bound(Arrays(replace(problem, objective=objective)), _BOUND_SECONDS)
+        lower_bound(Arrays(replace(sample_side_shop(_JOBS), objective=objective)), _BOUND_SECONDS)
     Decoder(problem).evaluate(problem.job_of[None])
 
 
@@ -136,11 +136,11 @@ def sample_shops() -> Iterator[Problem]:
             yield replace(stopping, machines=tuple(replace(m, setups={"J0": {"J1": 5}}) for m in plain.machines))
 
 
-def sample_side_shop() -> Problem:
-    """A shop with resources, links and waits, just large enough for prices."""
+def sample_side_shop(orders: int = 60) -> Problem:
+    """A shop with resources, links and waits; by default just large enough for prices."""
     from fastjss.formats.spec.factories import factory
 
-    return factory(60, 8, crew=True, assembly=True)
+    return factory(orders, 8, crew=True, assembly=True)
 
 
 def _random_shop(jobs: int, choices: int, longest: int) -> Problem:
