@@ -124,17 +124,25 @@ table_options = combined(
     ),
 )
 
-# Passes format and instance too.
+# Passes format, instance and overtime too.
 reading_options = combined(
     click.option("--format", metavar="NAME", help="The problem file's format, if its content does not tell."),
     click.option("--instance", metavar="NAME", help="The instance to take from a file that holds many."),
     table_options,
+    click.option(
+        "--overtime",
+        multiple=True,
+        metavar="[NAME:]FROM-TO",
+        help="An extra shift for a machine, work centre or resource, or for all, such as Saw:2027-03-06T06:00-14:00. "
+        "May be repeated.",
+    ),
 )
 
 
 def reader_of(given: dict[str, Any], quiet: bool = False) -> Reader:
     """Take the values of `reading_options` out of a command's arguments."""
-    return Reader(given.pop("format"), given.pop("instance"), given.pop("columns"), given.pop("file_settings"), quiet)
+    tables = given.pop("columns"), given.pop("file_settings")
+    return Reader(given.pop("format"), given.pop("instance"), *tables, quiet, given.pop("overtime"))
 
 
 def reader_and_output(function: Callable[..., None]) -> Callable[..., None]:

@@ -19,13 +19,14 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True)
 class Reader:
-    """How to read the problem's file: the values of --format, --instance, --column, --setting and --quiet."""
+    """How to read the problem's file: the values of --format, --instance, --column, --setting and the like."""
 
     format: str | None
     instance: str | None
     columns: tuple[tuple[str, str], ...] = ()
     settings: tuple[tuple[str, str], ...] = ()
     quiet: bool = False
+    overtime: tuple[str, ...] = ()
 
     def read(self, source: str | Path) -> "Problem":
         """Read a problem. Of many in one file, a user at a terminal picks one; otherwise the error lists them."""
@@ -38,14 +39,15 @@ class Reader:
         """
         from fastjss.formats.io.source import Instructions
         from fastjss.formats.reading import picked, read_all
+        from fastjss.formats.spec.overtime import with_given_overtime
 
         strict, lenient = ((), self.columns) if with_rush else (self.columns, ())
         given = Instructions(strict, dict(self.settings), default_columns=lenient)
         problems = read_all(source, format=self.format, given=given)
         if len(problems) == 1 or self.instance is not None or not (sys.stdin and sys.stdin.isatty() and on_terminal()):
-            return picked(problems, self.instance, source), 0
+            return with_given_overtime(picked(problems, self.instance, source), self.overtime), 0
         asked = time.monotonic()
-        return _ask_for_instance(problems), time.monotonic() - asked
+        return with_given_overtime(_ask_for_instance(problems), self.overtime), time.monotonic() - asked
 
     def explain(
         self, source: str | Path, problem: "Problem", objective: str | None = None, tightness: float | None = None

@@ -1,7 +1,7 @@
 """Problems and schedules from files, whatever their format."""
 
 import os
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -9,6 +9,7 @@ from typing import Any
 from fastjss.formats import bundled, registry
 from fastjss.formats.io.source import Instructions, PathLike, Source, instructions, load, within_memory
 from fastjss.formats.spec.mistakes import quote
+from fastjss.formats.spec.overtime import overtime_in_facts, with_given_overtime
 from fastjss.model.errors import InputError
 from fastjss.model.problem import Problem
 from fastjss.model.schedule import Schedule
@@ -23,6 +24,7 @@ def read(
     instance: str | int | None = None,
     columns: Mapping[str, str] | None = None,
     settings: Mapping[str, Any] | None = None,
+    overtime: Iterable[str] = (),
 ) -> Problem:
     """Read a problem from a file, or a bundled one by its name, such as "ta41".
 
@@ -32,6 +34,7 @@ def read(
         instance: Picks from a file with many instances, by name or by number from 1.
         columns: A table's own header for some of our columns, as in {"duration": "Zeit"}.
         settings: Settings that override the file's, as in {"start": "2027-03-01 06:00"}; and its `encoding`.
+        overtime: Extra shifts, each as for --overtime: "Saw:2027-03-06 06:00-14:00", or without a name for all.
 
     Returns:
         The problem. Its `reading` has `facts` on how a table was read, and `warnings`.
@@ -39,7 +42,8 @@ def read(
     Raises:
         InputError: The file cannot be read, has mistakes, or can be read in more than one way.
     """
-    return picked(read_all(source, format=format, given=instructions(columns, settings)), instance, source)
+    problem = picked(read_all(source, format=format, given=instructions(columns, settings)), instance, source)
+    return with_given_overtime(problem, overtime)
 
 
 def picked(problems: list[Problem], instance: str | int | None, source: PathLike) -> Problem:
@@ -104,7 +108,8 @@ def read_schedule(path: PathLike, problem: Problem) -> Schedule:
         problem: The problem that the schedule is for.
 
     Returns:
-        The schedule. An objective that the file claims is in its `info`.
+        The schedule. An objective that the file claims is in its `info`. Overtime that the file records is
+        added to its `problem`.
 
     Raises:
         InputError: The file cannot be read, or does not list each of the problem's operations once.
@@ -115,7 +120,23 @@ def read_schedule(path: PathLike, problem: Problem) -> Schedule:
             from fastjss.formats.json.schedule_json import read as read_plan
         else:
             from fastjss.formats.tables.plan_table import read as read_plan
-        return read_plan(source, problem)
+        schedule = read_plan(source, problem)
+        opened = with_recorded_overtime(problem, source, schedule.info)
+        return schedule if opened is problem else replace(schedule, problem=opened)
+
+
+def with_recorded_overtime(problem: Problem, plan: Source, info: Mapping[str, Any]) -> Problem:
+    """The problem with the --overtime that a plan was made with: from a JSON plan's `info`, or the sheet Summary."""
+    recorded = info.get("overtime", [])
+    if plan.is_workbook:
+        from fastjss.formats.sheets.workbook import grids
+
+        summary = (grid for grid in grids(plan, only="Summary") if grid.title == "Summary")
+        recorded = overtime_in_facts(cell for grid in summary for row in grid.rows for cell in row)
+    try:
+        return with_given_overtime(problem, recorded if isinstance(recorded, list) else [recorded])
+    except InputError as error:
+        raise InputError(f"{plan.label}: {error}") from None
 
 
 def _with_instructions(content: Source, given: Instructions) -> Source:

@@ -22,6 +22,7 @@ class Reading:
         work_centres: The machines of each work centre.
         columns: Pairs of one of our columns and the user's header for it, where that had to be named.
         settings: The settings that also hold for a file of further jobs.
+        overtime: The overtime that was given beside the file, each as [NAME:]FROM-TO. Plans record it.
     """
 
     facts: tuple[str, ...] = ()
@@ -32,6 +33,7 @@ class Reading:
     work_centres: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
     columns: tuple[tuple[str, str], ...] = ()
     settings: Mapping[str, Any] = field(default_factory=dict)
+    overtime: tuple[str, ...] = ()
 
 
 class Labels(Mapping[int, Mapping[str, Any]]):

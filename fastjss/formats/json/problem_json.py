@@ -16,6 +16,7 @@ from fastjss.formats.json import strict_json
 from fastjss.formats.spec import schema
 from fastjss.formats.spec.mistakes import Mistake, Place, quote, refuse, spell, worded
 from fastjss.formats.spec.numbers import denoised, faults
+from fastjss.formats.spec.overtime import with_overtime
 from fastjss.formats.spec.records import shop_record
 from fastjss.formats.spec.rules import Rules
 from fastjss.formats.spec.validation import (
@@ -97,7 +98,7 @@ def _problem(shop: schema.Shop, label: str, default_name: str, absent: Container
     refuse(
         label, worded(chain(rules.mistakes, map(rules.as_written, problem_mistakes(problem))), partial(_locate, shop))
     )
-    return problem
+    return with_overtime(problem, rules.overtime)
 
 
 def _locate(shop: schema.Shop, place: Place) -> str:

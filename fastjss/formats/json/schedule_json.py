@@ -217,6 +217,8 @@ def _content(schedule: Schedule) -> dict[str, Any]:
     if problem.clock:
         content |= {"start": spell_date(problem.clock.start), "time_unit": problem.clock.unit}
         content |= {"time_zone": problem.clock.zone} if problem.clock.zone else {}
+    if problem.reading.overtime:
+        content["overtime"] = problem.reading.overtime
     content |= {key: value for key, value in schedule.info.items() if key not in content and key not in _PARTS}
     content["operations"] = _operation_records(schedule)
     if schedule.maintenance:

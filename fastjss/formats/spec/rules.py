@@ -13,7 +13,8 @@ from fastjss.formats.spec.dates import lacks_time_of_day, looks_like_date, parse
 from fastjss.formats.spec.mistakes import Mistake, Place, quote
 from fastjss.formats.spec.notes import Notes, quoted
 from fastjss.formats.spec.numbers import denoise, faults
-from fastjss.formats.spec.shifts import Hours, breaks, from_time_zero, shift_hours, spell_days, weekdays
+from fastjss.formats.spec.overtime import Overtime
+from fastjss.formats.spec.shifts import Hours, breaks, from_time_zero, is_dated, shift_hours, spell_days, weekdays
 from fastjss.formats.words.labels import END_OF_DAY, START_OF_DAY
 from fastjss.formats.words.spelling import key_of
 from fastjss.model.columns import Jobs
@@ -41,20 +42,24 @@ _NO_PAUSE_WARNING = (
 
 
 class Rules:
-    """Everything of a problem but its jobs. What cannot be resolved is listed in `mistakes`."""
+    """Everything of a problem but its jobs. What cannot be resolved is listed in `mistakes`.
+
+    `overtime` lists the dated shifts, which are cut out of the downtime once that has been validated.
+    """
 
     def __init__(self, shop: schema.Shop, notes: Notes | None = None) -> None:
         self.shop, self.notes = shop, notes or Notes()
         self.mistakes: list[Mistake] = []
+        self.overtime: list[Overtime] = []
         self._start_is_missed = False
         self._origins: dict[Place, Place] = {}
         self._breaks_of: dict[tuple[Hours, ...], list[Downtime]] = {}
         owners = shop, *(shop.machines or ()), *(shop.resources or ())
-        self._day_texts = {_days_text(shift) for owner in owners for shift in owner.shifts or ()}
+        self._day_texts = {_days_text(shift) for owner in owners for shift in _weekly(owner.shifts)}
         self.zone = self._zone()
         self.clock = self._clock()
         self._due_time = self._read_due_time()
-        self._own_hours = any(machine.shifts for machine in shop.machines or ())
+        self._own_hours = any(_weekly(machine.shifts) for machine in shop.machines or ())
         self._hours = self._shifts(shop.shifts, ())
         self.downtime = tuple(self._downtime(shop.downtime, ()))
         if not self._own_hours:
@@ -153,7 +158,7 @@ class Rules:
         """Warn of machines whose own shifts leave out days on which the shop works."""
         shop_days, lost = {hours.start.days for hours in self._hours}, dict[str, list[str]]()
         for machine in (self.shop.machines or ()) if shop_days and not self.mistakes else ():
-            own = {day for shift in machine.shifts or () for day in weekdays(_days_text(shift), self._day_texts)}
+            own = {day for shift in _weekly(machine.shifts) for day in weekdays(_days_text(shift), self._day_texts)}
             if own and shop_days - own:
                 lost.setdefault(spell_days(shop_days - own), []).append(machine.name)
         for days, names in lost.items():
@@ -179,7 +184,7 @@ class Rules:
 
     def _machine(self, record: schema.Machine, place: Place) -> Machine:
         downtime = self._downtime(record.downtime, place)
-        hours = self._shifts(record.shifts, place) or self._hours
+        hours = self._shifts(record.shifts, place, record.name) or self._hours
         if self._own_hours:
             downtime += [*self._breaks(hours), *self._holidays(self.shop.holidays, hours, ())]
         downtime += self._holidays(record.holidays, hours, place)
@@ -205,7 +210,8 @@ class Rules:
             for part in self._parts(schema.Downtime(rule.start, rule.end, rule.every), own):
                 self._origins[(*place, "downtime", len(absences))] = own
                 absences.append(Absence(part.start, part.end, part.every, units))
-        closed = [*self._breaks(self._shifts(record.shifts, place)), *self._holidays(record.holidays, (), place)]
+        hours = self._shifts(record.shifts, place, record.name)
+        closed = [*self._breaks(hours), *self._holidays(record.holidays, (), place)]
         absences += [Absence(rule.start, rule.end, rule.every) for rule in closed]
         if any(rule.resumable for rule in closed):
             self.notes.warn(_NO_PAUSE_WARNING)
@@ -237,14 +243,25 @@ class Rules:
         rule = Downtime(**self._given(record, place))
         return from_time_zero(rule) if isinstance(record.start, str) and rule.start < 0 else [rule]
 
-    def _shifts(self, records: Sequence[schema.Shift] | None, owner: Place) -> list[Hours]:
+    def _shifts(self, records: Sequence[schema.Shift] | None, owner: Place, name: str | None = None) -> list[Hours]:
         hours = []
         for index, shift in enumerate(records or ()):
             with self._noting((*owner, "shifts", index)):
-                self._has_clock()
-                days = weekdays(_days_text(shift), self._day_texts)
-                hours += shift_hours(days, shift.start, shift.end, bool(shift.resumable))
+                has_clock = self._has_clock()
+                if not is_dated(_days_text(shift)):
+                    days = weekdays(_days_text(shift), self._day_texts)
+                    hours += shift_hours(days, shift.start, shift.end, bool(shift.resumable))
+                elif has_clock:
+                    self.overtime.append(self._dated_shift(shift, name))
         return hours
+
+    def _dated_shift(self, shift: schema.Shift, name: str | None) -> Overtime:
+        assert self.clock
+        day = parse_date(_days_text(shift), zone=self.zone)
+        if not lacks_time_of_day(day) or day.year == 9999:
+            raise InputError(f"{spell_date(day)} is no day for overtime; give a date alone, and hours as start and end")
+        (hours,) = shift_hours([0], shift.start, shift.end, resumable=False)
+        return Overtime(name, to_time(self.clock, day + hours.start), to_time(self.clock, day + hours.end))
 
     def _breaks(self, hours: Sequence[Hours]) -> list[Downtime]:
         if self.clock and (key := tuple(hours)) not in self._breaks_of:
@@ -291,6 +308,10 @@ class Rules:
 
 def _times_between(table: dict[str, dict[str, float]] | None) -> dict[str, dict[str, float]]:
     return {old: {new: denoise(time) for new, time in row.items()} for old, row in (table or {}).items() if row}
+
+
+def _weekly(shifts: Sequence[schema.Shift] | None) -> list[schema.Shift]:
+    return [shift for shift in shifts or () if not is_dated(_days_text(shift))]
 
 
 def _days_text(shift: schema.Shift) -> str:

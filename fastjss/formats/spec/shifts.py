@@ -8,7 +8,7 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from fastjss.formats.spec.clock import clock_changes, to_time
-from fastjss.formats.spec.dates import time_of_day
+from fastjss.formats.spec.dates import looks_like_date, time_of_day
 from fastjss.formats.spec.mistakes import quote
 from fastjss.formats.words.calendar import AND, DAY_GROUPS, SHORT_WEEKDAYS, THROUGH, WEEKDAYS
 from fastjss.formats.words.spelling import unaccented
@@ -43,6 +43,11 @@ def weekdays(text: str, other_texts: Iterable[str] = ()) -> list[int]:
     if len(set(found.values())) != 1:
         raise InputError(f"{quote(text)} does not name weekdays; write them like Mon-Fri or Mon, Wed")
     return list(found.popitem()[1])
+
+
+def is_dated(days: str) -> bool:
+    """Whether a shift has a date in place of weekdays, and so is overtime."""
+    return any(map(str.isdigit, days)) and looks_like_date(days)
 
 
 def spell_days(days: Iterable[int]) -> str:

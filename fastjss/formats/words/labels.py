@@ -64,6 +64,10 @@ TITLES = {
     "settings": """settings, setting, parameters, einstellungen, parameter, paramètres, parámetros, configuración,
         ajustes, impostazioni, parametri, configurações, definições, instellingen""",
 }
+OVERTIME = keys(
+    """overtime, extra shifts, überstunden, sonderschichten, zusatzschichten, heures supplémentaires, horas extra,
+    horas extras, straordinari, overwerk, overuren"""
+)
 # These count only where the operations show that they are meant: see `tables/side/sheets.py`.
 SIDE_TITLES = {
     "resources": """resources, resource, secondary resources, workers, operators, crews, staff, people, employees,

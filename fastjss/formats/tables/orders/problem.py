@@ -12,6 +12,7 @@ from fastjss.formats.sheets.grid import Grid
 from fastjss.formats.spec.mistakes import Place, quote, refuse, worded
 from fastjss.formats.spec.notes import quoted
 from fastjss.formats.spec.objective import with_known_weights
+from fastjss.formats.spec.overtime import with_overtime
 from fastjss.formats.spec.rules import Rules
 from fastjss.formats.spec.validation import problem_mistakes
 from fastjss.formats.tables.orders.durations import drop_sums, settle_time_columns
@@ -202,6 +203,9 @@ def _problem(
     found = chain(rules.mistakes, map(rules.as_written, problem_mistakes(problem)))
     refuse(label, chain(log.mistakes, worded(found, locate)))
     _note_small_capacities(problem, log)
+    problem = with_overtime(problem, rules.overtime)
+    for warning in problem.reading.warnings:
+        log.warn(warning)
     question = next(filter(None, questions), "")
     return replace(problem, reading=replace(problem.reading, weight_question=question, work_centres=machines.centres))
 

@@ -14,6 +14,7 @@ from fastjss.formats.spec.mistakes import Place, quote
 from fastjss.formats.spec.notes import quoted
 from fastjss.formats.spec.numbers import rounded_lengths
 from fastjss.formats.spec.objective import parse_objective
+from fastjss.formats.spec.shifts import is_dated
 from fastjss.formats.tables.orders.machines import Machines
 from fastjss.formats.tables.orders.routes import RouteTable
 from fastjss.formats.tables.orders.settings import Settings
@@ -77,6 +78,7 @@ class RuleSheets:
         self._cells: dict[Place, str] = {}
         self._captions: dict[str, Sequence[int] | None] = {}
         self._shift_modes: dict[int, list[str]] = {}
+        self._dated_shifts: list[Callable[[], None]] = []  # added last, as they replace no weekly ones
         if "setups" in sheets or "machines" in sheets:
             for job, name in enumerate(routes.jobs.names):
                 if job not in routes.job_families:
@@ -96,6 +98,8 @@ class RuleSheets:
         for sheet, row, values in self._records("absences"):
             self._add_to_resource("downtime", values.pop("resource"), sheet, row, values)
         self._inherit_shifts()
+        for add in self._dated_shifts:
+            add()
         self._add_setups()
         described = {(id(sheet), row): names for sheet, row, names in self.machines.described}
         for sheet, row, values in self._records("machines"):
@@ -148,7 +152,9 @@ class RuleSheets:
                 else float(rounded_lengths([value], self._round_down and name in ("duration", "time"))[0])
             )
 
-        if name in ("machine", "machines", "work_centre", "resource", "days"):
+        if name == "days":
+            return lambda cell: cells.day(cell, notation) if is_dated(cells.text(cell)) else cells.text(cell)
+        if name in ("machine", "machines", "work_centre", "resource"):
             return cells.text
         if name in ("from", "to", "initial_family"):
             return lambda cell: self.routes.families.spelled(cells.text(cell))
@@ -208,14 +214,24 @@ class RuleSheets:
                 _complete_downtime(sheet, row, values)
             if numbers is None and kind == "maintenance":
                 numbers = range(len(self._machines))
+            if kind == "shifts" and is_dated(values["days"]):
+                if mode not in ("", "add"):
+                    sheet.report(row, "mode", "a row with a date adds overtime; for fewer hours, add a row to Downtime")
+                self._dated_shifts.append(partial(self._add_to_machines, kind, numbers, sheet, row, values))
+                continue
             for number in numbers or () if kind == "shifts" else ():
                 self._shift_modes.setdefault(number, []).append(mode)
-            owners = [((), self._shop)] if numbers is None else [(("machines", n), self._machines[n]) for n in numbers]
-            for place, owner in owners:
-                rules = getattr(owner, kind) or []
-                self._rows[(*place, kind, len(rules))] = sheet, row
-                rules.append(_RECORDS[kind](**values))
-                setattr(owner, kind, rules)
+            self._add_to_machines(kind, numbers, sheet, row, values)
+
+    def _add_to_machines(
+        self, kind: str, numbers: Sequence[int] | None, sheet: Sheet, row: int, values: dict[str, Any]
+    ) -> None:
+        owners = [((), self._shop)] if numbers is None else [(("machines", n), self._machines[n]) for n in numbers]
+        for place, owner in owners:
+            rules = getattr(owner, kind) or []
+            self._rows[(*place, kind, len(rules))] = sheet, row
+            rules.append(_RECORDS[kind](**values))
+            setattr(owner, kind, rules)
 
     def _is_about_resource(self, sheet: Sheet, row: int, name: str) -> bool:
         if not self.resources.has(name):

@@ -8,7 +8,7 @@ from fastjss.formats.spec.mistakes import quote
 from fastjss.formats.tables.parsing import cells
 from fastjss.formats.tables.parsing.layouts import LAYOUTS, Layout
 from fastjss.formats.tables.parsing.sheet import Log
-from fastjss.formats.tables.reshaping.calendars import from_weekday_columns, with_date_header
+from fastjss.formats.tables.reshaping.calendars import from_overtime_sheet, from_weekday_columns, with_date_header
 from fastjss.formats.tables.reshaping.changeovers import from_changeover_matrix
 from fastjss.formats.words.calendar import UNIT_WORDS
 from fastjss.formats.words.labels import OTHER_HOLIDAYS, TITLE_FILLERS, TITLES
@@ -70,6 +70,8 @@ def sheets_by_kind(grids: Sequence[Grid], layouts: Mapping[str, Layout], log: Lo
         is_exact = key_of(grid.title) in _BY_TITLE
         if _is_ignored(grid) or (grid.is_hidden and not is_exact and not (kind and is_plain)):
             log.unused.append(_label(grid))
+        elif dated := from_overtime_sheet(grid, layouts):
+            found.setdefault("shifts", []).append(dated)
         elif kind and (is_exact or _is_meant(grid, kind, is_plain, layouts)):
             if kind == "holidays" and not is_plain:
                 log.warn(f"The sheet {quote(grid.title)} is read as holidays. If it is not, put # before its name.")

@@ -1,6 +1,8 @@
 """Shifts and holidays that lack a column of days or a header."""
 
+from collections.abc import Mapping
 from contextlib import suppress
+from dataclasses import replace
 from typing import Any
 
 from fastjss.formats.sheets.grid import Grid
@@ -9,6 +11,8 @@ from fastjss.formats.spec.shifts import spell_days, weekdays
 from fastjss.formats.tables.parsing import cells
 from fastjss.formats.tables.parsing.layouts import Layout
 from fastjss.formats.tables.reshaping.builder import GridBuilder
+from fastjss.formats.words.labels import OVERTIME
+from fastjss.formats.words.spelling import key_of
 from fastjss.model.errors import InputError
 
 _LEAST_WEEKDAY_COLUMNS = 5
@@ -37,6 +41,19 @@ def from_weekday_columns(grid: Grid, layout: Layout) -> Grid:
             values = [spell_days(ticked) or "days", *(grid.cell(line, at) for at in others)]
             table.add([(grid, line, at) for at in (min(days), *others)], values)
     return table.grid()
+
+
+def from_overtime_sheet(grid: Grid, layouts: Mapping[str, Layout]) -> Grid | None:
+    """A sheet Overtime with a date, a start and an end, as one of shifts; None for any other sheet."""
+    if key_of(grid.title) not in OVERTIME:
+        return None
+    shifts, rows = layouts["shifts"], list(grid.rows)
+    top, count = shifts.find_header(grid)
+    for at, cell in enumerate(rows[top]) if count < len(shifts.required) else ():
+        if not shifts.meanings(cell) and any(each.name == "date" for each in layouts["holidays"].meanings(cell)):
+            rows[top] = [*rows[top][:at], "days", *rows[top][at + 1 :]]
+            break
+    return replace(grid, rows=rows) if shifts.required_in(rows[top]) == len(shifts.required) else None
 
 
 def _is_ticked(cell: Any) -> bool:
