@@ -2,9 +2,10 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from datetime import datetime
+from datetime import UTC, datetime, timedelta
 from functools import cached_property
 from itertools import pairwise
+from zoneinfo import ZoneInfo
 
 import numpy as np
 
@@ -27,6 +28,20 @@ class Clock:
     unit: str
     unit_seconds: float
     zone: str | None = None
+
+
+def utc_offset(clock: Clock, moment: datetime) -> timedelta:
+    """How far the wall clock is ahead of UTC at a date."""
+    return (clock.zone and ZoneInfo(clock.zone).utcoffset(moment)) or timedelta()
+
+
+def clock_shift(clock: Clock, seconds: float) -> int:
+    """By how many seconds the clocks have been put forward, so many seconds after the start."""
+    if not clock.zone:
+        return 0
+    at_start = utc_offset(clock, clock.start)
+    moment = (clock.start - at_start + timedelta(seconds=seconds)).replace(tzinfo=UTC).astimezone(ZoneInfo(clock.zone))
+    return round(((moment.utcoffset() or timedelta()) - at_start).total_seconds())
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from numbers import Real
+from typing import Any
 
 import numpy as np
 
@@ -15,7 +16,7 @@ from fastjss.model.errors import InputError
 from fastjss.model.problem import Problem
 from fastjss.model.schedule import Schedule
 from fastjss.report.side.blocking import blocks, held_times
-from fastjss.report.text import Cell
+from fastjss.report.text import Cell, Length
 
 
 @dataclass(frozen=True)
@@ -58,6 +59,12 @@ def number_cells(values: Floats) -> list[Cell]:
     cells = (np.round(values, 6) + 0.0).astype(object)
     cells[np.isnan(values)] = None
     return cells.tolist()
+
+
+def length_cells(problem: Problem, lengths: Floats, is_work: bool = False) -> list[Cell]:
+    """Lengths of time as cells. A dated shop shows them in days and hours, or working time in hours and minutes."""
+    cells: list[Any] = number_cells(lengths)
+    return [cell if cell is None else Length.of(problem, cell, is_work) for cell in cells] if problem.clock else cells
 
 
 def lateness(schedule: Schedule) -> Floats:

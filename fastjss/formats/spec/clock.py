@@ -5,7 +5,7 @@ Dates are wall-clock dates. Without a time zone every day has 24 hours; with one
 
 import math
 from contextlib import suppress
-from datetime import UTC, date, datetime, timedelta
+from datetime import date, datetime, timedelta
 from difflib import get_close_matches
 from zoneinfo import ZoneInfo, available_timezones
 
@@ -18,7 +18,7 @@ from fastjss.formats.words.calendar import UNIT_WORDS
 from fastjss.formats.words.spelling import unaccented
 from fastjss.model.columns import Floats
 from fastjss.model.errors import InputError, unknown
-from fastjss.model.problem import Clock, Problem
+from fastjss.model.problem import Clock, Problem, clock_shift, utc_offset
 from fastjss.model.ticks import MAX_DECIMALS
 
 UNITS = {"seconds": 1, "minutes": 60, "hours": 3600, "days": 86400, "weeks": 604800}
@@ -60,7 +60,7 @@ def to_time(clock: Clock, value: str | date) -> float:
 
 def seconds_until(clock: Clock, moment: datetime) -> float:
     """The seconds that pass from the clock's start to a date. Of an hour that occurs twice, the first counts."""
-    return (moment - clock.start - _utc_offset(clock, moment) + _utc_offset(clock, clock.start)).total_seconds()
+    return (moment - clock.start - utc_offset(clock, moment) + utc_offset(clock, clock.start)).total_seconds()
 
 
 def to_date(clock: Clock, time: float) -> datetime:
@@ -69,7 +69,7 @@ def to_date(clock: Clock, time: float) -> datetime:
     try:
         if round(round(seconds) / clock.unit_seconds, MAX_DECIMALS) == time:
             seconds = round(seconds)
-        return clock.start + timedelta(seconds=seconds + _clock_shift(clock, seconds))
+        return clock.start + timedelta(seconds=seconds + clock_shift(clock, seconds))
     except (OverflowError, ValueError):
         raise InputError(f"time {time:g} lies beyond the year 9999; check the time unit ({clock.unit})") from None
 
@@ -100,10 +100,10 @@ def clock_changes(clock: Clock, begin: float, end: float) -> list[tuple[int, int
     changes = []
     for early in range(math.floor(begin), math.ceil(end) + 1, _SCAN_SECONDS) if clock.zone else ():
         late = min(early + _SCAN_SECONDS, math.ceil(end))
-        if (shift := _clock_shift(clock, late)) != _clock_shift(clock, early):
+        if (shift := clock_shift(clock, late)) != clock_shift(clock, early):
             while late - early > 1:
                 middle = (early + late) // 2
-                early, late = (early, middle) if _clock_shift(clock, middle) == shift else (middle, late)
+                early, late = (early, middle) if clock_shift(clock, middle) == shift else (middle, late)
             changes.append((late, shift))
     return changes
 
@@ -142,19 +142,6 @@ def _dates_after(clock: Clock, seconds: Floats) -> NDArray[np.datetime64]:
     for extreme in first, last:
         to_date(clock, extreme / clock.unit_seconds)  # refuses what no date can hold
     if clock.zone:
-        changes = np.array([(first, _clock_shift(clock, first)), *clock_changes(clock, first, last)])
+        changes = np.array([(first, clock_shift(clock, first)), *clock_changes(clock, first, last)])
         seconds = seconds + changes[changes[:, 0].searchsorted(seconds, side="right") - 1, 1]
     return np.datetime64(clock.start, "us") + np.rint(seconds * 1e6).astype("timedelta64[us]")
-
-
-def _utc_offset(clock: Clock, moment: datetime) -> timedelta:
-    return (clock.zone and ZoneInfo(clock.zone).utcoffset(moment)) or timedelta()
-
-
-def _clock_shift(clock: Clock, seconds: float) -> int:
-    """By how many seconds the clocks have been put forward, so many seconds after the start."""
-    if not clock.zone:
-        return 0
-    at_start = _utc_offset(clock, clock.start)
-    moment = (clock.start - at_start + timedelta(seconds=seconds)).replace(tzinfo=UTC).astimezone(ZoneInfo(clock.zone))
-    return round(((moment.utcoffset() or timedelta()) - at_start).total_seconds())
