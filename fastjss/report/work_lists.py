@@ -2,13 +2,16 @@
 
 from collections.abc import Sequence
 from itertools import pairwise
+from operator import itemgetter
 from typing import Any
 
 import numpy as np
 
+from fastjss.formats.sheets.layout import Form
 from fastjss.formats.sheets.writing import MAX_SHEET_ROWS, csv_bytes, xlsx_bytes
 from fastjss.formats.spec.clock import clock_changes, shown_dates, to_dates
 from fastjss.formats.spec.objective import spell_objective
+from fastjss.formats.tables.plan_columns import AS_WRITTEN, PLACE, PROGRESS
 from fastjss.model.checking.setup_rules import families_of
 from fastjss.model.columns import Floats, Ints
 from fastjss.model.errors import InputError
@@ -17,37 +20,39 @@ from fastjss.model.schedule import Schedule
 from fastjss.model.stops import open_time
 from fastjss.model.timetable import stated_choices
 from fastjss.report import reading, summary, tables
+from fastjss.report.lists.sheets import MAX_COPIED_ROWS, machine_sheets, sheet_cell, worker_sheets
 from fastjss.report.side import tables as side
 from fastjss.report.side.blocking import blocks, leaving_times
 from fastjss.report.side.usage import Usage
-from fastjss.report.text import Cell
+from fastjss.report.text import Cell, Length
 from fastjss.search.result import Result
 
 _TIMES = ("start", "end", "setup_start", "setup_end")
-_MAX_SHEETS = 60  # for machines, and again for workers: nobody leafs through more tabs
-_MAX_COPIED_ROWS = 20_000  # these sheets repeat every row, which doubles the time to write
+_KEPT_FREE = (*_TIMES, PLACE, *map(str.lower, PROGRESS))  # headings that a user's own column may not take
 
 Rows = list[Sequence[Cell]]
 
 
-def work_list_bytes(plan: Result | Schedule, suffix: str) -> bytes:
+def work_list_bytes(plan: Result | Schedule, suffix: str, paper: str = "A4") -> bytes:
     """The content of a .csv, .tsv or .xlsx file."""
     schedule, _ = summary.schedule_and_result(plan)
-    table = plan_table(schedule)
+    problem, table = schedule.problem, plan_table(schedule)
     if suffix != ".xlsx":
-        return csv_bytes(_with_heading(table), "\t" if suffix == ".tsv" else ",")
-    sheets = {"Plan": _with_heading(table), "Summary": _summary(plan)}
-    sheets |= {each.title: _with_heading(each) for each in (tables.job_table(schedule), tables.machine_table(schedule))}
-    if not schedule.problem.resources:
-        return xlsx_bytes(sheets | _machine_sheets(table))
-    usage = Usage(schedule)
-    workers = side.worker_table(usage)
-    for each in side.resource_table(usage), side.profile_table(usage), workers:
-        if len(each.rows) >= MAX_SHEET_ROWS:
-            sheets["Summary"] += [(), ("Left out", f"The sheet {each.title} would have more rows than a sheet holds.")]
-        elif each.rows:
-            sheets[each.title] = _with_heading(each)
-    return xlsx_bytes(sheets | _machine_sheets(table) | _worker_sheets(workers))
+        return csv_bytes([table.columns, *table.rows], "\t" if suffix == ".tsv" else ",")
+    facts = _summary(plan)
+    sheets: dict[str, Rows | Form] = {"Plan": _plan_sheet(table), "Summary": facts}
+    sheets |= {each.title: _sheet(each) for each in (tables.job_table(schedule), tables.machine_table(schedule))}
+    lists = machine_sheets(problem, table, range(len(problem.machines)))
+    if problem.resources:
+        usage = Usage(schedule)
+        workers = side.worker_table(usage)
+        for each in side.resource_table(usage), side.profile_table(usage), workers:
+            if len(each.rows) >= MAX_SHEET_ROWS:
+                facts += [(), ("Left out", f"The sheet {each.title} would have more rows than a sheet holds.")]
+            elif each.rows:
+                sheets[each.title] = _sheet(each)
+        lists |= worker_sheets(side.work_lists(workers) if len(workers.rows) <= MAX_COPIED_ROWS else [])
+    return xlsx_bytes(sheets | lists, paper)
 
 
 def plan_table(schedule: Schedule) -> tables.Table:
@@ -75,14 +80,14 @@ def plan_table(schedule: Schedule) -> tables.Table:
         cells["leaves"] = tables.time_cells(problem, columns["leaves"])
     cells |= {name: columns[name] for name in ("needs", "setup_needs", "after") if name in columns}
     if problem.clock and not dated:
-        cells |= {f"{name}_date": tables.time_cells(problem, columns[name]) for name in ("start", "end")}
+        cells |= {f"{name}_date": tables.time_cells(problem, columns[name]) for name in _TIMES[:3]}
     labels = _labels(schedule, before=len(parts[0]["start"]), order=order)
     cells |= {"step": labels.pop("step")} if "step" in labels else {}
     cells |= {name: columns[name] for name in ("name", "family") if name in columns}
     if "due" in columns:
         cells["due"] = tables.time_cells(problem, columns["due"])
     for header, column in labels.items():
-        is_taken = header.lower() in (*cells, *_TIMES, *["option"] * bool(problem.resources))
+        is_taken = header.lower() in (*cells, *_KEPT_FREE, *["option"] * bool(problem.resources))
         cells[f"{header} (own)" if is_taken else header] = column
     return tables.Table.of_columns("Plan", cells)
 
@@ -159,8 +164,18 @@ def _dates_are_exact(schedule: Schedule, times: Floats) -> bool:
     return bool((shown == exact).all()) and not any(((seconds >= a) & (seconds < b)).any() for a, b in repeats)
 
 
-def _with_heading(table: tables.Table) -> Rows:
-    return [table.columns, *table.rows]
+def _sheet(table: tables.Table) -> Rows:
+    if not any(isinstance(cell, Length) for row in table.rows for cell in row):
+        return [table.columns, *table.rows]
+    return [table.columns, *(list(map(sheet_cell, row)) for row in table.rows)]
+
+
+def _plan_sheet(table: tables.Table) -> Form:
+    """The table Plan, with hidden copies of the cells that may be edited."""
+    copied = {table.columns.index(name): copy for name, copy in AS_WRITTEN.items() if name in table.columns}
+    copies = itemgetter(*copied)
+    rows = [(*table.columns, *copied.values()), *((*row, *copies(row)) for row in table.rows)]
+    return Form(rows, hidden=AS_WRITTEN.values())
 
 
 def _summary(plan: Result | Schedule) -> Rows:
@@ -173,25 +188,5 @@ def _summary(plan: Result | Schedule) -> Rows:
     rows += [("Editing", "Only the sheet Plan is read back, and of it the columns up to kind.")]
     rows += [("Read", fact) for fact in reading.reading_facts(problem)] if problem.reading.facts else []
     rows += [("Warning", text) for text in (*reading.reading_warnings(problem), *reading.plan_warnings(schedule))]
-    rows += [(), *_with_heading(tables.term_table(schedule))]
-    return rows + ([(), *_with_heading(tables.cost_table(schedule))] if tables.has_costs(problem) else [])
-
-
-def _machine_sheets(table: tables.Table) -> dict[str, Rows]:
-    """A sheet to print for each machine, without the columns that are empty there."""
-    lists: dict[Cell, Rows] = {}
-    for row in table.rows if len(table.rows) <= _MAX_COPIED_ROWS else ():
-        lists.setdefault(row[2], []).append(row)
-    sheets: dict[str, Rows] = {}
-    for machine, rows in lists.items() if len(lists) <= _MAX_SHEETS else ():
-        kept = [column for column in zip(table.columns, *rows) if any(cell is not None for cell in column[1:])]
-        # The space keeps a machine called Plan from replacing that sheet; titles are made distinct on writing.
-        sheets[f"{machine} "] = list(zip(*(column for column in kept if column[0] != "machine")))
-    return sheets
-
-
-def _worker_sheets(workers: tables.Table) -> dict[str, Rows]:
-    """A sheet to print for each worker."""
-    lists = side.work_lists(workers) if len(workers.rows) <= _MAX_COPIED_ROWS else []
-    # The apostrophe, which is dropped on writing, keeps a worker from replacing any other sheet.
-    return {f"{each.title}'": _with_heading(each) for each in lists} if len(lists) <= _MAX_SHEETS else {}
+    rows += [(), *_sheet(tables.term_table(schedule))]
+    return rows + ([(), *_sheet(tables.cost_table(schedule))] if tables.has_costs(problem) else [])

@@ -1,4 +1,4 @@
-"""Rows of cells as CSV or as a workbook. A cell is text, a number, a truth value, a date or None.
+"""Rows of cells as CSV or as a workbook. A cell is text, a number, a truth value, a date, a timedelta or None.
 
 Text stays text: a spreadsheet never takes it for a formula. The workbook's XML is written directly, because libraries
 that build an object per cell are too slow for a plan of a million operations.
@@ -16,7 +16,9 @@ from html import escape
 from numbers import Real
 from typing import Any
 
+from fastjss.formats.sheets import layout
 from fastjss.formats.sheets.grid import column_letters
+from fastjss.formats.sheets.layout import Days, Form
 from fastjss.formats.spec.numbers import plain
 from fastjss.model.errors import InputError
 
@@ -28,18 +30,6 @@ _NOT_XML = re.compile("[\x00-\x08\x0b-\x1f\ud800-\udfff\ufffe\uffff]|_(?=x[0-9A-
 DAY_ZERO, _DAY = datetime(1899, 12, 30), timedelta(days=1)
 _SCHEMAS = "http://schemas.openxmlformats.org"
 _MAIN, _LINKS = f"{_SCHEMAS}/spreadsheetml/2006/main", f"{_SCHEMAS}/officeDocument/2006/relationships"
-_BOLD, _MINUTES, _SECONDS, _DATE = 1, 2, 3, 4  # positions in cellXfs
-_STYLES = (
-    f'<styleSheet xmlns="{_MAIN}"><numFmts count="3"><numFmt numFmtId="164" formatCode="yyyy-mm-dd hh:mm"/>'
-    '<numFmt numFmtId="165" formatCode="yyyy-mm-dd hh:mm:ss"/><numFmt numFmtId="166" formatCode="yyyy-mm-dd"/>'
-    '</numFmts><fonts count="2"><font><sz val="11"/><name val="Calibri"/></font>'
-    '<font><b/><sz val="11"/><name val="Calibri"/></font></fonts><fills count="2">'
-    '<fill><patternFill patternType="none"/></fill><fill><patternFill patternType="gray125"/></fill></fills>'
-    '<borders count="1"><border/></borders><cellStyleXfs count="1"><xf/></cellStyleXfs><cellXfs count="5"><xf/>'
-    '<xf fontId="1" applyFont="1"/><xf numFmtId="164" applyNumberFormat="1"/>'
-    '<xf numFmtId="165" applyNumberFormat="1"/><xf numFmtId="166" applyNumberFormat="1"/></cellXfs>'
-    '<cellStyles count="1"><cellStyle name="Normal" xfId="0" builtinId="0"/></cellStyles></styleSheet>'
-)
 
 
 def csv_bytes(rows: Rows, delimiter: str = ",") -> bytes:
@@ -56,10 +46,10 @@ def unguarded(text: str) -> str:
     return text[1:] if text.startswith("'") and _FORMULA.match(text) else text
 
 
-def xlsx_bytes(sheets: Mapping[str, Rows]) -> bytes:
-    """A workbook. Each sheet's first row is a header: bold, and frozen. Titles are made valid and distinct.
+def xlsx_bytes(sheets: Mapping[str, Rows | Form], paper: str = "A4") -> bytes:
+    """A workbook. Each sheet's first row is a header: bold, frozen, and repeated on each page.
 
-    Text is cut to the length that a cell can hold.
+    Titles are made valid and distinct. Text is cut to the length that a cell can hold.
     """
     out = io.BytesIO()
     with zipfile.ZipFile(out, "w") as archive:
@@ -68,10 +58,12 @@ def xlsx_bytes(sheets: Mapping[str, Rows]) -> bytes:
             declared = '<?xml version="1.0" encoding="UTF-8" standalone="yes"?>\n' + xml
             archive.writestr(zipfile.ZipInfo(name), declared, zipfile.ZIP_DEFLATED, 2)
 
-        for name, xml in _frame(_titles(sheets)).items():
+        titles = _titles(sheets)
+        for name, xml in _frame(titles).items():
             add(name, xml)
-        for number, rows in enumerate(sheets.values(), 1):
-            add(f"xl/worksheets/sheet{number}.xml", _sheet(list(rows)))
+        for number, (title, rows) in enumerate(zip(titles, sheets.values()), 1):
+            form = rows if isinstance(rows, Form) else Form(list(rows))
+            add(f"xl/worksheets/sheet{number}.xml", _sheet(form, layout.page_xml(form, title, paper)))
     return out.getvalue()
 
 
@@ -121,14 +113,19 @@ def _frame(titles: list[str]) -> dict[str, str]:
         for part, role in [("workbook.xml", "sheet.main"), *parts]
     )
     sheets = "".join(f'<sheet name="{escape(t)}" sheetId="{n}" r:id="rId{n}"/>' for n, t in zip(numbers, titles))
+    repeated = "".join(
+        f'<definedName name="_xlnm.Print_Titles" localSheetId="{n}">\'{escape(t, quote=False)}\'!$1:$1</definedName>'
+        for n, t in enumerate(title.replace("'", "''") for title in titles)
+    )
     return {
         "[Content_Types].xml": f'<Types xmlns="{_SCHEMAS}/package/2006/content-types">'
         '<Default Extension="rels" ContentType="application/vnd.openxmlformats-package.relationships+xml"/>'
         f'<Default Extension="xml" ContentType="application/xml"/>{types}</Types>',
         "_rels/.rels": _links([("xl/workbook.xml", "officeDocument")]),
-        "xl/workbook.xml": f'<workbook xmlns="{_MAIN}" xmlns:r="{_LINKS}"><sheets>{sheets}</sheets></workbook>',
+        "xl/workbook.xml": f'<workbook xmlns="{_MAIN}" xmlns:r="{_LINKS}"><sheets>{sheets}</sheets>'
+        f"<definedNames>{repeated}</definedNames></workbook>",
         "xl/_rels/workbook.xml.rels": _links(parts),
-        "xl/styles.xml": _STYLES,
+        'xl/styles.xml': f'<styleSheet xmlns="{_MAIN}">{layout.styles_xml()}</styleSheet>',
     }
 
 
@@ -139,34 +136,49 @@ def _links(parts: list[tuple[str, str]]) -> str:
     return f'<Relationships xmlns="{_SCHEMAS}/package/2006/relationships">{"".join(links)}</Relationships>'
 
 
-def _sheet(rows: list[Sequence[Any]]) -> str:
+def _sheet(form: Form, page: str) -> str:
+    rows = form.rows
     if len(rows) > MAX_SHEET_ROWS:
         raise InputError(f"a sheet holds at most {MAX_SHEET_ROWS:,} rows, not {len(rows):,}; write .csv or .json")
-    letters = [column_letters(column) for column in range(max(map(len, rows), default=1) or 1)]
-    lines = []
-    for number, row in enumerate(rows, 1):
-        end = f'{number}" s="{_BOLD}"' if number == 1 and all(isinstance(c, str) for c in row) else f'{number}"'
-        cells = [f'<c r="{letter}{end}{_xml_cell(cell)}</c>' for letter, cell in zip(letters, row) if cell is not None]
-        lines.append(f'<row r="{number}">{"".join(cells)}</row>')
-    widths = (max((len(str(row[i])) for row in rows[:200] if i < len(row)), default=0) for i in range(len(letters)))
-    columns = (f'<col min="{n}" max="{n}" width="{min(w + 3, 110)}" customWidth="1"/>' for n, w in enumerate(widths, 1))
+    widths, is_ruled = form.widths(), form.groups is not None
+    letters, lines = [column_letters(column) for column in range(len(widths))], []
+    for number, (row, look) in enumerate(zip(rows, form.looks()), 1):
+        end = f'{number}"'
+        cells = [
+            f'<c r="{letter}{end}{_xml_cell(cell, look)}</c>'
+            for letter, cell in zip(letters, row)
+            if cell is not None or is_ruled
+        ]
+        height = f' ht="{layout.row_height(row)}" customHeight="1"' if is_ruled else ""
+        lines.append(f'<row r="{end}{height}>{"".join(cells)}</row>')
     return (
-        f'<worksheet xmlns="{_MAIN}"><dimension ref="A1:{letters[-1]}{len(rows) or 1}"/><sheetViews>'
-        '<sheetView workbookViewId="0"><pane ySplit="1" topLeftCell="A2" activePane="bottomLeft" state="frozen"/>'
-        f"</sheetView></sheetViews><cols>{''.join(columns)}</cols><sheetData>{''.join(lines)}</sheetData></worksheet>"
+        f'<worksheet xmlns="{_MAIN}"><sheetPr><pageSetUpPr fitToPage="1"/></sheetPr>'
+        f'<dimension ref="A1:{letters[-1]}{len(rows) or 1}"/><sheetViews><sheetView workbookViewId="0">'
+        '<pane ySplit="1" topLeftCell="A2" activePane="bottomLeft" state="frozen"/></sheetView></sheetViews>'
+        f"{layout.columns_xml(form, widths)}<sheetData>{''.join(lines)}</sheetData>{page}</worksheet>"
     )
 
 
 @lru_cache(2**16, typed=True)
-def _xml_cell(cell: Any) -> str:
+def _xml_cell(cell: Any, look: int) -> str:
     """A cell from after its address up to its closing tag."""
+    shown_as, content = _content(cell, look >= layout.RULED)
+    return f' s="{look + shown_as}"{content}' if look + shown_as else content
+
+
+def _content(cell: Any, is_ruled: bool) -> tuple[int, str]:
+    """A cell's format, and its type and value."""
     if isinstance(cell, bool):
-        return f' t="b"><v>{int(cell)}</v>'
-    if isinstance(cell, int | float | Real):
-        return f"><v>{plain(float(cell))}</v>" if math.isfinite(cell) else ">"
+        return layout.GENERAL, f' t="b"><v>{int(cell)}</v>'
+    if cell is None or isinstance(cell, int | float | Real):
+        return layout.GENERAL, f"><v>{plain(float(cell))}</v>" if cell is not None and math.isfinite(cell) else ">"
     if isinstance(cell, datetime) and cell.year > 1900:
-        return f' s="{_SECONDS if cell.second else _MINUTES}"><v>{(cell - DAY_ZERO) / _DAY!r}</v>'
+        formats = (layout.WEEKDAY, layout.WEEKDAY_SECONDS) if is_ruled else (layout.MINUTES, layout.SECONDS)
+        return formats[bool(cell.second)], f"><v>{(cell - DAY_ZERO) / _DAY!r}</v>"
     if isinstance(cell, date) and cell.year > 1900:
-        return f' s="{_DATE}"><v>{(cell - DAY_ZERO.date()).days}</v>'
+        return layout.DATE, f"><v>{(cell - DAY_ZERO.date()).days}</v>"
+    if isinstance(cell, timedelta):
+        hours = layout.HOURS_SECONDS if cell.seconds % 60 else layout.HOURS
+        return layout.DAYS if isinstance(cell, Days) else hours, f"><v>{cell / _DAY!r}</v>"
     text = _NOT_XML.sub(lambda found: f"_x{ord(found[0]):04X}_", escape(fitted(str(cell)), quote=False))
-    return f' t="inlineStr"><is><t xml:space="preserve">{text}</t></is>'
+    return layout.GENERAL, f' t="inlineStr"><is><t xml:space="preserve">{text}</t></is>'

@@ -1,0 +1,8 @@
+"""The headings that a written plan workbook shares with the readers of what people enter in it."""
+
+PROGRESS = ("Started", "Finished", "Remaining", "Done on")  # empty on each machine's list, to be filled in
+PLACE = "place"  # an operation's turn on its machine's list, from 1
+PLANNED_FROM = "Planned from"  # the row of the sheet Summary that holds the `now` of a plan that was under way
+
+# Hidden copies of the sheet Plan's cells, which show what has been edited since. Readers pass over a header with #.
+AS_WRITTEN = {name: f"# {name} as written" for name in ("machine", "start", "end", "option")}
