@@ -1,6 +1,7 @@
 """What makes a problem impossible before any search: work that fits nowhere, and limits no order can keep."""
 
 from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 
@@ -15,10 +16,12 @@ from fastjss.model.circles import circle_in, describe_circle
 from fastjss.model.errors import InfeasibleError, InputError
 from fastjss.model.problem import Problem
 from fastjss.model.ticks import show, to_ticks
+from fastjss.model.wording import moment_text, work_text
 
 # Work is placed stop by stop, at some 10 ns each, and no time limit can interrupt one schedule's placement.
 _MOST_STOPS, _MOST_STOPS_PER_OPERATION = 2_000_000, 200
 _REASONS_SHOWN = 5  # for an operation that fits none of its machines
+_work = partial(work_text, exact=True)  # a limit that is missed by seconds must not look kept
 
 
 def place(calendar: Calendar | None, machines: Array, times: Array, works: Array, forward: bool = True) -> Array:
@@ -104,12 +107,17 @@ def _why_not(problem: Problem, calendar: Calendar, scale: int, option: int, read
     number, length = problem.options.machine[option], problem.options.shortest[option]
     machine, pin = problem.machines[number], problem.operations.fixed_start[problem.operation_of[option]]
     if machine.capacity is not None and length > machine.capacity:
-        return f"it takes {show(length)} on {machine.name}, whose capacity is {show(machine.capacity)}"
+        return (
+            f"it takes {_work(problem, length)} on {machine.name}, whose capacity is {_work(problem, machine.capacity)}"
+        )
     if not np.isnan(pin):
-        return f"from its fixed_start {show(pin)} it runs into downtime of {machine.name}"
+        return f"from its fixed_start {moment_text(problem, pin)} it runs into downtime of {machine.name}"
     hours, rules = calendar.hours[number], rules_in_ticks(problem.downtime_of(number), scale)
     longest = max(longest_stretch(rules, ready, max(ready, int(hours["steady"]))), hours["longest"])
-    return f"it takes {show(length)} on {machine.name}, whose longest free stretch is {show(longest / scale)}"
+    return (
+        f"it takes {_work(problem, length)} on {machine.name}, whose longest free stretch is "
+        f"{_work(problem, longest / scale)}"
+    )
 
 
 def refuse_impossible_limits(problem: Problem, calendar: Calendar, scale: int, usable: Array) -> None:
@@ -160,15 +168,15 @@ def _refuse_impossible_dates(problem: Problem, scale: int, usable: Array) -> Non
     for op in np.flatnonzero(pin >= 0).tolist():
         if (ready := begin[job_of[op]] + before[op]) > pin[op]:
             raise InfeasibleError(
-                f"operation {problem.label(op)} has the fixed_start {show(pin[op] / scale)}, "
-                f"but its job cannot be ready before {show(ready / scale)}"
+                f"operation {problem.label(op)} has the fixed_start {moment_text(problem, pin[op] / scale)}, "
+                f"but its job cannot be ready before {moment_text(problem, ready / scale)}"
             )
         begin[job_of[op]] = pin[op] - before[op]
     end = begin + before[jobs.last] + work[jobs.last]
     for job in np.flatnonzero(end > to_ticks(jobs.deadline, scale, NEVER)).tolist():
         raise InfeasibleError(
-            f"job {jobs.names[job]} misses its deadline {show(jobs.deadline[job])}: "
-            f"it cannot end before {show(end[job] / scale)}"
+            f"job {jobs.names[job]} misses its deadline {moment_text(problem, jobs.deadline[job])}: "
+            f"it cannot end before {moment_text(problem, end[job] / scale)}"
         )
 
 
@@ -182,7 +190,8 @@ def _refuse_overloads(problem: Problem, scale: int, usable: Array) -> None:
     for machine, load in zip(problem.machines, np.bincount(on, work, len(problem.machines))):
         if machine.capacity is not None and load > round(machine.capacity * scale):
             raise InfeasibleError(
-                f"{machine.name} must do work of {show(load / scale)}, past its capacity of {show(machine.capacity)}"
+                f"{machine.name} must do work of {_work(problem, load / scale)}, past its capacity of "
+                f"{_work(problem, machine.capacity)}"
             )
     pin = to_ticks(problem.operations.fixed_start[ops], scale)
     pinned = np.flatnonzero(pin >= 0)
@@ -201,6 +210,6 @@ def _refuse_overloads(problem: Problem, scale: int, usable: Array) -> None:
     for i in np.flatnonzero(done > deadline[bound]):
         raise InfeasibleError(
             f"job {problem.jobs.names[problem.job_of[ops[bound[i]]]]} misses its deadline "
-            f"{show(deadline[bound[i]] / scale)}, or another job misses its own: "
-            f"{problem.machines[on[bound[i]]].name} has work of {show(done[i] / scale)} to finish by then"
+            f"{moment_text(problem, deadline[bound[i]] / scale)}, or another job misses its own: "
+            f"{problem.machines[on[bound[i]]].name} has work of {_work(problem, done[i] / scale)} to finish by then"
         )

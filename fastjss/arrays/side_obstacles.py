@@ -3,6 +3,7 @@
 import math
 from collections import defaultdict
 from collections.abc import Iterator
+from functools import partial
 
 import numpy as np
 
@@ -16,11 +17,13 @@ from fastjss.model.machine import Downtime
 from fastjss.model.presence import presence, summed
 from fastjss.model.problem import Problem
 from fastjss.model.resource import Absence
-from fastjss.model.ticks import show, to_ticks
+from fastjss.model.ticks import to_ticks
+from fastjss.model.wording import moment_text, work_text
 
 _MOST_STOPS = 2_000_000  # to list in looking for room for all kinds of work together: a fraction of a second
 _MOST_CYCLE_NODES = 2000  # the search for waits that contradict links takes time by their square
 Needed = tuple[tuple[int, int], ...]  # (resource, units)
+_work = partial(work_text, exact=True)  # a limit that is missed by seconds must not look kept
 
 
 def unmet_needs(problem: Problem, scale: int, ready: Array) -> dict[int, str]:
@@ -71,9 +74,12 @@ def _without_room(problem: Problem, scale: int, ready: Array) -> Iterator[tuple[
         names = " and ".join(f"{units} of {problem.resources[resource].name}" for resource, units in own)
         for at in np.flatnonzero(to_ticks(options.shortest[listed], scale) > room).tolist():
             option = listed[at]
-            work = f"it takes {show(options.shortest[option])} on {problem.machines[options.machine[option]].name}"
+            work = (
+                f"it takes {_work(problem, options.shortest[option])} on "
+                f"{problem.machines[options.machine[option]].name}"
+            )
             where = "from its fixed_start" if pinned[option] else "at the most"
-            yield option, f"{work} with {names}, and absences leave room for {show(room[at] / scale)} {where}"
+            yield option, f"{work} with {names}, and absences leave room for {_work(problem, room[at] / scale)} {where}"
 
 
 def _room(
@@ -130,11 +136,13 @@ def _too_far(problem: Problem, scale: int, rows: Array, op: int) -> str:
     """Why an operation cannot start within its `max_wait`."""
     limit, wait = problem.operations.max_wait[op], problem.operations.min_wait[op]
     gap = int(least_gaps(problem, scale, rows, np.array([op]))[0])
-    start = f"operation {problem.label(op)} has a max_wait of {show(limit)}"
+    start = f"operation {problem.label(op)} has a max_wait of {_work(problem, limit)}"
     if gap <= tick(limit, scale):
         return f"{start}, but the machines that are near enough are too far for another max_wait of its job"
     parts = ("its min_wait of", wait), (f"the least transport from {problem.label(op - 1)},", gap / scale - wait)
-    return f"{start}, below " + " plus ".join(f"{name} {show(time)}" for name, time in parts if round(time * scale))
+    return f"{start}, below " + " plus ".join(
+        f"{name} {_work(problem, time)}" for name, time in parts if round(time * scale)
+    )
 
 
 def refuse_late_paths(problem: Problem, scale: int, paths: Paths, latest_ends: Array) -> None:
@@ -146,22 +154,22 @@ def refuse_late_paths(problem: Problem, scale: int, paths: Paths, latest_ends: A
     pin = to_ticks(operations.fixed_start, scale)
     for op in np.flatnonzero((pin >= 0) & (paths.ready > pin))[:1].tolist():
         raise InfeasibleError(
-            f"operation {problem.label(op)} has the fixed_start {show(pin[op] / scale)}, but with its waits, "
-            f"transport and links it cannot be ready before {show(paths.ready[op] / scale)}"
+            f"operation {problem.label(op)} has the fixed_start {moment_text(problem, pin[op] / scale)}, but with "
+            f"its waits, transport and links it cannot be ready before {moment_text(problem, paths.ready[op] / scale)}"
         )
     ends = paths.ends[jobs.last]
     for job in np.flatnonzero(ends > to_ticks(jobs.deadline, scale, np.iinfo(np.int64).max))[:1].tolist():
         raise InfeasibleError(
-            f"job {jobs.names[job]} misses its deadline {show(jobs.deadline[job])}: with its downtime, waits, "
-            f"transport and links it cannot end before {show(ends[job] / scale)}"
+            f"job {jobs.names[job]} misses its deadline {moment_text(problem, jobs.deadline[job])}: with its "
+            f"downtime, waits, transport and links it cannot end before {moment_text(problem, ends[job] / scale)}"
         )
     limited = np.setdiff1d(np.flatnonzero(~np.isnan(operations.max_wait)), jobs.first)
     due = latest_ends[limited - 1] + to_ticks(operations.max_wait[limited], scale)
     for op in limited[paths.heads[limited] > due][:1].tolist():
         raise InfeasibleError(
-            f"operation {problem.label(op)} cannot start before {show(paths.heads[op] / scale)}, past its max_wait of "
-            f"{show(operations.max_wait[op])}: the pinned {problem.label(op - 1)} ends by "
-            f"{show(latest_ends[op - 1] / scale)}"
+            f"operation {problem.label(op)} cannot start before {moment_text(problem, paths.heads[op] / scale)}, "
+            f"past its max_wait of {_work(problem, operations.max_wait[op])}: "
+            f"the pinned {problem.label(op - 1)} ends by {moment_text(problem, latest_ends[op - 1] / scale)}"
         )
 
 
@@ -204,7 +212,7 @@ def refuse_links_past_max_waits(problem: Problem, scale: int, gaps: Array, short
         path.append(int(cause[tail[path[-1]]]))
     op, link = int(limited[min(path[size:])]), max(path[size:]) - len(tail)
     raise InfeasibleError(
-        f"operation {problem.label(op)} cannot keep its max_wait of {show(limits[op] / scale)}, "
+        f"operation {problem.label(op)} cannot keep its max_wait of {_work(problem, limits[op] / scale)}, "
         f"as {problem.label(links.operation[link])} comes after {problem.label(links.after[link])}"
     )
 
@@ -228,13 +236,15 @@ def refuse_overused_resources(problem: Problem, scale: int, usable: Array) -> No
             users = owner[option[(pin[option] <= time) & (time < pin[option] + held)]]
             raise InfeasibleError(
                 f"the fixed_start of {' and of '.join(map(problem.label, users))} make them need "
-                f"{busy.at(time)} of {resource.name} at {show(time / scale)}, whose capacity is {resource.capacity}"
+                f"{busy.at(time)} of {resource.name} at {moment_text(problem, time / scale)}, whose capacity is "
+                f"{resource.capacity}"
             )
         by_deadline = np.argsort(deadline[option], kind="stable")[np.count_nonzero(deadline[option] < 0) :]
         option, done = option[by_deadline], np.cumsum(work[option[by_deadline]] * units[by_deadline].astype(object))
         for at in np.flatnonzero(done > deadline[option].astype(object) * resource.capacity)[:1].tolist():
             raise InfeasibleError(
                 f"job {problem.jobs.names[problem.job_of[owner[option[at]]]]} misses its deadline "
-                f"{show(deadline[option[at]] / scale)}, or another job misses its own: {resource.name}, of capacity "
-                f"{resource.capacity}, has work of {show(done[at] / scale)} to finish by then"
+                f"{moment_text(problem, deadline[option[at]] / scale)}, or another job misses its own: "
+                f"{resource.name}, of capacity {resource.capacity}, "
+                f"has work of {_work(problem, done[at] / scale)} to finish by then"
             )

@@ -15,6 +15,7 @@ from fastjss.cli.signals import on_stop_signals
 from fastjss.model.errors import InfeasibleError
 
 if TYPE_CHECKING:
+    from fastjss.model.problem import Problem
     from fastjss.search.result import Progress
 
 T = TypeVar("T")
@@ -29,10 +30,18 @@ class SearchMonitor:
     """Runs a search, shows its progress and lets a signal end it early.
 
     Give `callback` to the search, and the search to `run`. `seconds` and `evaluations` scale the progress bar.
+    The `problem` lets the line give its objective in days and hours.
     """
 
-    def __init__(self, *, seconds: float | None = None, evaluations: int | None = None, quiet: bool = False) -> None:
-        self._limits = seconds, evaluations
+    def __init__(
+        self,
+        *,
+        seconds: float | None = None,
+        evaluations: int | None = None,
+        quiet: bool = False,
+        problem: "Problem | None" = None,
+    ) -> None:
+        self._limits, self._problem = (seconds, evaluations), problem
         self._quiet = quiet
         self._latest: Progress | None = None
         self._signalled: float | None = None
@@ -85,7 +94,7 @@ class SearchMonitor:
             if on_terminal() and not self._quiet and not outcome.done():
                 from fastjss.cli.progress import progress_line
 
-                show = stack.enter_context(progress_line(*self._limits))
+                show = stack.enter_context(progress_line(*self._limits, self._problem))
             told = False
             while not wait([outcome], _POLL_SECONDS).done:
                 if show:

@@ -56,7 +56,7 @@ def print_plan(plan: Result | Schedule, all_tables: bool = False) -> None:
     """Print the summary, and the tables that are short and add to it; with `all_tables`, all of them."""
     schedule, result = summary.schedule_and_result(plan)
     problem = schedule.problem
-    facts: dict[str, Cell] = {"Problem": summary.problem_text(problem)}
+    facts: dict[str, Cell] = summary.planner_figures(schedule) | {"Problem": summary.problem_text(problem)}
     facts["Minimising"] = spell_objective(problem.objective)
     if result:
         facts["Search"] = summary.search_text(result)

@@ -10,6 +10,7 @@ import numpy as np
 from fastjss.model.checking.check import Verdict, check
 from fastjss.model.columns import Floats, Ints
 from fastjss.model.notebook import SVG_RENDERERS
+from fastjss.model.ticks import MAX_TIME
 from fastjss.model.timetable import Service as Service
 from fastjss.model.timetable import Timetable, options_on, stated_choices
 
@@ -104,3 +105,10 @@ class Schedule(Timetable):
         for row in np.flatnonzero(arrays.get("option", np.zeros(0)) >= 0).tolist():
             records[row]["option"] = int(arrays["option"][row])
         return records
+
+
+def planned_from(schedule: Schedule) -> float | None:
+    """The `now` of a plan that was made while work was under way. What starts before it is the past."""
+    record = schedule.info.get("rescheduling")
+    now = record.get("now") if isinstance(record, Mapping) else None
+    return float(now) if isinstance(now, int | float) and 0 <= now <= MAX_TIME else None

@@ -1,6 +1,7 @@
 """Times and operations as a planner says them. In a shop without dates, times stay the user's own numbers."""
 
 from datetime import timedelta
+from itertools import pairwise
 
 from fastjss.model.problem import Problem, clock_shift
 from fastjss.model.ticks import MAX_DECIMALS, show
@@ -47,11 +48,11 @@ def _length_text(problem: Problem, length: float, parts: tuple[tuple[int, str], 
     if round(round(seconds) / problem.clock.unit_seconds, MAX_DECIMALS) == round(abs(length), MAX_DECIMALS):
         seconds = round(seconds)
     if not exact:
-        step = next((small for (large, _), (small, _) in zip(parts, parts[1:]) if seconds >= large), 0)
+        step = next((small for (large, _), (small, _) in pairwise(parts) if seconds >= large), 0)
         seconds = round(seconds / step) * step if step else round(seconds, 3)
     words = []
     for size, name in parts:
         number, seconds = divmod(seconds, size) if size > 1 else (round(seconds, MAX_DECIMALS), 0)
         if number:
             words.append(f"{number:,.0f} {name}" if size > 1 else f"{show(number)} {name}")
-    return "-" * (length < 0) + " ".join(words) if words else "0"
+    return ("-" if length < 0 else "") + " ".join(words) if words else "0"

@@ -8,7 +8,7 @@ from fastjss.formats.spec.rebasing import unit_of
 from fastjss.model.problem import Problem
 from fastjss.model.schedule import Schedule
 from fastjss.model.stops import open_time
-from fastjss.report.tables import Table, number_cells, time_cells
+from fastjss.report.tables import Table, length_cells, time_cells
 from fastjss.report.text import Cell, cell_text, count
 
 _DATED_TERMS = ("tardiness", "earliness", "tardy_jobs", "max_tardiness")
@@ -67,15 +67,16 @@ def load_table(problem: Problem) -> Table:
     columns: dict[str, list[Cell]] = {
         "machine": [machine.name for machine in problem.machines],
         "operations": np.bincount(pairs % size, minlength=size).tolist(),
-        "load": number_cells(load.round(2) if (share < 1).any() else load),
+        "load": length_cells(problem, load.round(2) if (share < 1).any() else load, is_work=True),
     }
     note = f"Loads are in {unit}, without changeovers." if (unit := unit_of(problem)) else ""
+    note = "Loads are without changeovers." if problem.clock else note
     if (share < 1).any():
-        columns["only here"] = number_cells(own)
+        columns["only here"] = length_cells(problem, own, is_work=True)
         note += " An operation with a choice of machines is shared evenly among them."
     if (last_due := np.fmax.reduce(problem.jobs.due, initial=0)) > 0:
         available = open_time(problem, np.arange(size), 0.0, last_due)
-        columns["available"] = number_cells(available)
+        columns["available"] = length_cells(problem, available, is_work=True)
         columns["used"] = [f"{work / time:.0%}" if time else None for work, time in zip(load, available)]
         until = cell_text(time_cells(problem, np.array([last_due]))[0])
         note += f" Available is the time outside downtime until the last due date, {until}."

@@ -1,6 +1,6 @@
 """Results as tables, for the terminal, pages and workbooks alike."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from numbers import Real
@@ -17,6 +17,8 @@ from fastjss.model.problem import Problem
 from fastjss.model.schedule import Schedule
 from fastjss.report.side.blocking import blocks, held_times
 from fastjss.report.text import Cell, Length
+
+_TIME_TERMS = {"makespan", "flow_time", "max_flow_time", "tardiness", "earliness", "max_tardiness", "setup_time"}
 
 
 @dataclass(frozen=True)
@@ -72,11 +74,25 @@ def lateness(schedule: Schedule) -> Floats:
     return np.round(schedule.completion - schedule.problem.jobs.due, 6)
 
 
+def term_cell(problem: Problem, terms: Iterable[str], value: float) -> float:
+    """The value of a term, or of a weighted sum of terms: a length of time, unless it holds costs or counts."""
+    jobs, names = problem.jobs, set(terms)
+    if not problem.clock or not names <= _TIME_TERMS:
+        return value
+    prices = {"tardiness": jobs.tardiness_cost, "earliness": jobs.earliness_cost}
+    is_money = any((prices[name] != jobs.weight).any() for name in names & set(prices))
+    return value if is_money else Length.of(problem, value, is_work=names == {"setup_time"})
+
+
 def term_table(schedule: Schedule) -> Table:
     """The objective's terms with their weights, then any other term that is not 0."""
-    weights, terms = schedule.problem.objective, schedule.terms
-    rows: list[Sequence[Cell]] = [(term, terms[term], weight, weight * terms[term]) for term, weight in weights.items()]
-    rows += [(term, terms[term], None, None) for term in TERMS if term not in weights and terms[term]]
+    problem, weights, terms = schedule.problem, schedule.problem.objective, schedule.terms
+    rows: list[Sequence[Cell]] = [
+        (term, term_cell(problem, [term], terms[term]), weight, term_cell(problem, weights, weight * terms[term]))
+        for term, weight in weights.items()
+    ]
+    others = [term for term in TERMS if term not in weights and terms[term]]
+    rows += [(term, term_cell(problem, [term], terms[term]), None, None) for term in others]
     return Table("Objective terms", ("term", "value", "weight", "weighted"), rows)
 
 
@@ -92,9 +108,9 @@ def job_table(schedule: Schedule, jobs: Ints | None = None) -> Table:
     }
     if not np.isnan(late).all():
         columns["due"] = time_cells(problem, problem.jobs.due[chosen])
-        columns["earliness"] = number_cells(np.maximum(-late, 0))
-        columns["lateness"] = number_cells(late)
-        columns["tardiness"] = number_cells(np.maximum(late, 0))
+        columns["earliness"] = length_cells(problem, np.maximum(-late, 0))
+        columns["lateness"] = length_cells(problem, late)
+        columns["tardiness"] = length_cells(problem, np.maximum(late, 0))
     return Table.of_columns("Jobs", columns)
 
 
@@ -111,11 +127,11 @@ def late_table(schedule: Schedule, limit: int) -> Table:
 
 def machine_table(schedule: Schedule) -> Table:
     """How each machine spends the time from switching on to its last activity, and what that costs."""
-    accounts = machine_accounts(schedule)
-    columns: dict[str, Sequence[Cell]] = {"machine": [machine.name for machine in schedule.problem.machines]}
-    columns |= {name: number_cells(getattr(accounts, name)) for name in ("work", "setup", "maintenance", "idle")}
-    if blocks(schedule.problem):
-        columns["held"] = number_cells(held_times(schedule))
+    problem, accounts = schedule.problem, machine_accounts(schedule)
+    times = {name: getattr(accounts, name) for name in ("work", "setup", "maintenance", "idle")}
+    times |= {"held": held_times(schedule)} if blocks(problem) else {}
+    columns: dict[str, Sequence[Cell]] = {"machine": [machine.name for machine in problem.machines]}
+    columns |= {name: length_cells(problem, column, is_work=True) for name, column in times.items()}
     columns["cost"] = number_cells(accounts.cost)
     if accounts.preference.any():
         columns["preference"] = number_cells(accounts.preference)

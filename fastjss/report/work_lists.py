@@ -11,12 +11,12 @@ from fastjss.formats.sheets.layout import Form
 from fastjss.formats.sheets.writing import MAX_SHEET_ROWS, csv_bytes, xlsx_bytes
 from fastjss.formats.spec.clock import clock_changes, shown_dates, to_dates
 from fastjss.formats.spec.objective import spell_objective
-from fastjss.formats.tables.plan_columns import AS_WRITTEN, PLACE, PROGRESS
+from fastjss.formats.tables.plan_columns import AS_WRITTEN, KEPT_FREE, PLANNED_FROM
 from fastjss.model.checking.setup_rules import families_of
 from fastjss.model.columns import Floats, Ints
 from fastjss.model.errors import InputError
 from fastjss.model.reading import label_columns
-from fastjss.model.schedule import Schedule
+from fastjss.model.schedule import Schedule, planned_from
 from fastjss.model.stops import open_time
 from fastjss.model.timetable import stated_choices
 from fastjss.report import reading, summary, tables
@@ -28,7 +28,7 @@ from fastjss.report.text import Cell, Length
 from fastjss.search.result import Result
 
 _TIMES = ("start", "end", "setup_start", "setup_end")
-_KEPT_FREE = (*_TIMES, PLACE, *map(str.lower, PROGRESS))  # headings that a user's own column may not take
+_EDITING = "Change a machine, a place or a start, on a machine's sheet or in Plan. Then run fastjss retime."
 
 Rows = list[Sequence[Cell]]
 
@@ -87,7 +87,7 @@ def plan_table(schedule: Schedule) -> tables.Table:
     if "due" in columns:
         cells["due"] = tables.time_cells(problem, columns["due"])
     for header, column in labels.items():
-        is_taken = header.lower() in (*cells, *_KEPT_FREE, *["option"] * bool(problem.resources))
+        is_taken = header.lower() in (*cells, *KEPT_FREE, *["option"] * bool(problem.resources))
         cells[f"{header} (own)" if is_taken else header] = column
     return tables.Table.of_columns("Plan", cells)
 
@@ -181,11 +181,14 @@ def _plan_sheet(table: tables.Table) -> Form:
 def _summary(plan: Result | Schedule) -> Rows:
     schedule, result = summary.schedule_and_result(plan)
     problem = schedule.problem
-    rows: Rows = [("Problem", problem.name), ("Size", reading.size_text(problem))]
-    rows += [("Minimised", spell_objective(problem.objective)), *summary.key_figures(plan).items()]
+    figures = [(label, sheet_cell(cell)) for label, cell in summary.key_figures(plan).items()]
+    rows: Rows = [("Problem", problem.name), *figures, ("Size", reading.size_text(problem))]
+    rows += [("Minimised", spell_objective(problem.objective))]
+    if (now := planned_from(schedule)) is not None:
+        rows += [(PLANNED_FROM, tables.time_cells(problem, np.array([now]))[0])]
     rows += [("Time unit", problem.clock.unit)] if problem.clock else []
     rows += [("Search", summary.search_text(result))] if result else []
-    rows += [("Editing", "Only the sheet Plan is read back, and of it the columns up to kind.")]
+    rows += [("Editing", _EDITING)]
     rows += [("Read", fact) for fact in reading.reading_facts(problem)] if problem.reading.facts else []
     rows += [("Warning", text) for text in (*reading.reading_warnings(problem), *reading.plan_warnings(schedule))]
     rows += [(), *_sheet(tables.term_table(schedule))]

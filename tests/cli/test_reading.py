@@ -55,8 +55,8 @@ def test_json_with_due_dates_keeps_its_default_and_gets_the_note():
 
 def test_check_without_a_schedule_prints_the_reading_and_the_loads():
     lines = [line.split() for line in run("check", "orders.csv", *START, "--column", "ignore=Qty").stdout.splitlines()]
-    assert ["Saw", "2", "2", "1080", "0%"] in lines
-    assert ["Saw", "2", "15", "1080", "1%"] in map(str.split, run("check", "orders.csv", *START).stdout.splitlines())
+    assert ["Saw", "2", "2", "min", "18", "h", "0%"] in lines
+    assert " Saw 2 15 min 18 h 1% " in " ".join(run("check", "orders.csv", *START).stdout.split())
     assert "needs a SCHEDULE" in run("check", "orders.csv", "--out", "a.csv", status=2).stderr
     assert "OURS=THEIRS" in run("check", "orders.csv", "--column", "Qty", status=2).stderr
 

@@ -68,7 +68,8 @@ def test_workbook_has_dates_and_a_sheet_per_machine(tmp_path):
     book = openpyxl.load_workbook(tmp_path / "plan.xlsx")
     assert book.sheetnames == ["Plan", "Summary", "Jobs", "Machines", "Saw", "Mill"]
     assert book["Plan"]["D2"].value == datetime(2027, 3, 1, 6)
-    assert next(book["Mill"].values) == ("job", "index", "start", "end", "kind", "duration", "due")
+    planned = ("place", "job", "index", "machine", "start", "end", "kind", "duration", "due")
+    assert next(book["Mill"].values) == (*planned, "Started", "Finished", "Remaining", "Done on")
 
 
 def test_no_name_becomes_a_formula(tmp_path):

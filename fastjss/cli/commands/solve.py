@@ -60,6 +60,7 @@ def command(
     """
     began = time.monotonic()
     from fastjss.cli.results import ensure_outputs, write_and_print
+    from fastjss.formats.spec.objective import restated
 
     ensure_outputs(output.paths, file)
     problem, waited = reader.read_timed(file)
@@ -76,7 +77,10 @@ def command(
             from fastjss.search.budget import AtMost
 
             settings["time_limit"] = AtMost(settings["time_limit"])
-    monitor = SearchMonitor(seconds=settings["time_limit"], evaluations=settings["evaluations"], quiet=output.quiet)
+    aimed = restated(problem, given["objective"], None)
+    monitor = SearchMonitor(
+        seconds=settings["time_limit"], evaluations=settings["evaluations"], quiet=output.quiet, problem=aimed
+    )
     with monitor.catching_signals():
         result = monitor.run(lambda: solve(problem, callback=monitor.callback, **settings))
         write_and_print(_with_overrides_recorded(result, given), output)

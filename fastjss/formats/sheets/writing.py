@@ -125,7 +125,7 @@ def _frame(titles: list[str]) -> dict[str, str]:
         "xl/workbook.xml": f'<workbook xmlns="{_MAIN}" xmlns:r="{_LINKS}"><sheets>{sheets}</sheets>'
         f"<definedNames>{repeated}</definedNames></workbook>",
         "xl/_rels/workbook.xml.rels": _links(parts),
-        'xl/styles.xml': f'<styleSheet xmlns="{_MAIN}">{layout.styles_xml()}</styleSheet>',
+        "xl/styles.xml": f'<styleSheet xmlns="{_MAIN}">{layout.styles_xml()}</styleSheet>',
     }
 
 

@@ -2,6 +2,7 @@
 
 PROGRESS = ("Started", "Finished", "Remaining", "Done on")  # empty on each machine's list, to be filled in
 PLACE = "place"  # an operation's turn on its machine's list, from 1
+KEPT_FREE = (PLACE, "setup_start", "setup_end", *map(str.lower, PROGRESS))  # no column of the user's may take these
 PLANNED_FROM = "Planned from"  # the row of the sheet Summary that holds the `now` of a plan that was under way
 
 # Hidden copies of the sheet Plan's cells, which show what has been edited since. Readers pass over a header with #.

@@ -4,7 +4,6 @@ import numpy as np
 
 from fastjss.model.checking.timeline import Timeline, given
 from fastjss.model.checking.violations import Violations
-from fastjss.model.ticks import show
 
 
 def check_jobs(line: Timeline, found: Violations) -> None:
@@ -23,9 +22,9 @@ def _machine_choice(line: Timeline, found: Violations) -> None:
         if fitting := " or ".join(map(str, np.flatnonzero(machines == machine))):
             choice = -1 if line.schedule.choice is None else line.schedule.choice[operation]
             said = "the schedule does not say which" if choice < 0 else f"not option {choice}"
-            return f"{problem.label(operation)} runs on {name} by option {fitting}, but {said}"
+            return f"{line.name(operation)} runs on {name} by option {fitting}, but {said}"
         able = dict.fromkeys(problem.machines[m].name for m in machines)
-        return f"{problem.label(operation)} cannot run on {name}, only on {', '.join(able)}"
+        return f"{line.name(operation)} cannot run on {name}, only on {', '.join(able)}"
 
     found.where(line.option < 0, describe)
 
@@ -35,34 +34,36 @@ def _job_order(line: Timeline, found: Violations) -> None:
 
     def describe(operation: int) -> str:
         is_first = operation == problem.jobs.first[problem.job_of[operation]]
-        cause = "its job is released" if is_first else f"{problem.label(operation - 1)} ends"
-        start, ready = line.show(line.start[operation]), line.show(line.job_free[operation])
-        return f"{problem.label(operation)} starts at {start}, before {cause} at {ready}"
+        cause = "its job is released" if is_first else f"{line.name(operation - 1)} ends"
+        start, ready = line.at(line.start[operation]), line.at(line.job_free[operation])
+        return f"{line.name(operation)} starts at {start}, before {cause} at {ready}"
 
     found.where(line.start < line.job_free, describe)
 
 
 def _pins(line: Timeline, found: Violations) -> None:
-    label, pin = line.problem.label, line.problem.operations.fixed_start
+    label, pin = line.name, line.problem.operations.fixed_start
     if given(pin):
         found.where(
             ~np.isnan(pin) & (line.start != line.ticks(pin)),
-            lambda i: f"{label(i)} starts at {line.show(line.start[i])}, not at its fixed start {show(pin[i])}",
+            lambda i: (
+                f"{label(i)} starts at {line.at(line.start[i])}, not at its fixed start {line.at(line.tick(pin[i]))}"
+            ),
         )
 
 
 def _deadlines(line: Timeline, found: Violations) -> None:
     jobs = line.problem.jobs
     if given(jobs.deadline):
-        end = line.end[jobs.last]
+        end, deadline = line.end[jobs.last], line.ticks(jobs.deadline)
         found.where(
-            ~np.isnan(jobs.deadline) & (end > line.ticks(jobs.deadline)),
-            lambda j: f"{jobs.names[j]} ends at {line.show(end[j])} and misses its deadline {show(jobs.deadline[j])}",
+            ~np.isnan(jobs.deadline) & (end > deadline),
+            lambda j: f"{jobs.names[j]} ends at {line.at(end[j])} and misses its deadline {line.at(deadline[j])}",
         )
 
 
 def _skipped_steps(line: Timeline, found: Violations) -> None:
-    label, at = line.problem.label, line.show
+    label, at = line.name, line.at
     start, end = line.start, line.end
     skipped = (line.duration == 0) & (line.option >= 0)
     found.where(
@@ -84,7 +85,9 @@ def _lengths(line: Timeline, found: Violations) -> None:
         least = line.ticks(options.shortest[line.option[operations]])
 
     def describe(i: int) -> str:
-        wanted = line.show(most[i]) if least[i] == most[i] else f"{line.show(least[i])} to {line.show(most[i])}"
-        return f"{line.place(rows[i])} works for {line.show(work[i])}, but its duration is {wanted}"
+        wanted = (
+            line.lasting(most[i]) if least[i] == most[i] else f"{line.lasting(least[i])} to {line.lasting(most[i])}"
+        )
+        return f"{line.place(rows[i])} works for {line.lasting(work[i])}, but its duration is {wanted}"
 
     found.where((work < least) | (work > most), describe)

@@ -7,7 +7,6 @@ import numpy as np
 from fastjss.model.calendar import FOREVER
 from fastjss.model.checking.timeline import MAINTENANCE, OPERATION, SETUP, Mask, Timeline, given
 from fastjss.model.checking.violations import Violations
-from fastjss.model.ticks import show
 
 
 def check_machines(line: Timeline, found: Violations) -> None:
@@ -58,7 +57,7 @@ def _downtime(line: Timeline, found: Violations) -> Mask:
         hard_stop, _ = calendar.hard_stops.following(bounds[0])
         hit[rows] = np.minimum(hard_stop, np.where(stops <= bounds, stops, FOREVER).min(axis=0))
     blocked = hit < activities.end
-    found.where(blocked, lambda row: f"{line.place(row)} runs into the downtime that starts at {line.show(hit[row])}")
+    found.where(blocked, lambda row: f"{line.place(row)} runs into the downtime that starts at {line.at(hit[row])}")
     return blocked
 
 
@@ -69,12 +68,12 @@ def _switching_on(line: Timeline, found: Violations) -> None:
         machine = machines[number]
         allowed = machine.economics.switch_on_times if machine.economics else (0,)
         if all(time != line.tick(each) for each in allowed):
-            choices = " or ".join(map(show, allowed))
-            wrong.append(f"{machine.name} is switched on at {line.show(time)}, but can be only at {choices}")
+            choices = " or ".join(line.at(line.tick(each)) for each in allowed)
+            wrong.append(f"{machine.name} is switched on at {line.at(time)}, but can be only at {choices}")
     found.each(wrong)
     found.where(
         line.activities.start[firsts] < switch_on,
-        lambda i: f"{line.place(firsts[i])} starts before the machine is switched on at {line.show(switch_on[i])}",
+        lambda i: f"{line.place(firsts[i])} starts before the machine is switched on at {line.at(switch_on[i])}",
     )
 
 
@@ -88,7 +87,7 @@ def _maintenance_owed(line: Timeline, found: Violations) -> None:
             if machine.economics and not last_work[number]:
                 exemption = "the machine has no operation and stays off"
             elif task.skip_if_finished and last_work[number] <= line.tick(task.preferred):
-                exemption = f"the machine has finished by {show(task.preferred)}"
+                exemption = f"the machine has finished by {line.at(line.tick(task.preferred))}"
             if count and exemption:
                 wrong.append(f"{label} is not owed: {exemption}")
             elif count != 1 and not exemption:
@@ -105,10 +104,11 @@ def _maintenance_times(line: Timeline, found: Violations) -> None:
         service = line.services[line.activities.owner[row]]
         task = line.problem.machines[service.machine].maintenance[service.task]
         if not line.tick(task.earliest) <= line.activities.start[row] <= line.tick(task.latest):
-            wrong.append(f"{line.place(row)} starts outside its window, {show(task.earliest)} to {show(task.latest)}")
+            window = " to ".join(line.at(line.tick(time)) for time in (task.earliest, task.latest))
+            wrong.append(f"{line.place(row)} starts outside its window, {window}")
         if line.work[row] != line.tick(task.duration):
-            work = line.show(line.work[row])
-            wrong.append(f"{line.place(row)} works for {work}, but its duration is {show(task.duration)}")
+            work, duration = line.lasting(line.work[row]), line.lasting(line.tick(task.duration))
+            wrong.append(f"{line.place(row)} works for {work}, but its duration is {duration}")
     found.each(wrong)
 
 
@@ -124,7 +124,9 @@ def _limits(line: Timeline, found: Violations) -> None:
                 wrong.append(f"{machine.name} idles {count} time(s), past its max_idle_count of {rules.max_idle_count}")
         for text, amounts, limit in limits:
             if limit is not None and amounts[number] > line.tick(limit):
-                wrong.append(f"{machine.name} {text.format(line.show(amounts[number]))} of {show(limit)}")
+                wrong.append(
+                    f"{machine.name} {text.format(line.lasting(amounts[number]))} of {line.lasting(line.tick(limit))}"
+                )
     found.each(wrong)
 
 
@@ -155,5 +157,5 @@ def _waits(line: Timeline, found: Violations, blocked: Mask) -> None:
     advance(rows)
     wait = line.working_times[0][rows] - worked[rows]
     found.where(
-        wait > 0, lambda i: f"{line.place(rows[i])} waits {line.show(wait[i])} longer than timing 'earliest' allows"
+        wait > 0, lambda i: f"{line.place(rows[i])} waits {line.lasting(wait[i])} longer than timing 'earliest' allows"
     )

@@ -22,20 +22,20 @@ def check_setups(line: Timeline, found: Violations) -> None:
         return
     found.where(
         (np.isnan(schedule.setup_start) != np.isnan(schedule.setup_end)) & (line.duration > 0),
-        lambda i: f"the setup of {problem.label(i)} has only one of its start and its end",
+        lambda i: f"the setup of {line.name(i)} has only one of its start and its end",
     )
     _places(line, found)
     _lengths(line, found)
 
 
 def _places(line: Timeline, found: Violations) -> None:
-    activities, label = line.activities, line.problem.label
+    activities, label = line.activities, line.name
     rows = np.flatnonzero(activities.kind == SETUP)
     owner, after = activities.owner[rows], np.minimum(rows + 1, len(activities.kind) - 1)
     precedes = (activities.start[rows] < activities.end[rows]) & (activities.end[rows] <= line.start[owner])
     found.where(
         ~precedes,
-        lambda i: f"{line.place(rows[i])} does not precede its operation at {line.show(line.start[owner[i]])}",
+        lambda i: f"{line.place(rows[i])} does not precede its operation at {line.at(line.start[owner[i]])}",
     )
     found.where(
         precedes & ((activities.kind[after] != OPERATION) | (activities.owner[after] != owner)),
@@ -56,12 +56,12 @@ def _lengths(line: Timeline, found: Violations) -> None:
         needed = np.where(after_idling, line.ticks(idle_setup), needed)
         found.where(
             after_idling & (needed > 0) & (done > 0) & (line.idle_before[rows] > 0),
-            lambda i: f"{line.place(rows[i])} idles for {line.show(line.idle_before[rows[i]])} after its idle setup",
+            lambda i: f"{line.place(rows[i])} idles for {line.lasting(line.idle_before[rows[i]])} after its idle setup",
         )
 
     def describe(i: int) -> str:
-        wanted = f"a setup of {line.show(needed[i])}" if needed[i] else "no setup"
-        has = f"one of {line.show(done[i])}" if done[i] else "none"
+        wanted = f"a setup of {line.lasting(needed[i])}" if needed[i] else "no setup"
+        has = f"one of {line.lasting(done[i])}" if done[i] else "none"
         return f"{line.place(rows[i])} needs {wanted}{' after idling' if after_idling[i] else ''}, but has {has}"
 
     found.where(done != needed, describe)

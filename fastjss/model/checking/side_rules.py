@@ -9,7 +9,6 @@ from fastjss.model.checking.timeline import MAINTENANCE, OPERATION, SETUP, Timel
 from fastjss.model.checking.violations import Violations
 from fastjss.model.columns import Ints
 from fastjss.model.resource import Resource
-from fastjss.model.ticks import show
 
 _MOST_USERS = 4  # named in a message
 
@@ -40,43 +39,44 @@ def check_side(line: Timeline, found: Violations) -> None:
 
 
 def _min_waits(line: Timeline, found: Violations) -> None:
-    label, min_wait = line.problem.label, line.ticks(line.problem.operations.min_wait)
+    label, min_wait = line.name, line.ticks(line.problem.operations.min_wait)
     waited = line.start - line.job_free
 
     def describe(i: int) -> str:
         parts = ("transport of", line.transport[i]), ("min_wait of", min_wait[i])
-        needed = " and a ".join(f"{name} {line.show(time)}" for name, time in parts if time)
-        return f"{label(i)} starts {line.show(waited[i])} after {label(i - 1)} ends, too soon for a {needed}"
+        needed = " and a ".join(f"{name} {line.lasting(time)}" for name, time in parts if time)
+        return f"{label(i)} starts {line.lasting(waited[i])} after {label(i - 1)} ends, too soon for a {needed}"
 
     found.where((waited >= 0) & (waited < min_wait + line.transport), describe)
 
 
 def _max_waits(line: Timeline, found: Violations) -> None:
-    label, limit = line.problem.label, line.problem.operations.max_wait
+    label, limit = line.name, line.problem.operations.max_wait
     waited = line.start - line.job_free
     waited[line.problem.jobs.first[:-1]] = 0
     found.where(
         ~np.isnan(limit) & (waited > line.ticks(limit)),
         lambda i: (
-            f"{label(i)} starts {line.show(waited[i])} after {label(i - 1)} ends, past its max_wait of {show(limit[i])}"
+            f"{label(i)} starts {line.lasting(waited[i])} after {label(i - 1)} ends, "
+            f"past its max_wait of {line.lasting(line.tick(limit[i]))}"
         ),
     )
 
 
 def _links(line: Timeline, found: Violations) -> None:
-    links, label = line.problem.links, line.problem.label
+    links, label = line.problem.links, line.name
     start, end = line.start[links.operation], line.end[links.after]
 
     def describe(i: int) -> str:
-        wait = f", and a min_wait of {show(links.min_wait[i])}" if links.min_wait[i] else ""
-        other = f"{label(links.after[i])}, which ends at {line.show(end[i])}{wait}"
-        return f"{label(links.operation[i])} starts at {line.show(start[i])}, but comes after {other}"
+        wait = f", and a min_wait of {line.lasting(line.tick(links.min_wait[i]))}" if links.min_wait[i] else ""
+        other = f"{label(links.after[i])}, which ends at {line.at(end[i])}{wait}"
+        return f"{label(links.operation[i])} starts at {line.at(start[i])}, but comes after {other}"
 
     found.where(start < end + line.ticks(links.min_wait), describe)
 
 
 def _blocking(line: Timeline, found: Violations) -> None:
-    activities, problem = line.activities, line.problem
+    activities = line.activities
     rows = line.operation_rows
     rows = rows[line.leaves[activities.owner[rows]] > activities.end[rows]]
     held, last = activities.owner[rows], len(activities.kind) - 1
@@ -89,8 +89,8 @@ def _blocking(line: Timeline, found: Violations) -> None:
     found.where(
         exists & (activities.end[rows] <= begins) & (begins < leaves),
         lambda i: (
-            f"{line.place(other[i])} starts while {problem.label(held[i])} still blocks the machine, "
-            f"until {line.show(leaves[i])}"
+            f"{line.place(other[i])} starts while {line.name(held[i])} still blocks the machine, "
+            f"until {line.at(leaves[i])}"
         ),
     )
 
@@ -112,7 +112,7 @@ def _shortages(line: Timeline, resource: Resource, uses: Uses, found: Violations
         rows = uses.row[(uses.start <= times[i]) & (times[i] < uses.end)].tolist()
         users = [line.label(row) for row in rows[:_MOST_USERS]] + ["others"] * (len(rows) > _MOST_USERS)
         amounts = f"{busy[i]} in use by {', '.join(users)}; {present[i]} present"
-        return f"{resource.name} is short at {line.show(times[i])}: {amounts}"
+        return f"{resource.name} is short at {line.at(times[i])}: {amounts}"
 
     found.where(short, describe)
 

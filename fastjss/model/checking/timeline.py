@@ -11,8 +11,9 @@ from fastjss.model.calendar import ShopCalendar, tick
 from fastjss.model.columns import Floats, Ints
 from fastjss.model.machine import Maintenance
 from fastjss.model.problem import Problem
-from fastjss.model.ticks import compact, decimals_of, show
+from fastjss.model.ticks import compact, decimals_of
 from fastjss.model.timetable import Service, Timetable, options_on
+from fastjss.model.wording import moment_text, step_text, work_text
 
 Mask = NDArray[np.bool_]
 OPERATION, SETUP, MAINTENANCE = range(3)
@@ -83,9 +84,17 @@ class Timeline:
         """One time in ticks."""
         return tick(time, self.scale)
 
-    def show(self, ticks: int | np.integer) -> str:
-        """Ticks as the user would write the time."""
-        return show(int(ticks) / self.scale)
+    def at(self, ticks: int | np.integer) -> str:
+        """A point in time, for a message."""
+        return moment_text(self.problem, int(ticks) / self.scale)
+
+    def lasting(self, ticks: int | np.integer) -> str:
+        """A length of time, for a message."""
+        return work_text(self.problem, int(ticks) / self.scale, exact=True)
+
+    def name(self, operation: int) -> str:
+        """An operation's name in messages: with its step, if the order book has its own."""
+        return step_text(self.problem, operation) if self.problem.clock else self.problem.label(operation)
 
     def task_of(self, service: Service) -> Maintenance | None:
         """The task that a service carries out, if the problem has it."""
@@ -98,11 +107,11 @@ class Timeline:
         kind, owner = self.activities.kind[row], self.activities.owner[row]
         if kind == MAINTENANCE:
             return f"maintenance {self.services[owner].task}"
-        return ("the setup of " if kind == SETUP else "") + self.problem.label(owner)
+        return ("the setup of " if kind == SETUP else "") + self.name(owner)
 
     def span(self, row: int) -> str:
         """An activity's name and times."""
-        return f"{self.label(row)} ({self.show(self.activities.start[row])} to {self.show(self.activities.end[row])})"
+        return f"{self.label(row)} ({self.at(self.activities.start[row])} to {self.at(self.activities.end[row])})"
 
     def place(self, row: int) -> str:
         """An activity's name, times and machine."""

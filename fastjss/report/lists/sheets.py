@@ -13,7 +13,7 @@ from fastjss.report.text import Cell, Length
 
 MAX_SHEETS = 60  # for machines, and again for workers: nobody leafs through more tabs
 MAX_COPIED_ROWS = 20_000  # these sheets repeat every row, which doubles the time to write
-_LEADING = (PLACE, "job", "index", "step", "name", "machine", "kind", "setup_start", "start", "end", "duration")
+_LEADING = (PLACE, "job", "index", "step", "name", "machine", "setup_start", "start", "end", "kind", "duration")
 
 Columns = dict[str, Sequence[Any]]
 

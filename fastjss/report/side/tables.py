@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 
+from fastjss.formats.tables.plan_columns import KEPT_FREE
 from fastjss.model.calendar import tick
 from fastjss.model.checking.timeline import SETUP
 from fastjss.model.columns import Floats, Ints, Needs
@@ -16,7 +17,7 @@ from fastjss.model.problem import Problem
 from fastjss.model.reading import label_columns
 from fastjss.model.schedule import Schedule
 from fastjss.report.side.usage import Usage, supply
-from fastjss.report.tables import Table, number_cells, time_cells
+from fastjss.report.tables import Table, length_cells, number_cells, time_cells
 from fastjss.report.text import Cell
 
 _AMOUNTS = "Amounts are units times time, counted until the plan ends and while a machine that needs them is open."
@@ -41,7 +42,7 @@ def resource_table(usage: Usage, limit: int | None = None) -> Table:
         "resource": [resource.name for resource in resources],
         "capacity": [resource.capacity for resource in resources],
         "peak": [int(profile.busy.max()) for profile in usage.profiles],
-        **{name: number_cells(column) for name, column in amounts.items()},
+        **{name: length_cells(usage.problem, column, is_work=True) for name, column in amounts.items()},
         "used %": number_cells(np.round(100 * share, 1)),
     }
     table = replace(Table.of_columns("Resources", columns), note=_AMOUNTS)
@@ -61,13 +62,13 @@ def resource_load_table(problem: Problem) -> Table:
     columns: dict[str, Sequence[Cell]] = {
         "resource": [resource.name for resource in problem.resources],
         "capacity": [resource.capacity for resource in problem.resources],
-        "load": number_cells(load.round(2) if (share < 1).any() else load),
+        "load": length_cells(problem, load.round(2) if (share < 1).any() else load, is_work=True),
     }
     note = "Loads are units times time, without changeovers."
     if (last_due := np.fmax.reduce(problem.jobs.due, initial=0)) > 0:
         scale = 10**problem.decimals
         available, _ = supply(problem, scale, tick(last_due, scale))
-        columns["available"] = number_cells(available)
+        columns["available"] = length_cells(problem, available, is_work=True)
         columns["used"] = [f"{work / time:.0%}" if time > 0 else None for work, time in zip(load, available)]
         note += " Available is what is present until the last due date, while a machine that needs it is open."
     return replace(Table.of_columns("Load of each resource", columns), note=note)
@@ -109,7 +110,7 @@ def worker_table(usage: Usage) -> Table:
         "start": time_cells(problem, line.activities.start[row] / line.scale),
         "end": time_cells(problem, line.activities.end[row] / line.scale),
         "kind": np.where(is_setup, "setup", "operation"),
-        "duration": number_cells(line.work[row] / line.scale),
+        "duration": length_cells(problem, line.work[row] / line.scale, is_work=True),
         "needs": np.where(is_setup, *needs),
     }
     labels = label_columns(options.labels, option)
@@ -118,7 +119,8 @@ def worker_table(usage: Usage) -> Table:
         columns["name"] = list(map(names.get, operation.tolist()))
     if np.isfinite(problem.jobs.due).any():
         columns["due"] = time_cells(problem, problem.jobs.due[job])
-    columns |= {f"{header} (own)" if header.lower() in columns else header: cells for header, cells in labels.items()}
+    taken = {*columns, *KEPT_FREE}
+    columns |= {f"{header} (own)" if header.lower() in taken else header: cells for header, cells in labels.items()}
     return Table.of_columns("Workers", columns)
 
 

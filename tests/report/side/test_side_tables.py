@@ -63,7 +63,7 @@ def test_workbook_shows_resources_and_workers(tmp_path):
         ("Table", 0, "Bench", 14, 20, "operation", 4, "2 x Crew + Ann"),
     ]
     assert [row[1:] for row in sheets["Workers"]] == sheets["Ann"]
-    assert sheets["Saw"][0][-2:] == ("leaves", "needs")
+    assert sheets["Saw"][0][-6:-4] == ("leaves", "needs")
     assert [row[5] for row in sheets["Machines"]] == ["held", 3, 0, 0]
     assert ("Time held", 3) in [row[:2] for row in sheets["Summary"]]
 
