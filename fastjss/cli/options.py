@@ -5,11 +5,15 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from functools import wraps
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import TYPE_CHECKING, Any, TypeVar
 
 import click
 
 from fastjss.cli.reading import Reader as Reader
+
+if TYPE_CHECKING:
+    from fastjss.model.problem import Problem
+    from fastjss.report.period import Period
 
 F = TypeVar("F", bound=Callable[..., Any])
 
@@ -83,17 +87,46 @@ outputs = click.option(
     help="Write the plan as .json, .csv, .tsv, .xlsx, .png, .svg, .pdf or .html. May be repeated.",
 )
 
+# These reach the command as part of `output`.
+period_and_paper = combined(
+    click.option("--from", "since", metavar="TIME", help="Show only the work from this date or time on."),
+    click.option(
+        "--to", "until", metavar="TIME", help="Show only the work up to this time, or to the end of this day."
+    ),
+    click.option(
+        "--paper",
+        type=click.Choice(["A4", "A3"], case_sensitive=False),
+        default="A4",
+        metavar="A4|A3",
+        help="For a PDF's pages and a workbook's sheets. Default: A4.",
+    ),
+)
+
 # Passes method, time_limit, evaluations, workers and seed: the keywords of `fastjss.solve`.
 search_options = combined(method, time_limit, evaluations, workers, seed)
 
 
 @dataclass(frozen=True)
 class Output:
-    """What to write and print: the values of --out, --tables and --quiet."""
+    """What to write and print: the values of --out, --tables, --quiet, --from, --to and --paper."""
 
     paths: tuple[Path, ...]
     all_tables: bool
     quiet: bool
+    since: str | None = None
+    until: str | None = None
+    paper: str = "A4"
+
+    def period(self, problem: "Problem", plan_file: str | None = None) -> "Period":
+        """The period of --from and --to. Its work lists may not replace `plan_file`, which holds the whole plan."""
+        from fastjss.cli.plan_files import refuse_clashes
+        from fastjss.report.period import Period
+
+        period = Period.read(problem, self.since, self.until, ("--from", "--to"))
+        if period and plan_file:
+            lists = [path for path in self.paths if path.suffix.lower() != ".json"]
+            refuse_clashes(lists, [plan_file], "with --from or --to, a part would replace the whole plan")
+        return period
 
 
 def _parse_pairs(ctx: click.Context, param: click.Parameter, values: tuple[str, ...]) -> tuple[tuple[str, str], ...]:
@@ -156,7 +189,8 @@ def reader_and_output(function: Callable[..., None]) -> Callable[..., None]:
     @wraps(function)
     def command(**given: Any) -> None:
         reader = reader_of(given, given["quiet"])
-        output = Output(given.pop("outputs"), given.pop("tables"), given.pop("quiet"))
+        shown = {name: given.pop(name) for name in ("since", "until", "paper") if name in given}
+        output = Output(given.pop("outputs"), given.pop("tables"), given.pop("quiet"), **shown)
         function(reader=reader, output=output, **given)
 
     return command

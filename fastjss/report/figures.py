@@ -2,7 +2,7 @@
 
 import io
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from functools import cache
 from os import PathLike
@@ -22,6 +22,7 @@ from fastjss.report.text import printable
 
 # Without dates and random ids, the same figure gives the same bytes.
 _METADATA: dict[str, dict[str, None]] = {"png": {}, "svg": {"Date": None}, "pdf": {"CreationDate": None}}
+_SAVING: dict[Any, Any] = {"svg.fonttype": "none", "svg.hashsalt": "fastjss", "pdf.fonttype": 42}
 _CJK_FONTS = ("Noto Sans CJK", "WenQuanYi", "Microsoft YaHei", "Yu Gothic", "Malgun Gothic", "Arial Unicode MS")
 
 
@@ -32,7 +33,7 @@ class Chart(Figure):
         axes = [axis for panel in self.axes for axis in (panel.xaxis, panel.yaxis)]
         labels = {label: axis for axis in axes for label in axis.get_ticklabels(which="both")}
         for text in self.findobj(Text):
-            powers_of_ten = text in labels and labels[text].get_scale() != "linear"
+            powers_of_ten = text in labels and labels[text].get_scale() not in ("linear", "function")
             text.set_parse_math(powers_of_ten)
             text.set_text("\n".join(map(printable, text.get_text().split("\n"))))
             if not text.get_text().isascii() and (more := _cjk_fonts()):
@@ -57,10 +58,12 @@ def _no_glyph_warnings() -> Iterator[None]:
         yield
 
 
-def new_figure(title: str = "", *, width: float = 9, height: float = 4.5, panels: int = 1) -> Figure:
-    """A figure, sized in inches, with `panels` styled axes side by side in `figure.axes`."""
+def new_figure(
+    title: str = "", *, width: float = 9, height: float = 4.5, panels: int = 1, stacked: bool = False
+) -> Figure:
+    """A figure, sized in inches, with `panels` styled axes in `figure.axes`, side by side unless `stacked`."""
     figure = Chart(figsize=(width, height), layout="constrained", facecolor="white")
-    for axes in figure.subplots(1, panels, squeeze=False).flat:
+    for axes in figure.subplots(*((panels, 1) if stacked else (1, panels)), squeeze=False).flat:
         _style(axes)
     if title:
         figure.suptitle(title, x=0.01, ha="left", color=INK, fontsize=12, fontweight="bold")
@@ -79,8 +82,19 @@ def _style(axes: Axes) -> None:
 def figure_bytes(figure: Figure, format: str, dpi: int = 150) -> bytes:
     """The figure as "png", "svg" or "pdf"."""
     buffer = io.BytesIO()
-    with rc_context({"svg.fonttype": "none", "svg.hashsalt": "fastjss", "pdf.fonttype": 42}), _no_glyph_warnings():
+    with rc_context(_SAVING), _no_glyph_warnings():
         figure.savefig(buffer, format=format, dpi=dpi, metadata=_METADATA[format])
+    return buffer.getvalue()
+
+
+def pdf_bytes(pages: Iterable[Figure]) -> bytes:
+    """A PDF with a page for each figure."""
+    from matplotlib.backends.backend_pdf import PdfPages
+
+    buffer = io.BytesIO()
+    with rc_context(_SAVING), _no_glyph_warnings(), PdfPages(buffer, metadata=_METADATA["pdf"]) as document:
+        for page in pages:
+            document.savefig(page, dpi=200)
     return buffer.getvalue()
 
 

@@ -6,8 +6,9 @@ from html import escape
 from typing import TYPE_CHECKING, TypeAlias
 
 from fastjss.model.schedule import Schedule
-from fastjss.report.canvas import canvas_gantt, has_side
+from fastjss.report.charts.canvas import canvas_gantt, has_side
 from fastjss.report.html import Markup, html_text, read_asset
+from fastjss.report.period import WHOLE_PLAN, Period
 from fastjss.report.tables import Table
 from fastjss.report.text import cell_text
 from fastjss.version import __version__
@@ -17,7 +18,7 @@ if TYPE_CHECKING:
 
 # A page must work offline, so the browser is told to fetch nothing.
 _POLICY = "default-src 'none'; img-src data:; style-src 'unsafe-inline'; script-src 'unsafe-inline'"
-_GANTT_SCRIPTS = ["gantt-plan.js", "gantt-draw.js", "gantt.js"]
+_GANTT_SCRIPTS = ["gantt-time.js", "gantt-plan.js", "gantt-draw.js", "gantt.js"]
 _SIDE_SCRIPTS = ["gantt-side-plan.js", "gantt-side-draw.js", "gantt-side.js"]
 MAX_ROWS = 2000  # of a table: a browser lays out every row before it shows the page
 
@@ -25,7 +26,7 @@ MAX_ROWS = 2000  # of a table: a browser lays out every row before it shows the 
 Section: TypeAlias = "Table | Figure | Schedule | str"
 
 
-def page(title: str, sections: Iterable[Section]) -> str:
+def page(title: str, sections: Iterable[Section], period: Period = WHOLE_PLAN) -> str:
     """One HTML file that needs nothing else. A string is a paragraph, and a schedule an interactive Gantt chart."""
     parts = list(sections)
     sides = [has_side(part.problem) for part in parts if isinstance(part, Schedule)]
@@ -37,7 +38,7 @@ def page(title: str, sections: Iterable[Section]) -> str:
             f'<meta http-equiv="Content-Security-Policy" content="{_POLICY}">',
             f"<title>{html_text(title)}</title>\n<style>\n{read_asset('page.css')}</style>\n</head>\n<body>\n<main>",
             f"<h1>{html_text(title)}</h1>",
-            *map(section_html, parts),
+            *(section_html(part, period) for part in parts),
             f"<footer>fastjss {__version__}</footer>\n</main>",
             *(f"<script>\n{read_asset(name)}</script>" for name in scripts),
             "</body>\n</html>\n",
@@ -45,8 +46,8 @@ def page(title: str, sections: Iterable[Section]) -> str:
     )
 
 
-def section_html(section: Section) -> str:
-    """One section of a page as HTML, whatever its type."""
+def section_html(section: Section, period: Period = WHOLE_PLAN) -> str:
+    """One section of a page as HTML, whatever its type. A schedule's chart is limited to the period."""
     if isinstance(section, Markup):
         return section
     if isinstance(section, str):
@@ -54,7 +55,7 @@ def section_html(section: Section) -> str:
     if isinstance(section, Table):
         return _table(section)
     if isinstance(section, Schedule):
-        return canvas_gantt(section)
+        return canvas_gantt(section, period)
     return _figure(section)
 
 

@@ -10,9 +10,11 @@ from matplotlib.patches import Patch
 
 from fastjss.model.columns import Floats
 from fastjss.model.schedule import Schedule
-from fastjss.report.chart import GanttChart
+from fastjss.report.charts.chart import GanttChart
+from fastjss.report.charts.sheet import draw_legend
 from fastjss.report.figures import new_figure
-from fastjss.report.gantt import draw_legend
+from fastjss.report.gantt import chart_width
+from fastjss.report.period import WHOLE_PLAN, Period
 from fastjss.report.side import drawing
 from fastjss.report.style import INK, LATE, MUTED, PALETTE
 from fastjss.report.text import shortened
@@ -20,48 +22,54 @@ from fastjss.report.text import shortened
 if TYPE_CHECKING:
     from fastjss.replanning.simulation import Simulation
 
-# The size of two charts side by side, in inches.
-_WIDTH, _HEIGHT_PER_ROW, _MAX_HEIGHT = 13, 0.4, 10
-_TITLE_AND_LEGEND_HEIGHT = 1.6
+# The size of each chart, in inches.
+_HEIGHT_PER_ROW, _MAX_HEIGHT, _TITLE_AND_AXIS_HEIGHT, _ROW_NAMES_WIDTH = 0.4, 10, 1, 1.2
 _UNCOVERED: dict[str, Any] = {"facecolor": "white", "edgecolor": LATE, "hatch": "////"}
 
 
 def plans_side_by_side(
-    plans: Mapping[str, Schedule], *, now: float | None = None, downtime: Sequence[Floats] = ()
+    plans: Mapping[str, Schedule],
+    *,
+    now: float | None = None,
+    downtime: Sequence[Floats] = (),
+    period: Period = WHOLE_PLAN,
 ) -> Figure:
-    """A Gantt chart of each plan. `downtime` holds, for each, expected downtime to show after the machines' work."""
+    """A Gantt chart of each plan, one below the other. `downtime` holds each one's expected downtime, by machine."""
     problem = list(plans.values())[-1].problem
     rows = len(problem.machines)
     height = min(_HEIGHT_PER_ROW * rows, _MAX_HEIGHT)
     below = drawing.resources_height(problem, height / rows)
-    figure = new_figure(width=_WIDTH, height=height + below + _TITLE_AND_LEGEND_HEIGHT, panels=len(plans))
     names = dict.fromkeys(name for plan in plans.values() for name in plan.problem.jobs.names)
     colour_of = {name: number for number, name in enumerate(names)}
     ends = [_machine_ends(plan) for plan in plans.values()]
     extras = downtime or [np.zeros(rows)] * len(plans)
     horizon = 1.02 * max(*(np.max(end + extra) for end, extra in zip(ends, extras)), now or 0) or 1
+    charts = [GanttChart(plan, True, period.window(horizon)) for plan in plans.values()]
+    width = max(map(chart_width, charts))
+    total = len(plans) * (height + below + _TITLE_AND_AXIS_HEIGHT)
+    figure = new_figure(width=width, height=total, panels=len(plans), stacked=True)
     legend: dict[object, Patch | Line2D] = {}
-    for axes, (title, plan), end, extra in zip(figure.axes, plans.items(), ends, extras):
-        chart = GanttChart(plan, True, (0, horizon))
-        chart.colour_numbers = np.array([colour_of[name] for name in plan.problem.jobs.names])
-        chart.place_on(axes, _WIDTH / len(plans), height)
+    for axes, title, chart, end, extra in zip(figure.axes, plans, charts, ends, extras):
+        chart.colour_numbers = np.array([colour_of[name] for name in chart.problem.jobs.names])
+        chart.folds = charts[-1].folds
+        chart.place_on(axes, width - _ROW_NAMES_WIDTH, height)
         chart.draw_operations()
         drawing.draw_held(chart)
         chart.draw_setups_and_maintenance()
         chart.draw_downtime()
         if len(exposed := np.flatnonzero(extra)):
-            chart.draw_bars(end[exposed], (end + extra)[exposed], exposed, **_UNCOVERED)
+            chart.draw_bars(end[exposed], (end + extra)[exposed], chart.machine_row[exposed], **_UNCOVERED)
             chart.legend.append(Patch(label="expected downtime, not covered", **_UNCOVERED))
         if now is not None:
-            chart.legend.append(axes.axvline(now, color=LATE, linewidth=1.2, label="now", zorder=4))
+            at = chart.time_axis.to_axis.transform((now, 0))[0]
+            chart.legend.append(axes.axvline(at, color=LATE, linewidth=1.2, linestyle="--", label="now", zorder=4))
+        chart.draw_due_dates()
         chart.draw_labels()
         chart.draw_axes()
         drawing.draw_resources(chart, below)
         axes.set_title(title, loc="left", color=INK, fontsize=11)
-        if problem.clock:
-            axes.set_xlabel(f"{problem.clock.unit} from {problem.clock.start:%Y-%m-%d %H:%M}", color=MUTED)
         legend |= {entry.get_label(): entry for entry in chart.legend}
-    draw_legend(figure, list(legend.values()), len(plans) * chart.plot_width)
+    draw_legend(figure, list(legend.values()), chart.plot_width)
     return figure
 
 

@@ -12,8 +12,10 @@ from fastjss.model.columns import Floats
 from fastjss.model.schedule import Schedule
 from fastjss.model.stops import open_time
 from fastjss.report import reading, summary, tables
+from fastjss.report.charts.names import machine_order
 from fastjss.report.html import Markup, html_text
 from fastjss.report.page import MAX_ROWS, Section, page, section_html, table_html
+from fastjss.report.period import WHOLE_PLAN, Period
 from fastjss.report.side.blocking import blocks, held_times
 from fastjss.report.side.tables import resource_amounts, resource_table, work_lists, worker_table
 from fastjss.report.side.usage import Usage
@@ -30,17 +32,18 @@ _LEFT, _RIGHT = 76, 580
 _TOP, _BOTTOM = 10, 230
 
 
-def report(plan: Result | Schedule) -> str:
+def report(plan: Result | Schedule, period: Period = WHOLE_PLAN) -> str:
     """A self-contained page: figures, Gantt chart, costs, late jobs, utilisation and, for a result, convergence."""
     schedule, result = summary.schedule_and_result(plan)
-    return page(schedule.problem.name or "Plan", _sections(schedule, result))
+    return page(schedule.problem.name or "Plan", _sections(schedule, result, period), period)
 
 
-def _sections(schedule: Schedule, result: Result | None) -> Iterator[Section]:
+def _sections(schedule: Schedule, result: Result | None, period: Period) -> Iterator[Section]:
     problem = schedule.problem
-    unit = f" Lengths of time are in {problem.clock.unit}." if problem.clock else ""
     search = f" Search: {summary.search_text(result)}." if result else ""
-    yield f"{reading.size_text(problem)}. Objective: {spell_objective(problem.objective)}.{search}{unit}"
+    yield f"{reading.size_text(problem)}. Objective: {spell_objective(problem.objective)}.{search}"
+    if period:
+        yield period.remark(problem)
     for warning in *reading.reading_warnings(problem), *reading.plan_warnings(schedule):
         yield Markup(f'<p class="warning">{html_text(warning)}</p>')
     if problem.reading.facts:
@@ -49,16 +52,17 @@ def _sections(schedule: Schedule, result: Result | None) -> Iterator[Section]:
     if broken := schedule.verdict.violations:
         yield tables.Table("Broken rules", ["rule"], [[rule] for rule in broken]).head(MAX_ROWS)
     yield schedule
-    yield _side_by_side(*_costs(schedule), _late_jobs(schedule))
+    yield _side_by_side(*_costs(schedule), _late_jobs(schedule, period))
     yield _side_by_side(_utilisation(schedule), *([_convergence(result)] if result else []))
     if problem.resources:
         usage = Usage(schedule)
         yield _side_by_side(_resource_utilisation(usage), resource_table(usage, MAX_ROWS))
-        if lists := work_lists(worker_table(usage)):
+        if lists := work_lists(period.rows(worker_table(usage), problem)):
             yield _work_lists(lists)
-    jobs = tables.job_table(schedule, np.arange(min(len(problem.jobs), MAX_ROWS)))
-    if len(jobs.rows) < len(problem.jobs):
-        jobs = replace(jobs, note=f"The first {MAX_ROWS:,} of {len(problem.jobs):,}. {_ALL_LISTED}")
+    listed = period.jobs(schedule)
+    jobs = tables.job_table(schedule, listed[:MAX_ROWS])
+    if len(listed) > MAX_ROWS:
+        jobs = replace(jobs, note=f"The first {MAX_ROWS:,} of {len(listed):,}. {_ALL_LISTED}")
     yield _side_by_side(tables.machine_table(schedule).head(MAX_ROWS), jobs)
     if problem.reading.facts:
         items = "".join(f"<li>{html_text(fact)}</li>" for fact in reading.reading_facts(problem))
@@ -85,24 +89,26 @@ def _costs(schedule: Schedule) -> list[Section]:
     return [replace(terms, title="Cost breakdown")]
 
 
-def _late_jobs(schedule: Schedule) -> Section:
-    table = tables.late_table(schedule, MAX_ROWS)
-    message = "No job is late." if np.isfinite(schedule.problem.jobs.due).any() else "No job has a due date."
+def _late_jobs(schedule: Schedule, period: Period) -> Section:
+    table = period.late_jobs(schedule, MAX_ROWS)
+    on_time = "No job of this period is late." if period else "No job is late."
+    message = on_time if np.isfinite(schedule.problem.jobs.due).any() else "No job has a due date."
     return table if table.rows else Markup(f"<section><h2>{table.title}</h2><p>{message}</p></section>")
 
 
 def _utilisation(schedule: Schedule) -> Markup:
     """A bar for each machine: the shares of its open time, up to the end of the plan, in which it is busy."""
-    machines = schedule.problem.machines[:MAX_ROWS]
+    order = machine_order(schedule.problem)[:MAX_ROWS]
     accounts = machine_accounts(schedule)
     end = max([schedule.makespan, *(task.end for task in schedule.maintenance)])
-    available = open_time(schedule.problem, np.arange(len(machines)), 0.0, end)
+    available = open_time(schedule.problem, order, 0.0, end)
     times = {"work": accounts.work, "setup": accounts.setup, "maintenance": accounts.maintenance}
     note = "Shares of the time outside downtime, until the plan ends."
     if blocks(schedule.problem):
         times["held"] = held_times(schedule)
         note += " The figure leaves out the time held."
-    return _shares("Utilisation", [machine.name for machine in machines], times, available, note)
+    names = [schedule.problem.machines[number].name for number in order.tolist()]
+    return _shares("Utilisation", names, {use: column[order] for use, column in times.items()}, available, note)
 
 
 def _resource_utilisation(usage: Usage) -> Markup:

@@ -20,7 +20,9 @@ from fastjss.model.schedule import Schedule, planned_from
 from fastjss.model.stops import open_time
 from fastjss.model.timetable import stated_choices
 from fastjss.report import reading, summary, tables
+from fastjss.report.charts.names import machine_order
 from fastjss.report.lists.sheets import MAX_COPIED_ROWS, machine_sheets, sheet_cell, worker_sheets
+from fastjss.report.period import WHOLE_PLAN, Period
 from fastjss.report.side import tables as side
 from fastjss.report.side.blocking import blocks, leaving_times
 from fastjss.report.side.usage import Usage
@@ -33,20 +35,22 @@ _EDITING = "Change a machine, a place or a start, on a machine's sheet or in Pla
 Rows = list[Sequence[Cell]]
 
 
-def work_list_bytes(plan: Result | Schedule, suffix: str, paper: str = "A4") -> bytes:
-    """The content of a .csv, .tsv or .xlsx file."""
+def work_list_bytes(plan: Result | Schedule, suffix: str, paper: str = "A4", period: Period = WHOLE_PLAN) -> bytes:
+    """The content of a .csv, .tsv or .xlsx file, with the rows that touch the period."""
     schedule, _ = summary.schedule_and_result(plan)
-    problem, table = schedule.problem, plan_table(schedule)
+    problem, table = schedule.problem, period.rows(plan_table(schedule), schedule.problem)
     if suffix != ".xlsx":
         return csv_bytes([table.columns, *table.rows], "\t" if suffix == ".tsv" else ",")
     facts = _summary(plan)
+    facts[1:1] = [("Period", period.remark(problem))] if period else []
+    jobs = tables.job_table(schedule, period.jobs(schedule))
     sheets: dict[str, Rows | Form] = {"Plan": _plan_sheet(table), "Summary": facts}
-    sheets |= {each.title: _sheet(each) for each in (tables.job_table(schedule), tables.machine_table(schedule))}
-    lists = machine_sheets(problem, table, range(len(problem.machines)))
+    sheets |= {each.title: _sheet(each) for each in (jobs, tables.machine_table(schedule))}
+    lists = machine_sheets(problem, table, machine_order(problem).tolist())
     if problem.resources:
         usage = Usage(schedule)
-        workers = side.worker_table(usage)
-        for each in side.resource_table(usage), side.profile_table(usage), workers:
+        workers = period.rows(side.worker_table(usage), problem)
+        for each in side.resource_table(usage), period.rows(side.profile_table(usage), problem), workers:
             if len(each.rows) >= MAX_SHEET_ROWS:
                 facts += [(), ("Left out", f"The sheet {each.title} would have more rows than a sheet holds.")]
             elif each.rows:

@@ -137,6 +137,28 @@ def dated(unit="hours", **more):
     return workshop(start="2027-03-01T06:00", time_unit=unit, **more)
 
 
+def fortnight(**more):
+    """Three orders in shifts from 06:00 to 14:00, from Monday 1 March 2027 into the next week. The first is late."""
+    routes = {"WO-27-1001": [("Saw", 4), ("Lathe 10", 8)], "WO-27-1002": [("Saw", 2), ("Lathe 10", 10)]}
+    routes["WO-27-1003"] = [("Lathe 2", 3)]
+    data = {
+        "start": "2027-03-01T06:00",
+        "time_unit": "hours",
+        "shifts": [{"days": "Mon-Fri", "start": "06:00", "end": "14:00", "resumable": True}],
+        "machines": [
+            {"name": "Lathe 10"},
+            {"name": "Saw"},
+            {"name": "Lathe 2", "maintenance": [{"duration": 6, "earliest": 48, "latest": 50}]},
+        ],
+        "jobs": [
+            {"name": name, "due": due, "operations": [{"machine": at, "duration": work} for at, work in routes[name]]}
+            for name, due in zip(routes, (27, 200, 200))
+        ],
+    }
+    times = {"start": [0, 4, 4, 96, 192], "end": [4, 28, 6, 170, 195]}
+    return Schedule(problem_from_dict(data | more), [1, 0, 1, 0, 2], **times, maintenance=(Service(2, 0, 48, 54),))
+
+
 def found(schedule):
     """The schedule as the result of a search."""
     best = schedule.objective

@@ -6,8 +6,8 @@ import pytest
 
 import fastjss
 from fastjss.report.page import page
-from fastjss.report.style import ABSENT, DOWNTIME, FREE, IN_USE, JOB_COLOURS, LATE, MAINTENANCE, SETUP
-from tests.report.plans import AWKWARD, crewed, dated, found, joinery, rotation, workshop
+from fastjss.report.style import ABSENT, DOWNTIME, FREE, IN_USE, JOB_COLOURS, LATE, LATE_FRAME, MAINTENANCE, SETUP
+from tests.report.plans import AWKWARD, crewed, dated, fortnight, found, joinery, rotation, workshop
 
 ActionChains = pytest.importorskip("selenium.webdriver", reason="needs selenium, from the dev extra").ActionChains
 
@@ -51,8 +51,8 @@ class Report:
 def show(browser, tmp_path):
     """Opens a plan's report, and afterwards fails the test if the page logged an error."""
 
-    def show(plan):
-        fastjss.write(plan, tmp_path / "plan.html")
+    def show(plan, **how):
+        fastjss.write(plan, tmp_path / "plan.html", **how)
         browser.get((tmp_path / "plan.html").as_uri())
         return Report(browser)
 
@@ -103,7 +103,45 @@ def test_dates_replace_times(show):
     """With a clock, details and ticks are dates."""
     report = show(dated())
     assert "Mon 2027-03-01 15:00 → Mon 2027-03-01 19:30" in report.hover(10, 1)
-    assert report.ask("chart.plan.ticks(0, 24, 4)")[1:4] == [[6, "12:00"], [12, "18:00"], [18, "Tue 2027-03-02"]]
+    assert report.hover(5, 0).split("\n")[1].endswith("(3 h of work)")
+    assert report.hover(10, 1).endswith("2 h 30 min late")
+    assert report.ask("chart.plan.ticks(0, 24, 6)")[1:4] == [[6, "12:00"], [12, "18:00"], [18, "00:00"]]
+    days = report.ask("chart.plan.days(0, 24, 1).map(([start, , captions]) => [start, captions[0]])")
+    assert days == [[-6, "Mon 1 Mar 2027"], [18, "Tue 2 Mar 2027"]]
+
+
+def test_a_week_is_folded_sorted_and_marked(show):
+    """The pointer finds the same work with the nights folded and without."""
+    report = show(fortnight())
+    assert report.ask("chart.view.names") == ["Lathe 2", "Lathe 10", "Saw"]
+    night, shift = "frame.x(24) - frame.x(8)", "frame.x(8) - frame.x(0)"
+    assert report.ask(night) < report.ask(shift) / 10
+    assert [report.colour(time, 1.38) == LATE_FRAME for time in (26, 100)] == [True, False]
+    assert report.hover(26, 1).startswith("WO-27-1001[1]\non Lathe 10")
+    assert report.hover(52, 0).startswith("Maintenance 0 of Lathe 2")
+    report.ask("chart.zoom(4, 100)")
+    assert report.hover(100, 1).startswith("WO-27-1002[1]")
+    report.find("[name=fold]").click()
+    assert report.hover(100, 1).startswith("WO-27-1002[1]")
+    report.find("[name=fit]").click()
+    assert report.ask(night) == pytest.approx(2 * report.ask(shift))
+
+
+def test_a_period_limits_the_chart_and_the_tables(show):
+    report = show(fortnight(), period=("2027-03-08", None))
+    report.ask("(chart.zoom(2), chart.pan(-9999))")
+    assert report.ask("chart.from") == 162
+    assert [line.split()[0] for line in report.section("Jobs").text.splitlines()[2:]] == ["WO-27-1002", "WO-27-1003"]
+    assert "No job of this period is late." in report.section("Late jobs").text
+
+
+def test_other_scripts_hear_of_the_selected_job(show):
+    report = show(workshop())
+    report.ask("(window.heard = [], addEventListener('jobselected', (event) => heard.push(event.detail)))")
+    report.at(10, 1).click().perform()
+    report.find("[name=critical]").click()
+    report.at(10, 1).click().perform()
+    assert report.ask("heard") == [{"job": 1, "name": "B"}, {"job": -1, "name": None}]
 
 
 def test_click_highlights_a_job(show):

@@ -22,9 +22,12 @@ def test_each_bar_shows_its_step():
     assert sorted(labels) == ["A[0]", "A[1]", "A[2]", "B[0]", "B[1]", "C[0]"]
 
 
-def test_narrow_bars_keep_their_step():
-    """Where the job's name has no room, the index remains."""
-    assert len(fastjss.gantt(workshop(), window=(0, 5000)).axes[0].texts) == 6
+def test_narrow_bars_name_their_job_where_no_other_label_is():
+    """Labels never cover each other: of bars that are too close, the widest keeps its own."""
+    assert sorted(text.get_text()[0] for text in fastjss.gantt(workshop(), window=(0, 200)).axes[0].texts) == [
+        *"AAABBC"
+    ]
+    assert [text.get_text() for text in fastjss.gantt(workshop(), window=(0, 5000)).axes[0].texts] == ["B", "B"]
 
 
 def test_legend_names_what_is_drawn():
@@ -41,8 +44,8 @@ def test_rows_by_job_in_a_window():
 
 
 def test_a_clock_gives_dates():
-    """The axis reads in times of day, with the date beside it."""
-    assert {"12:00", "2027-Mar-01"} < set(words_of(fastjss.gantt(dated())))
+    """The axis reads in times of day, with the date above it."""
+    assert {"12:00", "Mon 1 Mar"} < set(words_of(fastjss.gantt(dated())))
 
 
 @pytest.mark.parametrize("by", ["machine", "job"])

@@ -25,6 +25,7 @@ _CLAIM_TOLERANCE = 1.5e-6  # a file may round its objective to six places
 @options.objective
 @options.tightness
 @options.outputs
+@options.period_and_paper
 @options.reader_and_output
 def command(
     problem_file: str,
@@ -50,6 +51,7 @@ def command(
 
     ensure_outputs(output.paths, problem_file)
     problem = reader.read(problem_file)
+    output.period(problem, schedule_file)
     try:
         schedule = read_schedule(schedule_file, problem)
     except MismatchError as error:
@@ -78,8 +80,9 @@ def _describe(
     from fastjss.report.reading import load_table, reading_facts, reading_warnings
     from fastjss.report.side.tables import resource_load_table
 
-    if output.paths:
-        raise click.UsageError("--out needs a SCHEDULE.")
+    for flag, value in ("--out", output.paths), ("--from", output.since), ("--to", output.until):
+        if value:
+            raise click.UsageError(f"{flag} needs a SCHEDULE.")
     problem = restated(reader.read(file), objective, tightness)
     if output.quiet:
         return reader.explain(file, problem)

@@ -34,6 +34,7 @@ def _parse_robust(ctx: click.Context, param: click.Parameter, text: str | None) 
 @options.tightness
 @click.option("--start", metavar="SCHEDULE", help="Improve on this plan (.json, .csv or .xlsx).")
 @options.outputs
+@options.period_and_paper
 @options.parameters
 @click.option("--local-search", is_flag=True, help="Short for --param local_search=true.")
 @click.option(
@@ -65,6 +66,7 @@ def command(
     ensure_outputs(output.paths, file)
     problem, waited = reader.read_timed(file)
     reader.explain(file, problem, given["objective"], given["tightness"])
+    output.period(problem, given["start"])  # refuses a bad one before the search
     settings = _settings(problem, **given)
     read = time.monotonic()
     from fastjss.api import solve  # imports Numba

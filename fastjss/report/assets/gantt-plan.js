@@ -18,8 +18,6 @@ class Plan {
     this.lastOperation = this.end.reduce((last, end, i) => (end > this.end[last] ? i : last), 0);
     this.tasks = this.machines.map(() => []);
     for (const [machine, index, start, end] of maintenance) this.tasks[machine].push({ index, start, end });
-    const busy = maintenance.reduce((last, task) => Math.max(last, task[3]), this.end[this.lastOperation]);
-    this.horizon = 1.01 * this.due.reduce((last, due) => (due > last && due < 2 * busy ? due : last), busy) || 1;
     this.views = {};
   }
 
@@ -27,7 +25,10 @@ class Plan {
   view(by) {
     if (!this.views[by]) {
       const byMachine = by === "machine";
-      const [names, row, colourIndex] = byMachine ? [this.machines, this.machine, this.job] : [this.jobs, this.job, this.machine];
+      const rowOfMachine = [];
+      this.machineOrder.forEach((machine, row) => (rowOfMachine[machine] = row));
+      const names = byMachine ? this.machineOrder.map((machine) => this.machines[machine]) : this.jobs;
+      const [row, colourIndex] = byMachine ? [this.machine.map((machine) => rowOfMachine[machine]), this.job] : [this.job, this.machine];
       const sequences = names.map(() => []);
       row.forEach((number, i) => this.end[i] > this.start[i] && sequences[number].push(i));
       for (const sequence of sequences) sequence.sort((a, b) => this.start[a] - this.start[b]);
@@ -71,8 +72,29 @@ class Plan {
     return operation - this.first[this.job[operation]];
   }
 
+  // The step as the user's table numbers it, or else the index.
+  step(operation) {
+    return this.steps?.[operation] ? `step ${this.steps[operation]}` : `[${this.index(operation)}]`;
+  }
+
   label(operation) {
-    return `${this.jobs[this.job[operation]]}[${this.index(operation)}]`;
+    return this.jobs[this.job[operation]] + (this.steps?.[operation] ? " " : "") + this.step(operation);
+  }
+
+  isLate(job) {
+    return this.completion(job) - this.due[job] > 5e-7;
+  }
+
+  // The time in which an operation's machine is not down.
+  work(operation) {
+    const [start, end] = [this.start[operation], this.end[operation]];
+    const rules = [...this.downtime, ...this.ownDowntime[this.machine[operation]]];
+    let [reached, work] = [start, 0];
+    for (const stop of [...this.stops(rules, start, end, (end - start) / 1e4)].sort((a, b) => a.start - b.start)) {
+      work += Math.max(stop.start - reached, 0);
+      reached = Math.max(reached, stop.end);
+    }
+    return work + Math.max(end - reached, 0);
   }
 
   completion(job) {
@@ -99,27 +121,54 @@ class Plan {
     return `${this.timeText(start)} → ${end < Infinity ? this.timeText(end) : "for good"}`;
   }
 
-  // About `count` round times between two, each with its caption.
-  ticks(from, to, count) {
-    const { start, seconds } = this.clock && !isNaN(this.date(to)) ? this.clock : { start: 0, seconds: 0 };
-    const least = (to - from) / count;
-    const round = (size) => [1, 2, 5, 10].map((m) => m * 10 ** Math.floor(Math.log10(size))).find((m) => m >= size);
-    const span = seconds && (DATE_STEPS.find((size) => size >= least * seconds) ?? round((least * seconds) / WEEK) * WEEK);
-    const step = seconds ? span / seconds : round(least);
-    const origin = seconds ? -((start - FIRST_MONDAY) % span) / seconds : 0;
-    const ticks = [];
-    for (let n = Math.ceil((from - origin) / step); origin + n * step <= to; n++) {
+  // Working time has no days, as a working day is not 24 hours long.
+  lengthText(length, isWork = false) {
+    if (!this.clock) return numberText(length);
+    return secondsText(Math.round(length * this.clock.seconds * 100) / 100, LENGTH_UNITS.slice(isWork ? 1 : 0));
+  }
+
+  hasDates(time) {
+    return Boolean(this.clock) && !isNaN(this.date(time));
+  }
+
+  // The times from just before `from` to just after `to` at which the wall clock shows a multiple of `span` seconds.
+  *everyOnTheClock(span, from, to, offset = 0) {
+    const { start, seconds } = this.clock;
+    const [origin, step] = [-((start - FIRST_MONDAY - offset) % span) / seconds, span / seconds];
+    for (let n = Math.floor((from - origin) / step) - 1; origin + (n - 2) * step <= to; n++) {
       const even = origin + n * step;
-      const time = seconds && span > HOUR ? even - this.shift(even) / seconds : even;
-      const words = this.timeText(time);
-      const day = span >= DAY || words.endsWith(" 00:00") || !ticks.length;
-      ticks.push([time, !seconds ? words : day ? words.replace(" 00:00", "") : words.split(" ")[2]]);
+      yield span > HOUR ? even - this.shift(even) / seconds : even;
     }
+  }
+
+  // Round times between two, at least `least` apart, each with its caption. With dates, times of day if they fit.
+  ticks(from, to, least) {
+    if (this.hasDates(to)) {
+      const span = TICK_STEPS.find((size) => size >= least * this.clock.seconds);
+      const [longest] = this.folds.filter(([, end]) => end < this.horizon).sort((a, b) => b[1] - b[0] - (a[1] - a[0]));
+      const opens = longest ? Math.ceil(this.date(longest[1]) / 1000 / HOUR) % 24 : 0;
+      const times = span ? [...this.everyOnTheClock(span, from, to, opens * HOUR)] : [];
+      return times.filter((time) => time >= from && time <= to).map((time) => [time, this.timeText(time).split(" ")[2]]);
+    }
+    const step = roundUp(least);
+    const ticks = [];
+    for (let n = Math.ceil(from / step); n * step <= to; n++) ticks.push([n * step, numberText(n * step)]);
     return ticks;
+  }
+
+  // The days between two times, or longer spans that last at least `least`: start, end, and captions from long to short.
+  days(from, to, least) {
+    const seconds = least * this.clock.seconds;
+    const edges = [...this.everyOnTheClock(seconds <= DAY ? DAY : Math.ceil(roundUp(seconds / WEEK)) * WEEK, from, to)];
+    const spans = edges.slice(1).map((end, i) => [edges[i], end]);
+    return spans.filter(([start, end]) => end > from && start < to).map(([start, end]) => {
+      const date = this.date(start);
+      const [weekday, day, month] = [WEEKDAYS[date.getUTCDay()], date.getUTCDate(), MONTHS[date.getUTCMonth()]];
+      const whole = `${weekday} ${day} ${month}`;
+      const short = seconds <= DAY ? [`${weekday} ${day}`, `${day}`] : [`${day} ${month}`];
+      return [start, end, [`${whole} ${date.getUTCFullYear()}`, whole, ...short]];
+    });
   }
 }
 
-const numberText = (value) => String(Number(value.toFixed(6)));
-const WEEKDAYS = ["Sun", "Mon", "Tue", "Wed", "Thu", "Fri", "Sat"];
-const [HOUR, DAY, WEEK, FIRST_MONDAY] = [3600, 86400, 7 * 86400, 4 * 86400];
-const DATE_STEPS = [1, 5, 15, 60, 300, 900, 1800, HOUR, 2 * HOUR, 6 * HOUR, 12 * HOUR, DAY, 2 * DAY, WEEK];
+const roundUp = (size) => [1, 2, 5, 10].map((m) => m * 10 ** Math.floor(Math.log10(size))).find((m) => m >= size);

@@ -97,7 +97,7 @@ class SideFrame extends Frame {
       this.fill(isWork ? this.colourOf(operation) : this.colours.setup, box);
       context.lineWidth = this.chain?.has(node) ? 2 : 0.75;
       if (isMarked) context.strokeRect(...box);
-      if (isWork && box[2] > 7 && this.rowHeight > 12) this.labelled.push([operation, box]);
+      if (isWork) this.finish(operation, box);
     }
     context.globalAlpha = 1;
   }

@@ -13,17 +13,6 @@ function summed(stretches) {
   return { times, units: times.map((time) => (sum += changes.get(time))) };
 }
 
-// How many of some rising times are not after `time`.
-function countUntil(times, time) {
-  let [low, high] = [0, times.length];
-  while (low < high) {
-    const middle = (low + high) >> 1;
-    if (times[middle] > time) high = middle;
-    else low = middle + 1;
-  }
-  return low;
-}
-
 function append(lists, key, item) {
   if (!lists.get(key)?.push(item)) lists.set(key, [item]);
 }

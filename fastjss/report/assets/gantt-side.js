@@ -108,14 +108,14 @@ class SideChart extends Chart {
     const { plan } = this;
     const links = plan.linksOf(plan.job[i]);
     const linked = (words, own, other) => {
-      const named = (link) => plan.label(link[other]) + (link.wait ? ` (min_wait ${numberText(link.wait)})` : "");
+      const named = (link) => plan.label(link[other]) + (link.wait ? ` (min_wait ${plan.lengthText(link.wait)})` : "");
       const names = links.filter((link) => link[own] === i).map(named);
       return names.length && `${words} ${listed(names)}`;
     };
     const waits = [
-      plan.transport?.[i] && `transport ${numberText(plan.transport[i])}`,
-      plan.minWait?.[i] && `min_wait ${numberText(plan.minWait[i])}`,
-      plan.maxWait?.[i] >= 0 && `max_wait ${numberText(plan.maxWait[i])}`,
+      plan.transport?.[i] && `transport ${plan.lengthText(plan.transport[i])}`,
+      plan.minWait?.[i] && `min_wait ${plan.lengthText(plan.minWait[i])}`,
+      plan.maxWait?.[i] >= 0 && `max_wait ${plan.lengthText(plan.maxWait[i])}`,
     ];
     const held = plan.leaves?.[i] > 0 && `holds the machine until ${plan.timeText(plan.leaves[i])}`;
     const order = [linked("after", "to", "from"), linked("before", "from", "to"), waits.filter(Boolean).join(", ")];

@@ -1,16 +1,18 @@
 // The state of each chart on the page, and what the pointer and the keys do to it.
 "use strict";
 
-const MAX_HEIGHT = 640;
+const MAX_HEIGHT = 660;
 
 class Chart {
   constructor(section, plan) {
     const find = (selector) => section.querySelector(selector);
     this.control = (name) => find(`[name=${name}]`);
-    this.plan = plan;
+    [this.section, this.plan] = [section, plan];
     [this.canvas, this.viewport, this.tip] = ["canvas", ".viewport", ".tip"].map(find);
     [this.legend, this.status] = [".legend", ".status"].map(find);
-    [this.from, this.to, this.job] = [0, this.plan.horizon, -1];
+    [this.from, this.to, this.job] = [plan.begin, plan.horizon, -1];
+    this.control("fold").parentNode.hidden = !plan.folds.length;
+    if (plan.limited) this.control("fit").textContent = "Whole period";
     this.listenToControls();
     this.listenToPointer();
     this.arrange();
@@ -23,13 +25,16 @@ class Chart {
     const { colours } = plan;
     const { byMachine, machineRows } = this.view;
     const owners = byMachine ? plan.jobs : plan.machines;
+    const isAnyLate = plan.jobs.some((_, job) => plan.isLate(job));
     return [
       ...(owners.length <= colours.bars.length ? owners : []).map((name, i) => ["■", colours.bars[i], name, true]),
       ["▬", colours.setup, "setup", byMachine && plan.setupStart],
       ["■", colours.maintenance, "maintenance", machineRows && plan.tasks.some((tasks) => tasks.length)],
       ["■", colours.downtime, "downtime", machineRows && [plan.downtime, ...plan.ownDowntime].flat().length],
       ["▼", colours.ink, "due date", plan.due.some((due) => due >= 0)],
-      ["━", colours.late, "past due", plan.due.some((due, job) => plan.completion(job) > due)],
+      ["❙", colours.fold, "closed (folded)", this.folds.folds.length],
+      ["□", colours.lateFrame, "late job", isAnyLate],
+      ["━", colours.late, "past due", isAnyLate],
     ];
   }
 
@@ -46,10 +51,11 @@ class Chart {
   arrange() {
     const { canvas, viewport } = this;
     this.view = this.plan.view(this.control("view").value);
+    this.folds = new Folds(this.control("fold").checked ? this.plan.folds : []);
     const { names } = this.view;
     const fitting = (MAX_HEIGHT - AXIS) / names.length;
     this.control("squeeze").parentNode.hidden = fitting >= 16;
-    this.rowHeight = Math.min(34, Math.max(fitting, this.control("squeeze").checked ? 0 : 16));
+    this.rowHeight = Math.min(44, Math.max(fitting, this.control("squeeze").checked ? 0 : 16));
     const full = Math.round(AXIS + names.length * this.rowHeight);
     this.height = Math.min(full, MAX_HEIGHT);
     canvas.parentNode.style.height = `${full}px`;
@@ -79,11 +85,15 @@ class Chart {
   highlight(job) {
     const { plan } = this;
     const last = job < 0 ? plan.lastOperation : plan.first[job + 1] - 1;
+    const isNew = job !== this.job;
     this.job = job;
     this.path = this.control("critical").checked ? plan.criticalPath(last) : null;
     const facts = job < 0 ? [] : [`${plan.jobs[job]}: ${this.jobFacts(job).join(", ")}`];
     if (this.path) facts.push(`Critical path to ${plan.label(last)}: ${this.path.size} of ${plan.start.length} operations`);
     this.status.textContent = facts.join(". ");
+    // For other scripts of the page. With no job selected, `job` is -1 and `name` is null.
+    const detail = { job, name: plan.jobs[job] ?? null };
+    if (isNew) this.section.dispatchEvent(new CustomEvent("jobselected", { bubbles: true, detail }));
     this.repaint();
   }
 
@@ -96,30 +106,40 @@ class Chart {
     if (this.job >= 0 && !this.view.byMachine) this.viewport.scrollTop = this.job * this.rowHeight - this.height / 2;
   }
 
-  show(from, span) {
-    this.from = Math.min(Math.max(from, 0), this.plan.horizon - span);
-    this.to = this.from + span;
+  // The left and right edges of what is in view, and of all that there is, on the folded axis.
+  edges() {
+    return [this.from, this.to, this.plan.begin, this.plan.horizon].map((time) => this.folds.place(time));
+  }
+
+  // Show `span` of the folded axis from the place `left`.
+  show(left, span) {
+    const [, , first, last] = this.edges();
+    left = Math.min(Math.max(left, first), last - span);
+    const isWhole = span >= last - first;
+    [this.from, this.to] = isWhole ? [this.plan.begin, this.plan.horizon] : [left, left + span].map((place) => this.folds.time(place));
     this.tip.hidden = true;
     this.repaint();
   }
 
-  zoom(factor, about = (this.from + this.to) / 2) {
-    const { horizon } = this.plan;
-    const before = this.to - this.from;
-    const span = Math.min(Math.max(before / factor, horizon * 1e-12, 1e-5), horizon);
-    this.show(about - ((about - this.from) * span) / before, span);
+  zoom(factor, time) {
+    const [left, right, first, last] = this.edges();
+    const about = time === undefined ? (left + right) / 2 : this.folds.place(time);
+    const span = Math.min(Math.max((right - left) / factor, last * 1e-12, 1e-5), last - first);
+    this.show(about - ((about - left) * span) / (right - left), span);
   }
 
   pan(pixels) {
-    this.show(this.from + pixels * this.pixel(), this.to - this.from);
+    const [left, right] = this.edges();
+    this.show(left + pixels * this.pixel(), right - left);
   }
 
   pixel() {
-    return (this.to - this.from) / (this.width - this.margin);
+    const [left, right] = this.edges();
+    return (right - left) / (this.width - this.margin);
   }
 
   timeAt(event) {
-    return this.from + (event.offsetX - this.margin) * this.pixel();
+    return this.folds.time(this.folds.place(this.from) + (event.offsetX - this.margin) * this.pixel());
   }
 
   // What lies under the pointer: lines of details, and the job if it has one.
@@ -136,9 +156,10 @@ class Chart {
     if (plan.setupStart?.[i] <= time && time < plan.setupEnd[i]) {
       return { lines: this.setupDetails(i), job: plan.job[i] };
     }
-    const task = plan.tasks[row].find(({ start, end }) => start <= time && time < end);
+    const machine = plan.machineOrder[row];
+    const task = plan.tasks[machine].find(({ start, end }) => start <= time && time < end);
     if (task) return { lines: [`Maintenance ${task.index} of ${view.names[row]}`, span(task.start, task.end)] };
-    const [stop] = plan.stops([...plan.downtime, ...plan.ownDowntime[row]], time, time);
+    const [stop] = plan.stops([...plan.downtime, ...plan.ownDowntime[machine]], time, time);
     return stop ? { lines: [stop.resumable ? "Downtime (work may pause)" : "Downtime", span(stop.start, stop.end)] } : {};
   }
 
@@ -155,7 +176,8 @@ class Chart {
 
   details(i) {
     const { plan } = this;
-    const [job, length] = [plan.job[i], numberText(plan.end[i] - plan.start[i])];
+    const job = plan.job[i];
+    const length = plan.clock ? `${plan.lengthText(plan.work(i), true)} of work` : numberText(plan.end[i] - plan.start[i]);
     return [
       `${plan.label(i)} ${plan.operations[i] ?? ""}`.trim(),
       `on ${plan.machines[plan.machine[i]]}, ${plan.spanText(plan.start[i], plan.end[i])} (${length})`,
@@ -168,7 +190,7 @@ class Chart {
   jobFacts(job) {
     const { plan } = this;
     const late = plan.completion(job) - plan.due[job];
-    const lateness = late ? `${numberText(Math.abs(late))} ${late > 0 ? "late" : "early"}` : "on time";
+    const lateness = late ? `${plan.lengthText(Math.abs(late))} ${late > 0 ? "late" : "early"}` : "on time";
     return [`ends ${plan.timeText(plan.completion(job))}`, ...(isNaN(late) ? [] : [`due ${plan.timeText(plan.due[job])}`, lateness])];
   }
 
@@ -189,7 +211,7 @@ class Chart {
 
   listenToControls() {
     const on = (name, type, action) => this.control(name).addEventListener(type, action);
-    for (const name of ["view", "squeeze"]) on(name, "change", () => this.arrange());
+    for (const name of ["view", "squeeze", "fold"]) on(name, "change", () => this.arrange());
     on("critical", "change", () => this.highlight(this.job));
     on("job", "input", (event) => this.search(event.target.value));
     const keys = {
@@ -235,7 +257,7 @@ class Chart {
     on("pointerleave", () => (this.tip.hidden = true));
     on("wheel", (event) => {
       // Over the row names, and with nothing left to zoom out of, the wheel scrolls as usual.
-      const whole = this.to - this.from >= this.plan.horizon;
+      const whole = this.from <= this.plan.begin && this.to >= this.plan.horizon;
       if (event.offsetX < this.margin || (whole && event.deltaY > 0 && !event.ctrlKey)) return;
       event.preventDefault();
       if (Math.abs(event.deltaX) > Math.abs(event.deltaY)) this.pan(event.deltaX);

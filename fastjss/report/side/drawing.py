@@ -12,11 +12,10 @@ from fastjss.model.presence import summed
 from fastjss.model.problem import Problem
 from fastjss.model.resource import Resource
 from fastjss.model.ticks import MAX_TIME, to_ticks
-from fastjss.report.chart import BAR_HEIGHT, MAX_SHAPES, POINTS_PER_INCH, ROW_NAME_HEIGHT, GanttChart, stops_in
+from fastjss.report.charts.chart import BAR_HEIGHT, MAX_SHAPES, POINTS_PER_INCH, ROW_NAME_HEIGHT, GanttChart, row_name
+from fastjss.report.charts.folding import stops_in
 from fastjss.report.side.blocking import blocks, leaving_times
-from fastjss.report.side.usage import Usage
 from fastjss.report.style import ABSENT, FREE, IN_USE, INK, LATE, MUTED, SETUP
-from fastjss.report.text import shortened
 
 _MAX_HEIGHT = 10  # inches, of all resources' rows
 _LEAST_ROW_HEIGHT = 0.3  # inches: a lower row hardly shows how many units are in use
@@ -28,6 +27,11 @@ _HELD: dict[str, Any] = {"hatch": "/////", "edgecolor": INK, "linewidth": 0, "al
 def resources_height(problem: Problem, per_row: float) -> float:
     """The inches that the resources' rows take, below rows of `per_row` inches."""
     return min(max(per_row, _LEAST_ROW_HEIGHT) * len(problem.resources), _MAX_HEIGHT)
+
+
+def resource_name(resource: Resource) -> str:
+    """The name beside a resource's row: with the capacity, where that is above one."""
+    return row_name(resource.name) + f" ({resource.capacity:,})" * (resource.capacity > 1)
 
 
 def own_and_linked(problem: Problem, job: int) -> NDArray[np.bool_]:
@@ -73,7 +77,7 @@ def draw_links(chart: GanttChart, job: int | None) -> None:
 
 def draw_resources(chart: GanttChart, height: float, job: int | None = None) -> None:
     """Add `height` inches of rows below a finished chart: a worker's work, or the units in use of a larger resource."""
-    if chart.problem.resources:
+    if chart.rows.stop > len(chart.row_names):
         rows = _ResourceRows(chart, height)
         rows.draw_capacities()
         rows.draw_profiles(job)
@@ -86,7 +90,7 @@ class _ResourceRows:
     """Sizes are in the chart's rows. `middle` is each resource's place, and `size` the height of all its units."""
 
     def __init__(self, chart: GanttChart, height: float) -> None:
-        self.chart, self.resources, self.usage = chart, chart.problem.resources, Usage(chart.schedule)
+        self.chart, self.resources, self.usage = chart, chart.problem.resources, chart.usage()
         self.points = POINTS_PER_INCH * height / len(self.resources)  # of one row
         self.pitch = self.points / chart.plot_height * len(chart.row_names)
         self.size, self.top = BAR_HEIGHT * self.pitch, len(chart.row_names) - 0.5
@@ -158,6 +162,7 @@ class _ResourceRows:
         work = shown & ~usage.is_setup
         times = self.start[work], self.end[work]
         chart.draw_coloured(usage.operation[work], *times, rows[work], height=self.size)
+        chart.frame_late(usage.operation[work], times, rows[work], self.size)
         chart.label_bars(usage.operation[work], times, rows[work], BAR_HEIGHT * self.points, with_job=True)
 
     def draw_shortages(self) -> None:
@@ -170,11 +175,9 @@ class _ResourceRows:
             self.chart.legend.append(Patch(label="over capacity", **style))
 
     def extend_axis(self) -> None:
-        """Make room for the rows, and name them: with the capacity, where that is above one."""
+        """Make room for the rows, and name them."""
         axes, named = self.chart.axes, slice(None, None, int(np.ceil(ROW_NAME_HEIGHT / self.points)))
-        names = [
-            shortened(each.name, 24) + f" ({each.capacity:,})" * (each.capacity > 1) for each in self.resources[named]
-        ]
+        names = list(map(resource_name, self.resources[named]))
         above = [label.get_text() for label in axes.get_yticklabels()]
         axes.set_yticks([*axes.get_yticks(), *self.middle[named]], above + names)
         axes.set_ylim(self.top + self.pitch * len(self.resources), -0.5)

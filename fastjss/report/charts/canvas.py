@@ -6,6 +6,7 @@ from contextlib import suppress
 from datetime import UTC
 from typing import Any
 
+import numpy as np
 from numpy.typing import NDArray
 
 from fastjss.formats.spec.clock import clock_changes
@@ -13,18 +14,21 @@ from fastjss.model.machine import Downtime
 from fastjss.model.problem import Clock, Problem
 from fastjss.model.schedule import Schedule
 from fastjss.report import style
+from fastjss.report.charts.folding import folds_of
+from fastjss.report.charts.names import centre_starts, machine_order, own_steps, short_names
 from fastjss.report.critical import critical_predecessors
 from fastjss.report.html import read_asset
+from fastjss.report.period import Period, horizon_of
 from fastjss.report.side.page import side_data
 
 _YEAR = 366 * 86400  # seconds
 _MOST_YEARS = 100  # of clock changes that a page lists
 
 
-def canvas_gantt(schedule: Schedule) -> str:
+def canvas_gantt(schedule: Schedule, period: Period) -> str:
     """The chart as a section of HTML."""
     # With no "<" in the data, no name can close the script element.
-    data = json.dumps(_data(schedule), separators=(",", ":")).replace("<", "\\u003c")
+    data = json.dumps(_data(schedule) | _layout(schedule, period), separators=(",", ":")).replace("<", "\\u003c")
     return (
         f'<section class="gantt">\n{read_asset("gantt.html")}<script type="application/json">{data}</script></section>'
     )
@@ -61,10 +65,28 @@ def _data(schedule: Schedule) -> dict[str, Any]:
             "bars": style.JOB_COLOURS,
             **{
                 name.lower(): getattr(style, name)
-                for name in ("INK", "GRID", "LATE", "SETUP", "MAINTENANCE", "DOWNTIME")
+                for name in ("INK", "GRID", "LATE", "SETUP", "MAINTENANCE", "DOWNTIME", "FOLD")
             },
+            "lateFrame": style.LATE_FRAME,
         },
         **({"side": side.rest} if side else {}),
+    }
+
+
+def _layout(schedule: Schedule, period: Period) -> dict[str, Any]:
+    """The times, rows and labels, which are those of the pictures."""
+    problem, window = schedule.problem, period.window(horizon_of(schedule, with_due_dates=True))
+    folds, names = folds_of(schedule, window), list(problem.jobs.names)
+    short = short_names(names)
+    return {
+        "begin": window[0],
+        "horizon": window[1],
+        "limited": bool(period),
+        "folds": np.column_stack([folds.closed, folds.widths]).tolist(),
+        "machineOrder": machine_order(problem).tolist(),
+        "centreStarts": centre_starts(problem),
+        "shortJobs": short if short != names else None,
+        "steps": own_steps(schedule),
     }
 
 
