@@ -18,6 +18,7 @@ from fastjss.version import __version__
 COMMANDS = {
     "solve": "Find a schedule; write plans, charts and reports.",
     "check": "Say how a problem is read, or check a schedule against its rules.",
+    "retime": "Follow the edits in a plan, and time the rest again.",
     "template": "Write an example workbook to fill in.",
     "convert": "Write a problem in another format.",
     "reschedule": "Repair a running plan after a breakdown or a change.",

@@ -5,7 +5,9 @@ from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from pathlib import Path
 
+from fastjss.cli.console import print_note
 from fastjss.formats.spec.objective import restated
+from fastjss.formats.tables.plan_columns import MAX_COPIED_ROWS
 from fastjss.model.errors import InputError
 from fastjss.model.problem import Problem
 from fastjss.model.schedule import Schedule
@@ -15,7 +17,28 @@ def read_plan(file: str, problem: Problem, objective: str | None) -> Schedule:
     """A schedule under the --objective and --tightness that it was solved with. `objective` replaces the first."""
     from fastjss.formats.reading import read_schedule
 
-    return with_overrides(as_solved(read_schedule(file, problem), file), objective, None)
+    schedule = read_schedule(file, problem)
+    warn_of_edits(file, problem)
+    return with_overrides(as_solved(schedule, file), objective, None)
+
+
+def pending_edits(file: str, problem: Problem) -> list[str]:
+    """The edits of a plan's file that only `retime` follows, each by its cell. Reading a schedule passes over them."""
+    if len(problem.operations) > MAX_COPIED_ROWS or not Path(file).suffix.lower().startswith((".xls", ".ods")):
+        return []  # there are no lists
+    from fastjss.formats.tables.edits.reading import read_edits
+
+    try:
+        edited = read_edits(file, problem)
+    except InputError as error:
+        return [str(error).removeprefix(f"{file}: ")]
+    return list(dict.fromkeys(edit.where for edit in edited.edits if edit.is_on_a_list))
+
+
+def warn_of_edits(file: str, problem: Problem) -> None:
+    """Say that the lists of a plan's workbook hold edits that this command does not follow."""
+    if cells := pending_edits(file, problem):
+        print_note(f"Warning: {file} has an edit that is not followed here, in {cells[0]}. Run fastjss retime first.")
 
 
 def as_solved(schedule: Schedule, file: str) -> Schedule:

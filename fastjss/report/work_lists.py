@@ -11,7 +11,7 @@ from fastjss.formats.sheets.layout import Form
 from fastjss.formats.sheets.writing import MAX_SHEET_ROWS, csv_bytes, xlsx_bytes
 from fastjss.formats.spec.clock import clock_changes, shown_dates, to_dates
 from fastjss.formats.spec.objective import spell_objective
-from fastjss.formats.tables.plan_columns import AS_WRITTEN, KEPT_FREE, PLANNED_FROM
+from fastjss.formats.tables.plan_columns import AS_WRITTEN, KEPT_FREE, MAX_COPIED_ROWS, PLANNED_FROM
 from fastjss.model.checking.setup_rules import families_of
 from fastjss.model.columns import Floats, Ints
 from fastjss.model.errors import InputError
@@ -21,12 +21,12 @@ from fastjss.model.stops import open_time
 from fastjss.model.timetable import stated_choices
 from fastjss.report import reading, summary, tables
 from fastjss.report.charts.names import machine_order
-from fastjss.report.lists.sheets import MAX_COPIED_ROWS, machine_sheets, sheet_cell, worker_sheets
+from fastjss.report.lists.sheets import machine_sheets, sheet_cell, worker_sheets
 from fastjss.report.period import WHOLE_PLAN, Period
 from fastjss.report.side import tables as side
 from fastjss.report.side.blocking import blocks, leaving_times
 from fastjss.report.side.usage import Usage
-from fastjss.report.text import Cell, Length
+from fastjss.report.text import Cell, Length, cell_text
 from fastjss.search.result import Result
 
 _TIMES = ("start", "end", "setup_start", "setup_end")
@@ -44,7 +44,7 @@ def work_list_bytes(plan: Result | Schedule, suffix: str, paper: str = "A4", per
     facts = _summary(plan)
     facts[1:1] = [("Period", period.remark(problem))] if period else []
     jobs = tables.job_table(schedule, period.jobs(schedule))
-    sheets: dict[str, Rows | Form] = {"Plan": _plan_sheet(table), "Summary": facts}
+    sheets: dict[str, Rows | Form] = {"Plan": _plan_sheet(table), "Summary": Form(facts, is_prose=True)}
     sheets |= {each.title: _sheet(each) for each in (jobs, tables.machine_table(schedule))}
     lists = machine_sheets(problem, table, machine_order(problem).tolist())
     if problem.resources:
@@ -84,7 +84,8 @@ def plan_table(schedule: Schedule) -> tables.Table:
         cells["leaves"] = tables.time_cells(problem, columns["leaves"])
     cells |= {name: columns[name] for name in ("needs", "setup_needs", "after") if name in columns}
     if problem.clock and not dated:
-        cells |= {f"{name}_date": tables.time_cells(problem, columns[name]) for name in _TIMES[:3]}
+        shown = _TIMES[: 2 if np.isnan(schedule.setup_start).all() else 3]
+        cells |= {f"{name}_date": tables.time_cells(problem, columns[name]) for name in shown}
     labels = _labels(schedule, before=len(parts[0]["start"]), order=order)
     cells |= {"step": labels.pop("step")} if "step" in labels else {}
     cells |= {name: columns[name] for name in ("name", "family") if name in columns}
@@ -93,6 +94,11 @@ def plan_table(schedule: Schedule) -> tables.Table:
     for header, column in labels.items():
         is_taken = header.lower() in (*cells, *KEPT_FREE, *["option"] * bool(problem.resources))
         cells[f"{header} (own)" if is_taken else header] = column
+    if now := planned_from(schedule):
+        is_date = _dates_are_exact(schedule, np.array([now]))
+        cells[PLANNED_FROM + cell_text(tables.time_cells(problem, np.array([now]))[0] if is_date else now)] = [
+            None
+        ] * len(order)
     return tables.Table.of_columns("Plan", cells)
 
 
@@ -189,7 +195,7 @@ def _summary(plan: Result | Schedule) -> Rows:
     rows: Rows = [("Problem", problem.name), *figures, ("Size", reading.size_text(problem))]
     rows += [("Minimised", spell_objective(problem.objective))]
     if (now := planned_from(schedule)) is not None:
-        rows += [(PLANNED_FROM, tables.time_cells(problem, np.array([now]))[0])]
+        rows += [("Planned from", tables.time_cells(problem, np.array([now]))[0])]
     rows += [("Time unit", problem.clock.unit)] if problem.clock else []
     rows += [("Search", summary.search_text(result))] if result else []
     rows += [("Editing", _EDITING)]

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, NoReturn
 import click
 
 from fastjss.cli import options
-from fastjss.cli.console import print_note, print_result, print_table
+from fastjss.cli.console import SHORT_TABLE, print_note, print_result, print_table
 from fastjss.cli.reading import reading_lines
 from fastjss.report.text import cell_text
 
@@ -37,14 +37,15 @@ def command(
 ) -> None:
     """Check SCHEDULE (.json, .csv or .xlsx) against every rule of PROBLEM, and work out its objective.
 
-    Exit status 1 means a broken rule, or a claimed objective that is wrong. A JSON schedule that was solved with
+    Exit status 1 means a broken rule, a wrong claimed objective, or edits that need `retime`.
+    A JSON schedule that was solved with
     --objective or --tightness is measured in the same way. --out writes the plan anew, if it keeps every rule.
 
     Without SCHEDULE, say how PROBLEM is read, and list the load of each machine and resource.
     """
     if schedule_file is None:
         return _describe(problem_file, objective, tightness, reader, output)
-    from fastjss.cli.plan_files import as_solved, with_overrides
+    from fastjss.cli.plan_files import as_solved, pending_edits, with_overrides
     from fastjss.cli.results import ensure_outputs, write_and_print
     from fastjss.formats.json.schedule_json import MismatchError
     from fastjss.formats.reading import read_schedule
@@ -61,8 +62,13 @@ def command(
         _note_overrides(schedule_file, problem, solved)
     measured = with_overrides(solved, objective, tightness)
     reader.explain(problem_file, measured.problem)
+    files = " ".join(map(_word, (problem_file, schedule_file)))
+    retime = f"To follow the edits and time the rest again, run: fastjss retime {files} --out NEW.xlsx"
     if broken := measured.verdict.violations:
-        _fail(f"{schedule_file} breaks these rules:", broken)
+        is_table = not schedule_file.lower().removesuffix(".gz").endswith(".json")
+        _fail(f"{schedule_file} breaks these rules:", broken, f"Was it edited by hand? {retime}" * is_table)
+    if cells := pending_edits(schedule_file, problem):
+        _fail(f"{schedule_file} has edits on its lists that its times do not follow yet:", cells[:SHORT_TABLE], retime)
     claimed = schedule.info.get("objective")
     if claimed is not None and not (_agrees(claimed, measured) or _agrees(claimed, solved)):
         mismatch = f"its objective is {cell_text(measured.objective)}, not the {cell_text(claimed)} that it claims"
@@ -106,6 +112,11 @@ def _agrees(claimed: float, schedule: "Schedule") -> bool:
     return math.isclose(claimed, schedule.objective, rel_tol=1e-9, abs_tol=_CLAIM_TOLERANCE)
 
 
-def _fail(heading: str, reasons: Sequence[str]) -> NoReturn:
-    print_result("\n".join([heading, *(f"  {reason}" for reason in reasons)]))
+def _word(path: str) -> str:
+    """A path as a word of a command, in the quotes that every shell takes."""
+    return f'"{path}"' if " " in path else path
+
+
+def _fail(heading: str, reasons: Sequence[str], advice: str = "") -> NoReturn:
+    print_result("\n".join([heading, *(f"  {reason}" for reason in reasons), *[advice] * bool(advice)]))
     raise click.exceptions.Exit(BROKEN)

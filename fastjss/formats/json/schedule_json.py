@@ -111,7 +111,7 @@ def assemble(problem: Problem, plan: NamedPlan, label: str, locate: Callable[[in
     """Match a plan with its problem. Messages begin with `label`, and `locate` says where a row stands."""
     rows, services, switch_on, info = plan
     machines = {machine.name: number for number, machine in enumerate(problem.machines)}
-    operation, machine = _operations(problem, rows["job"], rows["index"]), _numbers(machines, rows["machine"])
+    operation, machine = operations_named(problem, rows["job"], rows["index"]), _numbers(machines, rows["machine"])
     mismatches = _operation_mismatches(problem, rows, operation, machine, locate)
     refuse(label, _with_machine_mismatches(mismatches, problem, machines, services, switch_on), MismatchError)
     order = np.empty_like(operation)
@@ -158,7 +158,7 @@ def _numbers(known: Mapping[str, int], names: Sequence[str]) -> Ints:
     return np.fromiter(map(known.get, names, repeat(-1)), np.int64, len(names))
 
 
-def _operations(problem: Problem, names: Sequence[str], indices: Sequence[float]) -> Ints:
+def operations_named(problem: Problem, names: Sequence[str], indices: Sequence[float]) -> Ints:
     """The operation that each row speaks of, or -1."""
     first = problem.jobs.first
     job = _numbers(dict(zip(problem.jobs.names, range(len(problem.jobs)))), names)

@@ -5,6 +5,7 @@ from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 from html import escape
+from itertools import count
 from typing import Any
 
 PAPER_CODES = {"A4": 9, "A3": 8}
@@ -15,12 +16,12 @@ _FORMATS = (
     *("yyyy-mm-dd hh:mm", "yyyy-mm-dd hh:mm:ss", "yyyy-mm-dd", '[h]:mm" h"', '[h]:mm:ss" h"', '0.0#" days"'),
     *("ddd dd mmm hh:mm", "ddd dd mmm hh:mm:ss"),
 )
-PLAIN, BOLD, RULED, SHADED, RULED_FIRST, SHADED_FIRST, HEADING = range(0, 7 * 9, 9)
-_LOOKS = (0, 0, 0), (1, 0, 0), (0, 0, 1), (0, 2, 1), (0, 0, 2), (0, 2, 2), (1, 3, 1)  # font, fill and border
+PLAIN, BOLD, PROSE, RULED, SHADED, RULED_FIRST, SHADED_FIRST, HEADING = range(0, 8 * 9, 9)
+_LOOKS = (0, 0, 0), (1, 0, 0), (0, 0, 0), (0, 0, 1), (0, 2, 1), (0, 0, 2), (0, 2, 2), (1, 3, 1)  # font, fill and border
 
 _WIDTH_ROWS = 200  # the rows that decide a column's width
-_WIDEST, _WIDEST_RULED, _ROOM_TO_WRITE = 110, 32, 15  # in letters
-_LINE_HEIGHT, _ROW_PADDING = 15, 6  # in points
+_WIDEST, _WIDEST_RULED, _ROOM_TO_WRITE = 100, 32, 13  # in letters
+_LINE_HEIGHT, _ROW_PADDING = 13, 7  # in points
 _LONGEST_MARGIN_TEXT = 100  # Excel refuses a header of more than 255 characters, and each & counts twice
 
 
@@ -41,12 +42,13 @@ class Form:
     footer: str = ""
     hidden: Collection[str] = ()
     groups: Sequence[Any] | None = None
+    is_prose: bool = False  # sentences among the figures: cells align left, and long ones wrap
 
     def looks(self) -> list[int]:
         """The look of each row."""
         if self.groups is None:
             has_header = bool(self.rows) and all(isinstance(cell, str) for cell in self.rows[0])
-            return [BOLD if has_header else PLAIN] + [PLAIN] * (len(self.rows) - 1)
+            return [BOLD if has_header else PLAIN] + [PROSE if self.is_prose else PLAIN] * (len(self.rows) - 1)
         looks, is_shaded = [HEADING], True
         for at, group in enumerate(self.groups):
             is_first = at == 0 or group != self.groups[at - 1]
@@ -67,7 +69,7 @@ class Form:
 
 def _letters(cell: Any, is_ruled: bool) -> int:
     if isinstance(cell, datetime):
-        return (15 if is_ruled else 16) + 3 * bool(cell.second) + 1
+        return 14 + 3 * bool(cell.second)
     if isinstance(cell, timedelta):
         return len(str(cell // timedelta(hours=1))) + (8 if cell.seconds % 60 or isinstance(cell, Days) else 5)
     return len(str(cell).removesuffix(".0"))
@@ -92,7 +94,7 @@ def columns_xml(form: Form, widths: Sequence[int]) -> str:
 
 def page_xml(form: Form, title: str, paper: str) -> str:
     """A sheet's page: across, one page wide, under its heading or else its title."""
-    header = f'&L&"Calibri,Bold"&18 {_margin_text(form.heading or title)}'
+    header = f'&L&"Arial,Bold"&18 {_margin_text(form.heading or title)}'
     footer = f"&L&9 {_margin_text(form.footer)}&R&9Page &P of &N"
     return (
         '<pageMargins left="0.4" right="0.4" top="0.85" bottom="0.65" header="0.4" footer="0.35"/>'
@@ -110,7 +112,7 @@ def _margin_text(text: str) -> str:
 def styles_xml() -> str:
     """The content of a workbook's style sheet: each format in each look."""
     formats = (f'<numFmt numFmtId="{163 + n}" formatCode="{escape(code)}"/>' for n, code in enumerate(_FORMATS, 1))
-    fonts = [f'<font>{bold}<sz val="11"/><name val="Calibri"/></font>' for bold in ("", "<b/>")]
+    fonts = [f'<font>{bold}<sz val="10"/><name val="Arial"/></font>' for bold in ("", "<b/>")]
     fills = [f'<fill><patternFill patternType="{kind}"/></fill>' for kind in ("none", "gray125")]
     fills += [
         f'<fill><patternFill patternType="solid"><fgColor rgb="FF{grey * 3}"/></patternFill></fill>'
@@ -121,14 +123,20 @@ def styles_xml() -> str:
     )
     heavy = '<top style="medium"><color rgb="FF000000"/></top>'
     borders = ["<border/>", *(f"<border>{left}{right}{above}{bottom}</border>" for above in (top, heavy))]
-    ruled = '<alignment horizontal="left" vertical="center" wrapText="1"/>'
+    left_aligned = '<alignment horizontal="left" vertical="center" wrapText="1"/>'
     styles = [
         f'<xf numFmtId="{number and 163 + number}" fontId="{font}" fillId="{fill}" borderId="{border}" xfId="0" '
         'applyNumberFormat="1" applyFont="1" applyFill="1" applyBorder="1" applyAlignment="1">'
-        f"{ruled * bool(border)}</xf>"
-        for font, fill, border in _LOOKS
+        f"{left_aligned * (look >= PROSE)}</xf>"
+        for look, (font, fill, border) in zip(count(0, len(_FORMATS) + 1), _LOOKS)
         for number in range(len(_FORMATS) + 1)
     ]
-    parts = {"numFmts": list(formats), "fonts": fonts, "fills": fills, "borders": borders, "cellStyleXfs": ["<xf/>"]}
+    parts = {
+        "numFmts": list(formats),
+        "fonts": fonts,
+        "fills": fills,
+        "borders": borders,
+        "cellStyleXfs": ['<xf fontId="0"/>'],
+    }
     parts |= {"cellXfs": styles, "cellStyles": ['<cellStyle name="Normal" xfId="0" builtinId="0"/>']}
     return "".join(f'<{tag} count="{len(items)}">{"".join(items)}</{tag}>' for tag, items in parts.items())

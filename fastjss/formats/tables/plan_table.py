@@ -1,5 +1,6 @@
 """A plan read back from the CSV file or workbook in which it was written, and perhaps edited."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from datetime import datetime
 from functools import partial
@@ -8,17 +9,19 @@ from typing import Any
 import numpy as np
 
 from fastjss.formats.io.source import Source
-from fastjss.formats.json.schedule_json import TIMES, NamedPlan, assemble
+from fastjss.formats.json.schedule_json import TIMES, NamedPlan, assemble, operations_named
 from fastjss.formats.sheets import delimited, workbook
 from fastjss.formats.sheets.grid import Grid
 from fastjss.formats.sheets.writing import MAX_CELL_LENGTH, fitted
-from fastjss.formats.spec.clock import seconds_until
+from fastjss.formats.spec.clock import parse_time, seconds_until
 from fastjss.formats.spec.mistakes import refuse
 from fastjss.formats.spec.numbers import denoised
 from fastjss.formats.tables.parsing import cells
 from fastjss.formats.tables.parsing.layouts import PLAN
 from fastjss.formats.tables.parsing.names import Names
 from fastjss.formats.tables.parsing.sheet import Log, Sheet
+from fastjss.formats.tables.plan_columns import PLANNED_FROM
+from fastjss.model.columns import Floats, Ints
 from fastjss.model.errors import InputError, unknown
 from fastjss.model.problem import Clock, Problem
 from fastjss.model.schedule import Schedule
@@ -33,44 +36,105 @@ _NEEDS = {
 
 def read(source: Source, problem: Problem) -> Schedule:
     """The schedule in a table. Rows may stand in any order, and further columns and sheets are ignored."""
-    layout = replace(PLAN, columns={**PLAN.columns, "option": ()}) if problem.resources else PLAN
-    sheet = Sheet(_grid(source), layout, log := Log())
-    sheet.report_unusable_cells()
-    for at, meaning in sheet.unused.items():
-        if meaning and cells.text(sheet.headers[at]).lower() in layout.columns:
-            sheet.report_header(at, f"two columns are called {meaning.name}; put # before the one to ignore")
-    notation = sheet.notation
-    notation.learn(sheet.distinct(TIMES))
-    if clock := problem.clock:
-        notation.unit, notation.start, notation.zone = clock.unit, clock.start, clock.zone
-    kind = np.array(sheet.parsed("kind", _kind), dtype=object)
-    columns: dict[str, Any] = {name: denoised(sheet.moments(name, partial(_time, problem.clock))) for name in TIMES}
-    columns |= {name: sheet.numbers(name) for name in ("index", "option")}
-    for name, known in ("job", problem.jobs.names), ("machine", [machine.name for machine in problem.machines]):
-        columns[name] = np.array(sheet.parsed(name, partial(_name, Names(known))), dtype=object)
-    _report_gaps(sheet, kind, columns)
-    refuse(source.label, log.mistakes)
-
-    def rows_of(wanted: str) -> Any:
-        return zip(*(columns[name][kind == wanted].tolist() for name in _NEEDS[wanted]))
-
-    services = [(machine, index, start, end) for index, machine, start, end in rows_of("maintenance")]
-    lines = np.flatnonzero(kind == "operation")
-    rows = {name: column[lines] for name, column in columns.items()}
-    plan = NamedPlan(rows, services, dict(rows_of("switch_on")), {})
-    return assemble(problem, plan, source.label, lambda row: sheet.where(lines[row]))
+    return PlanRows(grid_of(source), problem, source.label).schedule()
 
 
-def _grid(source: Source) -> Grid:
+def grid_of(source: Source) -> Grid:
+    """The cells of a text, or of a workbook's sheet Plan."""
     if source.is_workbook:
         return next(iter(workbook.grids(source, only="Plan")), Grid([]))
     return delimited.grid(source, lambda top: PLAN.find_header(top)[1])
 
 
-def _kind(cell: Any) -> str:
+class PlanRows:
+    """The rows of the table Plan, or of a machine's or a worker's list: each one's `kind`, and their `columns`."""
+
+    def __init__(self, grid: Grid, problem: Problem, label: str, is_list: bool = False) -> None:
+        layout = replace(PLAN, columns={**PLAN.columns, "option": ()}) if problem.resources else PLAN
+        self.problem, self.label, self.sheet = problem, label, Sheet(grid, layout, Log())
+        sheet = self.sheet
+        sheet.report_unusable_cells()
+        for at, meaning in sheet.unused.items():
+            if meaning and cells.text(sheet.headers[at]).lower() in layout.columns:
+                sheet.report_header(at, f"two columns are called {meaning.name}; put # before the one to ignore")
+        notation = sheet.notation
+        notation.learn(sheet.distinct(TIMES))
+        if clock := problem.clock:
+            notation.unit, notation.start, notation.zone = clock.unit, clock.start, clock.zone
+        self.kind = np.array(sheet.parsed("kind", partial(_kind, [*_NEEDS, *["setup"] * is_list])), dtype=object)
+        self.columns: dict[str, Any] = {name: self.times(name) for name in TIMES}
+        self.columns |= {name: sheet.numbers(name) for name in ("index", "option")}
+        self._machines = [machine.name for machine in problem.machines]
+        self.columns |= {
+            "job": self._names("job", problem.jobs.names),
+            "machine": self._names("machine", self._machines),
+        }
+        _report_gaps(sheet, self.kind, self.columns)
+        self.refuse_mistakes()
+
+    def schedule(self) -> Schedule:
+        """The schedule that the rows give."""
+
+        def rows_of(wanted: str) -> Any:
+            return zip(*(self.columns[name][self.kind == wanted].tolist() for name in _NEEDS[wanted]))
+
+        services = [(machine, index, start, end) for index, machine, start, end in rows_of("maintenance")]
+        lines = np.flatnonzero(self.kind == "operation")
+        rows = {name: column[lines] for name, column in self.columns.items()}
+        plan = NamedPlan(rows, services, dict(rows_of("switch_on")), self._info())
+        return assemble(self.problem, plan, self.label, lambda row: self.sheet.where(lines[row]))
+
+    def operations(self) -> Ints:
+        """The operation that each row speaks of, or -1."""
+        return operations_named(self.problem, self.columns["job"], self.columns["index"])
+
+    def row_of_operations(self) -> Ints:
+        """Each operation's row, in a table that gives a `schedule`."""
+        rows = np.flatnonzero(self.kind == "operation")
+        return rows[np.argsort(self.operations()[rows])]
+
+    def adopt(self, header: str) -> bool:
+        """Let a further column be read by its exact header. Returns whether the sheet has it."""
+        titles = list(map(cells.text, self.sheet.headers))
+        if header in titles:
+            self.sheet.positions[header] = titles.index(header)
+        return header in titles
+
+    def times(self, name: str) -> Floats:
+        """A column of points in time."""
+        return denoised(self.sheet.moments(name, partial(_time, self.problem.clock)))
+
+    def machine_numbers(self, name: str) -> Ints:
+        """A column of machines, by their numbers; -1 for a name that is none."""
+        numbers = {machine: number for number, machine in enumerate(self._machines)}
+        return np.array([numbers.get(cell, -1) for cell in self._names(name, self._machines)], dtype=np.int64)
+
+    def where(self, row: int, name: str = "") -> str:
+        """A cell or a row, for a message."""
+        return self.sheet.where(int(row), name)
+
+    def refuse_mistakes(self) -> None:
+        """Raise InputError if a cell that was read is wrong."""
+        refuse(self.label, self.sheet.log.mistakes)
+
+    def _names(self, name: str, known: Sequence[str]) -> np.ndarray:
+        return np.array(self.sheet.parsed(name, partial(_name, Names(known))), dtype=object)
+
+    def _info(self) -> dict[str, Any]:
+        """The `now` of a plan that was under way, which stands in a header."""
+        for at, header in enumerate(map(cells.text, self.sheet.headers)):
+            if header.startswith(PLANNED_FROM):
+                try:
+                    return {"rescheduling": {"now": parse_time(self.problem, header.removeprefix(PLANNED_FROM))}}
+                except InputError as error:
+                    raise InputError(f"{self.label}: {self.sheet.grid.where(self.sheet.top, at)}: {error}") from None
+        return {}
+
+
+def _kind(known: Sequence[str], cell: Any) -> str:
     kind = "_".join(cells.text(cell).lower().replace("-", " ").split()) or "operation"
-    if kind not in _NEEDS:
-        raise InputError(unknown("kind", kind[:60], _NEEDS))
+    if kind not in known:
+        raise InputError(unknown("kind", kind[:60], known))
     return kind
 
 

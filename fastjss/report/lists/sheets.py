@@ -6,14 +6,14 @@ from itertools import count
 from typing import Any
 
 from fastjss.formats.sheets.layout import Days, Form
-from fastjss.formats.tables.plan_columns import PLACE, PROGRESS
+from fastjss.formats.tables.plan_columns import MAX_COPIED_ROWS, PLACE, PROGRESS
 from fastjss.model.problem import Problem
 from fastjss.report.tables import Table
 from fastjss.report.text import Cell, Length
 
 MAX_SHEETS = 60  # for machines, and again for workers: nobody leafs through more tabs
-MAX_COPIED_ROWS = 20_000  # these sheets repeat every row, which doubles the time to write
 _LEADING = (PLACE, "job", "index", "step", "name", "machine", "setup_start", "start", "end", "kind", "duration")
+_READ_BACK = (PLACE, "job", "index", "end")  # these stay even where they are empty
 
 Columns = dict[str, Sequence[Any]]
 
@@ -58,15 +58,15 @@ def worker_sheets(lists: Sequence[Table]) -> dict[str, Form]:
 def _machine_columns(problem: Problem, columns: Columns, centre: str) -> Columns:
     """A machine's part of the table Plan, for people."""
     if "start_date" in columns:  # the table Plan has numbers, as dates would not give them back exactly
-        columns |= {name: columns.pop(f"{name}_date") for name in ("start", "end", "setup_start")}
+        columns |= {
+            name: columns.pop(f"{name}_date") for name in ("start", "end", "setup_start") if f"{name}_date" in columns
+        }
     places = count(1)
     columns[PLACE] = [next(places) if kind == "operation" else None for kind in columns["kind"]]
     columns["duration"] = [work and Length.of(problem, work, is_work=True) for work in columns["duration"]]
     del columns["setup_end"]
     return {
-        header: cells
-        for header, cells in columns.items()
-        if header in _LEADING or header.startswith("needs") or not set(cells) <= {centre, None}
+        header: cells for header, cells in columns.items() if header in _LEADING or not set(cells) <= {centre, None}
     }
 
 
@@ -75,7 +75,7 @@ def _form(name: str, columns: Columns, blanks: Sequence[str] = (), footer: str =
     if set(columns["kind"]) == {"operation"}:
         del columns["kind"]
     headers = [*(header for header in _LEADING if header in columns), *(h for h in columns if h not in _LEADING)]
-    headers = [h for h in headers if h in ("job", "index") or any(cell is not None for cell in columns[h])]
+    headers = [h for h in headers if h in _READ_BACK or any(cell is not None for cell in columns[h])]
     rows = [[*map(sheet_cell, row), *[None] * len(blanks)] for row in zip(*map(columns.__getitem__, headers))]
     days = [start.date() if isinstance(start, datetime) else None for start in columns["start"]]
     if days[0] and days[-1]:

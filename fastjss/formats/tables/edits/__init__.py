@@ -1,0 +1,1 @@
+"""What a planner has changed by hand in a written plan."""

@@ -1,0 +1,1 @@
+"""Timing a plan again after edits by hand."""
