@@ -4,6 +4,7 @@ nav:
   - Home: index.md
   - Guides:
       - Planners: planners.md
+      - Work lists: work-lists.md
       - Resources and links in a plan: resources.md
       - Campaigns: campaigns.md
       - Library users: library.md

@@ -1,11 +1,13 @@
 """What commands share in handling plan files: the objective that one was solved with, and paths that clash."""
 
 import os
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
+from typing import NamedTuple
 
 from fastjss.cli.console import print_note
+from fastjss.formats.reading import TABLE_SUFFIXES, read_schedule
 from fastjss.formats.spec.objective import restated
 from fastjss.formats.tables.plan_columns import MAX_COPIED_ROWS
 from fastjss.model.errors import InputError
@@ -15,30 +17,36 @@ from fastjss.model.schedule import Schedule
 
 def read_plan(file: str, problem: Problem, objective: str | None) -> Schedule:
     """A schedule under the --objective and --tightness that it was solved with. `objective` replaces the first."""
-    from fastjss.formats.reading import read_schedule
-
     schedule = read_schedule(file, problem)
-    warn_of_edits(file, problem)
+    warn_of_edits(file, pending_edits(file, problem))
     return with_overrides(as_solved(schedule, file), objective, None)
 
 
-def pending_edits(file: str, problem: Problem) -> list[str]:
-    """The edits of a plan's file that only `retime` follows, each by its cell. Reading a schedule passes over them."""
-    if len(problem.operations) > MAX_COPIED_ROWS or not Path(file).suffix.lower().startswith((".xls", ".ods")):
-        return []  # there are no lists
+class PendingEdits(NamedTuple):
+    """Where a plan's file has edits that only `retime` follows: on the lists, and as moved rows of the table Plan."""
+
+    on_lists: Sequence[str] = ()
+    rows: Sequence[str] = ()
+
+
+def pending_edits(file: str, problem: Problem) -> PendingEdits:
+    """The edits that reading a schedule passes over. A long plan has no lists, and is not read a second time."""
+    if len(problem.operations) > MAX_COPIED_ROWS or Path(file).suffix.lower() not in TABLE_SUFFIXES:
+        return PendingEdits()
     from fastjss.formats.tables.edits.reading import read_edits
 
     try:
-        edited = read_edits(file, problem)
+        edits = read_edits(file, problem).edits
     except InputError as error:
-        return [str(error).removeprefix(f"{file}: ")]
-    return list(dict.fromkeys(edit.where for edit in edited.edits if edit.is_on_a_list))
+        return PendingEdits([str(error).removeprefix(f"{file}: ")])
+    on_lists = list(dict.fromkeys(edit.where for edit in edits if edit.is_on_a_list))
+    return PendingEdits(on_lists, [edit.where for edit in edits if edit.kind == "row" and not edit.is_on_a_list])
 
 
-def warn_of_edits(file: str, problem: Problem) -> None:
-    """Say that the lists of a plan's workbook hold edits that this command does not follow."""
-    if cells := pending_edits(file, problem):
-        print_note(f"Warning: {file} has an edit that is not followed here, in {cells[0]}. Run fastjss retime first.")
+def warn_of_edits(file: str, pending: PendingEdits) -> None:
+    """Say that a plan's file holds edits that this command does not follow."""
+    for where in [*pending.on_lists, *pending.rows][:1]:
+        print_note(f"Warning: {file} has an edit that is not followed here, in {where}. Run fastjss retime first.")
 
 
 def as_solved(schedule: Schedule, file: str) -> Schedule:

@@ -10,7 +10,7 @@ from fastjss.report.charts.canvas import canvas_gantt, has_side
 from fastjss.report.html import Markup, html_text, read_asset
 from fastjss.report.period import WHOLE_PLAN, Period
 from fastjss.report.tables import Table
-from fastjss.report.text import cell_text
+from fastjss.report.text import Cell, Length, cell_text
 from fastjss.version import __version__
 
 if TYPE_CHECKING:
@@ -67,12 +67,15 @@ def table_html(table: Table) -> str:
     """A table and its note, without its title."""
     styles = [' class="number"' if numeric else "" for numeric in table.numeric()]
     heading = "".join(f'<th scope="col"{style}>{html_text(name)}</th>' for name, style in zip(table.columns, styles))
-    rows = (
-        "".join(f"<td{style}>{escape(cell_text(cell))}</td>" for cell, style in zip(row, styles)) for row in table.rows
-    )
+    rows = ("".join(_cell_html(cell, style) for cell, style in zip(row, styles)) for row in table.rows)
     body = "\n".join(f"<tr>{row}</tr>" for row in rows)
     note = f'<p class="note">{html_text(table.note)}</p>' if table.note else ""
     return f'<div class="scroll"><table><thead><tr>{heading}</tr></thead><tbody>\n{body}\n</tbody></table></div>{note}'
+
+
+def _cell_html(cell: Cell, style: str) -> str:
+    value = f' data-value="{float(cell)}"' if isinstance(cell, Length) else ""  # "2 d" sorts after "5 h"
+    return f"<td{style}{value}>{escape(cell_text(cell))}</td>"
 
 
 def _figure(figure: "Figure") -> str:

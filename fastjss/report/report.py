@@ -20,7 +20,7 @@ from fastjss.report.side.blocking import blocks, held_times
 from fastjss.report.side.tables import resource_amounts, resource_table, work_lists, worker_table
 from fastjss.report.side.usage import Usage
 from fastjss.report.style import GRID, INK, MAINTENANCE, MUTED, PALETTE, SETUP
-from fastjss.report.text import Cell, cell_text, count
+from fastjss.report.text import Cell, Length, cell_text, count
 from fastjss.search.result import Progress, Result
 
 _USES = {"work": PALETTE[0], "setup": SETUP, "maintenance": MAINTENANCE, "held": PALETTE[1]}
@@ -155,8 +155,14 @@ def _convergence(result: Result) -> Markup:
     """The best objective over time, as plain SVG: Matplotlib would take longer to import than the report to write."""
     trace = [point for point in result.trace if math.isfinite(point.objective)]
     trace.append(Progress(result.seconds, result.evaluations, result.objective, result.lower_bound))
-    values = [point.objective for point in trace] + [result.lower_bound] * math.isfinite(result.lower_bound)
-    levels = _axis_ticks(min(values), max(values))
+    problem = result.schedule.problem
+    has_bound = summary.shows_bound(problem, result.objective, result.lower_bound)
+    values = [point.objective for point in trace] + [result.lower_bound] * has_bound
+    size, unit = 1.0, ""
+    if problem.clock and isinstance(tables.term_cell(problem, problem.objective, 0), Length):
+        seconds, unit = (86400, " d") if max(values) * problem.clock.unit_seconds > 5 * 86400 else (3600, " h")
+        size = seconds / problem.clock.unit_seconds
+    levels = [level * size for level in _axis_ticks(min(values) / size, max(values) / size)]
     times = _axis_ticks(0, max(point.seconds for point in trace) or 1)
 
     def x(seconds: float) -> str:
@@ -166,15 +172,17 @@ def _convergence(result: Result) -> Markup:
         return f"{np.interp(value, (levels[0], levels[-1]), (_BOTTOM, _TOP)):.1f}"
 
     parts = [f'<path d="M{_LEFT} {y(level)}H{_RIGHT}" stroke="{GRID}"/>' for level in levels]
-    parts += [f'<text x="70" y="{y(level)}" dy="4" text-anchor="end">{level:.7g}</text>' for level in levels]
+    parts += [
+        f'<text x="70" y="{y(level)}" dy="4" text-anchor="end">{level / size:.7g}{unit}</text>' for level in levels
+    ]
     parts += [f'<text x="{x(moment)}" y="250" text-anchor="middle">{moment:g} s</text>' for moment in times]
-    if math.isfinite(result.lower_bound):
+    if has_bound:
         parts.append(f'<path d="M{_LEFT} {y(result.lower_bound)}H{_RIGHT}" stroke="{MUTED}" stroke-dasharray="5 4"/>')
     steps = "".join(f"H{x(point.seconds)}V{y(point.objective)}" for point in trace)
     start = f"M{x(trace[0].seconds)} {y(trace[0].objective)}"
     parts.append(f'<path d="{start}{steps}" fill="none" stroke="{PALETTE[0]}" stroke-width="2"/>')
     parts.append(f'<circle cx="{x(result.seconds)}" cy="{y(result.objective)}" r="4" fill="{PALETTE[0]}"/>')
-    note = "The best objective so far. The dashed line is the lower bound."
+    note = "The best objective so far." + " The dashed line is the lower bound." * has_bound
     return Markup(
         f'<section><h2>Convergence</h2><svg class="convergence" viewBox="0 0 610 256" role="img" fill="{INK}">'
         f'{"".join(parts)}</svg><p class="note">{note}</p></section>'

@@ -7,7 +7,7 @@ import pytest
 import fastjss
 from fastjss.report.page import page
 from fastjss.report.style import ABSENT, DOWNTIME, FREE, IN_USE, JOB_COLOURS, LATE, LATE_FRAME, MAINTENANCE, SETUP
-from tests.report.plans import AWKWARD, crewed, dated, fortnight, found, joinery, rotation, workshop
+from tests.report.plans import AWKWARD, crewed, dated, fortnight, found, joinery, rotation, workshop, workshop_data
 
 ActionChains = pytest.importorskip("selenium.webdriver", reason="needs selenium, from the dev extra").ActionChains
 
@@ -193,6 +193,14 @@ def test_headings_sort_tables(show):
     jobs = show(workshop()).section("Jobs")
     jobs.find_element("xpath", ".//th[.='completion']").click()
     assert [cell.text for cell in jobs.find_elements("css selector", "td:first-child")] == ["C", "A", "B"]
+
+
+def test_lengths_of_time_sort_by_their_size(show):
+    """A is 23 hours late, and B a day and a half."""
+    jobs = [job | {"due": due} for job, due in zip(workshop_data()["jobs"], (-12, -22.5, 3))]
+    table = show(dated(jobs=jobs)).section("Jobs")
+    table.find_element("xpath", ".//th[.='tardiness']").click()
+    assert [cell.text for cell in table.find_elements("css selector", "td:last-child")] == ["0", "23 h", "1 d 12 h"]
 
 
 def test_names_stay_text(show):

@@ -45,7 +45,7 @@ def command(
     """
     if schedule_file is None:
         return _describe(problem_file, objective, tightness, reader, output)
-    from fastjss.cli.plan_files import as_solved, pending_edits, with_overrides
+    from fastjss.cli.plan_files import as_solved, pending_edits, warn_of_edits, with_overrides
     from fastjss.cli.results import ensure_outputs, write_and_print
     from fastjss.formats.json.schedule_json import MismatchError
     from fastjss.formats.reading import read_schedule
@@ -67,8 +67,10 @@ def command(
     if broken := measured.verdict.violations:
         is_table = not schedule_file.lower().removesuffix(".gz").endswith(".json")
         _fail(f"{schedule_file} breaks these rules:", broken, f"Was it edited by hand? {retime}" * is_table)
-    if cells := pending_edits(schedule_file, problem):
+    pending = pending_edits(schedule_file, problem)
+    if cells := pending.on_lists:
         _fail(f"{schedule_file} has edits on its lists that its times do not follow yet:", cells[:SHORT_TABLE], retime)
+    warn_of_edits(schedule_file, pending)
     claimed = schedule.info.get("objective")
     if claimed is not None and not (_agrees(claimed, measured) or _agrees(claimed, solved)):
         mismatch = f"its objective is {cell_text(measured.objective)}, not the {cell_text(claimed)} that it claims"

@@ -106,11 +106,11 @@ def _settings(
 
         settings["robust"] = Robust(**(robust | {"histories": histories} if histories else robust))
     if start is not None:
-        from fastjss.cli.plan_files import warn_of_edits
+        from fastjss.cli.plan_files import pending_edits, warn_of_edits
         from fastjss.formats.reading import read_schedule
 
         settings["start"] = read_schedule(start, problem)
-        warn_of_edits(start, problem)
+        warn_of_edits(start, pending_edits(start, problem))
     if local_search:
         settings["parameters"] = {"local_search": "true"} | settings["parameters"]
     if settings["time_limit"] is None and settings["evaluations"] is None:

@@ -19,6 +19,7 @@ from fastjss.model.machine import Downtime, Economics, Machine, Maintenance
 from fastjss.model.problem import Problem
 from fastjss.model.resource import Absence
 from fastjss.model.ticks import MAX_TICKS, compact, show
+from fastjss.model.wording import moment_text
 
 TIMINGS = ("free", "earliest")
 JOB_NUMBERS: dict[str, Kind] = {
@@ -127,12 +128,12 @@ def _compression(problem: Problem) -> Mistakes:
 
 def _machines(problem: Problem) -> Mistakes:
     numbers = _Numbers()
-    yield from _downtime(problem.downtime, (), numbers)
+    yield from _downtime(problem, problem.downtime, (), numbers)
     for index, machine in enumerate(problem.machines):
         place: Place = ("machines", index)
-        yield from _downtime(machine.downtime, place, numbers)
+        yield from _downtime(problem, machine.downtime, place, numbers)
         for number, task in enumerate(machine.maintenance):
-            yield from _maintenance(task, (*place, "maintenance", number), numbers)
+            yield from _maintenance(problem, task, (*place, "maintenance", number), numbers)
         if machine.economics:
             yield from _economics(machine.economics, (*place, "economics"), numbers)
         if machine.breakdowns:
@@ -146,7 +147,7 @@ def _machines(problem: Problem) -> Mistakes:
             for column, cause in faults(list(row.values()), "time"):
                 yield Mistake((*place, "setups", before, list(row)[column]), cause)
     for index, resource in enumerate(problem.resources):
-        yield from _downtime(resource.downtime, ("resources", index), numbers)
+        yield from _downtime(problem, resource.downtime, ("resources", index), numbers)
     yield from numbers.mistakes()
 
 
@@ -170,22 +171,24 @@ class _Numbers:
                 yield Mistake(places[row], cause)
 
 
-def _downtime(rules: Sequence[Downtime | Absence], owner: Place, numbers: _Numbers) -> Mistakes:
+def _downtime(problem: Problem, rules: Sequence[Downtime | Absence], owner: Place, numbers: _Numbers) -> Mistakes:
     for index, rule in enumerate(rules):
         place = (*owner, "downtime", index)
         numbers.add(rule, place)
         if rule.end is not None and rule.end <= rule.start:
-            yield Mistake((*place, "end"), f"the end ({show(rule.end)}) must be after the start ({show(rule.start)})")
+            start, end = moment_text(problem, rule.start), moment_text(problem, rule.end)
+            yield Mistake((*place, "end"), f"the end ({end}) must be after the start ({start})")
         if rule.every == 0:
             yield Mistake((*place, "every"), "the period must be above 0")
         elif rule.every is not None and rule.end is None:
             yield Mistake((*place, "every"), "downtime that repeats needs an end")
 
 
-def _maintenance(task: Maintenance, place: Place, numbers: _Numbers) -> Mistakes:
+def _maintenance(problem: Problem, task: Maintenance, place: Place, numbers: _Numbers) -> Mistakes:
     numbers.add(task, place)
     if task.latest < task.earliest:
-        cause = f"the latest start ({show(task.latest)}) is before the earliest ({show(task.earliest)})"
+        earliest, latest = moment_text(problem, task.earliest), moment_text(problem, task.latest)
+        cause = f"the latest start ({latest}) is before the earliest ({earliest})"
         yield Mistake((*place, "latest"), cause)
 
 

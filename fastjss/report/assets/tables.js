@@ -7,7 +7,8 @@ document.querySelectorAll("th").forEach((heading) => {
     const words = new Intl.Collator(undefined, { numeric: true });
     const numbers = heading.classList.contains("number");
     const compare = (a, b) => (numbers && parseFloat(a) - parseFloat(b)) || words.compare(a, b);
-    const rows = Array.from(body.rows, (row) => [row.cells[heading.cellIndex].textContent, row]);
+    const key = (cell) => cell.dataset.value ?? cell.textContent;
+    const rows = Array.from(body.rows, (row) => [key(row.cells[heading.cellIndex]), row]);
     rows.sort(([a], [b]) => !a - !b || sign * compare(a, b));
     for (const other of heading.parentNode.children) other.ariaSort = null;
     heading.ariaSort = sign > 0 ? "ascending" : "descending";

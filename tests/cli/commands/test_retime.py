@@ -222,6 +222,7 @@ def test_other_commands_do_not_pass_over_an_edit_in_silence():
     written()
     said = run("solve", "shop.json", "--start", enter("Saw", 2, place=1), "--method", "spt", "-q").stderr
     assert "sheet Saw, row 4, cell A4 (place). Run fastjss retime first" in said
+    assert "in row 2. Run fastjss retime first" in run("check", "shop.json", move("csv", 2, 0)).stderr
 
 
 def test_progress_is_not_overwritten():

@@ -77,8 +77,8 @@ def _copied(table: PlanRows, given: Schedule, row_of: Ints) -> Schedule:
 
 def _guessed(table: PlanRows, given: Schedule, row_of: Ints, is_by_machine: bool) -> Schedule:
     """The plan that a table without copies must have held, as far as its rows show."""
-    duration = table.sheet.lengths("duration")[row_of] if table.adopt("duration") else np.full(len(row_of), np.nan)
-    table.refuse_mistakes()
+    table.adopt("duration")
+    duration = table.sheet.lengths("duration")[row_of]  # only a hint, so a cell that is no number is no mistake
     machine = rows.former_machines(given, np.argsort(row_of), duration) if is_by_machine else given.machine
     return replace(given, machine=machine, start=rows.former_starts(given, machine, duration))
 
