@@ -181,7 +181,9 @@ def _sheet(table: tables.Table) -> Rows:
 
 
 def _plan_sheet(table: tables.Table) -> Form:
-    """The table Plan, with hidden copies of the cells that may be edited."""
+    """The table Plan, with hidden copies of the cells that may be edited. A long one is spared them."""
+    if len(table.rows) > MAX_COPIED_ROWS:
+        return Form([table.columns, *table.rows])
     copied = {table.columns.index(name): copy for name, copy in AS_WRITTEN.items() if name in table.columns}
     copies = itemgetter(*copied)
     rows = [(*table.columns, *copied.values()), *((*row, *copies(row)) for row in table.rows)]

@@ -69,17 +69,18 @@ class Form:
 
 def _letters(cell: Any, is_ruled: bool) -> int:
     if isinstance(cell, datetime):
-        return 14 + 3 * bool(cell.second)
+        return 15 + 3 * bool(cell.second)
     if isinstance(cell, timedelta):
         return len(str(cell // timedelta(hours=1))) + (8 if cell.seconds % 60 or isinstance(cell, Days) else 5)
     return len(str(cell).removesuffix(".0"))
 
 
-def row_height(row: Sequence[Any]) -> int:
-    """The height of a ruled row: room to write by hand, and for text that is longer than the widest column."""
+def row_height(row: Sequence[Any], is_ruled: bool) -> int:
+    """The height of a row whose text wraps in the widest column. A ruled one has room to write by hand."""
     longest = max((len(cell) for cell in row if isinstance(cell, str)), default=0)
-    lines = 1 if longest <= _WIDEST_RULED - 2 else -(-longest * 5 // (4 * _WIDEST_RULED))  # words leave lines short
-    return min(lines, 20) * _LINE_HEIGHT + _ROW_PADDING
+    widest = _WIDEST_RULED if is_ruled else _WIDEST
+    lines = 1 if longest <= widest - 2 else -(-longest * 5 // (4 * widest))  # words leave lines short
+    return min(lines, 20) * _LINE_HEIGHT + _ROW_PADDING * is_ruled
 
 
 def columns_xml(form: Form, widths: Sequence[int]) -> str:

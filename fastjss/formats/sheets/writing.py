@@ -149,7 +149,7 @@ def _sheet(form: Form, page: str) -> str:
             for letter, cell in zip(letters, row)
             if cell is not None or is_ruled
         ]
-        height = f' ht="{layout.row_height(row)}" customHeight="1"' if is_ruled else ""
+        height = f' ht="{layout.row_height(row, is_ruled)}" customHeight="1"' if look >= layout.PROSE else ""
         lines.append(f'<row r="{end}{height}>{"".join(cells)}</row>')
     return (
         f'<worksheet xmlns="{_MAIN}"><sheetPr><pageSetUpPr fitToPage="1"/></sheetPr>'

@@ -189,12 +189,13 @@ def test_a_workers_list_is_read_too():
     assert retimed(enter("Ann", 2, start=40))[0].start[4] == 40
 
 
-def test_the_option_picks_another_worker():
+@pytest.mark.parametrize("sheet", ["Plan", "M"])
+def test_the_option_picks_another_worker(sheet):
     options = [{"machine": "M", "duration": 2, "needs": {name: 1}} for name in ("Ann", "Bob")]
     data = {"machines": [{"name": "M"}], "resources": [{"name": "Ann"}, {"name": "Bob"}]}
     problem = problem_from_dict(data | {"jobs": [{"name": "A", "operations": [{"options": options}]}]})
     written(fastjss.Schedule(problem, [0], [0], [2], choice=[0]))
-    new, said = retimed(enter("Plan", 0, option=1))
+    new, said = retimed(enter(sheet, 0, option=1))
     assert new.choice.tolist() == [1] and "with Bob" in said
 
 

@@ -19,7 +19,7 @@ from fastjss.model.schedule import Schedule
 from fastjss.model.wording import step_text
 
 END_FOLLOWS = "an end follows from the start and the duration; change the start, or the order book"
-_ONLY_READ = "of a list, only machine, place, start and the order of the rows are read"
+_ONLY_READ = "of a list, only machine, place, start, option and the order of the rows are read"
 _TOP_ROWS = 10  # in which the header may stand, below a title of the user's
 _NOT_COMPARED = {"job", "index", "machine", "start", "end", "kind", "duration", "needs", "option", ""}
 
@@ -82,6 +82,15 @@ class WorkLists:
         shifted = self._differ(start, np.where(is_setup, written.setup_start[operations], written.start[operations]))
         for at in np.flatnonzero(moved).tolist():
             self.edits.append(Edit("machine", int(operations[at]), int(machine[at]), table.where(rows[at], "machine")))
+        choice, counts = table.columns["option"][rows], np.diff(self.problem.operations.first)[operations]
+        stated = -1 if written.choice is None else written.choice[operations]
+        for at in np.flatnonzero(~np.isnan(choice) & (choice != stated)).tolist():
+            if choice[at] not in range(counts[at]):
+                table.sheet.report(
+                    int(rows[at]), "option", f"this operation's options count from 0 to {counts[at] - 1}"
+                )
+            self.edits.append(Edit("option", int(operations[at]), float(choice[at]), table.where(rows[at], "option")))
+        table.refuse_mistakes()
         for at in np.flatnonzero(shifted).tolist():
             where = table.where(rows[at], "start")
             if is_setup[at]:
