@@ -72,9 +72,8 @@ def _options(problem: Problem, scale: int, usable: Array, anchor: Anchor | None,
     rows["rate"] = (weights["processing_cost"] * given.rate[usable] + weights["machine_cost"] * running) / scale
     rows["tooling"] = weights["processing_cost"] * given.tooling[usable] * works
     rows["exponent"] = given.exponent[usable]
-    if anchor:
-        planned = anchor.machine[problem.operation_of[usable]]
-        rows["price"] += anchor.machine_price * ((planned >= 0) & (planned != machine))
+    if anchor and anchor.machine_price:
+        rows["price"] += anchor.machine_price * anchor.reassigns(problem, usable)
     return rows
 
 

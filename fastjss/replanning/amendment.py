@@ -29,6 +29,7 @@ class Amendment:
     started: np.ndarray
     set_up: np.ndarray
     on_the_way: np.ndarray  # its job cannot wait on the blocking machine that it comes from, as that is taken
+    origin: Ints  # its operation in the past's plan, or -1
     busy_until: Floats  # per machine: when what is under way ends, or `now`
 
     @property
@@ -78,6 +79,7 @@ def amend(past: Past, cancelled: np.ndarray, rush: Problem | None, may_wait: boo
         started=carried(past.started, False, True),
         set_up=carried(past.set_up, False, False),
         on_the_way=carried(left & ~arrives, False, False),
+        origin=carried(np.arange(len(stays)), -1, -1),
         busy_until=busy_until,
     )
 
@@ -100,7 +102,7 @@ def _busy_until(past: Past) -> Floats:
     return until
 
 
-def _held_operations(plan: Schedule) -> Ints:
+def held_operations(plan: Schedule) -> Ints:
     """The operations that the last rescheduling pinned only so that they might wait for its `now`."""
     record, jobs = plan.info.get("rescheduling"), plan.problem.jobs
     held = record.get("held") if isinstance(record, dict) else None
@@ -117,7 +119,7 @@ def _pinned(past: Past, cancelled: np.ndarray) -> Problem:
     """Started work keeps its start and its speed. Cancelled jobs have no dates to meet."""
     plan, problem = past.plan, past.plan.problem
     fixed = np.where(past.restarted, np.nan, problem.operations.fixed_start)
-    fixed[_held_operations(plan)] = np.nan
+    fixed[held_operations(plan)] = np.nan
     limits = np.where(past.restarted, np.nan, problem.operations.max_wait)  # its first start kept the limit
     operations = replace(problem.operations, fixed_start=np.where(past.started, plan.start, fixed), max_wait=limits)
 

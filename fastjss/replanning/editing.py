@@ -9,6 +9,7 @@ import numpy as np
 from fastjss.model.calendar import ranges
 from fastjss.model.columns import Floats, Ints, Jobs, Links, Needs, Operations, Options
 from fastjss.model.problem import Problem
+from fastjss.model.reading import Labels, label_columns
 from fastjss.model.schedule import Schedule
 from fastjss.model.stops import open_time
 from fastjss.model.timetable import stated_choices
@@ -47,6 +48,44 @@ def hold_options(problem: Problem, option: Ints, held: np.ndarray) -> Problem:
     return keep_options(problem, ~held[owner] | (np.arange(len(owner)) == option[owner]))
 
 
+def option_on(problem: Problem, machine: Ints) -> Ints:
+    """Each operation's first option on its entry in `machine`, or -1."""
+    owner, option = problem.operation_of, np.full(len(machine), -1)
+    rows = np.flatnonzero(problem.options.machine == machine[owner])[::-1]
+    option[owner[rows]] = rows
+    return option
+
+
+def with_labels(problem: Problem, header: str, cells: np.ndarray) -> Problem:
+    """The problem with one more of the user's columns, given by operation."""
+    rows = np.arange(len(problem.options))
+    columns = label_columns(problem.options.labels, rows) | {header: cells[problem.operation_of].tolist()}
+    return replace(problem, options=replace(problem.options, labels=Labels(columns, rows)))
+
+
+def reordered(problem: Problem, order: Ints) -> Problem:
+    """The problem with its operations in this order, which keeps each in its job.
+
+    An operation with a new predecessor loses its `max_wait`. Work that came after the end of a job still does.
+    """
+    numbers, given, links = np.arange(len(order)), problem.operations, problem.links
+    if (order == numbers).all():
+        return problem
+    operations = _take(given, order, first=_offsets(np.diff(given.first)[order]))
+    is_first = np.diff(problem.job_of, prepend=-1) > 0
+    waits = np.where(is_first, 0, operations.min_wait)
+    limits = np.where(is_first | (np.diff(order, prepend=-1) != 1), np.nan, operations.max_wait)
+    number = np.argsort(order)
+    after = np.where(np.isin(links.after, problem.jobs.last), links.after, number[links.after])
+    rows = np.argsort(number[links.operation], kind="stable")
+    return replace(
+        problem,
+        links=Links(number[links.operation][rows], after[rows], links.min_wait[rows]),
+        options=_take(problem.options, ranges(given.first[order], given.first[order + 1])[1]),
+        operations=replace(operations, min_wait=waits, max_wait=limits),
+    )
+
+
 def laid_on(schedule: Schedule, problem: Problem, option: Ints | None = None) -> Schedule:
     """The schedule as one of a problem with other options. By default an operation has its own, or just one.
 
@@ -65,6 +104,13 @@ def with_times(problem: Problem, times: Floats) -> Problem:
     fixed = replace(fixed, needs=options.needs, setup_needs=options.setup_needs)
     machines = tuple(replace(machine, capacity=None) for machine in problem.machines)
     return replace(problem, options=fixed, machines=machines)
+
+
+def with_setup_needs_of(problem: Problem, options: Ints, others: Ints) -> Problem:
+    """The problem in which each of these options has the `setup_needs` of its entry in `others`."""
+    rows = np.arange(len(problem.options))
+    rows[options] = others
+    return replace(problem, options=replace(problem.options, setup_needs=_needs_of(problem.options.setup_needs, rows)))
 
 
 def with_pins(problem: Problem, pinned: np.ndarray, start: Floats) -> Problem:
@@ -129,15 +175,21 @@ def _take(table: Table, rows: Ints, **given: Any) -> Table:
         if column.name in given:
             continue
         values = getattr(table, column.name)
-        if isinstance(values, Mapping):
+        if isinstance(values, Labels):
+            given[column.name] = Labels(values.columns, values.rows[rows])
+        elif isinstance(values, Mapping):
             kept = enumerate(rows.tolist()) if values else ()
             given[column.name] = {new: values[old] for new, old in kept if old in values}
         elif isinstance(values, Needs):
-            option, at = ranges(values.option.searchsorted(rows), values.option.searchsorted(rows + 1))
-            given[column.name] = Needs(option, values.resource[at], values.units[at])
+            given[column.name] = _needs_of(values, rows)
         else:
             given[column.name] = values[rows]
     return type(table)(**given)
+
+
+def _needs_of(needs: Needs, rows: Ints) -> Needs:
+    option, at = ranges(needs.option.searchsorted(rows), needs.option.searchsorted(rows + 1))
+    return Needs(option, needs.resource[at], needs.units[at])
 
 
 def _join(table: Table, extra: Table) -> Table:

@@ -3,12 +3,13 @@
 import math
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
-from datetime import datetime
+from datetime import datetime, timedelta
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from fastjss.formats.spec.rebasing import rebased
+from fastjss.formats.spec.mistakes import quote
+from fastjss.formats.spec.rebasing import rebased, unit_of
 from fastjss.model.arguments import amount, whole_number
 from fastjss.model.columns import Links, Needs
 from fastjss.model.errors import InputError, unknown
@@ -16,7 +17,8 @@ from fastjss.model.machine import Downtime
 from fastjss.model.problem import Problem
 from fastjss.model.resource import Absence
 from fastjss.model.schedule import Schedule
-from fastjss.model.ticks import MAX_DECIMALS, MAX_TIME, show
+from fastjss.model.ticks import MAX_DECIMALS, MAX_TIME
+from fastjss.model.wording import moment_text
 from fastjss.replanning.editing import keep_options
 
 Time = float | str | datetime
@@ -59,7 +61,31 @@ def moment(problem: Problem, value: Time, name: str) -> float:
             value = parse_time(problem, value if isinstance(value, str) else value.isoformat())
         except InputError as error:
             raise InputError(f"{name}: {error}") from None
+        if problem.clock and value < 0:
+            start = f"the start of the problem, {moment_text(problem, 0)}"
+            raise InputError(f"{name}: {moment_text(problem, value)} is before {start}")
     return round(amount(value, name, MAX_TIME), MAX_DECIMALS)
+
+
+def frozen_until(problem: Problem, freeze: Time | timedelta | None, now: float) -> float:
+    """The end of the frozen period, given as a length of time from `now`, perhaps with a unit, or as a date."""
+    from fastjss.formats.spec.dates import looks_like_date
+    from fastjss.formats.tables.parsing import cells
+    from fastjss.formats.tables.parsing.headers import Header
+
+    if isinstance(freeze, datetime) or (isinstance(freeze, str) and looks_like_date(freeze)):
+        if (until := moment(problem, freeze, "freeze")) < now:
+            raise InputError(f"freeze: {moment_text(problem, until)} is before now")
+        return until
+    if isinstance(freeze, str | timedelta):
+        try:
+            freeze = cells.length(freeze, cells.Notation(unit=unit_of(problem)), Header())
+        except InputError:
+            forms = (
+                "a length such as 8h or 90min, or a date" if unit_of(problem) else "a number, as no time unit is named"
+            )
+            raise InputError(f"freeze: expected {forms}; found {quote(str(freeze))}") from None
+    return now if freeze is None else round(now + amount(freeze, "freeze", MAX_TIME), MAX_DECIMALS)
 
 
 def outages(problem: Problem, down: Iterable[Down]) -> tuple[list[Outage], list[tuple[int, Absence]]]:
@@ -80,7 +106,8 @@ def outages(problem: Problem, down: Iterable[Down]) -> tuple[list[Outage], list[
         start = moment(problem, since, f"down: {name}")
         end = math.inf if until is None or until == math.inf else moment(problem, until, f"down: {name}")
         if end <= start:
-            raise InputError(f"down: {name} must come back after {show(start)}, not at {show(end)}")
+            times = f"{moment_text(problem, start)}, not at {moment_text(problem, end)}"
+            raise InputError(f"down: {name} must come back after {times}")
         if name in machines and not units:
             outage = Outage(machines[name], start, end)
             if not {outage.rule(True), outage.rule(False)} & set(problem.downtime_of(outage.machine)):

@@ -11,9 +11,10 @@ from fastjss.model.machine import Downtime
 from fastjss.model.problem import Problem
 from fastjss.model.resource import Absence
 from fastjss.model.schedule import Schedule, Service
-from fastjss.model.ticks import show
+from fastjss.model.timetable import stated_choices
+from fastjss.model.wording import moment_text
 from fastjss.replanning.downtime import MachineCalendars, with_absences, with_downtime
-from fastjss.replanning.editing import work_of
+from fastjss.replanning.editing import with_setup_needs_of, work_of
 from fastjss.replanning.events import Outage
 from fastjss.replanning.shortages import thrown_back
 
@@ -41,12 +42,22 @@ class Past:
 
 
 def past_of(
-    plan: Schedule, now: float, outages: Sequence[Outage], absences: Sequence[tuple[int, Absence]], restart: bool
+    plan: Schedule,
+    now: float,
+    outages: Sequence[Outage],
+    absences: Sequence[tuple[int, Absence]],
+    restart: bool,
+    begun: np.ndarray | None = None,
 ) -> Past:
-    """Sort the plan's activities by what the time, the breakdowns and the absences leave of them."""
+    """Sort the plan's activities by what the time, the breakdowns and the absences leave of them.
+
+    By default the operations have `begun` that start before `now`.
+    """
+    begun = plan.start < now if begun is None else begun
+    plan = _handed_over(plan, now, ~begun, absences)
     problem, work = plan.problem, work_of(plan)
     breakdowns = _Breakdowns(problem, now, outages)
-    hit = breakdowns.hits(plan.machine, plan.start, plan.end)
+    hit = breakdowns.hits(plan.machine, plan.start, plan.end, begun)
     setup_hit = breakdowns.hits(plan.machine, plan.setup_start, plan.setup_end)
     tasks = np.array(plan.maintenance, dtype=np.float64).reshape(-1, 4)
     task_hit = breakdowns.hits(tasks[:, 0].astype(np.int64), tasks[:, 2], tasks[:, 3])
@@ -60,12 +71,11 @@ def past_of(
     if problem.resources and (absences or resumed.any()):
         stops = [(outage.machine, outage.rule(True)) for outage in outages]
         ahead = replace(plan, problem=with_absences(with_downtime(problem, stops), absences))
-        lost, lost_setups = thrown_back(
-            replace(ahead, end=np.where(resumed, end, plan.end)), now, resumed, restarted, setup_hit
-        )
+        ahead = replace(ahead, end=np.where(resumed, end, plan.end))
+        lost, lost_setups = thrown_back(ahead, now, begun, (resumed, restarted, setup_hit))
         resumed, restarted, setup_hit = resumed & ~lost, restarted | lost, setup_hit | lost_setups
     resumable = {outage for operation, own in paused.items() if resumed[operation] for outage in own}
-    started = (plan.start < now) & ~restarted
+    started = begun & ~restarted
 
     downtime = [(outage.machine, outage.rule(outage in resumable)) for outage in outages]
     downtime += breakdowns.lost(plan.machine[restarted], plan.start[restarted])
@@ -75,6 +85,26 @@ def past_of(
     set_up = ~started & (plan.setup_start < now) & (plan.setup_end > plan.setup_start) & ~setup_hit
     set_up &= ~_meets_absence(plan, absences)
     return Past(plan, now, work, end, started, resumed, restarted, set_up, services, downtime, absences)
+
+
+def _handed_over(plan: Schedule, now: float, waiting: np.ndarray, absences: Sequence[tuple[int, Absence]]) -> Schedule:
+    """The plan in which work that is set up, and meets an absence, goes to the quickest other crew on its machine."""
+    problem, options = plan.problem, plan.problem.options
+    if not absences:
+        return plan
+    rows = np.flatnonzero(waiting & (plan.setup_start < now) & _meets_absence(plan, absences))
+    is_absent = np.isin(options.needs.resource, [resource for resource, _ in absences])
+    is_free = ~np.isin(np.arange(len(options)), options.needs.option[is_absent]) & (options.duration > 0)
+    option, end, first = plan.option.copy(), plan.end.copy(), problem.operations.first
+    for operation in rows.tolist():
+        own = np.arange(first[operation], first[operation + 1])
+        if len(own := own[is_free[own] & (options.machine[own] == plan.machine[operation])]):
+            option[operation] = own[np.argmin(options.duration[own])]
+            end[operation] = plan.start[operation] + options.duration[option[operation]]
+    if (option == plan.option).all():
+        return plan
+    problem = with_setup_needs_of(problem, option[rows], plan.option[rows])
+    return replace(plan, problem=problem, end=end, choice=stated_choices(problem, option))
 
 
 def _meets_absence(plan: Schedule, absences: Sequence[tuple[int, Absence]]) -> np.ndarray:
@@ -118,25 +148,27 @@ class _Breakdowns:
     now: float
     outages: Sequence[Outage]
 
-    def hits(self, machine: Ints, start: Floats, end: Floats) -> np.ndarray:
+    def hits(self, machine: Ints, start: Floats, end: Floats, begun: np.ndarray | None = None) -> np.ndarray:
         """Which activities are under way at `now` and meet a breakdown."""
         hit = np.zeros(len(machine), dtype=bool)
         for outage in self.outages:
             meets = (machine == outage.machine) & (np.maximum(start, outage.start) < np.minimum(end, outage.end))
             if (meets & (end <= self.now)).any():
-                name, since = self.problem.machines[outage.machine].name, show(outage.start)
+                name, since = self.problem.machines[outage.machine].name, moment_text(self.problem, outage.start)
                 raise InputError(
                     f"down: {name} cannot be down from {since}: the plan has it finish work between then and now, "
                     f"and finished work stays; reschedule with now = {since} instead"
                 )
-            hit |= meets & (start < self.now)
+            hit |= meets & (start < self.now if begun is None else begun)
         return hit
 
     def lost(self, machines: Ints, starts: Floats) -> list[tuple[int, Downtime]]:
         """Downtime for the work that a breakdown undoes, on machines where its time would otherwise count as idling."""
         matters = idling_matters(self.problem)
         spans = zip(machines.tolist(), starts.tolist())
-        return [(machine, Downtime(start, self.now)) for machine, start in spans if matters[machine]]
+        return [
+            (machine, Downtime(start, self.now)) for machine, start in spans if matters[machine] and start < self.now
+        ]
 
 
 def _pauses(

@@ -7,7 +7,8 @@ from fastjss.model.checking.timeline import SETUP, Timeline
 from fastjss.model.errors import InputError
 from fastjss.model.presence import presence, summed
 from fastjss.model.schedule import Schedule
-from fastjss.model.ticks import decimals_of, show
+from fastjss.model.ticks import decimals_of
+from fastjss.model.wording import moment_text
 
 
 def timeline_of(plan: Schedule, now: float = 0) -> Timeline:
@@ -17,17 +18,20 @@ def timeline_of(plan: Schedule, now: float = 0) -> Timeline:
 
 
 def thrown_back(
-    plan: Schedule, now: float, resumed: np.ndarray, restarted: np.ndarray, setups_lost: np.ndarray
+    plan: Schedule, now: float, begun: np.ndarray, hit: tuple[np.ndarray, np.ndarray, np.ndarray]
 ) -> tuple[np.ndarray, np.ndarray]:
     """Which further operations, and which setups, have to start again. An absence does not pause work.
 
-    The plan has the new absences in its problem, and the later ends of `resumed` work. Where some units are left,
-    work keeps them in the order in which it began; but first comes that which no breakdown has delayed.
+    The plan has the new absences in its problem, and the later ends of resumed work. Where some units are left,
+    work keeps them in the order in which it began; but first comes that which no breakdown has delayed. `hit` holds
+    the operations that resume, those that start again, and those whose setup does.
     """
+    resumed, restarted, setups_lost = hit
     line = timeline_of(plan, now)
     uses, activities, lost = resource_uses(line), line.activities, np.array([restarted, setups_lost])
     is_setup, owner = (activities.kind == SETUP).astype(int), activities.owner
-    counted = (activities.start[uses.row] < line.tick(now)) & ~lost[is_setup[uses.row], owner[uses.row]]
+    has_begun = np.where(is_setup[uses.row], activities.start[uses.row] < line.tick(now), begun[owner[uses.row]])
+    counted = has_begun & ~lost[is_setup[uses.row], owner[uses.row]]
     running = np.unique(uses.row[counted & (activities.end[uses.row] > line.tick(now))])
     kept, horizon = counted & ~np.isin(uses.row, running), int(uses.end[counted].max(initial=0)) + 1
     present = [presence(resource, line.scale, horizon) for resource in plan.problem.resources]
@@ -40,7 +44,7 @@ def thrown_back(
 
     for number, resource in enumerate(plan.problem.resources):
         for time in short_at(number, kept):
-            since = show(time / line.scale)
+            since = moment_text(plan.problem, time / line.scale)
             raise InputError(
                 f"down: {resource.name} cannot be absent at {since}: the plan has it finish work "
                 f"between then and now, and finished work stays; reschedule with now = {since} instead"

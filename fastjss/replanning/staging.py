@@ -88,7 +88,7 @@ def _push_past_setups(
     has_idle_setup = np.isfinite(problem.options.idle_setup[hint.option])
     has_tasks = np.array([bool(machine.maintenance) for machine in problem.machines])
     for turn in range(_MOST_ROUNDS):
-        pushed = _push(_staged(amendment, problem, set_up, old.setup_end), hint, anchor)
+        pushed = _push(_staged(amendment, problem, set_up, old.setup_end), hint, anchor, amendment.started)
         if pushed is None:
             break
         # An operation with an idle setup cannot wait after its setup: that one has to be made again.
@@ -105,7 +105,8 @@ def _push_past_setups(
         free = until if turn < _MOST_ROUNDS // 2 else np.maximum(free, until)
         problem = reachable_windows(amendment.problem, amendment.now, free)
     set_up[:] = False
-    return amendment.problem, _push(_staged(amendment, amendment.problem, set_up, old.setup_end), hint, anchor), set_up
+    problem = _staged(amendment, amendment.problem, set_up, old.setup_end)
+    return amendment.problem, _push(problem, hint, anchor, amendment.started), set_up
 
 
 def _blocked_until(plan: Schedule, begun: np.ndarray) -> Floats:
@@ -206,10 +207,10 @@ def _hint(amendment: Amendment) -> Schedule:
     return replace(hint, choice=stated_choices(problem, option))
 
 
-def _push(problem: Problem, hint: Schedule, anchor: Anchor) -> Schedule | None:
-    """The hint's machines, orders and times, pushed right. None if some work then has no place."""
+def _push(problem: Problem, hint: Schedule, anchor: Anchor, started: np.ndarray) -> Schedule | None:
+    """The hint's machines, orders and times, pushed right behind `started` work. None if some has no place."""
     fixed = hold_options(problem, laid_on(hint, problem).option, np.ones(len(hint.start), dtype=bool))
     fixed = with_times(fixed, np.round(hint.end - hint.start, MAX_DECIMALS))
     with suppress(InfeasibleError):
-        return laid_on(retime(fixed, laid_on(hint, fixed), anchor), hint.problem, hint.option)
+        return laid_on(retime(fixed, laid_on(hint, fixed), anchor, first=started), hint.problem, hint.option)
     return None

@@ -11,7 +11,8 @@ from fastjss.formats.sheets.layout import Form
 from fastjss.formats.sheets.writing import MAX_SHEET_ROWS, csv_bytes, xlsx_bytes
 from fastjss.formats.spec.clock import clock_changes, shown_dates, to_dates
 from fastjss.formats.spec.objective import spell_objective
-from fastjss.formats.tables.plan_columns import AS_WRITTEN, KEPT_FREE, MAX_COPIED_ROWS, PLANNED_FROM
+from fastjss.formats.status import status_of, status_words
+from fastjss.formats.tables.plan_columns import AS_WRITTEN, KEPT_FREE, MAX_COPIED_ROWS, PLANNED_FROM, STATUS
 from fastjss.model.checking.setup_rules import families_of
 from fastjss.model.columns import Floats, Ints
 from fastjss.model.errors import InputError
@@ -82,7 +83,7 @@ def plan_table(schedule: Schedule) -> tables.Table:
     }
     if "leaves" in columns:
         cells["leaves"] = tables.time_cells(problem, columns["leaves"])
-    cells |= {name: columns[name] for name in ("needs", "setup_needs", "after") if name in columns}
+    cells |= {name: columns[name] for name in (STATUS, "needs", "setup_needs", "after") if name in columns}
     if problem.clock and not dated:
         shown = _TIMES[: 2 if np.isnan(schedule.setup_start).all() else 3]
         cells |= {f"{name}_date": tables.time_cells(problem, columns[name]) for name in shown}
@@ -132,6 +133,8 @@ def _operations(schedule: Schedule) -> dict[str, np.ndarray]:
     }
     if (choice := stated_choices(problem, schedule.option)) is not None:
         columns["option"] = np.where(choice >= 0, choice.astype(object), np.full(count, None))
+    if (status := status_of(schedule)).any():
+        columns[STATUS] = status_words(status)
     if names := problem.operations.names:
         columns["name"] = np.array(list(map(names.get, range(count))), dtype=object)
     if problem.jobs.families or problem.operations.families:

@@ -10,7 +10,7 @@ from fastjss.kernels.simulation.replay import Histories
 from fastjss.kernels.simulation.side_replay import Floor, play_side
 from fastjss.model.checking.check import check
 from fastjss.replanning.histories import Replay, fine_arrays, scenario_of
-from fastjss.report.replanning import simulation_summary, simulation_tables
+from fastjss.report.replanning.breakdowns import simulation_summary, simulation_tables
 from tests.replanning.shops import law, plan, shop, solved_mixes, solved_shops, speed
 
 CREW = [{"name": "crew"}]

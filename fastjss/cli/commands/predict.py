@@ -33,8 +33,8 @@ def command(
     from fastjss.cli.replanning import print_tables, write_by_suffix
     from fastjss.cli.results import ensure_outputs
     from fastjss.replanning.prediction import predict
-    from fastjss.report import replanning as report
     from fastjss.report.output import write
+    from fastjss.report.replanning import breakdowns as report
     from fastjss.report.summary import problem_text
 
     ensure_outputs(output.paths, problem_file)

@@ -11,11 +11,12 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from fastjss.cli import options
-from fastjss.cli.console import INTERRUPTED, print_facts
+from fastjss.cli.console import INTERRUPTED, print_facts, print_note
 from fastjss.cli.monitor import SearchMonitor
 from fastjss.model.errors import InputError, unknown
 
 if TYPE_CHECKING:
+    from fastjss.formats.old_plan import OldPlan
     from fastjss.model.problem import Problem
     from fastjss.replanning.events import Down, RushJobs
 _PRICE: dict[str, Any] = {"type": options.Number(min=0), "default": 0, "metavar": "PRICE"}
@@ -26,6 +27,12 @@ _PRICE: dict[str, Any] = {"type": options.Number(min=0), "default": 0, "metavar"
 @click.argument("schedule_file", metavar="SCHEDULE")
 @click.option("--now", required=True, metavar="TIME", help="A number, or a date if the problem has a clock.")
 @click.option(
+    "--progress",
+    metavar="FILE",
+    help="What was started and finished: a table, or the plan workbook with its work lists filled in.",
+)
+@click.option("--freeze", metavar="LENGTH", help="Keep the plan as it is for so long, such as 8h, or until a date.")
+@click.option(
     "--down",
     multiple=True,
     metavar="MACHINE:FROM-TO",
@@ -35,7 +42,7 @@ _PRICE: dict[str, Any] = {"type": options.Number(min=0), "default": 0, "metavar"
 @click.option("--rush", metavar="FILE", help="New jobs: a JSON list of jobs, or any problem file or table.")
 @click.option("--cancel", multiple=True, metavar="JOB", help="Give up this job. May be repeated.")
 @click.option("--shift-price", **_PRICE, help="Per time unit that an operation's start moves.")
-@click.option("--machine-price", **_PRICE, help="Per operation that changes machine.")
+@click.option("--machine-price", **_PRICE, help="Per operation that changes machine or worker.")
 @options.outputs
 @click.option(
     "--problem-out",
@@ -57,23 +64,25 @@ def command(
 ) -> None:
     """Plan again at time --now, from the running plan SCHEDULE.
 
-    Finished work stays, running work carries on unless its machine breaks down, and nothing new starts in the past.
+    PROBLEM may have been edited since. Finished work stays, running work carries on unless its machine breaks down,
+    and nothing new starts in the past. Of equally good plans, the one that moves least is taken.
     """
     began = time.monotonic()
-    from fastjss.cli.plan_files import read_plan
+    from fastjss.cli.plan_files import refuse_clashes
     from fastjss.cli.replanning import print_tables, write_by_suffix
-    from fastjss.replanning.events import valid_plan
     from fastjss.replanning.rescheduling import reschedule
-    from fastjss.report import replanning as report
     from fastjss.report.output import write
+    from fastjss.report.replanning import changes as report
     from fastjss.search.budget import DEFAULT_SECONDS
 
     _ensure_outputs(output.paths, problem_out, problem_file, schedule_file)
+    if settings["progress"]:
+        cause = "this would replace the progress"
+        refuse_clashes([*output.paths, *filter(None, [problem_out])], [settings["progress"]], cause)
     given, waited = reader.read_timed(problem_file, with_rush=bool(settings["rush"]))
-    plan = read_plan(schedule_file, given, settings.pop("objective"))
-    problem = plan.problem
+    plan, problem = _old_plan(schedule_file, given, settings.pop("objective"))
     reader.explain(problem_file, problem)
-    plan = valid_plan(problem, plan, schedule_file)
+    _warn_of_short_freeze(problem, settings["freeze"])
     settings["down"] = [_outage(problem, text) for text in settings["down"]]
     settings["rush"] = _rush_jobs(settings["rush"], problem, reader) if settings["rush"] else None
     if settings["time_limit"] is not None or settings["evaluations"] is None:
@@ -86,6 +95,8 @@ def command(
             write(result.problem, problem_out)
         page, figure = partial(report.rescheduling_page, result), partial(report.rescheduling_figure, result)
         write_by_suffix(output.paths, partial(write, result.schedule), page, figure)
+    for note in result.notes:
+        print_note(f"Note: {note}")
     if not output.quiet:
         print_facts(report.rescheduling_facts(result).items())
         print_tables(
@@ -93,6 +104,28 @@ def command(
         )
     if monitor.interrupted:
         raise click.exceptions.Exit(INTERRUPTED)
+
+
+def _old_plan(file: str, problem: "Problem", objective: str | None) -> tuple["OldPlan", "Problem"]:
+    """The plan, and the problem under the options that the plan records. `objective` replaces the plan's."""
+    from fastjss.formats.old_plan import read_old_plan
+    from fastjss.formats.spec.objective import restated
+
+    plan, problem = read_old_plan(file, problem)
+    try:
+        problem = restated(problem, plan.info.get("weights"), plan.info.get("tightness"))
+    except InputError as error:
+        raise InputError(f"{file}: {error}") from None
+    if objective is None:
+        return plan, problem
+    problem = restated(problem, objective, None)
+    return replace(plan, info={**plan.info, "weights": problem.objective}), problem
+
+
+def _warn_of_short_freeze(problem: "Problem", freeze: str | None) -> None:
+    """A bare number counts in the problem's unit, but was perhaps meant as hours."""
+    if freeze and freeze.isdecimal() and problem.clock and 0 < float(freeze) * problem.clock.unit_seconds < 3600:
+        print_note(f"Warning: --freeze {freeze} is in {problem.clock.unit}. For hours, write {freeze}h.")
 
 
 def _ensure_outputs(outputs: tuple[Path, ...], problem_out: Path | None, problem_file: str, schedule_file: str) -> None:

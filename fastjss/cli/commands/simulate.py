@@ -13,7 +13,7 @@ from fastjss.model.errors import InputError
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-    from fastjss.report.replanning import Simulations
+    from fastjss.report.replanning.breakdowns import Simulations
 
 
 @click.command("simulate")
@@ -52,7 +52,7 @@ def command(
     from fastjss.formats.io.atomic import ensure_writable
     from fastjss.replanning.events import valid_plan
     from fastjss.replanning.simulation import simulate
-    from fastjss.report import replanning as report
+    from fastjss.report.replanning import breakdowns as report
     from fastjss.report.summary import problem_text
 
     refuse_clashes(output.paths, [problem_file, *schedule_files])
@@ -78,7 +78,7 @@ def command(
 
 
 def _figure(results: "Simulations") -> "Figure":
-    from fastjss.report.replanning_figures import distributions
+    from fastjss.report.replanning.figures import distributions
 
     return distributions(results)
 
@@ -87,7 +87,7 @@ def _write_data(results: "Simulations", settings: dict[str, Any], path: Path) ->
     import msgspec
 
     from fastjss.formats.io.atomic import write_atomically
-    from fastjss.report.replanning import simulation_summary
+    from fastjss.report.replanning.breakdowns import simulation_summary
 
     if path.suffix.lower() == ".json":
         content = {name: settings[name] for name in ("histories", "policy", "seed")}

@@ -10,6 +10,7 @@ from msgspec import Struct
 
 from fastjss.formats.io.source import Source
 from fastjss.formats.json import strict_json
+from fastjss.formats.json.book_record import book_record
 from fastjss.formats.spec.clock import shown_dates
 from fastjss.formats.spec.dates import spell_date
 from fastjss.formats.spec.mistakes import quote, refuse
@@ -70,6 +71,11 @@ class _ScheduleRecord(Struct, omit_defaults=True):
 
 def read(source: Source, problem: Problem) -> Schedule:
     """The schedule in a JSON file."""
+    return _schedule(read_named(source), problem, source.label)
+
+
+def read_named(source: Source) -> NamedPlan:
+    """The plan in a JSON file, by its own names."""
     data = strict_json.utf8(source)
     strict_json.require_shallow(data, source.label)
     try:
@@ -77,18 +83,22 @@ def read(source: Source, problem: Problem) -> Schedule:
         info = {key: msgspec.json.decode(part) for key, part in parts.items() if key not in _PARTS}
         plan = msgspec.json.decode(data, type=_ScheduleRecord)
         if strict_json.has_same_keys(data, {**info, **_given(plan)}):
-            return _schedule(plan, info, problem, source.label)
+            return _named(plan, info, source.label)
     except (msgspec.DecodeError, UnicodeError):
         pass
-    return schedule_from_dict(strict_json.parse(source), problem, source.label)
+    return _named_from_dict(strict_json.parse(source), source.label)
 
 
 def schedule_from_dict(data: Mapping[str, Any], problem: Problem, source: str = "schedule") -> Schedule:
     """The schedule in the content of a file. Further fields, and the claimed objective, go to its `info`."""
+    return _schedule(_named_from_dict(data, source), problem, source)
+
+
+def _named_from_dict(data: Mapping[str, Any], source: str) -> NamedPlan:
     if isinstance(data, Mapping) and "jobs" in data and "operations" not in data:
         raise InputError(f"{source}: this is a problem file, where a schedule is expected")
     plan = strict_json.convert(data, _ScheduleRecord, source)
-    return _schedule(plan, {key: value for key, value in data.items() if key not in _PARTS}, problem, source)
+    return _named(plan, {key: value for key, value in data.items() if key not in _PARTS}, source)
 
 
 def schedule_to_dict(schedule: Schedule) -> dict[str, Any]:
@@ -144,14 +154,19 @@ def _given(plan: _ScheduleRecord) -> dict[str, Any]:
     return {key: value for key, value in msgspec.structs.asdict(plan).items() if value is not None}
 
 
-def _schedule(plan: _ScheduleRecord, info: dict[str, Any], problem: Problem, label: str) -> Schedule:
+def _schedule(plan: NamedPlan, problem: Problem, label: str) -> Schedule:
+    info = {key: value for key, value in plan.info.items() if key != "book"}
+    return assemble(problem, plan._replace(info=info), label, "operations[{}]".format)
+
+
+def _named(plan: _ScheduleRecord, info: dict[str, Any], label: str) -> NamedPlan:
     strict_json.require_version(plan.format, label, SCHEDULE_VERSION)
     rows = {name: list(map(getattr, plan.operations, repeat(name))) for name in ("job", "index", "machine", *TIMES)}
     if any(record.option is not None for record in plan.operations):
         rows["option"] = [record.option for record in plan.operations]
     services = [msgspec.structs.astuple(service) for service in plan.maintenance or ()]
     info = {key: value for key, value in info.items() if value is not None}
-    return assemble(problem, NamedPlan(rows, services, plan.switch_on or {}, info), label, "operations[{}]".format)
+    return NamedPlan(rows, services, plan.switch_on or {}, info)
 
 
 def _numbers(known: Mapping[str, int], names: Sequence[str]) -> Ints:
@@ -230,6 +245,8 @@ def _content(schedule: Schedule) -> dict[str, Any]:
     machines = zip(problem.machines, schedule.switch_on, used)
     if switch_on := {m.name: plain(time) for m, time, works in machines if time > 0 or (m.economics and works)}:
         content["switch_on"] = switch_on
+    if book := book_record(schedule):
+        content["book"] = book
     return content
 
 

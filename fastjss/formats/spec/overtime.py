@@ -103,7 +103,7 @@ def with_overtime(problem: Problem, shifts: Sequence[Overtime]) -> Problem:
     def opened(rules: tuple[Rule, ...], spans: tuple[Span, ...], is_machine: bool = True) -> list[list[Rule]]:
         breaks = _breaks(rules, slack + _HALF_TICK) if spans else set()
         days_off = holidays if is_machine else ()
-        return [_without(rule, spans) if rule in breaks or _lies_in(rule, days_off) else [rule] for rule in rules]
+        return [without_spans(rule, spans) if rule in breaks or _lies_in(rule, days_off) else [rule] for rule in rules]
 
     parts = [opened(machine.downtime + problem.downtime, spans_of(machine.name)) for machine in problem.machines]
     of_shop = [_joined(own[len(machine.downtime) :]) for machine, own in zip(problem.machines, parts)]
@@ -200,7 +200,7 @@ def _meets(rule: Downtime | Absence, start: float, end: float) -> bool:
     return rule.start + passed < end - _HALF_TICK and rule.end + passed > start
 
 
-def _without(rule: Rule, spans: Sequence[Span]) -> list[Rule]:
+def without_spans(rule: Rule, spans: Sequence[Span]) -> list[Rule]:
     """What is left of a rule outside the spans."""
     spans = [span for span in spans if _meets(rule, *span)]
     if not spans or rule.end is None:

@@ -17,7 +17,7 @@ from fastjss.formats.words.spelling import folded
 from fastjss.model.columns import Floats
 from fastjss.model.errors import InputError
 from fastjss.model.machine import Downtime
-from fastjss.model.problem import Problem
+from fastjss.model.problem import Clock, Problem
 from fastjss.model.resource import Absence, Resource
 from fastjss.model.ticks import MAX_DECIMALS
 
@@ -38,7 +38,7 @@ def rebased(extra: Problem, problem: Problem) -> Problem:
     if extra.clock and not problem.clock and (extra.jobs.release.any() or not np.isnan(np.concatenate(points)).all()):
         raise InputError("rush: the new jobs have dates, but the problem has no start; give one to both or to neither")
     with_known_weights(replace(extra, objective=problem.objective))
-    offset = _start_offset(extra, problem)
+    offset = _start_offset(extra.clock, problem.clock)
     if not old or not new or (old == new and not offset):
         return replace(extra, clock=problem.clock)
 
@@ -107,14 +107,19 @@ def _moved(resource: Resource, moments: Callable[[Floats], Floats], lengths: Cal
     return replace(resource, downtime=tuple(absences))
 
 
-def _start_offset(extra: Problem, problem: Problem) -> float:
-    """The seconds from the start of `problem` to that of `extra`."""
-    if not (extra.clock and problem.clock):
+def on_clock_of(times: Floats, old: Clock, new: Clock) -> Floats:
+    """Moments that count by the `old` clock, counted by the `new` one."""
+    return np.round((_seconds(times, old.unit) + _start_offset(old, new)) / new.unit_seconds, MAX_DECIMALS)
+
+
+def _start_offset(clock: Clock | None, base: Clock | None) -> float:
+    """The seconds from the start of `base` to that of `clock`."""
+    if not (clock and base):
         return 0
-    start = extra.clock.start
-    if extra.clock.zone and problem.clock.zone:
-        start = parse_date(start.replace(tzinfo=ZoneInfo(extra.clock.zone)), zone=problem.clock.zone)
-    return seconds_until(problem.clock, start)
+    start = clock.start
+    if clock.zone and base.zone:
+        start = parse_date(start.replace(tzinfo=ZoneInfo(clock.zone)), zone=base.zone)
+    return seconds_until(base, start)
 
 
 def _seconds(times: Floats, unit: str) -> Floats:

@@ -49,12 +49,13 @@ def from_table(
     if isinstance(given := sheets.get("settings"), Mapping) and not any(map(_is_column, given.values())):
         settings = {**sheets.pop("settings"), **{key: value for key, value in settings.items() if value is not None}}
     tables = {"operations": table, **sheets}
-    grids = [Grid(_rows(rows), title, is_file=False) for title, rows in tables.items()]
+    grids = [Grid(rows_of(rows), title, is_file=False) for title, rows in tables.items()]
     problem = problem_from_grids(grids, "table", name, instructions(columns, settings))
     return problem if objective is None else with_objective(problem, objective)
 
 
-def _rows(table: Any) -> list[Sequence[Any]]:
+def rows_of(table: Any) -> list[Sequence[Any]]:
+    """A table of any kind as a header and rows of cells."""
     headers, columns = _columns(table)
     if len(set(map(len, columns))) > 1:
         raise InputError("table: the columns differ in length")

@@ -16,11 +16,12 @@ from fastjss.formats.sheets.writing import MAX_CELL_LENGTH, fitted
 from fastjss.formats.spec.clock import parse_time, seconds_until
 from fastjss.formats.spec.mistakes import refuse
 from fastjss.formats.spec.numbers import denoised
+from fastjss.formats.status import STATUSES, counted
 from fastjss.formats.tables.parsing import cells
 from fastjss.formats.tables.parsing.layouts import PLAN
 from fastjss.formats.tables.parsing.names import Names
 from fastjss.formats.tables.parsing.sheet import Log, Sheet
-from fastjss.formats.tables.plan_columns import PLANNED_FROM
+from fastjss.formats.tables.plan_columns import PLANNED_FROM, STATUS
 from fastjss.model.columns import Floats, Ints
 from fastjss.model.errors import InputError, unknown
 from fastjss.model.problem import Clock, Problem
@@ -74,6 +75,11 @@ class PlanRows:
 
     def schedule(self) -> Schedule:
         """The schedule that the rows give."""
+        lines = np.flatnonzero(self.kind == "operation")
+        return assemble(self.problem, self.named(), self.label, lambda row: self.sheet.where(lines[row]))
+
+    def named(self) -> NamedPlan:
+        """The plan by its own names, which need not be the problem's."""
 
         def rows_of(wanted: str) -> Any:
             return zip(*(self.columns[name][self.kind == wanted].tolist() for name in _NEEDS[wanted]))
@@ -81,8 +87,11 @@ class PlanRows:
         services = [(machine, index, start, end) for index, machine, start, end in rows_of("maintenance")]
         lines = np.flatnonzero(self.kind == "operation")
         rows = {name: column[lines] for name, column in self.columns.items()}
-        plan = NamedPlan(rows, services, dict(rows_of("switch_on")), self._info())
-        return assemble(self.problem, plan, self.label, lambda row: self.sheet.where(lines[row]))
+        info = self._info()
+        if self.adopt(STATUS):
+            status = np.array([STATUSES.get(word.lower(), 0) for word in self.sheet.texts(STATUS)], np.int64)
+            info["rescheduling"] = info.get("rescheduling", {}) | counted(rows["job"], status[lines])
+        return NamedPlan(rows, services, dict(rows_of("switch_on")), info)
 
     def operations(self) -> Ints:
         """The operation that each row speaks of, or -1."""

@@ -59,7 +59,7 @@ def test_reschedule_takes_dates_and_its_own_result(folder):
     files = "--out", "plan.json", "--problem-out", "amended.json"
     down = "A:2027-03-01 04:00-2027-03-01T06:30"
     output = run("reschedule", "shop.json", "plan.json", "--now", "2027-03-01 04:00", "--down", down, *QUICK, *files)
-    assert "J1[0]" in output and "17.5" in output
+    assert "J1[0]" in output and "New objective   17 h 30 min" in output
     (folder / "rush.json").write_text('[{"name": "R", "operations": [{"machine": "A", "duration": 1}]}]')
     events = "--down", "<b>:$x$:13-14", "--rush", "rush.json", "--cancel", "J2", "--out", "r.html"
     run("reschedule", "amended.json", "plan.json", "--now", "13", *events, *QUICK, *files)

@@ -5,7 +5,7 @@ from matplotlib.patches import FancyArrowPatch
 
 import fastjss
 from fastjss.report.figures import figure_bytes
-from fastjss.report.replanning_figures import plans_side_by_side
+from fastjss.report.replanning.figures import plans_side_by_side
 from fastjss.report.style import ABSENT, IN_USE
 from tests.report.plans import AWKWARD, crewed, joinery, workshop
 from tests.report.test_gantt import words_of

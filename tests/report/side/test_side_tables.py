@@ -10,7 +10,7 @@ import fastjss
 from fastjss.cli.results import print_plan
 from fastjss.formats.json.problem_json import problem_from_dict
 from fastjss.replanning.rescheduling import Rescheduling
-from fastjss.report.replanning import rescheduling_facts, rescheduling_tables
+from fastjss.report.replanning.changes import rescheduling_facts, rescheduling_tables
 from fastjss.report.side.blocking import held_times
 from fastjss.report.side.tables import profile_table, resource_load_table, resource_table
 from fastjss.report.side.usage import Usage

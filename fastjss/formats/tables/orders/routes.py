@@ -231,6 +231,8 @@ class RouteTable:
                     of_job = {self.job[row]: column[row] for row in headings.tolist()}
                     column = [of_job.get(job) if cell is None else cell for job, cell in zip(self.job.tolist(), column)]
                 title = cells.text(sheet.headers[at]).lstrip("# ") or "#"
+                if cells.text(sheet.headers[at]) == "# step":  # the user's own, beside the numbers that we wrote
+                    columns.pop("step", None)
                 while title in columns and columns[title] != column:
                     title += "'"
                 if column.count(None) < len(column):

@@ -15,11 +15,12 @@ from fastjss.formats.words.spelling import folded, joined, key_of, keys
 LENGTHS = frozenset(
     {"duration", "run_time", "time_per_piece", "setup", "idle_setup", "min_duration", "every", "time", "capacity"}
     | {"min_on_time", "max_idle_length", "max_idle_total", "preferred_on_time", "weibull_scale"}
-    | {"min_wait", "max_wait", "wait_after"}
+    | {"min_wait", "max_wait", "wait_after", "remaining"}
 )
 MOMENTS = frozenset({"release", "due", "deadline", "fixed_start", "start", "end", "earliest", "latest", "preferred"})
 IGNORED = "ignore"  # the column that a user names to have a header passed over
 _TIMED = LENGTHS | MOMENTS | {"pieces_per_time", "setup_start", "setup_end", "switch_on_times", "after"}
+_TIMED |= {"started", "finished"}
 _NAMED = {"job", "machine", "work_centre", "step", "operation", "family", "alternative", "machines", "initial_family"}
 _NAMED |= {"resource"}
 _AFTER_A_PREFIX = {

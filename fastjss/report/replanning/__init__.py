@@ -1,0 +1,1 @@
+"""Tables, pictures and pages for predictions, simulations and reschedules."""
