@@ -16,8 +16,9 @@ from fastjss.formats.reading import with_recorded_overtime
 from fastjss.formats.spec.clock import make_clock, zone_named
 from fastjss.formats.spec.mistakes import refuse
 from fastjss.formats.spec.rebasing import on_clock_of
-from fastjss.model.columns import Floats, Ints
+from fastjss.model.columns import Floats, Ints, Jobs, Operations, Options
 from fastjss.model.errors import InputError
+from fastjss.model.machine import Machine
 from fastjss.model.problem import Clock, Problem
 from fastjss.model.schedule import Schedule
 from fastjss.model.ticks import MAX_TIME
@@ -59,6 +60,24 @@ class OldPlan:
         """A row's operation in messages."""
         job, step = self.jobs[self.job[row]], self.labels["step"][row] if "step" in self.labels else None
         return f"{job}[{self.index[row]}]" if step is None else f"{job} step {step_key(step)}"
+
+
+def stand_in(plan: OldPlan, problem: Problem) -> Problem:
+    """A problem with the plan's own operations, by which its file can be read again after the book has changed."""
+    first = plan.job.searchsorted(np.arange(len(plan.jobs) + 1))
+    if dict(zip(plan.jobs, np.diff(first).tolist())) == dict(
+        zip(problem.jobs.names, np.diff(problem.jobs.first).tolist())
+    ):
+        return problem
+    numbers = {
+        name: number for number, name in enumerate(dict.fromkeys([*(m.name for m in problem.machines), *plan.machine]))
+    }
+    machines = (*problem.machines, *map(Machine, list(numbers)[len(problem.machines) :]))
+    options = Options(np.array([numbers[name] for name in plan.machine]), plan.times["end"] - plan.times["start"])
+    operations = Operations(np.arange(len(plan.job) + 1))
+    return Problem(
+        machines, Jobs(plan.jobs, first), operations, options, downtime=problem.downtime, clock=problem.clock
+    )
 
 
 def step_key(cell: Any) -> str:

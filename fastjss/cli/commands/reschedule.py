@@ -108,10 +108,13 @@ def command(
 
 def _old_plan(file: str, problem: "Problem", objective: str | None) -> tuple["OldPlan", "Problem"]:
     """The plan, and the problem under the options that the plan records. `objective` replaces the plan's."""
-    from fastjss.formats.old_plan import read_old_plan
+    from fastjss.cli.plan_files import pending_edits, warn_of_edits
+    from fastjss.formats.old_plan import read_old_plan, stand_in
     from fastjss.formats.spec.objective import restated
 
     plan, problem = read_old_plan(file, problem)
+    if len(plan.job):
+        warn_of_edits(file, pending_edits(file, stand_in(plan, problem)))
     try:
         problem = restated(problem, plan.info.get("weights"), plan.info.get("tightness"))
     except InputError as error:

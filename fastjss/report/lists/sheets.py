@@ -2,11 +2,11 @@
 
 from collections.abc import Sequence
 from datetime import datetime, timedelta
-from itertools import count
+from itertools import compress, count
 from typing import Any
 
 from fastjss.formats.sheets.layout import Days, Form
-from fastjss.formats.tables.plan_columns import MAX_COPIED_ROWS, PLACE, PROGRESS
+from fastjss.formats.tables.plan_columns import MAX_COPIED_ROWS, PLACE, PROGRESS, STATUS
 from fastjss.model.problem import Problem
 from fastjss.report.tables import Table
 from fastjss.report.text import Cell, Length
@@ -41,6 +41,8 @@ def machine_sheets(problem: Problem, plan: Table, order: Sequence[int]) -> dict[
     for name in (problem.machines[number].name for number in order) if len(lists) <= MAX_SHEETS else ():
         if name in lists:
             columns = _machine_columns(problem, dict(zip(plan.columns, zip(*lists[name]))), centres.get(name, name))
+            if not columns["job"]:
+                continue
             unit = f"Remaining: the work left, as in 1:30, or in {problem.clock.unit}." if problem.clock else ""
             # The space keeps a machine called Plan from replacing that sheet; titles are made distinct on writing.
             sheets[f"{name} "] = _form(name, columns, PROGRESS, unit)
@@ -56,7 +58,7 @@ def worker_sheets(lists: Sequence[Table]) -> dict[str, Form]:
 
 
 def _machine_columns(problem: Problem, columns: Columns, centre: str) -> Columns:
-    """A machine's part of the table Plan, for people."""
+    """A machine's part of the table Plan, for people. Finished work is left out."""
     if "start_date" in columns:  # the table Plan has numbers, as dates would not give them back exactly
         columns |= {
             name: columns.pop(f"{name}_date") for name in ("start", "end", "setup_start") if f"{name}_date" in columns
@@ -65,6 +67,9 @@ def _machine_columns(problem: Problem, columns: Columns, centre: str) -> Columns
     columns[PLACE] = [next(places) if kind == "operation" else None for kind in columns["kind"]]
     columns["duration"] = [work and Length.of(problem, work, is_work=True) for work in columns["duration"]]
     del columns["setup_end"]
+    if STATUS in columns:
+        is_open = [word != "finished" for word in columns[STATUS]]
+        columns = {header: list(compress(cells, is_open)) for header, cells in columns.items()}
     return {
         header: cells for header, cells in columns.items() if header in _LEADING or not set(cells) <= {centre, None}
     }

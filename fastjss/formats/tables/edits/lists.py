@@ -9,6 +9,7 @@ import numpy as np
 from fastjss.formats.sheets.grid import Grid
 from fastjss.formats.spec.clock import shown_dates, to_dates
 from fastjss.formats.spec.mistakes import quote
+from fastjss.formats.status import FINISHED, status_of
 from fastjss.formats.tables.edits.records import Edit, moved_rows, out_of_order
 from fastjss.formats.tables.parsing import cells
 from fastjss.formats.tables.plan_columns import PLACE, PROGRESS
@@ -44,7 +45,7 @@ class WorkLists:
             headers = [set(map(cells.text, row)) for row in grid.rows[:_TOP_ROWS]]
             if any({"job", "machine", "start"} <= row or {PLACE, "job"} <= row for row in headers):
                 self._read(PlanRows(grid, self.problem, self.plan.label, is_list=True))
-        missing = np.isin(self.written.machine, list(self._owners))
+        missing = np.isin(self.written.machine, list(self._owners)) & (status_of(self.written) != FINISHED)
         missing[list(self._listed)] = False
         self.unread += [
             f"{step_text(self.problem, operation)} is on no machine's list, but stays in the plan; "
