@@ -84,10 +84,12 @@ class Frame {
   }
 
   lateFrames() {
-    this.context.strokeStyle = this.colours.lateFrame;
+    this.context.strokeStyle = this.context.fillStyle = this.colours.lateFrame;
     for (const box of this.late) {
       this.context.lineWidth = Math.min(2.5, Math.max(0.4, Math.min(box[2] / 8, box[3] / 5)));
       this.context.strokeRect(...box);
+      const [left, top, side] = [box[0], box[1], Math.min(10, box[3] / 2.5)];
+      if (box[2] > 2 * side) this.context.fill(new Path2D(`M${left} ${top}h${side}L${left} ${top + side}Z`));
     }
   }
 

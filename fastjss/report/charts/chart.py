@@ -29,6 +29,7 @@ MAX_SHAPES = 5000  # beyond this, vector formats hold the bars as a picture
 ROW_NAME_HEIGHT = 11.5  # points; in lower rows only some are named
 _FEW_BARS = 600  # up to this many, a label may overhang its bar where it meets no other
 _LEAST_LABEL = CAPITAL * SMALLEST_FONT + 0.6  # points: the width of the narrowest label
+_CORNER = 9  # points: the side of the triangle that marks a late job's bar
 _RASTER_BELOW = 2.5  # z-order: above bars and downtime, below text
 POINTS_PER_INCH = 72
 _FADED = 0.22  # the opacity of bars beside a highlighted job
@@ -91,13 +92,9 @@ class GanttChart:
         """Rectangles as one compound path, which draws far faster than a shape each."""
         starts, ends, rows, height = np.broadcast_arrays(starts, ends, rows, height)
         seen = self.in_sight(starts, ends, rows, height)
-        starts, ends, rows, height = starts[seen], ends[seen], rows[seen], height[seen]
-        corners = np.empty((len(starts), 5, 2))
-        corners[..., 0] = np.column_stack([starts, ends, ends, starts, starts])
-        corners[..., 1] = np.reshape(rows, (-1, 1)) + np.reshape(height, (-1, 1)) / 2 * np.array([-1, -1, 1, 1, -1])
-        codes = np.tile([Path.MOVETO, Path.LINETO, Path.LINETO, Path.LINETO, Path.CLOSEPOLY], len(starts))
+        path = _rectangles(starts[seen], ends[seen], rows[seen], height[seen])
         style = {"edgecolor": INK, "linewidth": 0 if self.rasterized else 0.4} | style
-        shapes = PathPatch(Path(corners.reshape(-1, 2), codes), transform=self.transform, in_layout=False, **style)
+        shapes = PathPatch(path, transform=self.transform, in_layout=False, **style)
         self.axes.add_artist(shapes)  # add_patch would walk the path in Python to find its limits
 
     def draw_operations(self) -> None:
@@ -129,13 +126,14 @@ class GanttChart:
     def draw_setups_and_maintenance(self) -> None:
         """Setups as thin bars, and maintenance tasks as full ones."""
         schedule = self.schedule
-        if (set_up := schedule.setup_end > schedule.setup_start).any():
+        if (set_up := self.in_sight(schedule.setup_start, schedule.setup_end, self.row)).any():
             times = schedule.setup_start[set_up], schedule.setup_end[set_up]
             self.draw_setups(np.flatnonzero(set_up), times, self.row[set_up], BAR_HEIGHT / 2)
             self.legend.append(Patch(facecolor=SETUP, label="setup"))
-        if schedule.maintenance:
-            machines, _, starts, ends = np.array(schedule.maintenance).T
-            self.draw_bars(starts, ends, self.machine_row[machines.astype(int)], facecolor=MAINTENANCE)
+        machines, _, starts, ends = np.reshape(schedule.maintenance, (-1, 4)).T
+        rows = self.machine_row[machines.astype(int)]
+        if self.in_sight(starts, ends, rows).any():
+            self.draw_bars(starts, ends, rows, facecolor=MAINTENANCE)
             self.legend.append(Patch(facecolor=MAINTENANCE, label="maintenance"))
 
     def draw_setups(self, operations: Ints, times: tuple[Floats, Floats], rows: np.ndarray, height: float) -> None:
@@ -164,7 +162,7 @@ class GanttChart:
         if not self.by_machine and np.isfinite(due).any():
             style: dict[str, Any] = {"marker": "v", "linestyle": "", "color": INK, "markersize": 5, "label": "due"}
             self.legend += self.axes.plot(due, np.arange(len(due)) - BAR_HEIGHT / 2, transform=self.transform, **style)
-        if self.is_late.any():
+        if self.is_late[self.shown].any():
             self.frame_late(self.shown, (schedule.start[self.shown], schedule.end[self.shown]), self.row[self.shown])
             since = np.maximum(schedule.start, due[self.problem.job_of])
             late = schedule.end > since
@@ -173,15 +171,22 @@ class GanttChart:
             self.legend.append(Line2D([], [], color=LATE, linewidth=2, label="past due"))
 
     def frame_late(self, operations: Ints, times: tuple[Floats, Floats], rows: Any, height: float = BAR_HEIGHT) -> None:
-        """Heavy, dark frames, which a printer without colours shows too. They thin out where bars are narrow."""
+        """A heavy, dark frame and corner, which show without colours too. Narrow bars get a thinner frame only."""
         late = self.is_late[operations] & self.is_bright[operations]
         starts, ends, rows = times[0][late], times[1][late], rows[late]
-        room = self.time_axis.points(ends) - self.time_axis.points(starts)
-        widths = np.minimum(np.round(room / 5, 1).clip(0.2, 1.8), self.plot_height / len(self.row_names) / 10)
+        room = np.diff(self.time_axis.points(np.clip([starts, ends], *self.window)), axis=0)[0]
+        row_points = self.plot_height / len(self.row_names)
+        widths = np.minimum(np.round(room / 6, 1).clip(0.2, 2.2), row_points / 10)
         style: dict[str, Any] = {"facecolor": "none", "edgecolor": LATE_FRAME, "zorder": 2.2}
         for width in np.unique(widths):
             like = widths == width
             self.draw_bars(starts[like], ends[like], rows[like], height, linewidth=width, **style)
+        if (side := min(_CORNER, height * row_points / 2.5)) > 2:
+            wide = (room > 2 * side) & self.in_sight(starts, ends, rows)
+            corner = Path([(0, 0), (1, 0), (0, -1), (0, 0)], closed=True)
+            points = np.maximum(starts[wide], self.window[0]), rows[wide] - height / 2
+            look: dict[str, Any] = {"marker": corner, "ms": 2 * side, "mew": 0, "ls": "", "zorder": 2.2}
+            self.axes.add_artist(Line2D(*points, color=LATE_FRAME, transform=self.transform, **look))
 
     def draw_labels(self) -> None:
         """Label the operations."""
@@ -245,13 +250,24 @@ class GanttChart:
         axes.tick_params(axis="y", length=0)
         axes.grid(False, axis="y")
         if self.folds:
-            # Behind the bars, so that work which pauses overnight stays one bar. The height reaches past any row.
+            # Behind the bars, so that work which pauses overnight stays one bar.
             starts, ends = self.folds.closed.T
-            self.draw_bars(starts, ends, rows.start, 1e4 + 2 * len(rows), facecolor=FOLD, linewidth=0, zorder=0.8)
+            style: dict[str, Any] = {"facecolor": FOLD, "linewidth": 0, "zorder": 0.8}
+            strips = PathPatch(_rectangles(starts, ends, 0.5, 1), in_layout=False, **style)
+            strips.set_transform(self.time_axis.to_axis + axes.get_xaxis_transform())
+            axes.add_artist(strips)
             self.legend.append(Line2D([], [], color=FOLD, marker="|", ms=9, mew=3, ls="", label="closed (folded)"))
         if self.by_machine and step == 1:
             lines = [row - 0.5 for row in centre_starts(self.problem) if row in rows]
             axes.hlines(lines, 0, 1, MUTED, transform=axes.get_yaxis_transform(), linewidth=0.5, zorder=0.9)
+
+
+def _rectangles(starts: Floats, ends: Floats, rows: ArrayLike, height: ArrayLike) -> Path:
+    corners = np.empty((len(starts), 5, 2))
+    corners[..., 0] = np.column_stack([starts, ends, ends, starts, starts])
+    corners[..., 1] = np.reshape(rows, (-1, 1)) + np.reshape(height, (-1, 1)) / 2 * np.array([-1, -1, 1, 1, -1])
+    codes = np.tile([Path.MOVETO, Path.LINETO, Path.LINETO, Path.LINETO, Path.CLOSEPOLY], len(starts))
+    return Path(corners.reshape(-1, 2), codes)
 
 
 def row_name(name: str) -> str:

@@ -22,8 +22,8 @@ Window = tuple[float, float]
 # For each paper: its inches across and down, and the points of the bars' labels.
 _PAPERS = {"A4": (297 / 25.4, 210 / 25.4, 7), "A3": (420 / 25.4, 297 / 25.4, 8)}
 _MARGIN = 0.35  # inches, which printers leave blank
-_ROW_HEIGHTS = 0.33, 0.7  # inches: in a lower row, an order's number would not fit upright
-_BARS_PER_INCH = 5  # of the fullest row, in a shop without dates
+_ROW_HEIGHTS = 0.28, 0.7  # inches: in a lower row, an order's number would not fit upright
+_BARS_PER_INCH = 4  # of the fullest row, in a shop without dates
 _MOST_WEEKS, _MOST_PARTS, _MOST_PAGES = 106, 12, 240  # beyond these, a page takes more time or more rows
 
 

@@ -21,7 +21,7 @@ from fastjss.report.text import cell_text
 _WEEKDAYS = ["Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun"]  # strftime's names would follow the locale
 _MONTHS = ["Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec"]
 _STEPS = 1, 5, 15, 30, 60, 120, 240, 360  # minutes between ticks
-_TICK_SPACE, _LEAST_DAY, _LEAST_WEEK = 28, 20, 36  # points
+_TICK_SPACE, _LEAST_DAY, _LEAST_WEEK = 28, 22, 36  # points
 _DAY_FONT, _HOUR_FONT = 9, 7  # points
 _DAY = timedelta(days=1)
 
@@ -108,10 +108,12 @@ class TimeAxis:
 
     def _name_spans(self, axes: Axes, edges: Floats, choices: list[list[str]]) -> None:
         """A line between the spans of time, and above each its longest name that fits."""
-        places, names = self.points(edges), {}
+        widths, names = np.diff(self.points(edges)), {}
+        needed = np.array([[text_width(text, _DAY_FONT, True) + 8 for text in texts] for texts in choices])
+        form = np.count_nonzero(needed.max(axis=0) > widths.max())  # whole days are all named alike
         middles = self.folds.time((self.folds.place(edges[:-1]) + self.folds.place(edges[1:])) / 2)
-        for middle, width, texts in zip(middles, np.diff(places), choices):
-            if fitting := [text for text in texts if text_width(text, _DAY_FONT, True) + 4 < width]:
+        for middle, width, texts, lengths in zip(middles, widths, choices, needed):
+            if fitting := [text for text, length in zip(texts[form:], lengths[form:]) if length <= width]:
                 names[middle] = fitting[0]
         axes.xaxis.remove_overlapping_locs = False
         axes.set_xticks(self._on_axis(np.array(list(names))), list(names.values()), minor=True, weight="bold")
