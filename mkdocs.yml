@@ -5,6 +5,7 @@ nav:
   - Guides:
       - Planners: planners.md
       - Work lists: work-lists.md
+      - Charts and printing: charts.md
       - Resources and links in a plan: resources.md
       - Campaigns: campaigns.md
       - Library users: library.md

@@ -48,8 +48,8 @@ class Period:
         return cls(begin, end)
 
     def text(self, problem: Problem) -> str:
-        """As in "from 2027-03-15 00:00 to 2027-03-20 00:00"."""
-        limits = {"from": self.begin, "to": self.end}
+        """As in "from 2027-03-15 00:00 until 2027-03-20 00:00"."""
+        limits = {"from": self.begin, "until": self.end}
         return " ".join(f"{word} {_text(problem, time)}" for word, time in limits.items() if math.isfinite(time))
 
     def remark(self, problem: Problem) -> str:
