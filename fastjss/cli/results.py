@@ -78,7 +78,7 @@ def print_plan(plan: Result | Schedule, all_tables: bool = False, period: Period
     if result:
         facts["Search"] = summary.search_text(result)
     facts |= summary.key_figures(plan)
-    facts |= {"Period": period.remark(problem)} if period else {}
+    facts |= period.facts(problem)
     print_facts(facts.items())
     plain = problem.objective == {"makespan": 1} and not problem.clock and "Late jobs" not in facts
     if all_tables or period or not plain:

@@ -56,6 +56,10 @@ class Period:
         """A sentence for the reader of tables that are limited to the period."""
         return f"Only work {self.text(problem)} is listed. Totals are those of the whole plan."
 
+    def facts(self, problem: Problem) -> dict[str, str]:
+        """The remark as a line of a summary; none for the whole plan."""
+        return {"Period": self.remark(problem)} if self else {}
+
     def window(self, horizon: float) -> tuple[float, float]:
         """The part of the time from 0 to `horizon` that lies in the period; if none does, the period's beginning."""
         begin = max(self.begin, 0)

@@ -43,7 +43,7 @@ def work_list_bytes(plan: Result | Schedule, suffix: str, paper: str = "A4", per
     if suffix != ".xlsx":
         return csv_bytes([table.columns, *table.rows], "\t" if suffix == ".tsv" else ",")
     facts = _summary(plan)
-    facts[1:1] = [("Period", period.remark(problem))] if period else []
+    facts[1:1] = period.facts(problem).items()
     jobs = tables.job_table(schedule, period.jobs(schedule))
     sheets: dict[str, Rows | Form] = {"Plan": _plan_sheet(table), "Summary": Form(facts, is_prose=True)}
     sheets |= {each.title: _sheet(each) for each in (jobs, tables.machine_table(schedule))}

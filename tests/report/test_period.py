@@ -3,6 +3,7 @@
 import csv
 import math
 from datetime import date, datetime
+from pathlib import Path
 
 import openpyxl
 import pytest
@@ -66,6 +67,17 @@ def test_a_command_limits_everything_but_the_json(files):
     assert "part.json holds the whole plan" in outcome.stderr
     run("check", "shop.json", "part.json")
     assert "WO-27-1003" in run("check", "shop.json", "part.csv", status=1).output
+
+
+def test_a_new_plan_is_limited_like_any_other(files):
+    """Order 1003 moves up from the second week to Friday. The PDF has the new plan's week, not both plans."""
+    arguments = "reschedule", *files, "--now", "2027-03-05T06:00", "--evaluations", 200
+    outputs = "--out", "a.csv", "--out", "a.pdf", "--out", "a.json"
+    assert "Moved operations" not in run(*arguments, "--to", "2027-03-01", *outputs).stdout
+    assert jobs_in("a.csv") == ["WO-27-10011", "WO-27-10010", "WO-27-10020"]
+    assert len(fastjss.read_schedule("a.json", fortnight().problem).start) == 5
+    assert Path("a.pdf").read_bytes().count(b"/MediaBox [ 0 0 841.8") == 1
+    assert "WO-27-1003" in run(*arguments, "--from", "2027-03-09").stdout
 
 
 def test_a_period_without_work_gives_a_warning_and_empty_lists(files):

@@ -44,6 +44,7 @@ _PRICE: dict[str, Any] = {"type": options.Number(min=0), "default": 0, "metavar"
 @click.option("--shift-price", **_PRICE, help="Per time unit that an operation's start moves.")
 @click.option("--machine-price", **_PRICE, help="Per operation that changes machine or worker.")
 @options.outputs
+@options.period_and_paper
 @click.option(
     "--problem-out",
     type=click.Path(path_type=Path, readable=False),
@@ -69,7 +70,7 @@ def command(
     """
     began = time.monotonic()
     from fastjss.cli.plan_files import refuse_clashes
-    from fastjss.cli.replanning import print_tables, write_by_suffix
+    from fastjss.cli.replanning import print_tables, write_replanned
     from fastjss.replanning.rescheduling import reschedule
     from fastjss.report.output import write
     from fastjss.report.replanning import changes as report
@@ -81,6 +82,7 @@ def command(
         refuse_clashes([*output.paths, *filter(None, [problem_out])], [settings["progress"]], cause)
     given, waited = reader.read_timed(problem_file, with_rush=bool(settings["rush"]))
     plan, problem = _old_plan(schedule_file, given, settings.pop("objective"))
+    period = output.period(problem, schedule_file)
     reader.explain(problem_file, problem)
     _warn_of_short_freeze(problem, settings["freeze"])
     settings["down"] = [_outage(problem, text) for text in settings["down"]]
@@ -94,13 +96,13 @@ def command(
         if problem_out:
             write(result.problem, problem_out)
         page, figure = partial(report.rescheduling_page, result), partial(report.rescheduling_figure, result)
-        write_by_suffix(output.paths, partial(write, result.schedule), page, figure)
+        write_replanned(result.schedule, output, page, figure)
     for note in result.notes:
         print_note(f"Note: {note}")
     if not output.quiet:
-        print_facts(report.rescheduling_facts(result).items())
+        print_facts([*report.rescheduling_facts(result).items(), *period.facts(problem).items()])
         print_tables(
-            report.rescheduling_tables(result), output.all_tables, [*output.paths, *filter(None, [problem_out])]
+            report.rescheduling_tables(result, period), output.all_tables, [*output.paths, *filter(None, [problem_out])]
         )
     if monitor.interrupted:
         raise click.exceptions.Exit(INTERRUPTED)

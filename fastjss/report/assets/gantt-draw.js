@@ -148,6 +148,7 @@ class Frame {
     if (!this.view.byMachine) {
       for (let row = this.firstRow; row < this.endRow; row++) this.dueMark(row, this.y(row - 0.5));
     }
+    if (plan.now !== null && plan.now >= this.from) this.fill(this.colours.ink, [Math.round(this.x(plan.now)) - 1, AXIS, 2, this.height]);
     if (plan.due[job] >= this.from) {
       const x = Math.round(this.x(plan.due[job]));
       for (let y = AXIS; y < this.height; y += 8) this.fill(this.dueColour(job), [x, y, 1, 5]);

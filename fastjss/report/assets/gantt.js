@@ -33,6 +33,7 @@ class Chart {
       ["■", colours.downtime, "downtime", machineRows && [plan.downtime, ...plan.ownDowntime].flat().length],
       ["▼", colours.ink, "due date", plan.due.some((due) => due >= 0)],
       ["❙", colours.fold, "closed (folded)", this.folds.folds.length],
+      ["❙", colours.ink, "now", plan.now !== null],
       ["□", colours.lateFrame, "late job", isAnyLate],
       ["━", colours.late, "past due", isAnyLate],
     ];

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from fastjss.formats.spec.clock import clock_changes
 from fastjss.model.machine import Downtime
 from fastjss.model.problem import Clock, Problem
-from fastjss.model.schedule import Schedule
+from fastjss.model.schedule import Schedule, planned_from
 from fastjss.report import style
 from fastjss.report.charts.folding import folds_of
 from fastjss.report.charts.names import centre_starts, machine_order, own_steps, short_names
@@ -81,6 +81,7 @@ def _layout(schedule: Schedule, period: Period) -> dict[str, Any]:
     return {
         "begin": window[0],
         "horizon": window[1],
+        "now": planned_from(schedule),
         "limited": bool(period),
         "folds": np.column_stack([folds.closed, folds.widths]).tolist(),
         "machineOrder": machine_order(problem).tolist(),

@@ -170,6 +170,12 @@ class GanttChart:
             self.legend.append(Patch(facecolor="white", edgecolor=LATE_FRAME, linewidth=1.8, label="late job"))
             self.legend.append(Line2D([], [], color=LATE, linewidth=2, label="past due"))
 
+    def draw_now(self, now: float | None) -> None:
+        """A line between what has happened and what is planned."""
+        if now is not None and self.window[0] <= now <= self.window[1]:
+            at = self.time_axis.to_axis.transform((now, 0))[0]
+            self.legend.append(self.axes.axvline(at, color=INK, linewidth=1.4, linestyle="--", label="now", zorder=4))
+
     def frame_late(self, operations: Ints, times: tuple[Floats, Floats], rows: Any, height: float = BAR_HEIGHT) -> None:
         """A heavy, dark frame and corner, which show without colours too. Narrow bars get a thinner frame only."""
         late = self.is_late[operations] & self.is_bright[operations]

@@ -10,7 +10,7 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
 from fastjss.formats.spec.clock import to_date
-from fastjss.model.schedule import Schedule
+from fastjss.model.schedule import Schedule, planned_from
 from fastjss.model.wording import span_text
 from fastjss.report.charts.chart import POINTS_PER_INCH, GanttChart, row_name
 from fastjss.report.charts.labels import clipped, text_width
@@ -120,6 +120,7 @@ def _draw_parts(chart: GanttChart, below: float, job: int | None) -> None:
         chart.draw_setups_and_maintenance()
         chart.draw_downtime()
     chart.draw_due_dates()
+    chart.draw_now(planned_from(chart.schedule))
     chart.draw_labels()
     chart.draw_axes()
     drawing.draw_resources(chart, below, job)

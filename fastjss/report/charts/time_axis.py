@@ -77,7 +77,7 @@ class TimeAxis:
     def _spaced(self, times: Floats, space: float) -> list[int]:
         """Which of some rising times get a tick: those in sight, each `space` points from the last."""
         kept, places = list[int](), self.points(times)
-        for number in np.flatnonzero((times >= self.window[0]) & (times <= self.window[1]) & ~self.folds.hides(times)):
+        for number in np.flatnonzero((times >= self.window[0]) & (times < self.window[1]) & ~self.folds.hides(times)):
             if not kept or places[number] - places[kept[-1]] >= space:
                 kept.append(int(number))
         return kept

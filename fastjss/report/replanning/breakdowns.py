@@ -1,6 +1,7 @@
 """Tables and pages for predictions and simulations."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -9,6 +10,7 @@ from fastjss.model.columns import Floats, Ints
 from fastjss.model.problem import Problem
 from fastjss.model.wording import step_text
 from fastjss.report.page import MAX_ROWS, Section, page
+from fastjss.report.period import WHOLE_PLAN, Period
 from fastjss.report.tables import Table, lateness, length_cells, number_cells, term_cell, time_cells
 from fastjss.report.text import Cell, cell_text
 
@@ -21,7 +23,7 @@ if TYPE_CHECKING:
 Simulations = Mapping[str, "Simulation"]
 
 
-def prediction_tables(prediction: "Prediction") -> list[Table]:
+def prediction_tables(prediction: "Prediction", period: Period = WHOLE_PLAN) -> list[Table]:
     """A prediction's four tables: operations, jobs, machines and costs."""
     initial, compressed = prediction.initial, prediction.schedule
     problem = compressed.problem
@@ -61,31 +63,38 @@ def prediction_tables(prediction: "Prediction") -> list[Table]:
     costs = {"cost": ["production", "tardiness", "downtime", "total"], "initial": _rounded(before, 2)}
     costs |= {"compressed": _rounded(after, 2), "saving": _rounded(before - after, 2)}
     tables: dict[str, Any] = {"Operations": operations, "Jobs": jobs, "Machines": machines, "Costs": costs}
-    return [Table.of_columns(title, columns) for title, columns in tables.items()]
+    kept = {
+        "Operations": np.flatnonzero(period.touches(compressed.start, compressed.end)),
+        "Jobs": period.jobs(compressed),
+    }
+    return [
+        replace(table, rows=[table.rows[row] for row in kept[table.title].tolist()]) if table.title in kept else table
+        for table in map(Table.of_columns, tables, tables.values())
+    ]
 
 
-def prediction_figure(prediction: "Prediction") -> "Figure":
-    """The initial and the compressed plan side by side."""
+def prediction_figure(prediction: "Prediction", period: Period = WHOLE_PLAN) -> "Figure":
+    """The initial plan above the compressed one."""
     from fastjss.report.replanning.figures import plans_side_by_side
 
     plans = {"Initial plan": prediction.initial, "Compressed plan": prediction.schedule}
     downtime = prediction.expected_downtime, prediction.expected_downtime - prediction.compression
-    return plans_side_by_side(plans, downtime=downtime)
+    return plans_side_by_side(plans, downtime=downtime, period=period)
 
 
-def prediction_page(prediction: "Prediction") -> str:
+def prediction_page(prediction: "Prediction", period: Period = WHOLE_PLAN) -> str:
     """The two plans and their tables, as HTML."""
     effect = "saves" if prediction.saving >= 0 else "costs"
     lead = f"Compressing work to absorb expected downtime {effect} {cell_text(round(abs(prediction.saving), 2))}."
-    tables = [table.head(MAX_ROWS) for table in reversed(prediction_tables(prediction))]
+    tables = [table.head(MAX_ROWS) for table in reversed(prediction_tables(prediction, period))]
     sections: list[Section] = [
         lead,
-        prediction_figure(prediction),
+        prediction_figure(prediction, period),
         *tables,
         "The compressed plan:",
         prediction.schedule,
     ]
-    return page(page_title("Prediction", prediction.schedule.problem), sections)
+    return page(page_title("Prediction", prediction.schedule.problem), sections, period)
 
 
 def simulation_tables(simulations: Simulations) -> list[Table]:

@@ -9,6 +9,7 @@ from fastjss.formats.status import FINISHED, RUNNING, WAITING, status_of
 from fastjss.model.schedule import Schedule
 from fastjss.model.wording import moment_text, span_text
 from fastjss.report.page import MAX_ROWS, Section, page
+from fastjss.report.period import WHOLE_PLAN, Period
 from fastjss.report.replanning.breakdowns import operation_columns, page_title
 from fastjss.report.side.tables import needs_text
 from fastjss.report.tables import Table, job_table, lateness, length_cells, term_cell, time_cells
@@ -53,7 +54,7 @@ def rescheduling_facts(result: "Rescheduling") -> dict[str, Cell]:
     return {label: value for label, value in facts.items() if value not in (None, "")}
 
 
-def rescheduling_tables(result: "Rescheduling") -> list[Table]:
+def rescheduling_tables(result: "Rescheduling", period: Period = WHOLE_PLAN) -> list[Table]:
     """The changes in the order book, the objective's terms before and after, and the moves, the furthest first."""
     problem, old, new = result.problem, result.previous, result.schedule
     terms: list[Sequence[Cell]] = [
@@ -66,6 +67,8 @@ def rescheduling_tables(result: "Rescheduling") -> list[Table]:
         for term, weight in problem.objective.items()
     ]
     shift, moved = result.shift, np.flatnonzero(result.moved)
+    was_in_period = period.touches(result.old_start, result.old_start)
+    moved = moved[(period.touches(new.start, new.end) | was_in_period)[moved]]
     moved = moved[np.argsort(-np.abs(shift[moved]), kind="stable")]
     columns = operation_columns(problem, moved, new.machine[moved]) | {
         "old machine": [problem.machines[machine].name for machine in result.old_machine[moved].tolist()],
@@ -86,21 +89,23 @@ def rescheduling_tables(result: "Rescheduling") -> list[Table]:
     return [table for table in tables if table.rows]
 
 
-def rescheduling_figure(result: "Rescheduling") -> "Figure":
-    """The old and the new plan side by side."""
+def rescheduling_figure(result: "Rescheduling", period: Period = WHOLE_PLAN) -> "Figure":
+    """The old plan above the new one."""
     from fastjss.report.replanning.figures import plans_side_by_side
 
-    return plans_side_by_side({"Old plan": result.previous, "New plan": result.schedule}, now=result.now)
+    return plans_side_by_side({"Old plan": result.previous, "New plan": result.schedule}, now=result.now, period=period)
 
 
-def rescheduling_page(result: "Rescheduling") -> str:
+def rescheduling_page(result: "Rescheduling", period: Period = WHOLE_PLAN) -> str:
     """Both plans, what moved and what that cost, as HTML."""
     facts = Table(
         "Summary", ("figure", "value"), [(name, cell_text(cell)) for name, cell in rescheduling_facts(result).items()]
     )
-    tables = [table.head(MAX_ROWS) for table in (*rescheduling_tables(result), job_table(result.schedule))]
-    sections: list[Section] = [facts, *result.notes, rescheduling_figure(result), "The new plan:", result.schedule]
-    return page(page_title("Rescheduling", result.problem), [*sections, *tables])
+    jobs = job_table(result.schedule, period.jobs(result.schedule))
+    tables = [table.head(MAX_ROWS) for table in (*rescheduling_tables(result, period), jobs)]
+    notes = [*result.notes, *([period.remark(result.problem)] if period else [])]
+    sections: list[Section] = [facts, *notes, "The new plan:", result.schedule, rescheduling_figure(result, period)]
+    return page(page_title("Rescheduling", result.problem), [*sections, *tables], period)
 
 
 def _on_time(plan: Schedule) -> str:

@@ -42,7 +42,7 @@ def plans_side_by_side(
     names = dict.fromkeys(name for plan in plans.values() for name in plan.problem.jobs.names)
     colour_of = {name: number for number, name in enumerate(names)}
     ends = [_machine_ends(plan) for plan in plans.values()]
-    extras = downtime or [np.zeros(rows)] * len(plans)
+    extras = downtime or list(map(np.zeros_like, ends))
     horizon = 1.02 * max(*(np.max(end + extra) for end, extra in zip(ends, extras)), now or 0) or 1
     charts = [GanttChart(plan, True, period.window(horizon)) for plan in plans.values()]
     width = max(map(chart_width, charts))
@@ -60,9 +60,7 @@ def plans_side_by_side(
         if len(exposed := np.flatnonzero(extra)):
             chart.draw_bars(end[exposed], (end + extra)[exposed], chart.machine_row[exposed], **_UNCOVERED)
             chart.legend.append(Patch(label="expected downtime, not covered", **_UNCOVERED))
-        if now is not None:
-            at = chart.time_axis.to_axis.transform((now, 0))[0]
-            chart.legend.append(axes.axvline(at, color=LATE, linewidth=1.2, linestyle="--", label="now", zorder=4))
+        chart.draw_now(now)
         chart.draw_due_dates()
         chart.draw_labels()
         chart.draw_axes()
