@@ -12,7 +12,14 @@ from fastjss.formats.sheets.writing import MAX_SHEET_ROWS, csv_bytes, xlsx_bytes
 from fastjss.formats.spec.clock import clock_changes, shown_dates, to_dates
 from fastjss.formats.spec.objective import spell_objective
 from fastjss.formats.status import status_of, status_words
-from fastjss.formats.tables.plan_columns import AS_WRITTEN, KEPT_FREE, MAX_COPIED_ROWS, PLANNED_FROM, STATUS
+from fastjss.formats.tables.plan_columns import (
+    AS_WRITTEN,
+    KEPT_FREE,
+    MAX_COPIED_ROWS,
+    ONLY_A_PERIOD,
+    PLANNED_FROM,
+    STATUS,
+)
 from fastjss.model.checking.setup_rules import families_of
 from fastjss.model.columns import Floats, Ints
 from fastjss.model.errors import InputError
@@ -39,7 +46,10 @@ Rows = list[Sequence[Cell]]
 def work_list_bytes(plan: Result | Schedule, suffix: str, paper: str = "A4", period: Period = WHOLE_PLAN) -> bytes:
     """The content of a .csv, .tsv or .xlsx file, with the rows that touch the period."""
     schedule, _ = summary.schedule_and_result(plan)
-    problem, table = schedule.problem, period.rows(plan_table(schedule), schedule.problem)
+    problem, whole = schedule.problem, plan_table(schedule)
+    table = period.rows(whole, problem)
+    if len(table.rows) < len(whole.rows):  # or reschedule would take the missing work for new orders
+        table = tables.Table("Plan", [*table.columns, ONLY_A_PERIOD], [(*row, None) for row in table.rows])
     if suffix != ".xlsx":
         return csv_bytes([table.columns, *table.rows], "\t" if suffix == ".tsv" else ",")
     facts = _summary(plan)

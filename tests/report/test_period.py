@@ -66,7 +66,13 @@ def test_a_command_limits_everything_but_the_json(files):
     assert "WO-27-1002" in outcome.stdout and "WO-27-1003" not in outcome.stdout
     assert "part.json holds the whole plan" in outcome.stderr
     run("check", "shop.json", "part.json")
-    assert "WO-27-1003" in run("check", "shop.json", "part.csv", status=1).output
+
+
+@pytest.mark.parametrize("part", ["part.csv", "part.xlsx"])
+def test_a_part_is_never_taken_for_the_plan(files, part):
+    run("check", *files, "--to", "2027-03-01", "--out", part)
+    for command in ["check"], ["retime"], ["reschedule", "--now", 3]:
+        assert "written with --from or --to" in run(*command, "shop.json", part, status=2).stderr
 
 
 def test_a_new_plan_is_limited_like_any_other(files):

@@ -21,7 +21,7 @@ from fastjss.formats.tables.parsing import cells
 from fastjss.formats.tables.parsing.layouts import PLAN
 from fastjss.formats.tables.parsing.names import Names
 from fastjss.formats.tables.parsing.sheet import Log, Sheet
-from fastjss.formats.tables.plan_columns import PLANNED_FROM, STATUS
+from fastjss.formats.tables.plan_columns import ONLY_A_PERIOD, PLANNED_FROM, STATUS
 from fastjss.model.columns import Floats, Ints
 from fastjss.model.errors import InputError, unknown
 from fastjss.model.problem import Clock, Problem
@@ -80,6 +80,9 @@ class PlanRows:
 
     def named(self) -> NamedPlan:
         """The plan by its own names, which need not be the problem's."""
+        if ONLY_A_PERIOD in map(cells.text, self.sheet.headers):
+            cause = "it was written with --from or --to, and lacks the other operations"
+            raise InputError(f"{self.label}: {cause}. Give the whole plan, such as its .json file")
 
         def rows_of(wanted: str) -> Any:
             return zip(*(self.columns[name][self.kind == wanted].tolist() for name in _NEEDS[wanted]))
