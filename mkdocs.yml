@@ -6,6 +6,7 @@ nav:
       - Planners: planners.md
       - Work lists: work-lists.md
       - Charts and printing: charts.md
+      - Questions about a plan: questions.md
       - Resources and links in a plan: resources.md
       - Campaigns: campaigns.md
       - Library users: library.md

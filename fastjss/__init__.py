@@ -25,6 +25,9 @@ if TYPE_CHECKING:
     from fastjss.model.errors import FastjssError, InfeasibleError, InputError
     from fastjss.model.problem import Problem
     from fastjss.model.schedule import Schedule
+    from fastjss.questions.explanation import explain
+    from fastjss.questions.promising import promise
+    from fastjss.questions.suggesting import suggest
     from fastjss.replanning.prediction import predict
     from fastjss.replanning.rescheduling import reschedule
     from fastjss.replanning.robust import Robust
@@ -51,12 +54,14 @@ __all__ = [
     "Verdict",
     "check",
     "dispatch",
+    "explain",
     "factory",
     "from_matrices",
     "from_table",
     "gantt",
     "improve",
     "predict",
+    "promise",
     "read",
     "read_schedule",
     "reschedule",
@@ -65,6 +70,7 @@ __all__ = [
     "seeds",
     "simulate",
     "solve",
+    "suggest",
     "taillard",
     "write",
 ]
@@ -85,11 +91,13 @@ _HOMES = {
     "Verdict": "model.checking.check",
     "check": "model.checking.check",
     "dispatch": "search.seeding.seeds",
+    "explain": "questions.explanation",
     "factory": "formats.spec.factories",
     "from_matrices": "formats.spec.generate",
     "from_table": "formats.tables.frames",
     "gantt": "report.gantt",
     "predict": "replanning.prediction",
+    "promise": "questions.promising",
     "read": "formats.reading",
     "read_schedule": "formats.reading",
     "reschedule": "replanning.rescheduling",
@@ -99,6 +107,7 @@ _HOMES = {
     "simulate": "replanning.simulation",
     "improve": "api",
     "solve": "api",
+    "suggest": "questions.suggesting",
     "taillard": "formats.spec.generate",
     "write": "report.output",
 }

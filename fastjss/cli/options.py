@@ -77,6 +77,10 @@ objective = click.option("--objective", metavar="TERM[=WEIGHT],...", help="Use t
 tightness = click.option(
     "--tightness", type=POSITIVE, metavar="FACTOR", help="Make each job due FACTOR times its work after release."
 )
+tables = click.option("--tables", is_flag=True, help="Print every table, however long.")
+optional_now = click.option(
+    "--now", metavar="TIME", help="Work that starts earlier stays. Default: when the plan was last rescheduled, or 0."
+)
 quiet = click.option("--quiet", "-q", is_flag=True, help="Print only errors and warnings.")
 outputs = click.option(
     "--out",
@@ -183,7 +187,7 @@ def reader_and_output(function: Callable[..., None]) -> Callable[..., None]:
 
     @combined(
         reading_options,
-        click.option("--tables", is_flag=True, help="Print every table, however long."),
+        tables,
         quiet,
     )
     @wraps(function)

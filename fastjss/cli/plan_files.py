@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from fastjss.cli.console import print_note
+from fastjss.cli.reading import Reader
 from fastjss.formats.reading import TABLE_SUFFIXES, read_schedule
 from fastjss.formats.spec.objective import restated
 from fastjss.formats.tables.plan_columns import MAX_COPIED_ROWS
@@ -47,6 +48,25 @@ def warn_of_edits(file: str, pending: PendingEdits) -> None:
     """Say that a plan's file holds edits that this command does not follow."""
     for where in [*pending.on_lists, *pending.rows][:1]:
         print_note(f"Warning: {file} has an edit that is not followed here, in {where}. Run fastjss retime first.")
+
+
+def read_valid_plan(
+    reader: Reader,
+    problem_file: str,
+    plan_file: str,
+    objective: str | None = None,
+    tightness: float | None = None,
+    with_rush: bool = False,
+) -> Schedule:
+    """A plan that a question is asked about. Of how its problem was read, only the warnings are printed."""
+    plan = with_overrides(
+        read_plan(plan_file, reader.read_timed(problem_file, with_rush)[0], objective), None, tightness
+    )
+    replace(reader, quiet=True).explain(problem_file, plan.problem)
+    if broken := plan.verdict.violations:
+        advice = "A rescheduled plan goes with the problem that --problem-out wrote."
+        raise InputError(f"{plan_file} breaks a rule of {problem_file}: {broken[0]}. {advice}")
+    return plan
 
 
 def as_solved(schedule: Schedule, file: str) -> Schedule:

@@ -134,6 +134,16 @@ def add_jobs(problem: Problem, extra: Problem) -> Problem:
     )
 
 
+def with_copied_options(problem: Problem, copied: Ints, machine: int) -> tuple[Problem, Ints]:
+    """The problem with a copy of these options on another machine, and the old row of each of its options."""
+    rows = np.append(np.arange(len(problem.options)), copied)
+    order = np.argsort(problem.operation_of[rows], kind="stable")
+    machines = np.append(problem.options.machine, np.full(len(copied), machine))[order]
+    options = _take(problem.options, rows[order], machine=machines, labels={})
+    operations = replace(problem.operations, first=_offsets(np.bincount(problem.operation_of[rows])))
+    return replace(problem, options=options, operations=operations), rows[order]
+
+
 def with_arrivals(problem: Problem, operations: Ints, option: Ints, time: Floats) -> Problem:
     """The problem with a skipped step before each of these sorted operations, on its option's machine at its `time`.
 

@@ -16,6 +16,7 @@ from fastjss.report.charts.names import machine_order
 from fastjss.report.html import Markup, html_text
 from fastjss.report.page import MAX_ROWS, Section, page, section_html, table_html
 from fastjss.report.period import WHOLE_PLAN, Period
+from fastjss.report.questions.page import why_section
 from fastjss.report.side.blocking import blocks, held_times
 from fastjss.report.side.tables import resource_amounts, resource_table, work_lists, worker_table
 from fastjss.report.side.usage import Usage
@@ -52,6 +53,9 @@ def _sections(schedule: Schedule, result: Result | None, period: Period) -> Iter
     if broken := schedule.verdict.violations:
         yield tables.Table("Broken rules", ["rule"], [[rule] for rule in broken]).head(MAX_ROWS)
     yield schedule
+    if not broken:
+        why, bottlenecks = why_section(schedule)
+        yield from (why, bottlenecks) if bottlenecks.rows else (why,)
     yield _side_by_side(*_costs(schedule), _late_jobs(schedule, period))
     yield _side_by_side(_utilisation(schedule), *([_convergence(result)] if result else []))
     if problem.resources:

@@ -18,7 +18,7 @@ from fastjss.model.errors import InputError, unknown
 if TYPE_CHECKING:
     from fastjss.formats.old_plan import OldPlan
     from fastjss.model.problem import Problem
-    from fastjss.replanning.events import Down, RushJobs
+    from fastjss.replanning.events import Down
 _PRICE: dict[str, Any] = {"type": options.Number(min=0), "default": 0, "metavar": "PRICE"}
 
 
@@ -70,13 +70,13 @@ def command(
     """
     began = time.monotonic()
     from fastjss.cli.plan_files import refuse_clashes
-    from fastjss.cli.replanning import print_tables, write_replanned
+    from fastjss.cli.replanning import ensure_plan_and_problem, print_tables, read_rush_jobs, write_replanned
     from fastjss.replanning.rescheduling import reschedule
     from fastjss.report.output import write
     from fastjss.report.replanning import changes as report
     from fastjss.search.budget import DEFAULT_SECONDS
 
-    _ensure_outputs(output.paths, problem_out, problem_file, schedule_file)
+    ensure_plan_and_problem(output.paths, problem_out, problem_file, schedule_file)
     if settings["progress"]:
         cause = "this would replace the progress"
         refuse_clashes([*output.paths, *filter(None, [problem_out])], [settings["progress"]], cause)
@@ -86,7 +86,7 @@ def command(
     reader.explain(problem_file, problem)
     _warn_of_short_freeze(problem, settings["freeze"])
     settings["down"] = [_outage(problem, text) for text in settings["down"]]
-    settings["rush"] = _rush_jobs(settings["rush"], problem, reader) if settings["rush"] else None
+    settings["rush"] = read_rush_jobs(settings["rush"], problem, reader) if settings["rush"] else None
     if settings["time_limit"] is not None or settings["evaluations"] is None:
         limit = DEFAULT_SECONDS if settings["time_limit"] is None else settings["time_limit"]
         settings["time_limit"] = max(limit - (time.monotonic() - began - waited), 0)
@@ -133,20 +133,6 @@ def _warn_of_short_freeze(problem: "Problem", freeze: str | None) -> None:
         print_note(f"Warning: --freeze {freeze} is in {problem.clock.unit}. For hours, write {freeze}h.")
 
 
-def _ensure_outputs(outputs: tuple[Path, ...], problem_out: Path | None, problem_file: str, schedule_file: str) -> None:
-    """The new plan may replace the old one, and the amended problem the problem; but neither the other."""
-    from fastjss.cli.plan_files import refuse_clashes
-    from fastjss.cli.results import ensure_outputs
-    from fastjss.formats.io.atomic import ensure_writable
-
-    ensure_outputs(outputs, problem_file)
-    if problem_out:
-        if not problem_out.name.lower().endswith((".json", ".json.gz", ".xlsx")):
-            raise InputError(f"{problem_out}: only .json and .xlsx can hold the amended problem")
-        refuse_clashes([problem_out], [schedule_file, *outputs])
-        ensure_writable(problem_out)
-
-
 def _outage(problem: "Problem", text: str) -> "Down":
     """Read NAME[=UNITS]:FROM-TO. Names may hold colons, and dates both colons and hyphens, so every cut is tried."""
     from fastjss.formats.spec.clock import parse_time
@@ -165,26 +151,3 @@ def _outage(problem: "Problem", text: str) -> "Down":
                 return (*outage, int(units)) if units else outage
     times = "numbers or dates" if problem.clock else "numbers"
     raise InputError(f"--down {text}: write MACHINE:FROM-TO with two {times}, as in {names[0]}:40-55")
-
-
-def _rush_jobs(file: str, problem: "Problem", reader: options.Reader) -> "RushJobs":
-    """The jobs of a JSON file that holds nothing else; any other file is read in its own unit and dates."""
-    from fastjss.formats.io.source import load
-    from fastjss.formats.json.strict_json import parse
-    from fastjss.formats.reading import read_further_jobs
-    from fastjss.formats.spec.rebasing import unit_of
-
-    source = load(file)
-    if not source.is_workbook and re.match(r"\s*(\{|\[\s*[{\]])", source.text):
-        data = parse(source)
-        if isinstance(data, list):
-            return data
-        if "operations" in data or set(data) == {"jobs"}:
-            return data.get("jobs", [data])
-    extra = read_further_jobs(file, problem, reader.columns)
-    reading = replace(extra.reading, has_objective=True)
-    if unit_of(extra) and not unit_of(problem):
-        warning = f"{file} counts in {unit_of(extra)}, but the problem names no time_unit, so no time is converted."
-        reading = replace(reading, warnings=(*reading.warnings, warning))
-    reader.explain(file, replace(extra, objective=problem.objective, reading=reading))
-    return extra

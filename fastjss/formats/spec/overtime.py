@@ -5,14 +5,14 @@ The result holds plain downtime only, so every search, check and writer takes it
 
 import math
 import re
-from collections import Counter
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from dataclasses import replace
-from datetime import time, timedelta
+from datetime import timedelta
 from functools import cache
-from typing import NamedTuple, TypeVar
+from typing import NamedTuple
 
+from fastjss.formats.off_hours import HALF_TICK, OffHours, Rule, Span, recurs
 from fastjss.formats.spec.clock import parse_time, to_date, to_time
 from fastjss.formats.spec.dates import looks_like_date, spell_date, time_of_day
 from fastjss.formats.spec.mistakes import quote
@@ -23,13 +23,8 @@ from fastjss.model.problem import Problem
 from fastjss.model.resource import Absence
 from fastjss.model.ticks import MAX_DECIMALS, MAX_TIME, show
 
-Rule = TypeVar("Rule", bound=Downtime | Absence)
-Span = tuple[float, float]
-
 _FACT = 'With --overtime "{}".'
 _MOST_LISTED = 20_000  # recurring stops before the overtime, which become single ones
-_CLOCK_CHANGE_SECONDS = 3600
-_HALF_TICK = 5e-7
 
 
 class Overtime(NamedTuple):
@@ -93,17 +88,15 @@ def with_overtime(problem: Problem, shifts: Sequence[Overtime]) -> Problem:
     """The problem in which these shifts lift recurring stops and the shop's holidays. Any other stop stays."""
     if not shifts:
         return problem
-    holidays = _holidays(problem)
-    slack = _CLOCK_CHANGE_SECONDS / problem.clock.unit_seconds if problem.clock and problem.clock.zone else 0
+    off_hours = OffHours(problem)
 
     def spans_of(name: str) -> tuple[Span, ...]:
         return tuple((start, end) for owner, start, end in shifts if owner in (None, name) and end > 0)
 
     @cache
-    def opened(rules: tuple[Rule, ...], spans: tuple[Span, ...], is_machine: bool = True) -> list[list[Rule]]:
-        breaks = _breaks(rules, slack + _HALF_TICK) if spans else set()
-        days_off = holidays if is_machine else ()
-        return [without_spans(rule, spans) if rule in breaks or _lies_in(rule, days_off) else [rule] for rule in rules]
+    def opened(rules: tuple[Rule, ...], spans: tuple[Span, ...]) -> list[list[Rule]]:
+        lifted = off_hours.among(rules) if spans else set()
+        return [without_spans(rule, spans) if rule in lifted else [rule] for rule in rules]
 
     parts = [opened(machine.downtime + problem.downtime, spans_of(machine.name)) for machine in problem.machines]
     of_shop = [_joined(own[len(machine.downtime) :]) for machine, own in zip(problem.machines, parts)]
@@ -113,7 +106,7 @@ def with_overtime(problem: Problem, shifts: Sequence[Overtime]) -> Problem:
         for machine, own, rest in zip(problem.machines, parts, of_shop)
     )
     resources = tuple(
-        replace(each, downtime=_joined(opened(each.downtime, spans_of(each.name), False))) for each in problem.resources
+        replace(each, downtime=_joined(opened(each.downtime, spans_of(each.name)))) for each in problem.resources
     )
     downtime = tuple(rule for rule in of_shop[0] if rule in common)
     problem = replace(problem, machines=machines, resources=resources, downtime=downtime)
@@ -138,66 +131,11 @@ def _span(problem: Problem, text: str) -> Span | None:
     return None
 
 
-def _recurs(rule: Downtime | Absence) -> bool:
-    return rule.end is not None and (rule.every or 0) > rule.end - rule.start
-
-
-def _breaks(rules: Sequence[Rule], slack: float) -> set[Rule]:
-    """The recurring rules, and the single stops that stand for their earlier occurrences.
-
-    Those are listed at time 0, for clock changes, and by earlier overtime, which leaves an occurrence's two ends.
-    """
-    recurring = [rule for rule in rules if _recurs(rule)]
-    best: dict[tuple[Rule, int, int], tuple[bool, float, Rule]] = {}
-    for rule in rules:
-        if rule.end is None or rule.every:
-            continue
-        for pattern in recurring:
-            assert pattern.every and pattern.end is not None
-            turn = math.floor((rule.start + slack - pattern.start) / pattern.every)
-            start, end = max(pattern.start + turn * pattern.every, 0), pattern.end + turn * pattern.every
-            if turn >= 0 or rule.end > end + slack or _kind(rule) != _kind(pattern):
-                continue
-            meets = abs(rule.start - start) <= slack, abs(rule.end - end) <= slack
-            rank = not all(meets), rule.end - rule.start
-            for key in ((pattern, turn, side) for side in (0, 1) if meets[side]):
-                if key not in best or rank < best[key][:2]:
-                    best[key] = *rank, rule
-    return {*recurring, *(rule for _, _, rule in best.values())}
-
-
-def _kind(rule: Downtime | Absence) -> object:
-    return rule.resumable if isinstance(rule, Downtime) else rule.units
-
-
-def _holidays(problem: Problem) -> list[Span]:
-    """The single stops that most machines share; with dates, those of them that begin or end at midnight."""
-    shared = Counter(rule for machine in problem.machines for rule in set(machine.downtime))
-    most = [rule for rule, machines in shared.items() if machines > len(problem.machines) / 2]
-    spans = [(rule.start, rule.end) for rule in (*problem.downtime, *most) if rule.end is not None and not rule.every]
-    return [span for span in spans if not problem.clock or any(_is_midnight(problem, edge) for edge in span)]
-
-
-def _is_midnight(problem: Problem, moment: float) -> bool:
-    assert problem.clock
-    with suppress(InputError):
-        return to_date(problem.clock, moment).time() == time()
-    return False
-
-
-def _lies_in(rule: Downtime | Absence, holidays: Sequence[Span]) -> bool:
-    """Whether a stop is one of the holidays, or an end of one that earlier overtime has left."""
-    return not rule.every and any(
-        (rule.start == start and (rule.end or math.inf) <= end) or (rule.end == end and rule.start >= start)
-        for start, end in holidays
-    )
-
-
 def _meets(rule: Downtime | Absence, start: float, end: float) -> bool:
-    if rule.end is None or (rule.every and not _recurs(rule)):
+    if rule.end is None or (rule.every and not recurs(rule)):
         return rule.start < end
-    passed = max(math.floor((start + _HALF_TICK - rule.end) / rule.every) + 1, 0) * rule.every if rule.every else 0
-    return rule.start + passed < end - _HALF_TICK and rule.end + passed > start
+    passed = max(math.floor((start + HALF_TICK - rule.end) / rule.every) + 1, 0) * rule.every if rule.every else 0
+    return rule.start + passed < end - HALF_TICK and rule.end + passed > start
 
 
 def without_spans(rule: Rule, spans: Sequence[Span]) -> list[Rule]:

@@ -1,0 +1,1 @@
+"""The answers of `explain`, `promise` and `suggest` in words and tables."""
