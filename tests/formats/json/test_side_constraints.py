@@ -126,7 +126,7 @@ def test_a_schedule_names_its_option_only_where_the_machine_leaves_it_open():
     schedule = plan_with()
     assert [record.get("option") for record in schedule.records()] == [None, None, None, None, 1]
     assert schedule.arrays()["option"].tolist() == [-1, -1, -1, -1, 1]
-    assert "works for 15, but its duration is 20" in plan_with(option=0).verdict.violations[0]
+    assert "works for 15 min, but its duration is 20 min" in plan_with(option=0).verdict.violations[0]
     assert "by option 0 or 1, but the schedule does not say which" in plan_with(option=None).verdict.violations[0]
 
 
