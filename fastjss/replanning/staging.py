@@ -70,7 +70,7 @@ def stage(amendment: Amendment, anchor: Anchor, set_up: np.ndarray) -> Stage:
     hint = _hint(amendment)
     amended, pushed, set_up = _push_past_setups(amendment, anchor, hint, set_up & (hint.option == amendment.old.option))
     plan = pushed or hint
-    problem = with_pins(_staged(amendment, amended, set_up, plan.start), set_up, plan.start)
+    problem = with_pins(staged_problem(amendment, amended, set_up, plan.start), set_up, plan.start)
     return Stage(amendment, amended, problem, laid_on(plan, problem), pushed is not None, set_up)
 
 
@@ -88,7 +88,7 @@ def _push_past_setups(
     has_idle_setup = np.isfinite(problem.options.idle_setup[hint.option])
     has_tasks = np.array([bool(machine.maintenance) for machine in problem.machines])
     for turn in range(_MOST_ROUNDS):
-        pushed = _push(_staged(amendment, problem, set_up, old.setup_end), hint, anchor, amendment.started)
+        pushed = _push(staged_problem(amendment, problem, set_up, old.setup_end), hint, anchor, amendment.started)
         if pushed is None:
             break
         # An operation with an idle setup cannot wait after its setup: that one has to be made again.
@@ -105,7 +105,7 @@ def _push_past_setups(
         free = until if turn < _MOST_ROUNDS // 2 else np.maximum(free, until)
         problem = reachable_windows(amendment.problem, amendment.now, free)
     set_up[:] = False
-    problem = _staged(amendment, amendment.problem, set_up, old.setup_end)
+    problem = staged_problem(amendment, amendment.problem, set_up, old.setup_end)
     return amendment.problem, _push(problem, hint, anchor, amendment.started), set_up
 
 
@@ -120,7 +120,7 @@ def _blocked_until(plan: Schedule, begun: np.ndarray) -> Floats:
     return until
 
 
-def _staged(amendment: Amendment, problem: Problem, set_up: np.ndarray, blocked_until: Floats) -> Problem:
+def staged_problem(amendment: Amendment, problem: Problem, set_up: np.ndarray, blocked_until: Floats) -> Problem:
     """The problem with kept setups, and past ones on machines where idling matters, entered as downtime.
 
     Other past setups may stay setups: wherever the search puts them, they have no bearing on the future. That is

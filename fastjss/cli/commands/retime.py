@@ -39,13 +39,13 @@ def command(
     from fastjss.cli.plan_files import as_solved, refuse_clashes, with_overrides
     from fastjss.cli.results import ensure_outputs, write_and_print
     from fastjss.formats.json.schedule_json import MismatchError
-    from fastjss.formats.tables.edits.reading import read_edits
+    from fastjss.replanning.retiming.under_way import edits_with_past
 
     ensure_outputs(output.paths, problem_file)
     problem = reader.read(problem_file)
     output.period(problem, plan_file)
     try:
-        edited = read_edits(plan_file, problem)
+        edited, is_amended = edits_with_past(plan_file, problem)
     except MismatchError as error:
         advice = "\nThe plan must hold all operations of this problem: one written with --from or --to does not."
         raise InputError(f"{error}{advice * (' is missing' in str(error))}") from None
@@ -54,7 +54,12 @@ def command(
     if edited.progress:
         refuse_clashes(output.paths, [plan_file], f"the new plan would replace the progress in {edited.progress}")
     _warn(edited)
-    since = _now(edited.written, now, plan_file, problem_file)
+    if is_amended:
+        print_note(
+            f"Note: The work that has begun is taken from {plan_file}, and all else from {problem_file}. If a --down "
+            "lies ahead, or the two do not fit, give the problem that reschedule --problem-out wrote."
+        )
+    since = _now(edited.written, now, plan_file)
     from fastjss.replanning.retiming.retiming import retime  # imports Numba
     from fastjss.report.lists.retiming import edit_lines, effect_table, retiming_facts
 
@@ -87,21 +92,13 @@ def _warn(edited: "EditedPlan") -> None:
         print_note(f"Warning: {text}")
 
 
-def _now(plan: "Schedule", given: str | None, plan_file: str, problem_file: str) -> float:
+def _now(plan: "Schedule", given: str | None, plan_file: str) -> float:
     """The time before which nothing may change."""
-    import numpy as np
-
     from fastjss.model.schedule import planned_from
     from fastjss.model.wording import moment_text
     from fastjss.replanning.events import moment
 
     problem, recorded = plan.problem, planned_from(plan) or 0
-    is_free = np.isnan(problem.operations.fixed_start)
-    if (is_free & (plan.start < recorded)).any():
-        print_note(
-            f"Warning: {plan_file} was rescheduled at {moment_text(problem, recorded)}, but {problem_file} is not the "
-            "problem that --problem-out wrote then. Breakdowns that it lacks are not kept free."
-        )
     if given is None:
         return recorded
     if (now := moment(problem, given, "--now")) < recorded:

@@ -2,11 +2,13 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
 from fastjss.arrays.plans import copy_plan, order_by, plan_of, schedule_of
 from fastjss.arrays.shop import Arrays
+from fastjss.formats.status import counted
 from fastjss.formats.tables.edits.records import EditedPlan
 from fastjss.kernels.core.shop import Plan
 from fastjss.model.anchor import Anchor
@@ -17,12 +19,12 @@ from fastjss.model.stops import open_time
 from fastjss.model.ticks import decimals_of, to_ticks
 from fastjss.model.timetable import stated_choices
 from fastjss.model.wording import moment_text, step_text
-from fastjss.replanning.amendment import amend
+from fastjss.replanning.amendment import amend, held_operations
 from fastjss.replanning.editing import laid_on
 from fastjss.replanning.past import past_of
 from fastjss.replanning.retiming.sequence import Sequence
 from fastjss.replanning.retiming.wishes import ORDERING, Wishes
-from fastjss.replanning.staging import _staged
+from fastjss.replanning.staging import staged_problem
 
 _HOLD_ROUNDS = 4
 _MOST_DETOURS = 200  # of work that no longer fits before a pinned operation
@@ -65,13 +67,20 @@ def retime(edited: EditedPlan, now: float = 0) -> Retiming:
         schedule, detours = shop.timed_around_pins(shop.edited(holds()))
         if schedule.verdict.feasible:
             _require_followed(wishes, schedule)
-            record = written.info.get("rescheduling")
-            info = {"rescheduling": (record if isinstance(record, dict) else {}) | {"now": now}}
-            kept = {key: written.info[key] for key in ("weights", "tightness") if key in written.info}
-            schedule = replace(schedule, info=kept | info if now else kept)
-            return Retiming(schedule, edited, sequence.followers, detours)
+            return Retiming(replace(schedule, info=_info(wishes)), edited, sequence.followers, detours)
         broken = broken or schedule.verdict.violations
     raise _no_times(edited, list(broken))
+
+
+def _info(wishes: Wishes) -> dict[str, Any]:
+    """What the new plan records: how it is measured, and what the next day needs to go on from it."""
+    given, problem = wishes.written.info, wishes.problem
+    info = {key: given[key] for key in ("weights", "tightness") if key in given}
+    if wishes.now:
+        held = [problem.label(operation) for operation in held_operations(wishes.written).tolist()]
+        jobs = np.array(problem.jobs.names, dtype=object)[problem.job_of]
+        info["rescheduling"] = {"now": wishes.now, "held": held, **counted(jobs, wishes.status)}
+    return info
 
 
 def _no_times(edited: EditedPlan, broken: list[str]) -> InfeasibleError:
@@ -91,14 +100,16 @@ class _Shop:
         problem, now, anchor = written.problem, wishes.now, None
         self.is_past = np.zeros(len(written.start), bool)  # the operation, or else its setup
         if now:
-            amendment = amend(past_of(written, now, [], [], False), np.zeros(len(problem.jobs), bool), None)
+            amendment = amend(
+                past_of(written, now, [], [], False, wishes.begun), np.zeros(len(problem.jobs), bool), None
+            )
             # A setup that is made counts only while its operation is still the next on that machine.
             ahead = sequence.order[~amendment.started[sequence.order]]
             is_next = np.zeros_like(self.is_past)
             is_next[ahead[np.unique(sequence.machine[ahead], return_index=True)[1]]] = True
             set_up = amendment.set_up & is_next & (wishes.option == written.option)
             self.is_past = amendment.started | set_up
-            problem = _staged(amendment, amendment.problem, set_up, written.setup_end)
+            problem = staged_problem(amendment, amendment.problem, set_up, written.setup_end)
             anchor = Anchor(now, written.start, written.machine)
         tasks = [edit.value for edit in wishes.plan.edits if edit.kind == "maintenance"]
         self.arrays = Arrays(problem, anchor, decimals_of(written.start, written.end, wishes.start, tasks))

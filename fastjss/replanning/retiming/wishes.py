@@ -6,6 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from fastjss.formats.spec.mistakes import refuse
+from fastjss.formats.status import RUNNING, by_the_clock, status_of
 from fastjss.formats.tables.edits.records import Edit, EditedPlan
 from fastjss.model.columns import Floats, Ints
 from fastjss.model.errors import InputError
@@ -20,10 +21,13 @@ class Wishes:
     """The edits of a plan. `option` and `machine` go by operation; `start` is NaN where none was entered.
 
     `edits` holds those of each operation, and `lists` the order that they give each machine that they touch.
+    `status` is what has become of each operation by `now`.
     """
 
     def __init__(self, plan: EditedPlan, now: float) -> None:
         self.plan, self.now, self.written, self.problem = plan, now, plan.written, plan.written.problem
+        self.status = np.maximum(status_of(self.written), by_the_clock(self.written.start, self.written.end, now))
+        self.begun = self.status >= RUNNING
         self.edits: dict[int, dict[str, Edit]] = {}
         for edit in plan.edits:
             if edit.kind != "maintenance":
@@ -84,7 +88,7 @@ class Wishes:
                     yield f"{edit.where}: maintenance cannot move from or to a time before {now}, which is past"
                 continue
             name, pin = step_text(problem, edit.subject), problem.operations.fixed_start[edit.subject]
-            if written.start[edit.subject] < self.now:
+            if self.begun[edit.subject]:
                 yield f"{edit.where}: {name} started before {now}; enter what happened as progress, for reschedule"
             elif edit.kind == "start" and edit.value < self.now:
                 yield f"{edit.where}: {name} cannot start before {now}, from when the plan runs"
@@ -152,7 +156,7 @@ class Wishes:
 
     def _turns_in_the_past(self) -> Iterator[str]:
         for turns in self.lists.values():
-            started = [at for at, operation in enumerate(turns) if self.written.start[operation] < self.now]
+            started = [at for at, operation in enumerate(turns) if self.begun[operation]]
             for operation in turns[: max(started, default=0)]:
                 if operation in self.edits:
                     name, other = (step_text(self.problem, each) for each in (operation, turns[started[-1]]))

@@ -214,6 +214,21 @@ def test_nothing_moves_into_the_past(sheet):
     assert "started before Mon 2027-03-01 10:30" in run("retime", "shop.json", move(sheet, 0, 3), status=2).stderr
 
 
+@pytest.mark.parametrize("sheet", ["Plan", "csv"])
+def test_the_order_book_serves_after_progress(sheet):
+    """A was sawn in half the time, and B is taking longer. The book knows nothing of that."""
+    written()
+    Path("floor.csv").write_text("job,index,started,finished,remaining\nA,0,0,1,\nB,0,1,,3\n")
+    outputs = "--out", "plan.xlsx", "--out", "plan.csv", "--problem-out", "now.json"
+    fastjss.write(fastjss.read_schedule("plan.csv", fastjss.read("shop.json")), "old.json")
+    run("reschedule", "shop.json", "old.json", "--now", 2, "--progress", "floor.csv", "--method", "spt", *outputs)
+    old = fastjss.read_schedule("plan.csv", fastjss.read("now.json"))
+    run("retime", "shop.json", move(sheet, 3, 2), "--out", "new.json")
+    new = fastjss.read_schedule("new.json", old.problem)
+    assert new.verdict.feasible and new.end[[0, 2]].tolist() == [1, 5] and lists(new)[0] == "AB" + lists(old)[0][:1:-1]
+    assert new.info["rescheduling"]["running"] == {"B": 1}
+
+
 def test_now_keeps_what_has_started():
     written()
     assert retimed(enter("L1", 1, machine="L2"), "--now", "2027-03-01 10:30")[0].start[3] == 4.5
