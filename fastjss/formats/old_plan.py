@@ -12,7 +12,7 @@ from fastjss.formats.io.source import PathLike, Source, load, within_memory
 from fastjss.formats.json import schedule_json
 from fastjss.formats.json.book_record import ORDER_FIELDS, book_columns, book_record
 from fastjss.formats.json.schedule_json import TIMES, NamedPlan
-from fastjss.formats.reading import with_recorded_overtime
+from fastjss.formats.reading import with_what_is_recorded
 from fastjss.formats.spec.clock import make_clock, zone_named
 from fastjss.formats.spec.mistakes import refuse
 from fastjss.formats.spec.rebasing import on_clock_of
@@ -87,7 +87,7 @@ def step_key(cell: Any) -> str:
 
 
 def read_old_plan(path: PathLike, problem: Problem) -> tuple[OldPlan, Problem]:
-    """The plan in a file, and the problem with the overtime that the plan records."""
+    """The plan in a file, and the problem with the overtime and the work centres that the plan records."""
     with within_memory(path):
         source = load(path)
         if registry.recognise(source).module == "json.problem_json":
@@ -97,7 +97,7 @@ def read_old_plan(path: PathLike, problem: Problem) -> tuple[OldPlan, Problem]:
             from fastjss.formats.tables.plan_book import read_with_book
 
             plan = _sorted(read_with_book(source, problem), source.label)
-        return plan, with_recorded_overtime(problem, source, plan.info)
+        return plan, with_what_is_recorded(problem, source, plan.info)
 
 
 def old_plan_of(schedule: Schedule, problem: Problem) -> OldPlan:

@@ -121,12 +121,17 @@ def read_schedule(path: PathLike, problem: Problem) -> Schedule:
         else:
             from fastjss.formats.tables.plan_table import read as read_plan
         schedule = read_plan(source, problem)
-        opened = with_recorded_overtime(problem, source, schedule.info)
+        opened = with_what_is_recorded(problem, source, schedule.info)
         return schedule if opened is problem else replace(schedule, problem=opened)
 
 
-def with_recorded_overtime(problem: Problem, plan: Source, info: Mapping[str, Any]) -> Problem:
-    """The problem with the --overtime that a plan was made with: from a JSON plan's `info`, or the sheet Summary."""
+def with_what_is_recorded(problem: Problem, plan: Source, info: Mapping[str, Any]) -> Problem:
+    """The problem with the work centres in a JSON plan's `info`, and the --overtime there or on the sheet Summary."""
+    if not problem.reading.work_centres and isinstance(centres := info.get("work_centres"), Mapping):
+        names = [machine.name for machine in problem.machines]
+        listed = ((centre, own) for centre, own in centres.items() if isinstance(own, list) and own)
+        known = {centre: tuple(own) for centre, own in listed if all(name in names for name in own)}
+        problem = replace(problem, reading=replace(problem.reading, work_centres=known))
     recorded = info.get("overtime", [])
     if plan.is_workbook:
         from fastjss.formats.sheets.workbook import grids

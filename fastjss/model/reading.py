@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from fastjss.model.columns import Ints
+from fastjss.model.machine import Downtime
 
 
 @dataclass(frozen=True)
@@ -23,6 +24,7 @@ class Reading:
         columns: Pairs of one of our columns and the user's header for it, where that had to be named.
         settings: The settings that also hold for a file of further jobs.
         overtime: The overtime that was given beside the file, each as [NAME:]FROM-TO. Plans record it.
+        before_overtime: If there is any overtime, all the downtime of each machine without it, by name.
     """
 
     facts: tuple[str, ...] = ()
@@ -34,6 +36,7 @@ class Reading:
     columns: tuple[tuple[str, str], ...] = ()
     settings: Mapping[str, Any] = field(default_factory=dict)
     overtime: tuple[str, ...] = ()
+    before_overtime: Mapping[str, tuple[Downtime, ...]] = field(default_factory=dict)
 
 
 class Labels(Mapping[int, Mapping[str, Any]]):

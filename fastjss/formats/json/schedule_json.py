@@ -234,6 +234,8 @@ def _content(schedule: Schedule) -> dict[str, Any]:
         content |= {"time_zone": problem.clock.zone} if problem.clock.zone else {}
     if problem.reading.overtime:
         content["overtime"] = problem.reading.overtime
+    if problem.reading.work_centres and "rescheduling" in schedule.info:  # an amended problem's JSON cannot hold them
+        content["work_centres"] = problem.reading.work_centres
     content |= {key: value for key, value in schedule.info.items() if key not in content and key not in _PARTS}
     content["operations"] = _operation_records(schedule)
     if schedule.maintenance:

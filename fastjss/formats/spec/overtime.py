@@ -109,9 +109,10 @@ def with_overtime(problem: Problem, shifts: Sequence[Overtime]) -> Problem:
         replace(each, downtime=_joined(opened(each.downtime, spans_of(each.name)))) for each in problem.resources
     )
     downtime = tuple(rule for rule in of_shop[0] if rule in common)
+    before = problem.reading.before_overtime or {m.name: m.downtime + problem.downtime for m in problem.machines}
     problem = replace(problem, machines=machines, resources=resources, downtime=downtime)
     warnings = dict.fromkeys((*problem.reading.warnings, *(text for s in shifts for text in _warnings(problem, s))))
-    return replace(problem, reading=replace(problem.reading, warnings=tuple(warnings)))
+    return replace(problem, reading=replace(problem.reading, warnings=tuple(warnings), before_overtime=before))
 
 
 def _span(problem: Problem, text: str) -> Span | None:

@@ -37,6 +37,13 @@ def planned_work(match: Match) -> Floats:
     plan, work = match.plan, np.full(len(match.row), np.nan)
     known = np.flatnonzero(plan.machine >= 0)
     work[known] = worked(plan.problem, plan.machine[known], plan.start[known], plan.end[known])
+    if before := plan.problem.reading.before_overtime:
+        # A plan that was made without the overtime pauses over it. The book's duration tells which it was.
+        machines = tuple(replace(each, downtime=before.get(each.name, ())) for each in plan.problem.machines)
+        shop, known = replace(plan.problem, machines=machines, downtime=()), known[plan.option[known] >= 0]
+        paused = worked(shop, plan.machine[known], plan.start[known], plan.end[known])
+        duration = shop.options.duration[plan.option[known]]
+        work[known] = np.where(abs(paused - duration) < abs(work[known] - duration), paused, work[known])
     return work
 
 

@@ -43,7 +43,8 @@ def test_promise_writes_the_plan_behind_each_date(plan, tmp_path, monkeypatch, f
     text = run("promise", SHOP, plan, "--rush", "new.csv", "--now", 1000, "--evaluations", 500, *files, *flags).stdout
     date = re.search(rf"{label} +(\w+ \S+ [\d:]+)", text)[1]
     assert run("explain", "shop.json", "new.json", "--job", "New").stdout.startswith(f"New ends on {date}")
-    assert "Now " in run("promise", "shop.json", "new.json", "--job", "New", "--evaluations", 1).stdout
+    Path("new.csv").write_text(ORDER.replace("New", "Next"))  # it names a work centre, which shop.json does not hold
+    assert "Now " in run("promise", "shop.json", "new.json", "--rush", "new.csv", "--evaluations", 1).stdout
 
 
 def test_promise_needs_one_order(plan):

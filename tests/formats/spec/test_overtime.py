@@ -122,3 +122,11 @@ def test_a_plan_remembers_its_overtime(tmp_path, monkeypatch, suffix):
 def test_a_mistake_is_named(text, message):
     with pytest.raises(fastjss.InputError, match=message):
         with_given_overtime(problem_from_dict(shop()), [text])
+
+
+def test_running_work_that_was_planned_to_pause_gains_the_overtime(tmp_path):
+    (path := tmp_path / "shop.json").write_text(json.dumps(shop()))
+    problem, quick = fastjss.read(path), {"evaluations": 1, "workers": 1}
+    thursday = fastjss.reschedule(problem, fastjss.dispatch(problem, "spt"), 72, **quick).schedule
+    friday = fastjss.reschedule(fastjss.read(path, overtime=["2027-03-06 06:00-12:00"]), thursday, 96, **quick)
+    assert (thursday.makespan, friday.schedule.makespan, friday.changes) == (174, 126, ())
