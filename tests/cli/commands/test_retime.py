@@ -69,8 +69,9 @@ def move(sheet, row, to):
 def retimed(file, *more):
     """The new plan, which `check` accepts, and what was printed."""
     outcome = run("retime", "shop.json", file, "--out", "new.json", *more)
-    run("check", "shop.json", "new.json", "-q")
-    return fastjss.read_schedule("new.json", fastjss.read("shop.json")), outcome.output
+    new = fastjss.read_schedule("new.json", fastjss.read("shop.json"))
+    assert new.verdict.feasible
+    return new, outcome.output
 
 
 def lists(schedule):
