@@ -44,7 +44,7 @@ class Change:
 
 
 def changes_at(plan: Schedule, bottlenecks: Sequence[Bottleneck], now: float) -> Iterator[Change]:
-    """An extra shift and one more unit at each bottleneck, and an extra shift for the whole shop."""
+    """An extra shift and one more unit at each bottleneck, and last an extra shift for the whole shop."""
     problem = plan.problem
     machines, resources = ([each.name for each in owners] for owners in (problem.machines, problem.resources))
     pairs = {

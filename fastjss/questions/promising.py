@@ -27,7 +27,6 @@ from fastjss.replanning import events
 from fastjss.replanning.daily.calm import calmed
 from fastjss.search.budget import DEFAULT_SECONDS, Budget, new_budget
 from fastjss.search.local.annealing import Cooling, anneal_plan, seconds_per_move
-from fastjss.search.local.chains import cooling_for
 from fastjss.search.result import Callback
 from fastjss.search.run import Run
 
@@ -38,7 +37,7 @@ _SHARE_FOR_THE_DATE, _SHARE_FOR_SLIPS, _SHARE_FOR_REPAIR = 0.05, 0.3, 0.5  # of 
 _ATTEMPTS, _MOVES_PER_ATTEMPT = (5, 200), 150  # at an earlier safe date; moves for each operation
 _LEAST_REACH = 0.1  # of the way to the earliest date
 _ORDER_PRICE = 0.1  # per time unit, against 1 for a job that slips
-_COOLNESS = 0.35  # a plan that keeps its promises is hard to find again
+_COOLING = Cooling(0.008, 0.001)  # cool, as a plan that keeps its promises is hard to find again
 _CALMING_OPERATIONS, _CALMING_OVERHEAD = 1e6, 3000  # timed in all; and what a trial costs beside them
 
 
@@ -249,8 +248,7 @@ class _Search:
             first = problem.jobs.first
             run.offer(*pulled_forward(arrays, run.best, range(first[self.jobs[0]], first[self.jobs[-1] + 1])))
         if share:
-            hot, cold, *_ = cooling_for(arrays, run.expected_evaluations(self.seconds_per_move))
-            cooling = Cooling(_COOLNESS * hot, _COOLNESS * cold, until=run.budget.time_limit)
+            cooling = _COOLING._replace(until=run.budget.time_limit)
             plan, score, used = anneal_plan(run, run.best, run.budget.left, cooling, self.generator.spawn(1)[0])
             self.budget.spent += used
             run.offer(plan, score)

@@ -163,15 +163,24 @@ def _compared(
         results = rounds.search([*starts, *[replace(base, problem=problem)] * _CONTROLS])
         return results[: len(starts)], [plan or base for plan in results[len(starts) :]]
 
+    def shared(plans: list[Schedule | None]) -> list[Schedule | None]:
+        """The whole shop's shift, which comes last, can do whatever the same shift at one bottleneck does."""
+        whole = changes[-1]
+        if whole.name is not None:
+            return plans
+        narrower = [plan for change, plan in zip(changes[:-1], plans) if plan and change.shift == whole.shift]
+        taken_over = narrower and _retimed(whole.applied(best(*narrower)), rounds.request)
+        return [*plans[:-1], best(plans[-1], taken_over) if taken_over else plans[-1]]
+
     base = best(*with_controls(start, [])[1])
     found, first = with_controls(base, [change.applied(base) for change in changes])
     base = best(*first)
     # A change that only led the search to a better order of work loses its lead here.
     undone = rounds.search([change.withdrawn(plan, problem) if plan else base for change, plan in zip(changes, found)])
     base = best(base, *undone)
-    found = [plan if plan and plan.objective < base.objective else None for plan in found]
+    found = [plan if plan and plan.objective < base.objective else None for plan in shared(found)]
     again, second = with_controls(base, [plan or change.applied(base) for change, plan in zip(changes, found)])
-    found = [new or old for new, old in zip(again, found)]
+    found = shared([new or old for new, old in zip(again, found)])
     undone = [_retimed(change.withdrawn(plan, problem), rounds.request) for change, plan in zip(changes, found) if plan]
     noise = max(np.ptp([plan.objective for plan in controls]) for controls in (first, second))
     return best(*second, *undone), found, round(float(noise), MAX_DECIMALS)

@@ -54,7 +54,7 @@ def command(
     from fastjss.cli.results import note_period
     from fastjss.questions.promising import promise
     from fastjss.report.output import write, write_plan
-    from fastjss.report.questions.answers import promise_facts, slip_table
+    from fastjss.report.questions.promises import promise_facts, slip_table
 
     ensure_plan_and_problem(output.paths, problem_out, problem_file, schedule_file)
     plan = read_valid_plan(reader, problem_file, schedule_file, settings.pop("objective"), with_rush=bool(rush))

@@ -28,7 +28,7 @@ def command(problem_file: str, schedule_file: str, **settings: Any) -> None:
     """
     from fastjss.cli.plan_files import read_valid_plan
     from fastjss.questions.suggesting import suggest
-    from fastjss.report.questions.answers import advice_notes, advice_table, advice_text
+    from fastjss.report.questions.suggestions import advice_notes, advice_table, advice_text
 
     reader = options.reader_of(settings)
     plan = read_valid_plan(reader, problem_file, schedule_file, settings.pop("objective"))
