@@ -22,7 +22,7 @@ from fastjss.model.ticks import MAX_DECIMALS
 from fastjss.replanning import events
 from fastjss.replanning.amendment import Amendment, amend
 from fastjss.replanning.daily.changes import Change
-from fastjss.replanning.daily.limits import relaxed, tightened
+from fastjss.replanning.daily.limits import may_relax, relaxed, tightened
 from fastjss.replanning.daily.matching import match
 from fastjss.replanning.daily.repair import Repair
 from fastjss.replanning.daily.situation import Situation, Stoppages, as_planned, situation_of
@@ -88,6 +88,8 @@ class Rescheduling:
     def handed_over(self) -> np.ndarray:
         """Which operations are to be done by other workers, crews or tools."""
         old, new = self.previous, self.schedule
+        if not new.problem.resources:
+            return np.zeros(len(new.start), bool)
         differs = crews(old.problem)[old.option[self.old_operation]] != crews(new.problem)[new.option]
         return differs & (self.old_machine >= 0) & (status_of(new) < RUNNING)
 
@@ -167,13 +169,14 @@ def reschedule(
         method=method, parameters=parameters, workers=workers, seed=seed, callback=callback, anchor=anchor
     )
     repair, notes = Repair(request, budget, until), situation.notes
-    lenient = None if progress is None else relaxed(amendment)
+    second_try = progress is not None and may_relax(amendment)
     try:
-        new, pushed = repair.plans(amendment, second_try=lenient is not None)
+        new, pushed = repair.plans(amendment, second_try)
     except InfeasibleError:
-        if lenient is None:
+        if not second_try:
             raise
-        (new, lifted), pushed = tightened(repair.plans(lenient)[0], amendment.problem), None
+        new, pushed = repair.plans(relaxed(amendment, anchor))[0], None
+        new, lifted = tightened(new, amendment.problem)
         notes += (f"No plan was found that keeps these limits, so they are lifted: {listed(lifted)}.",) * bool(lifted)
     return _result(replace(situation, notes=notes), amendment, repair, new, pushed)
 

@@ -19,7 +19,7 @@ from fastjss.replanning.daily.hours import worked
 from fastjss.replanning.daily.matching import Match
 from fastjss.replanning.editing import keep_options
 
-LEFT = "finished, left the book"
+_LEFT = "finished, left the book"
 _FIELDS = {"due": "due date", "release": "release", "deadline": "deadline", "weight": "weight"}
 
 
@@ -49,7 +49,8 @@ def planned_work(match: Match) -> Floats:
 
 def book_changes(match: Match, is_done: np.ndarray) -> tuple[Change, ...]:
     """New, removed and changed jobs and steps. `is_done` says which rows of the old plan count as finished."""
-    return (*_new_work(match), *_removed_work(match, is_done), *_job_fields(match), *_steps(match))
+    changes = *_new_work(match), *_removed_work(match, is_done), *_job_fields(match), *_steps(match)
+    return tuple(sorted(changes, key=lambda each: each.change == _LEFT))
 
 
 def previous_plan(match: Match) -> Schedule:
@@ -87,8 +88,8 @@ def _removed_work(match: Match, is_done: np.ndarray) -> Iterator[Change]:
     yield from (Change(old.jobs[job], "removed order") for job in np.flatnonzero(~stays & is_open).tolist())
     steps = is_gone & stays[old.job]
     yield from (Change(old.name(row), "removed step") for row in np.flatnonzero(steps & ~is_done).tolist())
-    yield from (Change(old.jobs[job], LEFT) for job in np.flatnonzero(~stays & ~is_open).tolist())
-    yield from (Change(old.name(row), LEFT) for row in np.flatnonzero(steps & is_done).tolist())
+    yield from (Change(old.jobs[job], _LEFT) for job in np.flatnonzero(~stays & ~is_open).tolist())
+    yield from (Change(old.name(row), _LEFT) for row in np.flatnonzero(steps & is_done).tolist())
 
 
 def _job_fields(match: Match) -> Iterator[Change]:

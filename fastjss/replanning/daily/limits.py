@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from fastjss.model.anchor import Anchor
 from fastjss.model.checking.side_rules import resource_uses
 from fastjss.model.columns import Links, Needs
 from fastjss.model.machine import Machine
@@ -15,7 +16,9 @@ from fastjss.model.ticks import MAX_DECIMALS
 from fastjss.model.wording import step_text
 from fastjss.replanning.amendment import Amendment
 from fastjss.replanning.daily.hours import cut
+from fastjss.replanning.editing import with_pins
 from fastjss.replanning.shortages import timeline_of
+from fastjss.replanning.staging import stage
 
 _IDLE_LIMITS = {"max_idle_count": "idle_count", "max_idle_length": "longest_idle", "max_idle_total": "idle"}
 
@@ -99,20 +102,31 @@ def _short(past: Schedule, now: float) -> dict[int, list[int]]:
     return found
 
 
-def relaxed(amendment: Amendment) -> Amendment | None:
-    """The amendment without the limits that its past may have put out of reach; None if it has none.
-
-    They are the `max_wait` after begun work, and the capacity and idle limits of machines.
-    """
-    problem, operations = amendment.problem, amendment.problem.operations
-    waits = np.roll(amendment.started, 1) & ~amendment.started & ~np.isnan(operations.max_wait)
-    machines = tuple(map(_unlimited, problem.machines))
-    if machines == problem.machines and not waits.any():
-        return None
-    operations = replace(operations, max_wait=np.where(waits, np.nan, operations.max_wait))
-    return replace(
-        amendment, old=replace(amendment.old, problem=replace(problem, machines=machines, operations=operations))
+def may_relax(amendment: Amendment) -> bool:
+    """Whether there are limits that the past may have put out of reach."""
+    problem = amendment.problem
+    pins = ~amendment.started & ~np.isnan(problem.operations.fixed_start)
+    return (
+        bool((pins | _running_waits(amendment)).any()) or tuple(map(_unlimited, problem.machines)) != problem.machines
     )
+
+
+def relaxed(amendment: Amendment, anchor: Anchor) -> Amendment:
+    """The amendment without capacities, idle limits, each `max_wait` after begun work, and the pins that it misses."""
+    problem, operations = amendment.problem, amendment.problem.operations
+    operations = replace(operations, max_wait=np.where(_running_waits(amendment), np.nan, operations.max_wait))
+    problem = replace(problem, machines=tuple(map(_unlimited, problem.machines)), operations=operations)
+
+    def without_pins(lifted: np.ndarray) -> Amendment:
+        unpinned = with_pins(problem, lifted, np.full(len(lifted), np.nan))
+        return replace(amendment, old=replace(amendment.old, problem=unpinned))
+
+    pushed = stage(without_pins(~amendment.started), anchor, amendment.set_up).start
+    return without_pins(pushed.start > operations.fixed_start)
+
+
+def _running_waits(amendment: Amendment) -> np.ndarray:
+    return np.roll(amendment.started, 1) & ~amendment.started & ~np.isnan(amendment.problem.operations.max_wait)
 
 
 def _unlimited(machine: Machine) -> Machine:
@@ -125,6 +139,8 @@ def tightened(plan: Schedule, strict: Problem) -> tuple[Schedule, list[str]]:
     problem, line, machines = plan.problem, timeline_of(plan), []
     too_long = (plan.start - np.roll(plan.end, 1)).round(MAX_DECIMALS) > strict.operations.max_wait
     lifted = [f"max_wait of {step_text(problem, operation)}" for operation in np.flatnonzero(too_long).tolist()]
+    missed = np.flatnonzero(np.abs(plan.start - strict.operations.fixed_start) > 0)
+    lifted += [f"fixed_start of {step_text(problem, operation)}" for operation in missed.tolist()]
     for number, (machine, given) in enumerate(zip(problem.machines, strict.machines)):
         if given.capacity is not None and line.usage.work[number] > line.tick(given.capacity):
             lifted.append(f"capacity of {machine.name}")

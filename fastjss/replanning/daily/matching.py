@@ -8,7 +8,7 @@ import numpy as np
 
 from fastjss.formats.old_plan import OldPlan, step_key
 from fastjss.formats.spec.notes import quoted
-from fastjss.formats.status import FINISHED
+from fastjss.formats.status import FINISHED, RUNNING, WAITING
 from fastjss.model.columns import Ints
 from fastjss.model.errors import InputError
 from fastjss.model.problem import Problem
@@ -122,7 +122,8 @@ class _Routes:
         numbers = {name: number for number, name in enumerate(old.jobs)}
         self.job = np.array([numbers.get(name, -1) for name in problem.jobs.names], np.int64)
         self.first = old.job.searchsorted(np.arange(len(old.jobs) + 1))
-        self.has_begun, self.first_index = old.status > 0, first_indices(old)
+        self.status, self.first_index = old.status, first_indices(old)
+        self.has_begun = self.status > WAITING
         self.steps = steps_of(problem)
         self.old_steps = _keys(old.labels["step"].tolist()) if "step" in old.labels else [""] * len(old.job)
 
@@ -137,10 +138,17 @@ class _Routes:
         steps, old_steps = np.array(self.steps, object), np.array(self.old_steps, object)[row]
         has_steps = (steps != "") & (old_steps != "")
         is_pinned = problem.operations.fixed_start == self.old.times["start"][row]
-        in_place = (option_on(problem, self.machines[row]) >= 0) & (self.first_index[row] == self.old.index[row])
-        fits = (row >= 0) & np.where(has_steps, steps == old_steps, in_place | is_pinned)
-        # An amended problem has its begun work pinned, and stands in the plan's order whatever that is.
-        is_amended = np.logical_or.reduceat(is_pinned & self.has_begun[row] & ~has_steps, first[:-1]) & is_alike
+        # Without steps, a job of the same length stands in its first order. Begun work may be on any machine.
+        first_order = np.lexsort((self.first_index, self.old.job))[row]
+        in_place = (option_on(problem, self.machines[first_order]) >= 0) | self.has_begun[first_order]
+        fits = (row >= 0) & np.where(has_steps, steps == old_steps, in_place)
+        # An amended problem has all its begun work pinned, and stands in the plan's order whatever that is.
+        is_fixed = (row >= 0) & (self.status[row] >= RUNNING)
+        pins, lacks_pins = is_fixed & is_pinned, is_fixed & ~is_pinned
+        has_pins = np.logical_or.reduceat(pins, first[:-1]) | (pins.any() and not lacks_pins.any())
+        is_amended = is_alike & has_pins & ~np.logical_or.reduceat(lacks_pins | has_steps, first[:-1])
+        is_amended &= np.logical_or.reduceat(self.has_begun[row], first[:-1])
+        row = np.where((row < 0) | has_steps | is_amended[problem.job_of], row, first_order)
         for number in np.flatnonzero((job >= 0) & ~np.logical_and.reduceat(fits, first[:-1]) & ~is_amended).tolist():
             operations, rows = range(*first[number : number + 2]), range(*self.first[job[number] : job[number] + 2])
             row[operations.start : operations.stop] = self._by_steps(operations, rows) or self._by_route(

@@ -9,10 +9,12 @@ import numpy as np
 
 from fastjss.model.anchor import Anchor
 from fastjss.model.errors import InfeasibleError
+from fastjss.model.problem import Problem
 from fastjss.model.schedule import Schedule
 from fastjss.model.wording import moment_text
 from fastjss.replanning.amendment import Amendment, amend
 from fastjss.replanning.daily.calm import calmed
+from fastjss.replanning.daily.insertion import with_new_work_inserted
 from fastjss.replanning.editing import laid_on, with_pins
 from fastjss.replanning.past import past_of
 from fastjss.replanning.staging import Stage, stage
@@ -21,7 +23,7 @@ from fastjss.search.request import Request
 from fastjss.search.solve import solve
 
 FIRST_TRY_SHARE = 0.6  # of the budget, if a second search with fewer demands may be needed
-_CALMING_SHARE = 0.1  # of the time limit, at most
+_CALMING_SHARE = 0.1  # of the time limit, at most; and as much for inserting new work
 _CALMING_SECONDS, _CALMING_SECONDS_PER_OPERATION = 1.0, 2e-4  # more is seldom used
 _EVALUATIONS_PER_TRIAL, _FEWEST_TRIALS = 20, 1000  # a trial times the whole plan, and a move of the search does not
 
@@ -67,18 +69,22 @@ class Repair:
         return self._solved(staged, FIRST_TRY_SHARE if second_try and not is_certain else 1)
 
     def _solved(self, staged: Stage, share: float) -> Schedule:
-        budget, limits = self.budget, self.budget.share(share)
+        budget, start = self.budget, staged.start
         seconds = _CALMING_SECONDS + _CALMING_SECONDS_PER_OPERATION * len(staged.set_up)
+        if staged.pushed:
+            go_on = self._trial_budget(min(seconds, _CALMING_SHARE * budget.time_limit))
+            start = with_new_work_inserted(start, self.anchor, go_on)
+        limits = budget.share(share)
         if limits.time_limit:
             kept_back = min(_CALMING_SHARE, seconds / limits.time_limit)
             limits = replace(limits, time_limit=budget.share(share * (1 - kept_back)).time_limit)
-        result = solve(staged.problem, replace(self.request, start=staged.start).within(limits))
+        result = solve(staged.problem, replace(self.request, start=start).within(limits))
         found = _checked(staged.splice(result.schedule))
-        go_on = self._calming_budget(_CALMING_SECONDS if result.stopped == "callback" else seconds)
+        go_on = self._trial_budget(_CALMING_SECONDS if result.stopped == "callback" else seconds)
         calm = staged.splice(calmed(result.schedule, staged.start, self.anchor, go_on))
         return self._best(calm if calm.verdict.feasible else None, found)
 
-    def _calming_budget(self, seconds: float) -> Callable[[], bool]:
+    def _trial_budget(self, seconds: float) -> Callable[[], bool]:
         """A function that says whether there is room for one more trial."""
         budget, trials = self.budget, count()
         if budget.evaluations is None:
@@ -100,7 +106,7 @@ class Repair:
             found, _ = later.plans(amend(past, np.zeros(len(problem.jobs), bool), None), second_try)
             if problem.timing == "earliest":
                 problem = with_pins(problem, np.isfinite(found.problem.operations.fixed_start), found.start)
-            return _checked(laid_on(found, problem, pushed.option))
+            return _checked(laid_on(found, _with_windows_for(problem, found), pushed.option))
         except InfeasibleError as error:
             raise InfeasibleError(f"with the plan frozen until {moment_text(problem, until)}: {error}") from None
 
@@ -113,6 +119,16 @@ class Repair:
             return plan.objective + price, int(((shift != 0) | reassigned).sum())
 
         return min(filter(None, plans), key=rank)
+
+
+def _with_windows_for(problem: Problem, plan: Schedule) -> Problem:
+    """The problem with the maintenance windows that the frozen work has put out of reach extended."""
+    machines = list(problem.machines)
+    for machine, index, start, _ in plan.maintenance:
+        tasks = list(machines[machine].maintenance)
+        tasks[index] = replace(tasks[index], latest=max(tasks[index].latest, start))
+        machines[machine] = replace(machines[machine], maintenance=tuple(tasks))
+    return replace(problem, machines=tuple(machines))
 
 
 def _checked(schedule: Schedule) -> Schedule:

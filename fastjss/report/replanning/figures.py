@@ -1,15 +1,19 @@
 """Pictures that compare plans: two Gantt charts on one scale, and the distributions of simulations."""
 
 from collections.abc import Mapping, Sequence
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
+from matplotlib.ticker import MaxNLocator
 
 from fastjss.model.columns import Floats
+from fastjss.model.problem import Problem
 from fastjss.model.schedule import Schedule
+from fastjss.model.wording import moment_text
 from fastjss.report.charts.chart import GanttChart
 from fastjss.report.charts.sheet import draw_legend
 from fastjss.report.figures import new_figure
@@ -17,7 +21,8 @@ from fastjss.report.gantt import chart_width
 from fastjss.report.period import WHOLE_PLAN, Period
 from fastjss.report.side import drawing
 from fastjss.report.style import INK, LATE, MUTED, PALETTE
-from fastjss.report.text import shortened
+from fastjss.report.tables import term_cell
+from fastjss.report.text import cell_text, shortened
 
 if TYPE_CHECKING:
     from fastjss.replanning.simulation import Simulation
@@ -94,8 +99,18 @@ def distributions(simulations: Mapping[str, "Simulation"]) -> Figure:
             axes.axvline(getattr(simulation.schedule, name), color=colour, linestyle=":", linewidth=1.2)
             axes.axvline(values.mean, color=colour, linestyle="--", linewidth=1)
         axes.set(xlabel=name, ylabel="% of histories at or below", ylim=(0, 100))
+        if problem.clock:
+            axes.xaxis.set_major_locator(MaxNLocator(4))
+            axes.xaxis.set_major_formatter(partial(_tick_text, problem, name))
     handles = [Line2D([], [], color=colour) for colour in colours]
     handles += [Line2D([], [], color=MUTED, linestyle=style) for style in (":", "--")]
     labels = [*(shortened(name, 40) for name in simulations), "planned", "mean"]
     figure.legend(handles, labels, loc="outside lower center", ncols=min(len(labels), 5), frameon=False, fontsize=9)
     return figure
+
+
+def _tick_text(problem: Problem, figure: str, value: float, _position: int) -> str:
+    """In a dated shop, the makespan is a date, and an objective of times is a length."""
+    if figure == "makespan":
+        return "\n".join(moment_text(problem, value).rsplit(" ", 1))
+    return cell_text(term_cell(problem, problem.objective, value))

@@ -44,11 +44,11 @@ def test_changes_are_matched_by_job_and_step_and_listed(tmp_path, suffix):
         ("F", "new order", "", "due Fri 2027-03-05 00:00"),
         ("B step 15", "new step", "", ""),
         ("D", "removed order", "", ""),
-        ("C", "finished, left the book", "", ""),
-        ("A step 10", "finished, left the book", "", ""),
         ("B", "due date", "Wed 2027-03-03 00:00", "Tue 2027-03-02 00:00"),
         ("B", "quantity", "1", "3"),
         ("E step 10", "machine", "Mill", "Saw"),
+        ("C", "finished, left the book", "", ""),
+        ("A step 10", "finished, left the book", "", ""),
     )
     spans = list(zip(result.schedule.start.tolist(), result.schedule.end.tolist()))
     assert spans[1:] == [(16, 18), (0, 6), (6, 7), (8, 11), (0, 2)]
@@ -61,8 +61,8 @@ def test_without_steps_the_route_tells_which_operations_have_left():
     result = replan(shop(machines, {"J": [("B", 5), ("B", 2)], "K": [("A", 1)]}), old, 3)
     assert [change[:2] for change in result.changes] == [
         ("K", "new order"),
-        ("J[0]", "finished, left the book"),
         ("J[1]", "work"),
+        ("J[0]", "finished, left the book"),
     ]
     assert result.schedule.start.tolist() == [2, 7, 7]  # K needs the changeover from the step that has left
 

@@ -92,6 +92,14 @@ def test_a_max_wait_that_late_work_puts_out_of_reach_is_lifted_by_name():
     assert (places(result)[1], "max_wait of J[1]" in result.notes[-1]) == (("J", "B", 9, 11), True)
 
 
+def test_only_the_pin_that_running_work_overtakes_is_lifted():
+    jobs = {"J": [("A", 4)]} | {
+        name: [{"machine": "A", "duration": 1, "fixed_start": at}] for name, at in (("K", 5), ("L", 20))
+    }
+    result = replan(plan(shop({"A": {}}, jobs), [0, 5, 20]), 4, ("J", 0, 0, None, 3))
+    assert (result.schedule.start.tolist(), result.notes[-1].endswith(": fixed_start of K[0].")) == ([0, 7, 20], True)
+
+
 def test_a_machine_is_set_up_for_what_ran_last_even_without_time_for_the_changeover():
     rules = {"setups": {"J": {"K": 2}, "K": {"L": 5}}}
     problem = shop({"A": rules}, {name: [("A", 1)] for name in "JKL"})
