@@ -90,7 +90,9 @@ def command(
     if settings["time_limit"] is not None or settings["evaluations"] is None:
         limit = DEFAULT_SECONDS if settings["time_limit"] is None else settings["time_limit"]
         settings["time_limit"] = max(limit - (time.monotonic() - began - waited), 0)
-    monitor = SearchMonitor(seconds=settings["time_limit"], evaluations=settings["evaluations"], quiet=output.quiet)
+    monitor = SearchMonitor(
+        seconds=settings["time_limit"], evaluations=settings["evaluations"], quiet=output.quiet, problem=problem
+    )
     with monitor.catching_signals():
         result = monitor.run(lambda: reschedule(problem, plan, callback=monitor.callback, **settings))
         if problem_out:

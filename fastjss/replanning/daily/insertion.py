@@ -84,4 +84,6 @@ class _Insertion:
         """The plan with these operations just before the work that starts at their times."""
         keys = 2 * self.start + 1
         keys[own] = 2 * times
-        return plan._replace(order=order_by(self.arrays, np.where(self.is_open, keys, keys - (1 << 62))), hold=self.hold)
+        return plan._replace(
+            order=order_by(self.arrays, np.where(self.is_open, keys, keys - (1 << 62))), hold=self.hold
+        )

@@ -18,13 +18,20 @@ from fastjss.replanning.daily.insertion import with_new_work_inserted
 from fastjss.replanning.editing import laid_on, with_pins
 from fastjss.replanning.past import past_of
 from fastjss.replanning.staging import Stage, stage
-from fastjss.search.budget import Budget
+from fastjss.search.budget import Budget, new_budget
+from fastjss.search.local.annealing import Cooling, anneal_plan
+from fastjss.search.methods import Method
 from fastjss.search.request import Request
-from fastjss.search.solve import solve
+from fastjss.search.result import Result
+from fastjss.search.run import Run
+from fastjss.search.solve import run_method, solve
 
 FIRST_TRY_SHARE = 0.6  # of the budget, if a second search with fewer demands may be needed
 _CALMING_SHARE = 0.1  # of the time limit, at most; and as much for inserting new work
 _CALMING_SECONDS, _CALMING_SECONDS_PER_OPERATION = 1.0, 2e-4  # more is seldom used
+_NEAR_SHARE, _NEAR_MOVES_PER_OPERATION = 0.2, 1000  # of the budget; both are limits
+_LARGEST_NEAR = 3000  # operations; beyond, a short chain of annealing gets nowhere
+_COOL = Cooling(0.008, 0.002)
 _EVALUATIONS_PER_TRIAL, _FEWEST_TRIALS = 20, 1000  # a trial times the whole plan, and a move of the search does not
 
 
@@ -74,15 +81,40 @@ class Repair:
         if staged.pushed:
             go_on = self._trial_budget(min(seconds, _CALMING_SHARE * budget.time_limit))
             start = with_new_work_inserted(start, self.anchor, go_on)
+        result = self._near(staged.problem, start, share) if staged.pushed else None
         limits = budget.share(share)
         if limits.time_limit:
             kept_back = min(_CALMING_SHARE, seconds / limits.time_limit)
             limits = replace(limits, time_limit=budget.share(share * (1 - kept_back)).time_limit)
-        result = solve(staged.problem, replace(self.request, start=start).within(limits))
+        if result is None or result.stopped not in ("callback", "optimal"):
+            result = solve(
+                staged.problem, replace(self.request, start=result.schedule if result else start).within(limits)
+            )
         found = _checked(staged.splice(result.schedule))
         go_on = self._trial_budget(_CALMING_SECONDS if result.stopped == "callback" else seconds)
         calm = staged.splice(calmed(result.schedule, staged.start, self.anchor, go_on))
         return self._best(calm if calm.verdict.feasible else None, found)
+
+    def _near(self, problem: Problem, start: Schedule, share: float) -> Result | None:
+        """The best plan that cool annealing finds near the old one. The full search is hot, and soon far from it."""
+        size, limits = len(problem.operations), self.budget.share(share * _NEAR_SHARE)
+        if self.request.method != "auto" or self.request.parameters or size > _LARGEST_NEAR:
+            return None
+
+        def anneal(run: Run, _parameters: None) -> None:
+            cooling = _COOL._replace(until=run.budget.time_limit)
+            plan, score, used = anneal_plan(run, run.starts[0], run.budget.left, cooling, run.spawn())
+            run.spend(used)
+            run.offer(plan, score)
+
+        moves = _NEAR_MOVES_PER_OPERATION * size
+        budget = new_budget(limits.time_limit, min(limits.evaluations or moves, moves))
+        try:
+            return run_method(problem, replace(self.request, start=start), Method("", object, anneal), None, budget)
+        except InfeasibleError:
+            return None
+        finally:
+            self.budget.spent += budget.spent
 
     def _trial_budget(self, seconds: float) -> Callable[[], bool]:
         """A function that says whether there is room for one more trial."""

@@ -72,3 +72,11 @@ def test_a_finished_setup_stays_when_the_worker_changes():
     problem = workers(setups={"X": {"J": 5}}, initial_family="X")
     result = replan(plan(problem, [6], choice=[0], setup_start=[0], setup_end=[5]), 6, [("Ann", 6, None)])
     assert (result.schedule.setup_start[0], result.schedule.start[0], result.handed_over[0]) == (0, 6, True)
+
+
+def test_a_new_job_is_fitted_in_between_the_old_ones():
+    """Even where the method builds its own plan, which is no better."""
+    rush = [{"name": "R", "due": 8, "operations": [{"machine": "A", "duration": 2}]}]
+    jobs = {f"J{n}": ([("A", 2)], {"due": 40 - n}) for n in range(4)}
+    result = replan(plan(shop({"A": {}}, jobs, objective={"tardiness": 1}), [0, 2, 6, 8]), 0, rush=rush, method="edd")
+    assert (result.objective, result.schedule.start.tolist()) == (0, [0, 2, 6, 8, 4])
