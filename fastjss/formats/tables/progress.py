@@ -3,6 +3,8 @@
 import os
 import re
 from collections.abc import Callable, Iterator
+from contextlib import suppress
+from dataclasses import replace
 from datetime import date, datetime, time, timedelta
 from functools import partial
 from typing import Any, NamedTuple
@@ -12,8 +14,8 @@ import numpy as np
 from fastjss.formats.io.source import load, within_memory
 from fastjss.formats.sheets import delimited, workbook
 from fastjss.formats.sheets.grid import Grid
-from fastjss.formats.spec.clock import to_time
-from fastjss.formats.spec.dates import time_of_day
+from fastjss.formats.spec.clock import to_date, to_time
+from fastjss.formats.spec.dates import needs_day_order, parse_date, time_of_day
 from fastjss.formats.spec.mistakes import quote, refuse
 from fastjss.formats.spec.notes import quoted
 from fastjss.formats.spec.rebasing import unit_of
@@ -21,6 +23,7 @@ from fastjss.formats.tables.frames import rows_of
 from fastjss.formats.tables.parsing import cells
 from fastjss.formats.tables.parsing.headers import is_remark
 from fastjss.formats.tables.parsing.layouts import Layout
+from fastjss.formats.tables.parsing.rows import is_total
 from fastjss.formats.tables.parsing.sheet import Log, Sheet
 from fastjss.formats.tables.plan_columns import PROGRESS
 from fastjss.formats.words import columns as words
@@ -54,6 +57,7 @@ _LAYOUT = Layout(
     ("job", "index", "started"),
     {"step": "index", "finished": "started", "remaining": "started"},
 )
+_RECENT = timedelta(days=25)  # the two readings of a date lie further apart
 _TICKS, _TICK_WORDS = "✓✔☑✅√", YES | keys("ok, done, finished, complete, completed, started, fertig, erledigt")
 _TIME_OF_DAY = re.compile(r"\d{1,2}(?:[:h]\d\d(?::\d\d)?\s*(?:[ap]\.?m\.?|uhr)?|\s*(?:[ap]\.?m\.?|uhr))", re.IGNORECASE)
 
@@ -88,7 +92,7 @@ class Progress(NamedTuple):
     warnings: list[str]
 
 
-def read_progress(given: Any, problem: Problem) -> Progress:
+def read_progress(given: Any, problem: Problem, now: float) -> Progress:
     """Progress from a file, or from a table in memory. Of a workbook, every sheet with such columns counts."""
     if isinstance(given, str | os.PathLike):
         with within_memory(given):
@@ -104,12 +108,13 @@ def read_progress(given: Any, problem: Problem) -> Progress:
         label, grids = "progress", [Grid(rows_of(given), "progress", is_file=False)]
     log, scores = Log(), [_LAYOUT.find_header(grid)[1] for grid in grids]
     fitting = [grid for grid, score in zip(grids, scores) if score == len(_LAYOUT.required)]
+    fitting = fitting or [grid for grid in grids if grid.rows and _holds_only_machines(grid)]
     # A plan also holds the user's own columns, which may have any name.
     is_plan = any(_is_work_list(grid) or {"kind", "setup_start"} <= _titles(grid) for grid in fitting)
     fitting = [grid for grid in fitting if not is_plan or _titles(grid) & set(_REPORTS)]
     if not fitting:
         raise InputError(f"{label}: {_lack(grids[int(np.argmax(scores))] if grids else Grid([]))}")
-    reports = [report for grid in fitting for report in _reports(grid, problem, is_plan, log)]
+    reports = [report for grid in fitting for report in _reports(grid, problem, now, is_plan, log)]
     refuse(label, log.mistakes)
     if not reports:
         log.warn(f"{label} reports no work, so whatever was not under way before counts as not started.")
@@ -127,12 +132,17 @@ def _titles(grid: Grid) -> set[str]:
     return {cells.text(cell).lower() for cell in grid.rows[_LAYOUT.find_header(grid)[0]]}
 
 
+def _holds_only_machines(grid: Grid) -> bool:
+    return _titles(grid) - {""} in ({"job", "index", "machine"}, {"job", "step", "machine"})
+
+
 def _is_work_list(grid: Grid) -> bool:
     return {"start", *map(str.lower, PROGRESS)} <= _titles(grid)
 
 
-def _reports(grid: Grid, problem: Problem, is_plan: bool, log: Log) -> Iterator[Report]:
-    sheet, is_work_list = Sheet(grid, _LAYOUT, log), _is_work_list(grid)
+def _reports(grid: Grid, problem: Problem, now: float, is_plan: bool, log: Log) -> Iterator[Report]:
+    layout = replace(_LAYOUT, required=("job", "index")) if _holds_only_machines(grid) else _LAYOUT
+    sheet, is_work_list = Sheet(grid, layout, log), _is_work_list(grid)
     if is_plan:
         for name in [name for name in sheet.positions if key_of(sheet.title(name)) != key_of(name)]:
             sheet.set_aside(name)
@@ -144,6 +154,7 @@ def _reports(grid: Grid, problem: Problem, is_plan: bool, log: Log) -> Iterator[
     notation.unit = unit_of(problem)
     if clock := problem.clock:
         notation.start, notation.zone = clock.start, clock.zone
+        _settle_day_order(sheet, to_date(clock, now))
     columns: list[Any] = [sheet.texts("job"), _numbers(sheet.numbers("index")), sheet.texts("step")]
     stamps = [_stamps(sheet, name, problem, is_work_list) for name in ("started", "finished")]
     remaining = _numbers(np.round(sheet.lengths("remaining"), MAX_DECIMALS))
@@ -152,16 +163,36 @@ def _reports(grid: Grid, problem: Problem, is_plan: bool, log: Log) -> Iterator[
         is_task = kinds[row].lower() == "maintenance"
         if left is not None and not 0 <= left <= MAX_TIME:
             sheet.report(row, "remaining", "expected a length of time from 0 on")
-        elif started is None and finished is None and left is None:
+        elif started is None and finished is None and left is None and (is_plan or not machines[row] + others[row]):
             if others[row]:
                 sheet.report(row, "done_on", "say also when the work was started or finished there")
-        elif kinds[row].lower() != "switch_on":
+        elif kinds[row].lower() != "switch_on" and (index is not None or step or not is_total(job)):
             if not job and not is_task:
                 sheet.report(row, "job", "this cell must be filled")
             if index is None and not step:
                 sheet.report(row, "index", "this cell must be filled")
             machine = others[row] or machines[row] or (grid.title.strip() if is_task else "")
             yield Report(job, index, step, machine, started, finished, left, is_task, partial(sheet.where, row))
+
+
+def _settle_day_order(sheet: Sheet, now: datetime) -> None:
+    """Progress is recent, so of 08/03 and 03/08 mostly only one can be meant."""
+    texts = [
+        cell for cell in sheet.distinct(("started", "finished")) if isinstance(cell, str) and needs_day_order(cell)
+    ]
+    if not texts or sheet.notation.day_is_first is not None:
+        return
+    with suppress(InputError):
+        orders = [
+            order
+            for order in (True, False)
+            if all(timedelta() <= now - parse_date(text, order, sheet.notation.zone) <= _RECENT for text in texts)
+        ]
+        if len(orders) == 1:
+            sheet.notation.day_is_first = orders[0]
+            return
+    sheet.log.mistakes.append(f"{quote(texts[0])} could be day first or month first; write dates like 2027-03-25 14:30")
+    sheet.notation.day_is_first = True
 
 
 def _review_columns(sheet: Sheet) -> None:

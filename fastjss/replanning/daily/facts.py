@@ -35,6 +35,7 @@ class Facts:
     remaining: Floats
     work: Floats  # in all, by the book or by the record
     is_reported: bool
+    is_sent: np.ndarray  # it is yet to start, on the reported machine instead of the planned one
     services: list[Service] = field(default_factory=list)
     sure: set[tuple[int, int]] = field(default_factory=set)
     remarks: dict[str, np.ndarray] = field(default_factory=dict)
@@ -74,8 +75,9 @@ def facts_of(match: Match, reports: Reports | None, shop: Problem, now: float) -
             ends[:, operation], remaining[operation] = anytime[:, 0], report.remaining or np.nan
     status[_passed_over(shop, status, work)] = FINISHED
 
+    is_sent = (status == WAITING) & (plan.machine >= 0) & (machine != plan.machine)
     facts = Facts(
-        now, status, machine, option, plan.start.copy(), plan.end.copy(), remaining, work, reports is not None
+        now, status, machine, option, plan.start.copy(), plan.end.copy(), remaining, work, reports is not None, is_sent
     )
     is_told = np.isin(np.arange(count), list(told))
     estimates = _Times(facts, pausable(shop), starts, ends)
@@ -83,6 +85,7 @@ def facts_of(match: Match, reports: Reports | None, shop: Problem, now: float) -
     estimates.finished()
     overdue = (status == RUNNING) & (facts.remaining <= 0)
     if reports:
+        facts.remarks["Not started, and held to the machine that is reported"] = is_sent
         facts.remarks["Not reported, so taken to have gone on as planned"] = (status == RUNNING) & ~is_told
         facts.remarks["Running past its duration, so taken to end now unless remaining is given"] = overdue & is_told
     _add_services(facts, match, reports)

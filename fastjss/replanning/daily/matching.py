@@ -52,6 +52,8 @@ class Match:
 
 def match(old: OldPlan, problem: Problem) -> Match:
     """Find each of the book's operations in the plan. A book without the user's own columns gets the plan's."""
+    if not len(old.job):
+        raise InputError(f"{old.label} holds no operations")
     _refuse_contradictions(old)
     numbers = {machine.name: number for number, machine in enumerate(problem.machines)}
     machines = np.array([numbers.get(name, -1) for name in old.machine.tolist()], np.int64)
@@ -133,8 +135,6 @@ class _Routes:
         is_alike = (job >= 0) & (np.diff(self.first)[job] == np.diff(first))
         row = np.arange(first[-1]) + (self.first[job] - first[:-1])[problem.job_of]
         row[~is_alike[problem.job_of]] = -1
-        if not len(self.old.job):
-            return row
         steps, old_steps = np.array(self.steps, object), np.array(self.old_steps, object)[row]
         has_steps = (steps != "") & (old_steps != "")
         is_pinned = problem.operations.fixed_start == self.old.times["start"][row]

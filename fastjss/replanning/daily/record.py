@@ -74,8 +74,9 @@ class _Entry:
         self._remark("Ran out of order, so the route is changed", (source > numbers) & self.begun)
         newly = (self.status == INTERRUPTED) & (match.status[source] != INTERRUPTED)
         self._remark("Under way beside other work or without its resources, so the rest is planned as a piece", newly)
-        self.is_first = newly
-        shop = hold_options(self._with_first_indices(shop), facts.option, facts.status > WAITING)
+        is_held = (facts.status > WAITING) | facts.is_sent
+        self.is_first, self.is_held = newly, is_held[source]
+        shop = hold_options(self._with_first_indices(shop), facts.option, is_held)
         self.problem = reordered(shop, source)
 
     def record(self) -> Record:
@@ -184,7 +185,8 @@ class _Entry:
         problem, options, begun = self.problem, self.problem.options, self.begun
         work = np.where(self.status == INTERRUPTED, self.remaining, np.nan)
         work[begun] = open_time(problem, self.machine[begun], self.start[begun], self.end[begun])
-        held = self.status > WAITING
+        held, is_sent = self.is_held, self.is_held & (self.status == WAITING)
+        work[is_sent] = options.duration[problem.operations.first[:-1][is_sent]]
         rows, names = (
             problem.operations.first[:-1][held],
             ("machine", "duration", "min_duration", "idle_setup", "rate", "tooling"),
@@ -211,7 +213,7 @@ class _Entry:
         """Work that is yet to start has its old place. A new step of a known job comes right after the one before."""
         problem, old, source, begun = past.problem, self.match.plan, self.source, self.begun
         first, book_first = problem.operations.first[:-1], old.problem.operations.first[:-1]
-        option = np.where(self.status > WAITING, first, first + (self.facts.option - book_first)[source])
+        option = np.where(self.is_held, first, first + (self.facts.option - book_first)[source])
         start, end = np.where(begun, (past.start, past.end), (old.start[source], old.end[source]))
         start[self.is_first] = end[self.is_first] = np.nanmin(old.start, initial=0) - 1
         placed_before = np.maximum.accumulate(np.where(np.isnan(start), 0, np.arange(len(start))))

@@ -25,7 +25,8 @@ _MOST_NAMES = 1000  # to search for the nearest
 class Reports:
     """`operations` and `tasks`, by (machine, task), hold one report each. Its times are no times of day any more.
 
-    `machine` gives the reported machine of an operation. `gone` holds the finished rows that have left the book.
+    `machine` gives the reported machine of an operation, even of one that has not begun.
+    `gone` holds the finished rows that have left the book.
     """
 
     def __init__(self, progress: Progress, match: Match, now: float) -> None:
@@ -63,6 +64,7 @@ class Reports:
                 yield str(error)
 
     def _take(self, report: Report) -> None:
+        says_more = report.started or report.finished or report.remaining is not None
         if (operation := self._operation(report)) < 0:
             return
         machine = planned = int(self.match.plan.machine[operation])
@@ -74,6 +76,8 @@ class Reports:
             if machine < 0:
                 raise InputError(f"{report.where()}: {unknown('machine', report.machine, self._machines.names)}")
             self.machine[operation] = machine
+        if not says_more:
+            return
         began = self.match.plan.start[operation] if self.match.status[operation] >= RUNNING else None
         report = self._dated(report, max(machine, 0), began)
         self.operations[operation] = self._merged(self.operations.get(operation), report, operation)
@@ -95,7 +99,7 @@ class Reports:
         if operation < 0 <= row:
             if report.finished or report.remaining == 0:
                 self.gone.append(row)
-            else:
+            elif report.started or report.remaining:
                 self._still_running.append(self.match.old.name(row))
         elif operation < 0 and not self._is_old_news(report):
             raise InputError(self._unknown(report, number))

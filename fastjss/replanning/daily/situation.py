@@ -69,7 +69,7 @@ def situation_of(match: Match, progress: Any, now: float, stoppages: Stoppages) 
     if old.made_at is not None and now < old.made_at:
         times = f"{moment_text(plan.problem, now)} is before {moment_text(plan.problem, old.made_at)}"
         raise InputError(f"now: {times}, when {old.label} was made")
-    reports = None if progress is None else Reports(read_progress(progress, plan.problem), match, now)
+    reports = None if progress is None else Reports(read_progress(progress, plan.problem, now), match, now)
     shop, stoppages = _split(_without_held_pins(plan), stoppages, now)
     facts, restarted = facts_of(match, reports, shop, now), np.zeros(len(match.row), bool)
     while True:

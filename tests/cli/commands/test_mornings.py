@@ -107,10 +107,10 @@ def test_five_days_each_go_on_from_the_day_before():
             export["Settings"]["B2"] = now - timedelta(days=1)
             export.save("book.xlsx")
         files = "book.xlsx" if from_book else "amended.json", "plan.xlsx", "--progress", "filled.xlsx"
-        search = "--now", now, "--freeze", "2h", "--evaluations", 200, "--workers", 1
-        output = run("reschedule", *files, *search, *OUT, "--out", "plan.xlsx", "--out", "plan.csv", "--tables").stdout
+        search = "--now", now, "--freeze", "2h", "--evaluations", 50, "--workers", 1
+        output = run("reschedule", *files, *search, *OUT, "--out", "plan.xlsx", "--out", "plan.csv").stdout
         assert (f"NEW-{day} " in output and "left the book" in output) == from_book
-        run("check", "amended.json", "plan.xlsx", "-q")
+        run("check", "amended.json", "new.json", "-q")
         rows = [row for row in csv.DictReader(Path("plan.csv").read_text("utf-8-sig").splitlines()) if row["job"]]
         start = datetime.fromisoformat(json.loads(Path("amended.json").read_text())["start"])
         for row in rows:

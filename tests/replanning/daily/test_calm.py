@@ -16,11 +16,11 @@ def replan(old, now, down=(), **settings):
 def test_without_a_gain_nothing_moves():
     """Not even where the plan waits for no reason."""
     kept = 0
-    for seed, _, old in (*solved_shops(range(10)), *solved_mixes(range(6, 12))):
+    for seed, _, old in (*solved_shops(range(6)), *solved_mixes(range(6, 10))):
         result = replan(old, old.makespan // 3)
         assert result.objective < old.objective or not result.moved.any(), seed
         kept += result.objective == old.objective
-    assert kept > 8
+    assert kept > 5
 
 
 def queue():

@@ -48,6 +48,12 @@ def test_work_may_run_sooner_and_on_a_machine_that_was_no_option():
     assert result.moved.tolist() == [False, True, False]
 
 
+def test_a_machine_alone_says_where_work_is_to_run():
+    old, table = two_jobs(), {"job": ["J", "K"], "index": [0, 0], "machine": ["A", "B"]}
+    result = fastjss.reschedule(old.problem, old, 1, progress=table, evaluations=300, workers=1)
+    assert places(result) == [("J", "A", 1, 5), ("J", "B", 5, 7), ("K", "B", 1, 4)]
+
+
 def test_of_overlapping_work_the_ends_are_kept():
     result = replan(two_jobs(), 9, ("J", 0, 0, 6), ("J", 1, 5, 8), ("K", 0, 2, 7))
     assert places(result) == [("J", "A", 0, 6), ("J", "B", 6, 8), ("K", "A", 6, 7)]
@@ -134,7 +140,7 @@ def test_running_work_pauses_for_a_breakdown_or_starts_again_in_full():
         ("7:00", "12:30", (7, 12.5)),
         ("13:00", "06:30", (13, 30.5)),
         (None, "✓", (6, 10)),
-        (None, "x", (6, 10)),
+        ("01/03/2027 7:00", "02/03/2027 6:30", (7, 30.5)),
         (None, datetime(2027, 3, 1, 13), (9, 13)),
         ("2027-03-01 08:00", "yes", (8, 12)),
         (None, "2027-03-02", (11, 31)),

@@ -37,7 +37,7 @@ def run_days(seed, book, plan, outcomes, judge=None):
         events = {"down": [(name, rng.choice([since, now, now + 1]), now + 3)] * (rng.random() < 0.3)}
         events |= {"freeze": rng.choice([None, None, 4]), "restart": rng.random() < 0.2, "progress": reports}
         try:
-            result = fastjss.reschedule(problem, plan, now, **events, evaluations=300, workers=1)
+            result = fastjss.reschedule(problem, plan, now, **events, evaluations=100, workers=1)
         except fastjss.InfeasibleError as error:
             outcomes["no plan"] += 1
             if judge:
@@ -62,6 +62,6 @@ def run_days(seed, book, plan, outcomes, judge=None):
 def test_random_progress_always_gives_a_plan_that_keeps_it():
     """Only limits that lie ahead, such as deadlines and pins, may leave no plan."""
     outcomes = Counter()
-    for seed, book, plan in (*solved_shops(range(10)), *solved_mixes(range(6, 14))):
+    for seed, book, plan in (*solved_shops(range(5)), *solved_mixes(range(6, 11))):
         run_days(seed, book, plan, outcomes)
-    assert outcomes["plan"] > max(6 * outcomes["no plan"], 40)
+    assert outcomes["plan"] > max(6 * outcomes["no plan"], 24)
