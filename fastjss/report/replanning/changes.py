@@ -6,8 +6,9 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from fastjss.formats.status import FINISHED, RUNNING, WAITING, status_of
+from fastjss.model.problem import Problem
 from fastjss.model.schedule import Schedule
-from fastjss.model.wording import moment_text, span_text
+from fastjss.model.wording import moment_text, span_text, step_text
 from fastjss.report.page import MAX_ROWS, Section, page
 from fastjss.report.period import WHOLE_PLAN, Period
 from fastjss.report.replanning.breakdowns import operation_columns, page_title
@@ -47,8 +48,8 @@ def rescheduling_facts(result: "Rescheduling") -> dict[str, Cell]:
         "Pushed right": objective(result.pushed) if result.pushed else "breaks a hard limit",
         "New objective": objective(new),
         "Movement price": result.movement_cost or None,
-        "Resumes": ", ".join(result.resumed),
-        "Starts again": ", ".join(result.restarted),
+        "Resumes": _steps(old.problem, result.resumed),
+        "Starts again": _steps(old.problem, result.restarted),
         "Windows extended": ", ".join(_extended_windows(result)),
     }
     return {label: value for label, value in facts.items() if value not in (None, "")}
@@ -106,6 +107,14 @@ def rescheduling_page(result: "Rescheduling", period: Period = WHOLE_PLAN) -> st
     notes = [*result.notes, *([period.remark(result.problem)] if period else [])]
     sections: list[Section] = [facts, *notes, "The new plan:", result.schedule, rescheduling_figure(result, period)]
     return page(page_title("Rescheduling", result.problem), [*sections, *tables], period)
+
+
+def _steps(problem: Problem, labels: Sequence[str]) -> str:
+    """Operations by the user's own steps, where they have any."""
+    if not labels or not problem.options.labels:
+        return ", ".join(labels)
+    numbers = {problem.label(operation): operation for operation in range(len(problem.operations))}
+    return ", ".join(step_text(problem, numbers[label]) if label in numbers else label for label in labels)
 
 
 def _on_time(plan: Schedule) -> str:

@@ -16,7 +16,7 @@ def replan(old, now, down=(), **settings):
 def test_without_a_gain_nothing_moves():
     """Not even where the plan waits for no reason."""
     kept = 0
-    for seed, _, old in (*solved_shops(range(6)), *solved_mixes(range(6, 10))):
+    for seed, _, old in (*solved_shops(range(6, 12)), *solved_mixes(range(6, 10))):
         result = replan(old, old.makespan // 3)
         assert result.objective < old.objective or not result.moved.any(), seed
         kept += result.objective == old.objective

@@ -62,6 +62,6 @@ def run_days(seed, book, plan, outcomes, judge=None):
 def test_random_progress_always_gives_a_plan_that_keeps_it():
     """Only limits that lie ahead, such as deadlines and pins, may leave no plan."""
     outcomes = Counter()
-    for seed, book, plan in (*solved_shops(range(5)), *solved_mixes(range(6, 11))):
+    for seed, book, plan in (*solved_shops(range(6, 11)), *solved_mixes(range(6, 11))):
         run_days(seed, book, plan, outcomes)
     assert outcomes["plan"] > max(6 * outcomes["no plan"], 24)
