@@ -43,7 +43,9 @@ def command(
     reader.explain(problem_file, problem)
     if not output.quiet and not any(machine.breakdowns for machine in problem.machines):
         print_note("No machine has `breakdowns`, so no downtime is expected.")
-    monitor = SearchMonitor(seconds=search["time_limit"], evaluations=search["evaluations"], quiet=output.quiet)
+    monitor = SearchMonitor(
+        seconds=search["time_limit"], evaluations=search["evaluations"], quiet=output.quiet, problem=problem
+    )
     with monitor.catching_signals():
         result = monitor.run(lambda: predict(problem, round_up, callback=monitor.callback, **search))
         page, figure = partial(report.prediction_page, result), partial(report.prediction_figure, result)

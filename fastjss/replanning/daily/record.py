@@ -73,7 +73,7 @@ class _Entry:
         self.status[self.closed & np.roll(self.follows & self.begun, -1)] = FINISHED
         self._remark("Ran out of order, so the route is changed", (source > numbers) & self.begun)
         newly = (self.status == INTERRUPTED) & (match.status[source] != INTERRUPTED)
-        self._remark("Under way beside other work or without its resources, so the rest is planned as a piece", newly)
+        self._remark("Under way, but its machine, job or resources are not free, so only the rest is planned", newly)
         is_held = (facts.status > WAITING) | facts.is_sent
         self.is_first, self.is_held = newly, is_held[source]
         shop = hold_options(self._with_first_indices(shop), facts.option, is_held)
