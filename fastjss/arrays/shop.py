@@ -80,6 +80,11 @@ class Arrays:
         """Whether some operation has a choice of machines."""
         return len(self.shop.options) > self.size
 
+    @property
+    def has_max_lags(self) -> bool:
+        """Whether `max_wait` or blocking lets later work hold up earlier work."""
+        return self.side is not None and self.side.has_max_lags
+
     @cached_property
     def shortest(self) -> Array:
         """Each operation's least duration over its options and speeds."""

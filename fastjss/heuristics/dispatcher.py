@@ -134,7 +134,7 @@ class Dispatcher:
         if self.arrays.extras:
             _compress_to_capacity(self.arrays, self.arrays.extras, plan)
         best = plan, timed(self.arrays, plan, self.graph, gives_up=True)[1]
-        if best[1].violation and self.arrays.side and self.arrays.side.has_max_lags:
+        if best[1].violation and self.arrays.has_max_lags:
             rebuilt = [self._generator.rebuilt(plan, keeps) for keeps in (True, False)[: 1 + self.arrays.flexible]]
             best = min(*rebuilt, best, key=lambda scored: scored[1])
             timed(self.arrays, best[0], self.graph)

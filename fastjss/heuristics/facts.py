@@ -122,16 +122,13 @@ class Facts:
         from fastjss.kernels.side.order import pass_back
 
         assert self.arrays.side
-        order = order_by(self.arrays, np.zeros(len(values), np.int64))
-        pass_back(
-            self.shop,
-            self.arrays.side,
-            order,
-            np.zeros(len(values)) if work is None else work,
-            float(work is not None),
-            values,
-        )
+        added = np.zeros(len(values)) if work is None else work
+        pass_back(self.shop, self.arrays.side, self._linked_order, added, float(work is not None), values)
         return values
+
+    @cached_property
+    def _linked_order(self) -> Array:
+        return order_by(self.arrays, np.zeros(len(self.least), np.int64))
 
     @cached_property
     def mean_setup(self) -> float:

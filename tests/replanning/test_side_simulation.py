@@ -126,7 +126,7 @@ def test_many_failures_do_not_overflow_the_bookings():
 
 
 def test_predictive_and_robust_plans_pass_the_check():
-    for seed, problem, _ in solved_mixes(range(8), **law(20)):
+    for seed, problem, _ in solved_mixes(range(25), **law(20)):
         assert fastjss.predict(problem, evaluations=500, workers=1).schedule.verdict.violations == (), seed
         robust = fastjss.solve(problem, robust=fastjss.Robust(histories=8), evaluations=2500, workers=1).schedule
         assert robust.verdict.violations == (), seed

@@ -161,7 +161,7 @@ def _read_slots(extras: Extras, values: Array, slots: Array, first: int, end: in
         slots[at].hold = min(trigger, task.preferred) if task.early else 0
 
 
-@subroutine
+@inline
 def _try_speeds(
     calendar: Calendar,
     extras: Extras,

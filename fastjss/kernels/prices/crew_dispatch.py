@@ -16,8 +16,8 @@ from fastjss.kernels.prices.dispatch import PricedRule, Queues, admit, enqueue, 
 from fastjss.kernels.prices.draft import Draft
 from fastjss.kernels.prices.relaxation import Prices, due_date_risk
 from fastjss.kernels.runtime.heap import remove
-from fastjss.kernels.runtime.jit import Array, inline, kernel, record
-from fastjss.kernels.runtime.reference import by_reference, called
+from fastjss.kernels.runtime.jit import Array, inline, kernel, record, subroutine
+from fastjss.kernels.runtime.reference import by_reference
 from fastjss.kernels.side.profile import Profile
 
 # What a centre would start now: the step at `place` of its queue, with `option`. `placed` is the draft's count then.
@@ -114,7 +114,7 @@ def _restore(crews: CrewShop, prices: Prices, draft: Draft, state: CrewQueues) -
     counts.active = still_active
 
 
-@called
+@subroutine
 def _enqueue_next(crews: CrewShop, prices: Prices, draft: Draft, state: CrewQueues, route: int) -> None:
     """Queue a route's next step, if it has one whose links are placed."""
     shop, side, step = crews.shop, crews.side, np.int64(draft.next_step[route])
@@ -154,7 +154,7 @@ def _priority(crews: CrewShop, prices: Prices, draft: Draft, rule: CrewRule, ent
     return np.log(slope) - rule.length * np.log(work) - rule.scarcity * np.log(with_needs)
 
 
-@called
+@subroutine
 def _pick(crews: CrewShop, prices: Prices, draft: Draft, state: CrewQueues, pick: np.record, now: int) -> bool:
     """Find the centre's best pair of a queued step and a free machine. If that cannot begin yet, wait for it."""
     shop, queues, rule, centre = crews.shop, state.queues, state.rule, pick.centre

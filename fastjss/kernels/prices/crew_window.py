@@ -14,8 +14,7 @@ from fastjss.kernels.prices.centres import interpolate
 from fastjss.kernels.prices.crews import CrewShop, arrival, book_draft, book_step, cost_after, place_step
 from fastjss.kernels.prices.draft import Draft, paid_until
 from fastjss.kernels.prices.relaxation import Prices
-from fastjss.kernels.runtime.jit import Array, inline, record
-from fastjss.kernels.runtime.reference import called
+from fastjss.kernels.runtime.jit import Array, inline, record, subroutine
 from fastjss.kernels.side.profile import Profile
 
 # `cost` is its step's `cost_after`, if it is `last`: if anything directly follows that is not in the window.
@@ -48,7 +47,7 @@ class ListWindow(NamedTuple):
     accepted: Array  # LIST_MOVE rows, since loading
 
 
-@called
+@subroutine
 def load_list(crews: CrewShop, prices: Prices, draft: Draft, window: ListWindow) -> None:
     """Take the draft's window as the list."""
     shop, side, state, counts = crews.shop, crews.side, window.state[0], draft.counts[0]
@@ -96,7 +95,7 @@ def rewind(window: ListWindow) -> None:
     _copy_usage(window.frozen, window.before)
 
 
-@called
+@subroutine
 def seek(crews: CrewShop, prices: Prices, window: ListWindow, position: int) -> None:
     """Move the cursor to a position."""
     state = window.state[0]
@@ -113,7 +112,7 @@ def begin_move(window: ListWindow) -> None:
         window.trial[position] = window.listed[position]
 
 
-@called
+@subroutine
 def try_move(crews: CrewShop, prices: Prices, window: ListWindow, changed_until: int, allowed: float) -> bool:
     """Keep the trial if it changes a time and costs less than `allowed` more. It differs before `changed_until`."""
     state = window.state[0]
@@ -131,7 +130,7 @@ def try_move(crews: CrewShop, prices: Prices, window: ListWindow, changed_until:
     return True
 
 
-@called
+@subroutine
 def _place_steps(
     crews: CrewShop, prices: Prices, window: ListWindow, usage: Usage, entries: Array, begin: int, end: int
 ) -> tuple[float, bool]:
@@ -158,7 +157,7 @@ def _place_steps(
     return total, changed
 
 
-@called
+@subroutine
 def _cost_of_time(crews: CrewShop, prices: Prices, usage: Usage) -> float:
     """The price of each machine's time, and of each unit of a resource, up to when it is free for good."""
     shop, levels, cost = crews.shop, usage.profile.levels, 0.0
@@ -180,7 +179,7 @@ def _cost_of_time(crews: CrewShop, prices: Prices, usage: Usage) -> float:
     return cost
 
 
-@called
+@subroutine
 def _copy_usage(source: Usage, target: Usage) -> None:
     for machine in range(len(source.machines)):
         target.machines[machine] = source.machines[machine]

@@ -8,11 +8,29 @@ links them in.
 import hashlib
 from typing import Any
 
+from llvmlite import binding
 from numba.core.codegen import JITCodeLibrary
 from numba.core.compiler import Compiler
+from numba.core.typed_passes import NativeLowering
+
+from fastjss.kernels.runtime.lowering import LeanLowering
 
 
-class _PartLibrary(JITCodeLibrary):
+class _Library(JITCodeLibrary):
+    """Only tidies each function, as the kernel is optimised as a whole."""
+
+    def _optimize_functions(self, module: Any) -> None:
+        module.data_layout = self._codegen._data_layout
+        for function in module.functions:
+            if not function.is_declaration:
+                passes = binding.create_new_function_pass_manager()
+                passes.add_sroa_pass()
+                passes.add_instruction_combine_pass()
+                passes.add_simplify_cfg_pass()
+                passes.run(function, self._codegen._pass_builder())
+
+
+class _PartLibrary(_Library):
     """The IR of one function that only compiled code calls."""
 
     def finalize(self) -> None:
@@ -39,7 +57,7 @@ class _NoMachineCode:
         """There is no machine code to write the environment's address into."""
 
 
-class _KernelLibrary(JITCodeLibrary):
+class _KernelLibrary(_Library):
     """A kernel with all its parts, callers first: the linker drops what nothing calls yet."""
 
     def finalize(self) -> None:
@@ -56,6 +74,14 @@ class _KernelLibrary(JITCodeLibrary):
         self._linking_libraries = list(reversed(callees_first))
         super().finalize()
 
+    def _optimize_final_module(self) -> None:
+        """One round, where Numba has a second for reference counts. Private parts may drop unused arguments."""
+        for function in self._final_module.functions:
+            if function.linkage == binding.Linkage.linkonce_odr:
+                function.linkage = binding.Linkage.internal
+        passes, builder = self._codegen._module_pass_manager()
+        passes.run(self._final_module, builder)
+
 
 class PartPipeline(Compiler):
     """For functions that only compiled code calls."""
@@ -69,7 +95,10 @@ class PartPipeline(Compiler):
         self.state.func_id.unique_id = int.from_bytes(hashlib.sha256(repr(self.state.args).encode()).digest()[:6])
         self.state.library = self.library_class(self.state.targetctx.codegen(), name)
         self.state.library.enable_object_caching()
-        return super().define_pipelines()
+        (pipeline,) = super().define_pipelines()
+        pipeline.passes = [(LeanLowering if step is NativeLowering else step, text) for step, text in pipeline.passes]
+        pipeline.finalize()
+        return [pipeline]
 
 
 class KernelPipeline(PartPipeline):

@@ -4,6 +4,7 @@ Kernels run without the GIL and without Numba's runtime: they cannot allocate, a
 cost no reference counting. Callers hand in every buffer.
 """
 
+import gc
 from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
@@ -37,7 +38,8 @@ def inline(function: Function) -> Function:
 
 def subroutine(function: Function) -> Function:
     """Like `inline`, but compiled once and called: for long functions with few arrays among their arguments."""
-    return cast(Function, numba.njit(**_PART_OPTIONS)(function))
+    # Said aloud, as Numba would otherwise inherit the inlining from an `inline` caller.
+    return cast(Function, numba.njit(**_PART_OPTIONS, forceinline=False)(function))
 
 
 def record(**fields: Any) -> np.dtype[Any]:
@@ -48,9 +50,13 @@ def record(**fields: Any) -> np.dtype[Any]:
 def _on_the_compile_clock(compile_: Callable[..., Any]) -> Callable[..., Any]:
     def timed(*signature: Any) -> Any:
         compile_clock.begin()
+        collects = gc.isenabled()
+        gc.disable()  # it would walk through the compiler's many objects again and again
         try:
             return compile_(*signature)
         finally:
+            if collects:
+                gc.enable()
             compile_clock.end()
 
     return timed

@@ -4,7 +4,7 @@ Numba hands a function seven words for each array in a tuple. With dozens of arr
 and of what a call costs. A reference is one word, and its fields read like the tuple's.
 """
 
-from typing import Any, TypeVar, cast
+from typing import Any, TypeVar
 
 from numba import types
 from numba.core import cgutils
@@ -12,7 +12,6 @@ from numba.core.typing.templates import AttributeTemplate
 from numba.extending import infer_getattr, lower_getattr_generic, models, register_model
 
 from fastjss.kernels.runtime.intrinsics import compiled_as
-from fastjss.kernels.runtime.jit import Function, subroutine
 
 Fields = TypeVar("Fields")
 
@@ -58,11 +57,3 @@ def _by_reference(_typing: Any, kind: Any) -> Any:
 def by_reference(fields: Fields) -> Fields:
     """A reference to a named tuple, valid until the calling function returns. Tuples within it become references."""
     return fields
-
-
-def called(function: Function) -> Function:
-    """A `subroutine` that stays a call within `inline` functions too, from which Numba would inherit the inlining."""
-    compiled: Any = subroutine(function)
-    if compiled is not function:
-        compiled.targetoptions["forceinline"] = False
-    return cast(Function, compiled)

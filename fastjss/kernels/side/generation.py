@@ -15,8 +15,7 @@ from fastjss.kernels.decode.choices import switch_on_machines, try_option
 from fastjss.kernels.decode.gaps import FOREVER, PartialSchedule, clear_schedule, occupy, reserve_task
 from fastjss.kernels.decode.plans import PlanBuffers, hold_early_jobs, sort_order
 from fastjss.kernels.runtime.heap import push, remove
-from fastjss.kernels.runtime.jit import Array, inline, record
-from fastjss.kernels.runtime.reference import called
+from fastjss.kernels.runtime.jit import Array, inline, record, subroutine
 from fastjss.kernels.side.order import missing_link
 from fastjss.kernels.side.profile import book, clear_profile, place_with_needs, setup_needs, work_needs
 from fastjss.kernels.side.records import transport_time
@@ -54,7 +53,7 @@ class Generation(NamedTuple):
     heap: Array  # (operations + links,) of ENTRY, for NON_DELAY: the ready operations' places by their earliest start
 
 
-@called
+@subroutine
 def generate(shop: Shop, calendar: Calendar, extras: Extras, state: Generation, scheme: int) -> tuple[int, float]:
     """Turn the list into the plan, whose switch-on times, slots and rests are given. Returns (violation, cost)."""
     _prepare(shop, calendar, extras, state)
@@ -182,7 +181,7 @@ def _blocks_too_long(shop: Shop, extras: Extras, state: Generation, op: int) -> 
     )
 
 
-@called
+@subroutine
 def _choose(shop: Shop, calendar: Calendar, extras: Extras, state: Generation, op: int) -> None:
     """Find the allowed option on which an operation ends first, limits kept. Books nothing."""
     side, partial, step, pin = state.timing.side, state.partial, state.steps[op], extras.operations[op].fixed_start
@@ -219,7 +218,7 @@ def _choose(shop: Shop, calendar: Calendar, extras: Extras, state: Generation, o
             best, step.gap, step.end = rank, gap, end
 
 
-@called
+@subroutine
 def _place_setup(
     calendar: Calendar, extras: Extras, state: Generation, machine: int, option: int, at: int
 ) -> tuple[int, int]:
@@ -233,7 +232,7 @@ def _place_setup(
     return place_with_needs(calendar, side, state.timing.profile, machine, needs, max(gap.start, extras.now), setup)[:2]
 
 
-@called
+@subroutine
 def _occupy(
     shop: Shop, calendar: Calendar, extras: Extras, state: Generation, op: int, held_until: int, keep_gaps: bool
 ) -> None:
@@ -341,7 +340,7 @@ def _write_plan(shop: Shop, calendar: Calendar, extras: Extras, state: Generatio
     return violation, cost
 
 
-@called
+@subroutine
 def _fill_plan(shop: Shop, state: Generation, by_start: bool, holds: bool) -> None:
     side, plan, times = state.timing.side, state.buffers.plan, state.buffers.times
     for position in range(len(plan.order)):

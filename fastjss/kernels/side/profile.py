@@ -10,8 +10,7 @@ import numpy as np
 from fastjss.kernels.core.calendar import ALWAYS_OPEN, Calendar, next_pause
 from fastjss.kernels.core.placement import place_work
 from fastjss.kernels.core.shop import NEVER, Time
-from fastjss.kernels.runtime.jit import Array, inline, record
-from fastjss.kernels.runtime.reference import called
+from fastjss.kernels.runtime.jit import Array, inline, record, subroutine
 from fastjss.kernels.side.records import Side
 
 LEVEL = record(time=Time, used=np.int64)  # so many units are in use from `time` until the next row's
@@ -80,7 +79,7 @@ def place_with_needs(
     return _find_room(calendar, side, profile, machine, needs, np.int64(ready), np.int64(work))
 
 
-@called
+@subroutine
 def _find_room(
     calendar: Calendar, side: Side, profile: Profile, machine: int, needs: Range, ready: int, work: int
 ) -> tuple[int, int, int]:
@@ -99,7 +98,7 @@ def _find_room(
             return ready, ready + work, work + ready  # the sooner, the nearer to fitting
 
 
-@called
+@subroutine
 def next_chance(
     calendar: Calendar, side: Side, profile: Profile, machine: int, needs: Range, start: int, end: int
 ) -> int:
@@ -127,7 +126,7 @@ def next_chance(
     return start
 
 
-@called
+@subroutine
 def last_chance(calendar: Calendar, side: Side, profile: Profile, machine: int, needs: Range, ready: int) -> int:
     """A time after which work that has found no room since `ready` never will: all has repeated once by then."""
     steady = max(ready, calendar.hours[machine].steady)
@@ -144,7 +143,7 @@ def book(calendar: Calendar, side: Side, profile: Profile, machine: int, needs: 
         _book(calendar, side, profile, machine, needs, span, np.int64(sign))
 
 
-@called
+@subroutine
 def _book(calendar: Calendar, side: Side, profile: Profile, machine: int, needs: Range, span: Range, sign: int) -> None:
     for row in range(needs[0], needs[1]):
         need, at = side.needs[np.uint64(row)], span[0]
@@ -222,7 +221,7 @@ def _delete(levels: Array, extent: np.record, row: int) -> None:
     extent.last -= 1
 
 
-@called
+@subroutine
 def _absent_at(absences: Array, resource: np.record, at: int) -> tuple[int, int]:
     """The units that are away at a time, and when that next changes."""
     low, high = np.int64(resource.first_absence), np.int64(resource.first_periodic)

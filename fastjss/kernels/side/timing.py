@@ -25,8 +25,8 @@ from fastjss.kernels.core.timing import (
     split_the_wait,
     violation_for,
 )
-from fastjss.kernels.runtime.jit import Array, inline, kernel, record
-from fastjss.kernels.runtime.reference import by_reference, called
+from fastjss.kernels.runtime.jit import Array, inline, kernel, record, subroutine
+from fastjss.kernels.runtime.reference import by_reference
 from fastjss.kernels.side.profile import (
     Profile,
     book,
@@ -92,7 +92,7 @@ def time_side_plan(parts: Parts, timing: Timing, plan: Plan, gives_up: bool) -> 
     return time_list(shop, calendar, extras, by_reference(timing), by_reference(plan), gives_up)
 
 
-@called
+@subroutine
 def time_list(
     shop: Shop, calendar: Calendar, extras: Extras, timing: Timing, plan: Plan, gives_up: bool
 ) -> tuple[int, float]:
@@ -151,7 +151,7 @@ def _begin(calendar: Calendar, extras: Extras, timing: Timing) -> int:
     return violation
 
 
-@called
+@subroutine
 def _finish(shop: Shop, calendar: Calendar, extras: Extras, timing: Timing) -> tuple[int, float]:
     """Close the machines, and add up the violation and the cost."""
     graph, count = timing.graph, len(timing.graph.order)
@@ -248,7 +248,7 @@ def _place_on_machine(calendar: Calendar, extras: Extras, timing: Timing, op: in
     detail.violation += violation
 
 
-@called
+@subroutine
 def _place_idle_setup(
     calendar: Calendar, timing: Timing, node: np.record, needs: tuple[int, int], free: int, ready: int, setup: int
 ) -> tuple[int, int, int, int, int]:
@@ -268,7 +268,7 @@ def _place_idle_setup(
     return first[0], first[1], first[2], first[3], setup + node.duration
 
 
-@called
+@subroutine
 def _book_operation(calendar: Calendar, extras: Extras, timing: Timing, op: int, sign: int) -> None:
     """Take the units for a placed operation and its setup. With `sign` -1, take it and its maintenance back."""
     side, graph = timing.side, timing.graph
@@ -319,7 +319,7 @@ def _fixed_setup(extras: Extras, graph: Graph, op: int) -> int:
     return min(change, idle_setup) if idle_setup >= 0 else change
 
 
-@called
+@subroutine
 def _hold_up_earlier_work(calendar: Calendar, extras: Extras, timing: Timing, op: int) -> int:
     """Lift what this operation holds up, and return it if it must be placed again; otherwise -1."""
     side, graph, lifts, lift = timing.side, timing.graph, timing.lifts, timing.lifts[op]

@@ -11,8 +11,8 @@ import numpy as np
 from fastjss.kernels.core.calendar import Calendar, earliest, open_time
 from fastjss.kernels.core.objective import option_cost
 from fastjss.kernels.core.shop import NEVER, Extras, Shop, Time
-from fastjss.kernels.runtime.jit import Array, inline, kernel, record
-from fastjss.kernels.runtime.reference import by_reference, called
+from fastjss.kernels.runtime.jit import Array, inline, kernel, record, subroutine
+from fastjss.kernels.runtime.reference import by_reference
 from fastjss.kernels.side.profile import Profile, Range, book, clear_profile, place_with_needs
 from fastjss.kernels.side.records import Side
 from fastjss.kernels.simulation.replay import (
@@ -116,7 +116,7 @@ def _span(network: Network, number: int) -> Range:
     return network.spans[number, 0], network.spans[number, 1]
 
 
-@called
+@subroutine
 def _place(floor: Floor, network: Network, number: int, ready: int, work: int) -> Range:
     """The first span for so much of a step's work; NEVER if there is none."""
     if ready >= NEVER:
@@ -127,7 +127,7 @@ def _place(floor: Floor, network: Network, number: int, ready: int, work: int) -
     return (NEVER, NEVER) if missed or end >= NEVER else (start, end)
 
 
-@called
+@subroutine
 def _book(floor: Floor, network: Network, number: int, span: Range, sign: int) -> None:
     ties, machine = network.ties[number], network.steps[number].machine
     book(floor.calendar, floor.side, network.profile, machine, (ties.first_need, ties.end_need), span, sign)

@@ -49,7 +49,7 @@ class Cooling(NamedTuple):
 def seconds_per_move(arrays: Arrays) -> float:
     """A rough figure from the size alone, so that plans for the budget do not depend on the clock."""
     if arrays.side:  # each move is timed in full
-        return _MOVE_SECONDS + arrays.size * _SIDE_SECONDS * (_LIFTING_FACTOR if arrays.side.has_max_lags else 1)
+        return _MOVE_SECONDS + arrays.size * _SIDE_SECONDS * (_LIFTING_FACTOR if arrays.has_max_lags else 1)
     factor = _EXTRAS_SECONDS if arrays.extras else _CALENDAR_SECONDS if arrays.calendar else _PLAIN_SECONDS
     return _MOVE_SECONDS + arrays.size**_SIZE_EXPONENT * factor
 
@@ -63,9 +63,9 @@ def anneal_plan(
     chain = annealer.chain
     state, quenched, next_report = chain.state[0], False, 0.0
     state.goal = max(run.good_enough, cooling.goal)
-    per_slice = max(min(int(_SLICE_SECONDS / seconds_per_move(arrays)), moves // _LEAST_SLICES), _LEAST_SLICE)
-    if arrays.side:
-        per_slice = min(per_slice, int(_SLICE_SECONDS / seconds_per_move(arrays)) + 1)
+    in_time = int(_SLICE_SECONDS / seconds_per_move(arrays))
+    least = min(_LEAST_SLICE, in_time + 1) if arrays.side else _LEAST_SLICE  # there one move may fill a slice
+    per_slice = max(min(in_time, moves // _LEAST_SLICES), least)
     while state.moves < moves and not run.interrupted and (state.best_violation or state.best_cost > state.goal):
         by_time = (run.budget.seconds - began) / max(cooling.until - began, 1e-9)
         # Under an evaluation budget the clock only takes over if it runs well ahead of the moves.

@@ -28,8 +28,8 @@ class AutoParameters:
 
 def run_auto(run: Run, _parameters: AutoParameters) -> None:
     """Pick the strategy from the objective, the features, the size and the budget."""
-    has_max_lags = run.arrays.side is not None and run.arrays.side.has_max_lags  # these reach into frozen windows
-    if suits_prices(run.arrays) and not has_max_lags and _searched_with_prices(run):
+    # Maximum lags would reach into the priced search's frozen windows.
+    if suits_prices(run.arrays) and not run.arrays.has_max_lags and _searched_with_prices(run):
         return
     if run.arrays.side:
         from fastjss.search.side.strategy import run_side

@@ -196,7 +196,7 @@ class PricedCrewShop(PricedShop):
     def scored(self, draft: Draft) -> tuple[Plan, Score]:
         """A complete draft's plan and its true score. Where the view misleads, the draft gives only the order."""
         arrays, plan = self.run.arrays, self.view.plan_of(draft)
-        if arrays.side and arrays.side.has_max_lags:
+        if arrays.has_max_lags:
             return self._generator.rebuilt(plan, keeps_options=False)
         best = plan, score_of(arrays, plan)
         if best[1] > (0, _MISLED * draft.counts[0].cost):

@@ -22,7 +22,7 @@ def run_side(run: Run) -> None:
         return
     arrays = run.arrays
     moves = run.expected_evaluations(seconds_per_move(arrays)) / arrays.size
-    if arrays.side and arrays.side.has_max_lags and moves < _FEW_MOVES:
+    if arrays.has_max_lags and moves < _FEW_MOVES:
         _draw_seeds(run)
         assert run.best
         run_long_chains(run, run.best)
@@ -31,7 +31,7 @@ def run_side(run: Run) -> None:
 
 
 def _draw_seeds(run: Run) -> None:
-    """Vary the rules for most of the budget: in a large shop that gains more than moves which mostly break a lag."""
+    """Vary the rules for half the budget: in a large shop that gains more than moves which mostly break a lag."""
     for plan in given_plans(run):
         run.offer(plan, score_of(run.arrays, plan))
     with closing(seed_stream(run, priced=True)) as stream:

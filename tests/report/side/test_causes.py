@@ -127,7 +127,7 @@ def test_paths_end_in_any_mix_of_features():
     seen = set()
     for seed, problem in mixes(range(120)):
         try:
-            causes = causes_of_waiting(Usage(fastjss.solve(problem, "edd").schedule))
+            causes = causes_of_waiting(Usage(fastjss.solve(problem, "edd", evaluations=500).schedule))
         except fastjss.InfeasibleError:
             continue
         nodes = np.arange(len(causes.predecessor))
