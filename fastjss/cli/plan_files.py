@@ -15,6 +15,8 @@ from fastjss.model.errors import InputError
 from fastjss.model.problem import Problem
 from fastjss.model.schedule import Schedule
 
+AMENDED_PROBLEM_ADVICE = "A rescheduled plan goes with the problem that --problem-out wrote."
+
 
 def read_plan(file: str, problem: Problem, objective: str | None) -> Schedule:
     """A schedule under the --objective and --tightness that it was solved with. `objective` replaces the first."""
@@ -64,8 +66,7 @@ def read_valid_plan(
     )
     replace(reader, quiet=True).explain(problem_file, plan.problem)
     if broken := plan.verdict.violations:
-        advice = "A rescheduled plan goes with the problem that --problem-out wrote."
-        raise InputError(f"{plan_file} breaks a rule of {problem_file}: {broken[0]}. {advice}")
+        raise InputError(f"{plan_file} breaks a rule of {problem_file}: {broken[0]}. {AMENDED_PROBLEM_ADVICE}")
     return plan
 
 

@@ -37,18 +37,21 @@ def command(
 ) -> None:
     """Check SCHEDULE (.json, .csv or .xlsx) against every rule of PROBLEM, and work out its objective.
 
-    Exit status 1 means a broken rule, a wrong claimed objective, or edits that need `retime`.
-    A JSON schedule that was solved with
-    --objective or --tightness is measured in the same way. --out writes the plan anew, if it keeps every rule.
+    Exit status 1 means a broken rule, a wrong claimed objective, or edits that need `retime`. A JSON schedule that was
+    solved with --objective or --tightness is measured in the same way. --out writes the plan anew, if it keeps every
+    rule.
 
     Without SCHEDULE, say how PROBLEM is read, and list the load of each machine and resource.
     """
     if schedule_file is None:
         return _describe(problem_file, objective, tightness, reader, output)
-    from fastjss.cli.plan_files import as_solved, pending_edits, warn_of_edits, with_overrides
+    import numpy as np
+
+    from fastjss.cli.plan_files import AMENDED_PROBLEM_ADVICE, as_solved, pending_edits, warn_of_edits, with_overrides
     from fastjss.cli.results import ensure_outputs, write_and_print
     from fastjss.formats.json.schedule_json import MismatchError
     from fastjss.formats.reading import read_schedule
+    from fastjss.formats.status import RUNNING, status_of
 
     ensure_outputs(output.paths, problem_file)
     problem = reader.read(problem_file)
@@ -66,7 +69,10 @@ def command(
     retime = f"To follow the edits and time the rest again, run: fastjss retime {files} --out NEW.xlsx"
     if broken := measured.verdict.violations:
         is_table = not schedule_file.lower().removesuffix(".gz").endswith(".json")
-        _fail(f"{schedule_file} breaks these rules:", broken, f"Was it edited by hand? {retime}" * is_table)
+        advice = [f"Was it edited by hand? {retime}"] * is_table
+        if not np.isfinite(problem.operations.fixed_start[status_of(schedule) >= RUNNING]).all():
+            advice.insert(0, AMENDED_PROBLEM_ADVICE)
+        _fail(f"{schedule_file} breaks these rules:", broken, "\n".join(advice))
     pending = pending_edits(schedule_file, problem)
     if cells := pending.on_lists:
         _fail(f"{schedule_file} has edits on its lists that its times do not follow yet:", cells[:SHORT_TABLE], retime)

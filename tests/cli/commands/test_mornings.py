@@ -32,6 +32,7 @@ def test_the_mini_shop_goes_on_from_its_progress():
     assert ends() == {("A", 0): "13:30", ("A", 1): "18:00", ("B", 0): "15:00", ("B", 1): "20:00"}
     assert "2 operations of 2 yet to start, by up to 4 h" in output
     run("check", "amended.json", "new.json")
+    assert "--problem-out" in run("check", MINI[1], "new.json", status=1).output
 
 
 def test_a_progress_table_may_have_the_floors_own_headers():
