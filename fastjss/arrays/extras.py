@@ -60,6 +60,11 @@ def build_extras(problem: Problem, scale: int, usable: Array, anchor: Anchor | N
     )
 
 
+def option_prices(problem: Problem, scale: int, usable: Array, weights: Mapping[str, float]) -> Array:
+    """The options' prices under other weights than the problem's, as a table of OPTION_EXTRA."""
+    return _options(problem, scale, usable, None, defaultdict(float, weights))
+
+
 def _options(problem: Problem, scale: int, usable: Array, anchor: Anchor | None, weights: Mapping[str, float]) -> Array:
     """The table of OPTION_EXTRA, without its families."""
     given, rows = problem.options, np.zeros(len(usable), OPTION_EXTRA)

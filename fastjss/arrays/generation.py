@@ -4,10 +4,12 @@ import numpy as np
 
 from fastjss.arrays.plans import Score, copy_plan, new_plan
 from fastjss.arrays.shop import Arrays
+from fastjss.arrays.terms import NO_LEDGER, NO_TALLY
 from fastjss.kernels.core.graph import new_graph
 from fastjss.kernels.core.shop import NEVER, Index, Plan
 from fastjss.kernels.decode.gaps import new_partial_schedule
 from fastjss.kernels.decode.plans import BUCKETS, PlanBuffers
+from fastjss.kernels.decode.terms import Ledger, Tally
 from fastjss.kernels.runtime.heap import ENTRY
 from fastjss.kernels.side.generation import ACTIVE, STEP, Generation
 from fastjss.kernels.side.rows import Rows, decode_side_rows, given_list
@@ -36,12 +38,13 @@ class Generator:
             heap=np.empty(size + len(side.links), ENTRY),
         )
 
-    def decode(self, rows: Rows, scheme: int) -> None:
+    def decode(self, rows: Rows, scheme: int, tally: Tally = NO_TALLY, ledger: Ledger = NO_LEDGER) -> None:
         """Fill in the rows' violations and costs. The state is left holding the last one's plan."""
-        decode_side_rows(self.arrays.full_parts, self.state, scheme, rows)
+        decode_side_rows(self.arrays.full_parts, self.state, scheme, rows, tally, ledger)
         if self.state.timing.profile.overflowed[0]:
             self.state = self.state._replace(timing=with_more_room(self.state.timing))
-            self.decode(rows, scheme)
+            tally.charges.fill(0)
+            self.decode(rows, scheme, tally, ledger)
 
     def rebuilt(self, plan: Plan, keeps_options: bool = True) -> tuple[Plan, Score]:
         """The active schedule that takes the plan's order as priorities, and keeps its speeds and maintenance."""

@@ -28,13 +28,13 @@ class Arrays:
     """The kernels' view of one problem. Never changed, so threads share it.
 
     Building it raises InfeasibleError where the problem plainly has no schedule. `decimals` asks for finer ticks than
-    the problem needs.
+    the problem needs, and `full` for `Extras` even if it needs none.
     """
 
-    def __init__(self, problem: Problem, anchor: Anchor | None = None, decimals: int = 0) -> None:
+    def __init__(self, problem: Problem, anchor: Anchor | None = None, decimals: int = 0, full: bool = False) -> None:
         self.problem = problem
         self.scale = scale = _scale(problem, max(decimals, decimals_of([anchor.now], anchor.start) if anchor else 0))
-        wants_extras = anchor is not None or needs_extras(problem) or bool(problem.side_constraints)
+        wants_extras = full or anchor is not None or needs_extras(problem) or bool(problem.side_constraints)
         has_downtime = problem.downtime or any(machine.downtime for machine in problem.machines)
         self.calendar = build_calendar(problem, scale) if wants_extras or has_downtime else None
         if self.calendar is not None and has_downtime:

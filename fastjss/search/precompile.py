@@ -46,7 +46,7 @@ def compile_all() -> None:
         keys = np.random.default_rng(0).random((64, len(problem.operations)))
         for kind in ("semi-active", "active", "non-delay"):
             decoder = Decoder(problem, kind)
-            decoder.evaluate(keys)
+            decoder.terms(keys)
             decoder.evaluate(problem.job_of[np.argsort(keys)])
             decoder.encode(decoder.schedule(keys[0]))
         _compile_for_large_searches(Arrays(problem))

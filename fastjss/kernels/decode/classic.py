@@ -78,11 +78,11 @@ def new_gaps(routes: PackedRoutes) -> Array:
 
 @kernel
 def decode_classic(
-    shop: Shop, routes: PackedRoutes, states: Array, gaps: Array | None, sequences: Array, costs: Array
+    shop: Shop, routes: PackedRoutes, states: Array, gaps: Array | None, sequences: Array, costs: Array, ends: Array
 ) -> bool:
     """Score sequences: actively if there are `gaps`. Stops and returns False if it meets a malformed one.
 
-    `states` has a row of STATES per slot.
+    `states` has a row of STATES per slot. `ends` gets each job's completion, if it has any rows.
     """
     last = len(sequences) - 1
     for row in range(0, len(sequences), ROWS_IN_STEP):
@@ -96,6 +96,9 @@ def decode_classic(
         if not _place_rows(routes, states, gaps, rows):
             return False
         for slot in range(ROWS_IN_STEP):
+            if len(ends):
+                for job in range(len(routes.first)):
+                    ends[min(row + slot, last), job] = np.int64(states[slot].jobs[job] & _LOW) * routes.unit
             costs[min(row + slot, last)], complete = _cost(shop, routes, states[slot].jobs)
             if not complete:  # a job that came too often left another short
                 return False

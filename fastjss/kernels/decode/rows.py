@@ -12,10 +12,12 @@ import numpy as np
 from fastjss.kernels.core.calendar import Calendar
 from fastjss.kernels.core.objective import job_cost, peak_cost
 from fastjss.kernels.core.shop import Extras, Shop
+from fastjss.kernels.core.timing import time_plan
 from fastjss.kernels.decode.choices import Demand, Layout, demand_of, lay_out_machines, place
 from fastjss.kernels.decode.gaps import PartialSchedule, clear_schedule
 from fastjss.kernels.decode.non_delay import Queues, next_to_start, open_queues, release_next
-from fastjss.kernels.decode.plans import PlanBuffers, write_plan
+from fastjss.kernels.decode.plans import PlanBuffers, hold_early_jobs, write_plan
+from fastjss.kernels.decode.terms import Ledger, Tally, add_holds, tally_graph, tally_options
 from fastjss.kernels.runtime.jit import Array, inline, kernel
 
 
@@ -30,6 +32,8 @@ class Batch(NamedTuple):
     active: bool  # whether work may fill earlier gaps
     begin: int  # only the positions from `begin` up to `end` are decoded, so that a long row can take several calls
     end: int
+    tally: Tally
+    ledger: Ledger | None  # None without `Extras`
 
 
 @kernel
@@ -79,6 +83,11 @@ def decode_rows(
             violations[row], batch.costs[row] = write_plan(shop, calendar, extras, partial, buffers, in_order)
         if buffers is None:
             violations[row], batch.costs[row] = violation, _cost(shop, partial)
+        if len(batch.tally.completions):
+            if extras is not None:
+                _tally_fully(shop, calendar, extras, buffers, batch, row)  # type: ignore[arg-type]
+            if extras is None:
+                _tally_plainly(shop, calendar, buffers, batch, row)
 
 
 @kernel
@@ -114,6 +123,30 @@ def _advance(
         demand = Demand(demand.op, demand.first_option, demand.end_option, max(demand.ready, extras.now), demand.speed)
     progress.free, violation = place(shop, calendar, extras, partial, demand, keep_gaps)
     return violation
+
+
+@inline
+def _tally_plainly(shop: Shop, calendar: Calendar | None, buffers: PlanBuffers | None, batch: Batch, row: int) -> None:
+    if buffers is not None:  # its graph may hold waits that were tried and given up
+        time_plan(shop, calendar, None, buffers.graph, buffers.plan)
+    for job in range(len(shop.jobs)):
+        end = batch.partial.jobs[job].free
+        if buffers is not None:
+            end = buffers.graph.nodes[shop.jobs[job].last].end
+        batch.tally.completions[row, job] = end
+    tally_options(batch.tally, row, batch.partial.placed["option"])
+
+
+@inline
+def _tally_fully(shop: Shop, calendar: Calendar, extras: Extras, buffers: PlanBuffers, batch: Batch, row: int) -> None:
+    """Time the plan again if it is to wait, and record it."""
+    ledger: Ledger = batch.ledger  # type: ignore[assignment]
+    add_holds(ledger, row, buffers.plan.hold)
+    stale, pushes = buffers.waits or len(ledger.holds) > 0, len(ledger.holds) > 0 and ledger.pushes[row]
+    while stale:
+        batch.violations[row], batch.costs[row] = time_plan(shop, calendar, extras, buffers.graph, buffers.plan)
+        stale, pushes = pushes and hold_early_jobs(shop, calendar, extras, buffers), False
+    tally_graph((shop, calendar, extras), buffers.graph, batch.tally, ledger, row)
 
 
 @inline

@@ -6,10 +6,12 @@ import numpy as np
 
 from fastjss.kernels.core.shop import Extras, Index, Shop
 from fastjss.kernels.decode.choices import COLUMNS, Layout, demand_of, read_choices
+from fastjss.kernels.decode.plans import hold_early_jobs
+from fastjss.kernels.decode.terms import Ledger, Tally, add_holds, tally_graph
 from fastjss.kernels.runtime.jit import Array, inline, kernel
 from fastjss.kernels.runtime.reference import by_reference
 from fastjss.kernels.side.generation import ACTIVE, LITERAL, Generation, generate
-from fastjss.kernels.side.timing import Parts
+from fastjss.kernels.side.timing import Parts, time_list
 
 
 class Rows(NamedTuple):
@@ -29,7 +31,9 @@ def given_list() -> Rows:
 
 
 @kernel
-def decode_side_rows(parts: Parts, generation: Generation, scheme: int, rows: Rows) -> None:
+def decode_side_rows(
+    parts: Parts, generation: Generation, scheme: int, rows: Rows, tally: Tally, ledger: Ledger
+) -> None:
     """Fill in the violation and the cost of each row. A literal row that breaks a maximum lag is decoded as active."""
     shop, calendar, extras = by_reference(parts[0]), by_reference(parts[1]), by_reference(parts[2])
     state = by_reference(generation)
@@ -43,6 +47,15 @@ def decode_side_rows(parts: Parts, generation: Generation, scheme: int, rows: Ro
             if not (taken == LITERAL and rows.violations[row] and state.timing.side.has_max_lags):
                 break
             taken = ACTIVE
+        if len(tally.completions):
+            buffers = state.buffers
+            add_holds(ledger, row, buffers.plan.hold)
+            stale, pushes = buffers.waits or len(ledger.holds) > 0, len(ledger.holds) > 0 and ledger.pushes[row]
+            while stale:
+                score = time_list(shop, calendar, extras, state.timing, buffers.plan, np.bool_(False))
+                rows.violations[row], rows.costs[row] = score
+                stale, pushes = pushes and hold_early_jobs(shop, calendar, extras, buffers), False
+            tally_graph(parts, generation.buffers.graph, tally, ledger, row)
 
 
 @inline

@@ -1,19 +1,28 @@
 """The public decoder: rows in, objectives and schedules out."""
 
 import threading
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from fastjss.arrays.plans import plan_of, schedule_of
 from fastjss.arrays.shop import Arrays
+from fastjss.arrays.terms import prices_of
 from fastjss.model.errors import InfeasibleError, InputError
 from fastjss.model.problem import Problem
 from fastjss.model.schedule import Schedule
 from fastjss.search.decoding.columns import columns_of
 from fastjss.search.decoding.evaluator import Evaluator, check_kind
 from fastjss.search.decoding.rows import as_matrix, decode_row, encode_plan, score_rows
+
+
+class Measures(NamedTuple):
+    """What `Decoder.measure` knows of each row, whatever limits it breaks."""
+
+    terms: dict[str, NDArray[np.float64]]
+    completions: NDArray[np.float64]
+    violations: NDArray[np.float64]
 
 
 class Decoder:
@@ -99,6 +108,60 @@ class Decoder:
         if arrays.scale > 1:  # prices per tick leave float noise
             np.copyto(costs, costs.round(9), where=np.abs(costs) < 1e6)
         return costs, violations / arrays.scale
+
+    def terms(self, matrix: ArrayLike) -> dict[str, NDArray[np.float64]]:
+        """Every objective term of many rows, whatever the problem's own objective.
+
+        Args:
+            matrix: One row per schedule.
+
+        Returns:
+            One value per row for each name in `Schedule.terms`; infinity where the row breaks a hard limit.
+
+        Raises:
+            InputError: If a row is malformed. The message names it.
+        """
+        terms, _, violations = self.measure(matrix)
+        if violations.any():
+            for values in terms.values():
+                values[violations > 0] = np.inf
+        return terms
+
+    def completions(self, matrix: ArrayLike) -> NDArray[np.float64]:
+        """When each job ends, for many rows.
+
+        Args:
+            matrix: One row per schedule.
+
+        Returns:
+            A row per schedule and a column per job, in the problem's unit; infinity where the row breaks a hard limit.
+
+        Raises:
+            InputError: If a row is malformed. The message names it.
+        """
+        rows = as_matrix(self._arrays, matrix)
+        tally = prices_of(self._arrays).new_tally(len(rows), charges=False)
+        violations, _ = score_rows(self._evaluator(), rows, tally)
+        completions = tally.completions / self._arrays.scale
+        completions[violations > 0] = np.inf
+        return completions
+
+    def measure(self, matrix: ArrayLike) -> Measures:
+        """The terms and the completions from one decoding, also for rows that break a hard limit.
+
+        Args:
+            matrix: One row per schedule.
+
+        Returns:
+            A named tuple of `terms` and `completions`, which are always finite, and `violations` as from `grade`.
+
+        Raises:
+            InputError: If a row is malformed. The message names it.
+        """
+        rows, prices, scale = as_matrix(self._arrays, matrix), prices_of(self._arrays), self._arrays.scale
+        tally = prices.new_tally(len(rows))
+        violations, _ = score_rows(self._evaluator(), rows, tally)
+        return Measures(prices.terms(tally), tally.completions / scale, violations / scale)
 
     def schedule(self, row: ArrayLike) -> Schedule:
         """Decode one row in full.

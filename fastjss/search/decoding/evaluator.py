@@ -4,12 +4,13 @@ import math
 from collections.abc import Callable
 from functools import cached_property
 from itertools import product
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
 from fastjss.arrays.plans import copy_plan, new_plan, order_by
 from fastjss.arrays.shop import Arrays
+from fastjss.arrays.terms import NO_LEDGER, NO_TALLY, prices_of, tally_rows
 from fastjss.kernels.core.graph import new_graph
 from fastjss.kernels.core.shop import Index, Plan, Shop
 from fastjss.kernels.decode.classic import (
@@ -26,6 +27,7 @@ from fastjss.kernels.decode.keys import pack, unpack
 from fastjss.kernels.decode.non_delay import Queues, new_queues
 from fastjss.kernels.decode.plans import BUCKETS, PlanBuffers
 from fastjss.kernels.decode.rows import Batch, decode_rows
+from fastjss.kernels.decode.terms import Ledger, Tally
 from fastjss.kernels.runtime.jit import Array
 from fastjss.model.errors import InputError, unknown
 from fastjss.search.decoding.columns import columns_of
@@ -41,6 +43,14 @@ _FLOAT_BITS = 52
 
 class Interrupted(Exception):
     """A long row was given up halfway."""
+
+
+class Waits(NamedTuple):
+    """The waits of some rows, in a shop with `Extras`. The fields are those of `Ledger`."""
+
+    holds: Array
+    pushes: Array
+    starts: Array
 
 
 def check_kind(kind: object) -> None:
@@ -64,17 +74,27 @@ class Evaluator:
         self._bits = max(arrays.size - 1, 1).bit_length()
         self._packed = np.zeros((0, arrays.size), np.uint32 if self._bits <= _NARROW_BITS else np.int64)
 
-    def score(self, sequences: Array, choices: Array | None, violations: Array, costs: Array) -> None:
-        """Fill in each sequence's violation and cost."""
-        if self.classic:
-            decode_classic(*self.classic, sequences, costs)
+    def score(
+        self,
+        sequences: Array,
+        choices: Array | None,
+        violations: Array,
+        costs: Array,
+        tally: Tally = NO_TALLY,
+        waits: Waits | None = None,
+    ) -> None:
+        """Fill in each sequence's violation and cost, and a new tally from `prices_of`, which `waits` need."""
+        if self.classic and not len(tally.options):
+            decode_classic(*self.classic, sequences, costs, tally.completions)
             violations.fill(0)
         else:
-            self._decode(sequences, choices, violations, costs)
+            self._decode(sequences, choices, violations, costs, tally, waits)
 
-    def plan(self, sequence: Array, choices: Array | None) -> Plan:
+    def plan(self, sequence: Array, choices: Array | None, waits: Waits | None = None) -> Plan:
         """One row's plan."""
-        self._decode(sequence[None], None if choices is None else choices[None], np.zeros(1, np.int64), np.zeros(1))
+        tally = prices_of(self.arrays).new_tally(1) if waits else NO_TALLY
+        row = sequence[None], None if choices is None else choices[None]
+        self._decode(*row, np.zeros(1, np.int64), np.zeros(1), tally, waits)
         if self.arrays.side:
             return copy_plan(self._generator.state.buffers.plan)
         if self._buffers:
@@ -102,11 +122,24 @@ class Evaluator:
         if self.arrays.size > _SLICE and self._stop():
             raise Interrupted
 
-    def _decode(self, sequences: Array, choices: Array | None, violations: Array, costs: Array) -> None:
+    def _decode(
+        self,
+        sequences: Array,
+        choices: Array | None,
+        violations: Array,
+        costs: Array,
+        tally: Tally,
+        waits: Waits | None,
+    ) -> None:
         """Run the general decoder, in slices if the rows are long."""
         choices = self.columns.defaults if choices is None else choices
         sequences, size = np.asarray(sequences, Index), self.arrays.size
-        batch = Batch(sequences, choices, violations, costs, self._partial, self.kind == "active", 0, size)
+        ledger = None
+        if self.arrays.extras:
+            ledger = prices_of(self.arrays).ledger if len(tally.completions) else NO_LEDGER
+            ledger = ledger._replace(**waits._asdict()) if waits else ledger
+        active = self.kind == "active"
+        batch = Batch(sequences, choices, violations, costs, self._partial, active, 0, size, tally, ledger)
         if self.arrays.side:
             self._decode_with_side(batch)
             return
@@ -122,6 +155,8 @@ class Evaluator:
                 costs=costs[row:],
                 begin=begin,
                 end=min(begin + _SLICE, size),
+                tally=tally_rows(tally, slice(row, None)),
+                ledger=ledger and Ledger(ledger.machines, ledger.tasks, *(column[row:] for column in ledger[2:])),
             )
             self._decode_batch(part)
 
@@ -133,9 +168,9 @@ class Evaluator:
         from fastjss.kernels.side.rows import Rows
 
         self._check_stop()
-        assert self.columns.layout
+        assert self.columns.layout and batch.ledger
         rows = Rows(self.columns.layout, batch.sequences, batch.choices, batch.violations, batch.costs)
-        self._generator.decode(rows, SEMI_ACTIVE + KINDS.index(self.kind))
+        self._generator.decode(rows, SEMI_ACTIVE + KINDS.index(self.kind), batch.tally, batch.ledger)
 
     @cached_property
     def _generator(self) -> "Generator":

@@ -7,9 +7,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from fastjss.arrays.shop import Arrays
+from fastjss.arrays.terms import NO_TALLY, tally_rows
 from fastjss.kernels.core.shop import Index, Plan
 from fastjss.kernels.decode.classic import ROWS_IN_STEP, decode_classic
 from fastjss.kernels.decode.rows import first_malformed
+from fastjss.kernels.decode.terms import Tally
 from fastjss.kernels.runtime.jit import Array
 from fastjss.model.errors import InputError, unknown
 from fastjss.search.decoding.columns import columns_of
@@ -43,15 +45,17 @@ def decode_row(evaluator: Evaluator, row: ArrayLike) -> Plan:
     return evaluator.plan(sequences[0], None if choices is None else choices[0])
 
 
-def score_rows(evaluator: Evaluator, matrix: Array) -> tuple[Array, Array]:
-    """Check and decode the rows from `as_matrix`. Returns their violations and their costs."""
+def score_rows(evaluator: Evaluator, matrix: Array, tally: Tally = NO_TALLY) -> tuple[Array, Array]:
+    """Check and decode the rows from `as_matrix`, and fill in the tally. Returns their violations and their costs."""
     violations, costs = np.zeros(len(matrix), np.int64), np.zeros(len(matrix))
-    classic = evaluator.classic if matrix.dtype.kind != "f" else None  # it checks sequences as it goes
+    # The classic decoder checks sequences as it goes.
+    classic = evaluator.classic if matrix.dtype.kind != "f" and not len(tally.options) else None
     step = rows_at_a_time(evaluator.arrays) * (_CLASSIC_BATCHES if classic else 1)
     for first in range(0, len(matrix), step):
         part = slice(first, first + step)
-        if not (classic and decode_classic(*classic, _as_native(matrix[part], np.int64), costs[part])):
-            evaluator.score(*split(evaluator, matrix[part], first), violations[part], costs[part])
+        own = tally_rows(tally, part) if len(tally.completions) else tally
+        if not (classic and decode_classic(*classic, _as_native(matrix[part], np.int64), costs[part], own.completions)):
+            evaluator.score(*split(evaluator, matrix[part], first), violations[part], costs[part], own)
     return violations, costs
 
 
@@ -75,7 +79,10 @@ def as_matrix(arrays: Arrays, rows: ArrayLike, single: bool = False) -> Array:
     if matrix.shape[-1] not in (arrays.size, full):
         also = f", or {full} with the further choices" if full > arrays.size else ""
         raise InputError(f"a row needs {arrays.size} columns, one per operation{also}; found {matrix.shape[-1]}")
-    return matrix[None] if single else matrix
+    matrix = matrix[None] if single else matrix
+    if matrix.dtype.kind == "f":
+        _refuse_float_sequences(arrays, matrix)
+    return matrix
 
 
 def split(evaluator: Evaluator, matrix: Array, first_row: int = 0) -> tuple[Array, Array | None]:
@@ -99,6 +106,19 @@ def split(evaluator: Evaluator, matrix: Array, first_row: int = 0) -> tuple[Arra
 def _as_native(matrix: Array, dtype: type) -> Array:
     """The one kind of array that kernels are compiled for; a copy only if need be."""
     return np.require(matrix, dtype, ["C_CONTIGUOUS", "ALIGNED", "WRITEABLE"])
+
+
+def _refuse_float_sequences(arrays: Arrays, keys: Array) -> None:
+    """Job numbers read from a text file or a data frame are often floats. As keys they would mean other schedules."""
+    if not len(keys) or not float(keys[0, 0]).is_integer() or len(arrays.shop.jobs) == 1:
+        return
+    jobs = arrays.shop.operations["job"]
+    for base, cure in (0, "rows.astype(int)"), (1, "rows.astype(int) - 1"):
+        if all(np.array_equal(np.sort(row), jobs + base) for row in keys):
+            raise InputError(
+                f"the rows are floats, which are read as keys, but they look like job sequences counted from {base}: "
+                f"pass {cure}. If they are keys, add 0.5 to them, which keeps their order"
+            )
 
 
 def _refuse_sequence(arrays: Arrays, sequence: Array, row: int) -> NoReturn:
