@@ -41,8 +41,9 @@ def run_campaign(
 
     Args:
         instances: Files, folders, patterns, bundled names or suites such as "ta01-50", or problems.
-        methods: Method names, or a mapping from names of your choice to methods. A method may also be a picklable
-            function `(problem, time_limit, seed, workers)` that returns a Result or a Schedule.
+        methods: Method names, or a mapping from names of your choice to methods. A method may also be "cp-sat", or a
+            function `(problem, time_limit, seed, workers)` that returns a Result or a Schedule: picklable, or named
+            as "module:function".
         out: The folder. It is made if need be.
         seeds: A count, which stands for the seeds from 0, or the seeds themselves.
         time_limit, evaluations: The budget of each run. With neither, 10 s.

@@ -26,9 +26,10 @@ def file_name(name: str) -> str:
     return safe if safe == name.replace(" ", "_") else f"{safe}-{hashlib.sha256(name.encode()).hexdigest()[:6]}"
 
 
-def remove_reports(folder: Path) -> None:
+def remove_reports(folder: Path, keep_schedules: bool) -> None:
     """Delete the files that are made from the store, as one left from other settings would mislead."""
     drafts = f".{RESULTS}.*.tmp", f"{BEST}/.*.tmp", f"{PLOTS}/.*.tmp"  # of files that a killed process was writing
-    for pattern in PAGE, MARKDOWN, LATEX, FAILURES, f"{BEST}/*.json", f"{PLOTS}/*.pdf", *drafts:
+    schedules = [] if keep_schedules else [f"{BEST}/*.json"]
+    for pattern in PAGE, MARKDOWN, LATEX, FAILURES, f"{PLOTS}/*.pdf", *schedules, *drafts:
         for path in folder.glob(pattern):
             path.unlink()

@@ -10,6 +10,7 @@ from fastjss.model.errors import InputError
 from fastjss.search.budget import Limits, checked_limits
 
 GRACE_SECONDS = 20.0  # beyond twice the time limit: a large shop takes seconds to check and pack
+OVERRUN_SHARE, OVERRUN_SECONDS = 0.1, 0.2  # by which a run may pass its time limit without being flagged
 
 
 @dataclass(frozen=True)
@@ -30,6 +31,11 @@ class RunLimits(Limits):
         if chosen is not None:
             return amount(chosen, "timeout")
         return math.inf if self.time_limit is None else 2 * self.time_limit + GRACE_SECONDS
+
+
+def overruns(seconds: float | None, time_limit: float | None) -> bool:
+    """Whether a run took so much more than its limit that it does not compare with the others."""
+    return bool(seconds and time_limit is not None and seconds > (1 + OVERRUN_SHARE) * time_limit + OVERRUN_SECONDS)
 
 
 def seed_list(seeds: int | Iterable[int]) -> range | list[int]:

@@ -27,6 +27,7 @@ class Run:
     """One method on one instance with one seed. `trace` and `schedule` are read from the folder when asked for.
 
     A failed run has its reason in `error`, and NaN for what it did not find. `point` holds a sweep's values.
+    `over_time` says that it took clearly longer than its time limit.
     """
 
     instance: str
@@ -39,6 +40,7 @@ class Run:
     best_known: float | None
     stopped: str
     error: str | None
+    over_time: bool = field(repr=False)
     terms: Mapping[str, float] = field(repr=False)
     point: Mapping[str, Any] = field(repr=False)
     settings: Mapping[str, Any] = field(repr=False)
@@ -147,5 +149,6 @@ class Campaign:
             lower_bound=-np.inf if row["lower_bound"] is None else row["lower_bound"],
             stopped=row["stopped"] or "",
             error=row["failure"],
+            over_time=bool(row["over_time"]),
             _folder_and_id=(self.folder, row["id"]),
         )

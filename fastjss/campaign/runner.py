@@ -18,8 +18,10 @@ from fastjss.campaign.output.csv_files import CsvFiles, write_csv_files
 from fastjss.campaign.output.reports import write_reports, write_schedules
 from fastjss.campaign.progress import Display, RunCounter, display
 from fastjss.campaign.records import Key, Outcome
+from fastjss.campaign.solvers import CP_SAT
 from fastjss.campaign.store import Store
 from fastjss.campaign.variants import Methods, Parameters, Variant, expand
+from fastjss.interop.support import require
 from fastjss.model.arguments import whole_number
 from fastjss.model.errors import InputError
 
@@ -61,7 +63,13 @@ class RunPlan:
         """Validate the arguments that `run_campaign` and `run_sweep` share."""
         timeout, workers, scheduler = execution
         workers = None if workers is None else whole_number(workers, "workers", 1)
-        return cls(expand(methods, parameters), seed_list(seeds), limits, limits.timeout(timeout), workers, scheduler)
+        variants = expand(methods, parameters)
+        if any(variant.method == CP_SAT for variant in variants):
+            if limits.time_limit is None:
+                raise InputError(f"the method {CP_SAT} needs a time limit, as it counts no evaluations")
+            if scheduler is None:
+                require("pyjobshop")
+        return cls(variants, seed_list(seeds), limits, limits.timeout(timeout), workers, scheduler)
 
 
 def run_missing(
@@ -69,9 +77,11 @@ def run_missing(
 ) -> None:
     """Bring the folder up to date with the plan. `about` holds the campaign's settings beside the budget."""
     unreadable: dict[str, str] = {}
+    same_goal = about["kind"] == "campaign" and store.settings().get("objective") == about["objective"]
     names = store.plan({**about, **asdict(plan.limits)}, plan.settings(), _noting_errors(instances, unreadable))
-    layout.remove_reports(store.folder)
+    layout.remove_reports(store.folder, keep_schedules=same_goal)
     try:
+        write_schedules(store)
         total = len(names) * len(plan.variants) * len(plan.seeds)
         counter = RunCounter(total, stored=total - sum(1 for name in names for _ in _missing(store, plan, name)))
         for name, error in unreadable.items():

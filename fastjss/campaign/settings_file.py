@@ -8,6 +8,7 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
+from fastjss.campaign.references import Reference
 from fastjss.formats import bundled
 from fastjss.model.errors import InputError, unknown
 
@@ -32,7 +33,22 @@ def read_settings(path: Path, function: Callable[..., Any]) -> dict[str, Any]:
             raise InputError(f"{path}: {key} must be text{', or a list of texts' * (key == 'instances')}")
         placed = [_resolved(path, text, maybe_bundled=key in ("instances", "problem")) for text in texts]
         arguments[key] = placed if several else placed[0]
+    if "methods" in arguments:
+        arguments["methods"] = _located(arguments["methods"], path.parent)
     return arguments
+
+
+def _located(methods: Any, folder: Path) -> Any:
+    """The methods, with each `module:function` to be looked for in the file's folder first."""
+
+    def located(method: Any) -> Any:
+        return Reference(method, folder) if isinstance(method, str) and ":" in method else method
+
+    if isinstance(methods, str):
+        methods = [name.strip() for name in methods.split(",") if name.strip()]
+    if isinstance(methods, dict):
+        return {name: located(method) for name, method in methods.items()}
+    return list(map(located, methods)) if isinstance(methods, list) else methods
 
 
 def _resolved(settings_file: Path, text: str, maybe_bundled: bool) -> str:

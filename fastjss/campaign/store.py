@@ -8,11 +8,13 @@ import json
 import sqlite3
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import closing, contextmanager
+from functools import lru_cache
 from pathlib import Path
 from typing import Any, Literal
 
 from fastjss.campaign import layout
 from fastjss.campaign.instances import Instance, suite_of
+from fastjss.campaign.limits import overruns
 from fastjss.campaign.locks import exclusive
 from fastjss.campaign.records import Key, Outcome, unpack_trace
 from fastjss.model.columns import Floats
@@ -58,7 +60,15 @@ JOIN methods m ON m.name = r.method AND m.settings = r.settings
 """
 
 _RUN_COLUMNS = """id, instance, hash, method, settings, seed, version, objective, lower_bound, seconds, evaluations,
-stopped, terms, suite, best_known, point, failure"""
+stopped, terms, suite, best_known, point, failure, overruns(seconds, time_allowed(settings)) AS over_time"""
+
+
+@lru_cache(maxsize=256)
+def _time_allowed(settings: str) -> float | None:
+    """The time limit in a method's settings, with the further seconds that a search hands to CP-SAT."""
+    given = json.loads(settings)
+    further = 0 if given["method"].startswith("function ") else given["parameters"].get("cp_sat") or 0
+    return None if given["time_limit"] is None else given["time_limit"] + further
 
 
 class Store:
@@ -68,6 +78,8 @@ class Store:
         self.folder = folder
         self._db = connection
         self._db.row_factory = sqlite3.Row
+        self._db.create_function("overruns", 2, overruns)
+        self._db.create_function("time_allowed", 1, _time_allowed)
         found = self._value("PRAGMA user_version")
         if found > FORMAT:
             raise InputError(f"{folder}: the campaign has format {found}; upgrade fastjss, which reads format {FORMAT}")
@@ -182,6 +194,16 @@ class Store:
             f"SELECT {_RUN_COLUMNS} FROM current WHERE instance = ? AND failure IS NULL ORDER BY objective, col, seed"
         )
         return self._db.execute(query + " LIMIT 1", (instance,)).fetchone()
+
+    def best_ever(self, instance: sqlite3.Row) -> sqlite3.Row | None:
+        """The best run on a row of `instances` under any budget and method. Of equal ones, that of `best`."""
+        current, least = self.best(instance["name"]), instance["known_lower_bound"]
+        earlier = self._db.execute(
+            "SELECT id, objective FROM runs WHERE instance = ? AND hash = ? AND error IS NULL"
+            f" AND objective >= coalesce(? - {TOLERANCE}, objective) ORDER BY objective, id LIMIT 1",
+            (instance["name"], instance["hash"], least),
+        ).fetchone()
+        return current if current and current["objective"] <= earlier["objective"] else earlier
 
     def trace(self, run: int) -> Floats:
         """The trace of the run with this id, as `unpack_trace` gives it."""

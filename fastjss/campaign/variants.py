@@ -14,6 +14,8 @@ from typing import Any
 import numpy as np
 
 from fastjss.campaign.limits import RunLimits
+from fastjss.campaign.references import Reference, resolve
+from fastjss.campaign.solvers import CP_SAT, Solver, cp_sat
 from fastjss.model.arguments import amount
 from fastjss.model.errors import InputError, unknown
 from fastjss.report.text import printable
@@ -21,14 +23,14 @@ from fastjss.report.text import printable
 PREDICT = "predict"
 _MAX_DEPTH = 6  # to which a function's bound values are described: a closure may hold itself
 
-Method = str | Callable[..., Any]
+Method = str | Reference | Callable[..., Any]
 Methods = Method | Iterable[Method] | Mapping[str, Method]
 Parameters = Mapping[str, Mapping[str, Any] | Iterable[Mapping[str, Any]]]
 
 
 @dataclass(frozen=True)
 class Variant:
-    """A method with one parameter set. For a user's `function`, pickled, `method` is its fingerprint."""
+    """A method with one parameter set. `function` is a pickled `Solver`; `method` is then its fingerprint."""
 
     name: str
     method: str
@@ -74,7 +76,7 @@ def _named(methods: Methods) -> dict[str, Method]:
     else:
         named = {}
         for method in methods if isinstance(methods, Iterable) else [methods]:
-            name = method if isinstance(method, str) else getattr(method, "__name__", type(method).__name__)
+            name = getattr(method, "__name__", type(method).__name__) if callable(method) else printable(str(method))
             if named.setdefault(name, method) != method:
                 raise InputError(f"two methods are called {name!r}; pass a mapping from names to methods")
     if not named:
@@ -102,13 +104,31 @@ def _variant(name: str, method: Method, parameters: dict[str, Any]) -> Variant:
     if parameters:
         name = printable(f"{name}({' '.join(f'{key}={_shown(value)}' for key, value in parameters.items())})")
     if callable(method):
-        return Variant(name, _fingerprint(method), parameters, _pickled(name, method))
+        return Variant(name, _fingerprint(method), parameters, _pickled(name, Solver(method)))
+    if isinstance(method, Reference) or ":" in str(method):
+        return _referenced(name, method if isinstance(method, Reference) else Reference(method), parameters)
+    if method == CP_SAT:
+        for key in parameters:
+            raise InputError(f"the method {CP_SAT} has no parameters, so {key!r} cannot be set")
+        return Variant(name, CP_SAT, parameters, _pickled(name, cp_sat()))
     variant = Variant(name, method, parameters)
     if method == PREDICT:
         _check_prediction(parameters)
     else:
         _check_search(variant)
     return variant
+
+
+def _referenced(name: str, reference: Reference, parameters: dict[str, Any]) -> Variant:
+    function, local = resolve(reference)
+    try:
+        with suppress(ValueError):  # a compiled function may have no signature
+            inspect.signature(function).bind("problem", "time_limit", "seed", "workers", **parameters)
+    except TypeError as error:
+        arguments = ", ".join(["problem", "time_limit", "seed", "workers", *(f"{key}=..." for key in parameters)])
+        raise InputError(f"the method {reference} must take ({arguments}): {error}") from None
+    fingerprint = local.fingerprint() if local else _fingerprint(function)
+    return Variant(name, fingerprint, parameters, _pickled(name, Solver(local or function)))
 
 
 def _shown(value: Any) -> str:
@@ -124,18 +144,20 @@ def _check_prediction(parameters: Mapping[str, Any]) -> None:
 
 
 def _check_search(variant: Variant) -> None:
-    from fastjss.search.methods import parse_parameters
+    from fastjss.search.methods import METHODS, parse_parameters
 
+    if not isinstance(variant.method, str) or variant.method not in METHODS:
+        raise InputError(unknown("method", variant.method, [*METHODS, CP_SAT, PREDICT]))
     parse_parameters(variant.method, variant.own_parameters)
     if variant.cp_sat is not None:
         amount(variant.cp_sat, f"{variant.method}: cp_sat")
 
 
-def _pickled(name: str, function: Callable[..., Any]) -> bytes:
+def _pickled(name: str, solver: Solver) -> bytes:
     from joblib.externals.loky.backend.reduction import dumps
 
     try:
-        return bytes(dumps(function))
+        return bytes(dumps(solver))
     except Exception as error:  # pickling runs the user's code
         raise InputError(f"the method {name} cannot be pickled for the workers: {error}") from None
 

@@ -43,7 +43,22 @@ def test_a_changed_setting_hides_all_old_runs(tmp_path, change):
     run_campaign(["ft06", "la01"], {"a": in_a_row, "b": in_a_row}, time_limit=1, out=tmp_path)
     campaign = run_campaign("ft06", {"a": in_a_row}, out=tmp_path, **{"time_limit": 1} | change)
     assert [(run.instance, run.method) for run in campaign.runs] == [("ft06", "a")]
-    assert [path.name for path in (tmp_path / "best").iterdir()] == ["ft06.json"]
+    kept = ["ft06.json"] if "objective" in change else ["ft06.json", "la01.json"]
+    assert sorted(path.name for path in (tmp_path / "best").iterdir()) == kept
+
+
+def test_a_rerun_replaces_a_best_schedule_only_by_a_better_one_or_one_of_new_content(tmp_path):
+    def best(work, wait, time_limit, method=in_a_row):
+        shop, file = write_shop(tmp_path / "shop.json", work - 7), tmp_path / "out/best/shop.json"
+        campaign = run_campaign(shop, {"own": partial(method, **wait)}, time_limit=time_limit, out=tmp_path / "out")
+        noted = any("keeps a better schedule" in note for note in campaign.notes)
+        return file.exists() and fastjss.read_schedule(file, fastjss.read(shop)).objective, noted
+
+    assert best(10, {"wait": 2}, 60) == (12, False)
+    assert best(10, {"wait": 5}, 30) == (12, True)
+    assert best(10, {"wait": 1}, 20) == (11, False)
+    assert best(20, {}, 20, all_at_once) == (False, False)
+    assert best(20, {}, 20) == (20, False)
 
 
 def test_a_function_with_other_bound_values_is_another_method(tmp_path, performed):

@@ -30,7 +30,8 @@ _RUN_COLUMNS = (
     "best_known",
 )
 _LIMIT_COLUMNS = {"time_limit": "time_limit", "evaluation_limit": "evaluations", "cores": "cores"}
-RESERVED = (*_RUN_COLUMNS, "gap_percent", *TERMS, *PREDICTED, *_LIMIT_COLUMNS, "hash", "version")
+_LAST_COLUMNS = (*_LIMIT_COLUMNS, "hash", "version", "over_time")
+RESERVED = (*_RUN_COLUMNS, "gap_percent", *TERMS, *PREDICTED, *_LAST_COLUMNS)
 _HASH_DIGITS = 12  # enough to tell a campaign's problems apart
 
 
@@ -51,9 +52,7 @@ class CsvFiles:
             return
         if not self._content:
             axes = self._settings.get("axes", ())
-            self._content += _lines(
-                [(*_RUN_COLUMNS, "gap_percent", *axes, *self._terms, *_LIMIT_COLUMNS, "hash", "version")]
-            )
+            self._content += _lines([(*_RUN_COLUMNS, "gap_percent", *axes, *self._terms, *_LAST_COLUMNS)])
         self._content += _lines(self._rows(self._store.finished(after=self._last)))
         self._last = last
         write_atomically(self._store.folder / layout.RESULTS, bytes(self._content))
@@ -76,6 +75,7 @@ class CsvFiles:
                 *budget,
                 run["hash"][:_HASH_DIGITS],
                 run["version"],
+                run["over_time"],
             )
 
 

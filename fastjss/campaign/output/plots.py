@@ -52,7 +52,7 @@ def add_legend(figure: Figure, lines: dict[str, Any]) -> None:
 
 
 def convergence(summary: Summary) -> Figure:
-    """Each method's mean gap over time, from the moment that all its runs have a schedule."""
+    """Each method's mean gap, or else its mean RDI, over time, from the moment that all its runs have a schedule."""
     timed = summary.store.settings()["time_limit"] is not None
     end = max(summary.store.longest("seconds" if timed else "evaluations"), 1e-3 if timed else 10)
     grid = np.geomspace(end / 1e4 if timed else 1, end, _CURVE_POINTS)
@@ -65,24 +65,30 @@ def convergence(summary: Summary) -> Figure:
         method: axes.step(grid, curve, where="post", marker="o", markersize=4, markevery=[-1], **line_style(number))[0]
         for number, (method, curve) in enumerate(curves.items())
     }
-    axes.set(xscale="log", xlabel="seconds" if timed else "evaluations", ylabel="mean gap, %")
+    measure = "mean relative deviation index, %" if summary.without_gap else "mean gap, %"
+    axes.set(xscale="log", xlabel="seconds" if timed else "evaluations", ylabel=measure)
     axes.xaxis.set_major_formatter(PLAIN_NUMBERS)
     left, right = axes.get_xlim()
     axes.xaxis.set_major_locator(LogLocator(subs=(1, 2, 5) if right < 300 * left else (1,)))
     axes.xaxis.set_minor_locator(NullLocator())
-    _scale_gap_axis(axes, np.concatenate(list(curves.values())))
+    if not summary.without_gap:
+        _scale_gap_axis(axes, np.concatenate(list(curves.values())))
     add_legend(figure, lines)
     return figure
 
 
 def _mean_gaps(summary: Summary, method: str, grid: Floats, column: int) -> Floats:
-    """A method's mean gap at each point of `grid`, which counts in the trace's `column`: seconds or evaluations."""
+    """A method's mean gap or RDI at each point of `grid`, which counts as the trace's `column` does."""
     total, runs = np.zeros(len(grid)), 0
     for group in summary.groups:
         reference = summary.reference[group.instance]
-        for run in group.ids.tolist() if group.method == method and reference else ():
+        for run in group.ids.tolist() if group.method == method and (reference or summary.without_gap) else ():
             trace = summary.store.trace(run)
-            steps = np.append(np.nan, statistics.gaps(trace[:, 2], reference))
+            if summary.without_gap:
+                values = statistics.deviation_index(trace[:, 2], *summary.extremes[group.instance])
+            else:
+                values = statistics.gaps(trace[:, 2], reference)
+            steps = np.append(np.nan, values)
             total += steps[np.searchsorted(trace[:, column], grid, side="right")]
             runs += 1
     return np.where(np.isfinite(total), total / runs, np.nan) if runs else total * np.nan

@@ -1,10 +1,12 @@
 """The files that are made from the store when a campaign ends."""
 
 import zlib
+from pathlib import Path
 from typing import Any
 
 from fastjss.campaign import layout
 from fastjss.campaign.output import markup
+from fastjss.campaign.output.overruns import overrun_notes
 from fastjss.campaign.output.summary import Summary
 from fastjss.campaign.output.sweep_summary import SweepSummary
 from fastjss.campaign.store import TOLERANCE, Store
@@ -22,18 +24,25 @@ def summary(store: Store) -> Summary | SweepSummary:
 
 
 def write_schedules(store: Store) -> None:
-    """Write each instance's best schedule; in a sweep also its problem, which exists as no other file."""
+    """Write each instance's best schedule of any budget; in a sweep also its problem, which is no other file."""
     folder, taken = store.folder / layout.BEST, set()
     folder.mkdir(exist_ok=True)
     for instance in store.instances():
-        if (run := store.best(instance["name"])) and (schedule := store.schedule(run["id"])):
-            name = layout.file_name(instance["name"])
-            if name.casefold() in taken:  # some file systems ignore case
-                name += f"-{instance['position']}"
-            taken.add(name.casefold())
-            write_atomically(folder / f"{name}.json", zlib.decompress(schedule))
+        name = layout.file_name(instance["name"])
+        if name.casefold() in taken:  # some file systems ignore case
+            name += f"-{instance['position']}"
+        taken.add(name.casefold())
+        if (run := store.best_ever(instance)) and (schedule := store.schedule(run["id"])):
+            _update(folder / f"{name}.json", zlib.decompress(schedule))
             if instance["point"]:
-                write_atomically(folder / f"{name}.problem.json", zlib.decompress(store.problem(instance["hash"])))
+                _update(folder / f"{name}.problem.json", zlib.decompress(store.problem(instance["hash"])))
+        else:
+            (folder / f"{name}.json").unlink(missing_ok=True)  # it is of the instance's earlier content
+
+
+def _update(path: Path, content: bytes) -> None:
+    if not path.is_file() or path.read_bytes() != content:
+        write_atomically(path, content)
 
 
 def write_reports(store: Store) -> None:
@@ -60,17 +69,20 @@ def write_reports(store: Store) -> None:
 
 
 def notes(store: Store) -> list[str]:
-    """Sentences on new best values, runs that are left out, and mixed versions."""
-    found = []
+    """Sentences on overruns, new best values, runs that are left out, and mixed versions."""
+    found, kept = overrun_notes(store), 0
     for instance in store.instances():
-        known = instance["best_known"]
-        if known is not None and (run := store.best(instance["name"])) and run["objective"] < known - TOLERANCE:
+        known, run, ever = instance["best_known"], store.best(instance["name"]), store.best_ever(instance)
+        kept += bool(run and ever and run["id"] != ever["id"])
+        if known is not None and run and run["objective"] < known - TOLERANCE:
             found.append(
                 f"New best known value for {run['instance']}: {cell_text(run['objective'])}, was {cell_text(known)} "
                 f"({run['method']}, seed {run['seed']})."
             )
     if superseded := store.superseded():
         found.append(f"Kept in the store but left out: {count(superseded, 'run')} with other instances or settings.")
+    if kept:
+        found.append(f"For {count(kept, 'instance')}, {layout.BEST}/ keeps a better schedule from one of those runs.")
     if len(versions := store.versions()) > 1:
         found.append(f"The runs come from several versions of fastjss: {', '.join(versions)}.")
     return found

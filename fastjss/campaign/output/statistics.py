@@ -27,6 +27,12 @@ def gaps(values: Floats, reference: Floats | float) -> Floats:
         return np.where(values == reference, 0.0, 100 * (values - reference) / np.abs(reference))
 
 
+def deviation_index(values: Floats, best: float, worst: float) -> Floats:
+    """The relative deviation index: percent of the way from the best value to the worst, and 100 beyond it."""
+    with np.errstate(divide="ignore", invalid="ignore"):
+        return np.where(values <= best, 0.0, np.minimum(100 * (values - best) / (worst - best), 100))
+
+
 def wilcoxon(sample: Floats) -> list[Comparison]:
     """Two-sided signed-rank tests of every pair of methods, on the rows that both have."""
     from scipy import stats

@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fastjss.campaign.output import statistics
+from fastjss.campaign.output.overruns import OVERRUN_COLUMN, OVERRUN_NOTE, overrun_warning
 from fastjss.campaign.store import Store
 from fastjss.model.columns import Floats
 from fastjss.report.tables import Table
@@ -15,6 +16,10 @@ from fastjss.report.text import Cell, count
 SIGNIFICANCE_LEVEL = 0.05
 
 _GAP_NOTE = "Gaps are percent above the best known value, or else above this campaign's best."
+_INDEX_NOTE = (
+    "There is no gap above a best value of 0, so compare by RDI, the relative deviation index: "
+    "100 (value - best) / (worst - best), where worst is this campaign's worst run on the instance."
+)
 
 
 class Group(NamedTuple):
@@ -28,10 +33,15 @@ class Group(NamedTuple):
     seeds: np.ndarray
     objectives: Floats
     seconds: Floats
+    over_time: np.ndarray
 
 
 class Summary:
-    """The successful runs in groups. `reference` is by instance the best known value, or else the campaign's best."""
+    """The successful runs in groups.
+
+    By instance, `reference` is the best known value, or else the campaign's best, and `extremes` the best and the worst
+    of all values. `without_gap` holds the instances on which some run misses a reference of 0.
+    """
 
     def __init__(self, store: Store) -> None:
         self.store = store
@@ -39,12 +49,16 @@ class Summary:
         self.groups = []
         columns = "instance", "method", "suite", "best_known"
         for names, runs in groupby(store.finished(), lambda run: [run[column] for column in columns]):
-            facts = zip(*((run["id"], run["seed"], run["objective"], run["seconds"]) for run in runs))
+            facts = zip(*((run["id"], run["seed"], run["objective"], run["seconds"], run["over_time"]) for run in runs))
             self.groups.append(Group(*names, *map(np.array, facts)))
         self.reference: dict[str, float] = {}
-        for group in self.groups:
-            least = min(self.reference.get(group.instance, np.inf), group.objectives.min())
-            self.reference[group.instance] = least if group.best_known is None else group.best_known
+        self.extremes: dict[str, tuple[float, float]] = {}
+        for instance, (first, *others) in groupby(self.groups, lambda group: group.instance):
+            values = np.concatenate([group.objectives for group in (first, *others)])
+            self.reference[instance] = values.min() if first.best_known is None else first.best_known
+            self.extremes[instance] = min(values.min(), self.reference[instance]), values.max()
+        self.without_gap = {group.instance for group in self.groups if np.isinf(self.gaps(group)).any()}
+        self._overran = [group.method for group in self.groups if group.over_time.any()]
 
     def tables(self) -> list[Table]:
         """By suite, the statistical tests, and by instance."""
@@ -55,6 +69,10 @@ class Summary:
     def gaps(self, group: Group) -> Floats:
         """Each run's percentage above its instance's reference."""
         return statistics.gaps(group.objectives, self.reference[group.instance])
+
+    def indices(self, group: Group) -> Floats:
+        """Each run's relative deviation index."""
+        return statistics.deviation_index(group.objectives, *self.extremes[group.instance])
 
     def sample(self) -> tuple[Floats, str]:
         """Mean objectives with a row per instance; or, of a single instance, objectives with a row per seed."""
@@ -72,9 +90,10 @@ class Summary:
             values, gaps = group.objectives, self.gaps(group)
             spread = values.min(), _round(values.mean()), _round(_deviation(values)), values.max()
             tail = _round(gaps.min()), _round(gaps.mean()), _round(group.seconds.mean())
-            rows.append((group.instance, group.method, len(values), group.best_known, *spread, *tail))
+            further = self._further([group]).values()
+            rows.append((group.instance, group.method, len(values), group.best_known, *spread, *tail, *further))
         names = "instance", "method", "runs", "best known", "best", "mean", "std", "worst", "best gap %", "mean gap %"
-        return Table("By instance", (*names, "mean s"), rows, _GAP_NOTE)
+        return Table("By instance", (*names, "mean s", *self._further(self.groups)), rows, self._explained(_GAP_NOTE))
 
     def _by_suite(self) -> Table:
         suites: dict[str, list[Group]] = defaultdict(list)
@@ -83,21 +102,36 @@ class Summary:
         if len(suites) > 1:
             suites["(all)"] = self.groups
         rows = [
-            (suite, method, *self._suite_row(own))
+            (suite, method, *self._suite_row(own), *self._further(own).values())
             for suite, groups in suites.items()
             for method in self.methods
             if (own := [group for group in groups if group.method == method])
         ]
         names = "suite", "method", "instances", "runs", "best gap %", "mean gap %", "gap std", "at best", "mean s"
         note = f"Means over instances. {_GAP_NOTE} 'At best' counts the instances on which a run reached that value."
-        if any(np.isinf(self.gaps(group)).any() for group in self.groups):
-            note += " Runs above a best value of 0 have no gap, and their instance is left out of that method's means."
-        return Table("By suite", names, rows, note)
+        if len(self.groups) < len(self.reference) * len({group.method for group in self.groups}):
+            note += " Some methods lack runs on some instances: means over different instances do not compare."
+        return Table("By suite", (*names, *self._further(self.groups)), rows, self._explained(note))
+
+    def _further(self, groups: list[Group]) -> dict[str, Cell]:
+        """The cells of the columns that only some campaigns need."""
+        cells: dict[str, Cell] = {}
+        if self.without_gap:
+            cells["best RDI %"] = _round(np.mean([self.indices(group).min() for group in groups]))
+            cells["mean RDI %"] = _round(np.mean([self.indices(group).mean() for group in groups]))
+        if self._overran:
+            cells[OVERRUN_COLUMN] = sum(int(group.over_time.sum()) for group in groups)
+        return cells
+
+    def _explained(self, note: str) -> str:
+        return " ".join([note, *[_INDEX_NOTE] * bool(self.without_gap), *[OVERRUN_NOTE] * bool(self._overran)])
 
     def _suite_row(self, groups: list[Group]) -> list[Cell]:
         gaps = [self.gaps(group) for group in groups]
-        finite = [(gap.min(), gap.mean(), _deviation(gap)) for gap in gaps if np.isfinite(gap).all()]
-        means = [_round(_mean(column)) for column in np.array(finite).reshape(-1, 3).T]
+        means: list[Cell] = [None] * 3  # a mean over only the instances with a gap would favour a method that misses 0
+        if not any(group.instance in self.without_gap for group in groups):
+            figures = np.array([(gap.min(), gap.mean(), _deviation(gap)) for gap in gaps])
+            means = [_round(_mean(column)) for column in figures.T]
         seconds = np.concatenate([group.seconds for group in groups])
         return [len(groups), len(seconds), *means, sum(int(gap.min() <= 1e-9) for gap in gaps), _round(seconds.mean())]
 
@@ -117,7 +151,7 @@ class Summary:
         ranks, p = statistics.friedman(sample)
         rows = [(self.methods[place], _round(ranks[place])) for place in np.argsort(ranks, kind="stable")]
         note = f"Over {count(len(sample), unit)}; rank 1 is best. That the methods are all alike has p = {p:.3g}."
-        return Table("Friedman test", ("method", "mean rank"), rows, note)
+        return Table("Friedman test", ("method", "mean rank"), rows, note + overrun_warning(self._overran))
 
     def _wilcoxon(self, sample: Floats, unit: str) -> Table:
         rows = []
@@ -132,7 +166,7 @@ class Summary:
             f"{SIGNIFICANCE_LEVEL}."
         )
         names = "method", "against", "wins", "ties", "losses", "p", "corrected p", "better"
-        return Table("Wilcoxon signed-rank tests", names, rows, note)
+        return Table("Wilcoxon signed-rank tests", names, rows, note + overrun_warning(self._overran))
 
 
 def _deviation(values: Floats) -> float:

@@ -11,6 +11,7 @@ from typing import Any, NamedTuple
 import msgspec
 
 from fastjss.campaign.output.csv_files import PREDICTED, PREDICTED_PARTS
+from fastjss.campaign.output.overruns import overrun_warning
 from fastjss.campaign.store import Store
 from fastjss.model.checking.terms import TERMS
 from fastjss.report.tables import Table
@@ -37,6 +38,7 @@ class SweepSummary:
             run = min(runs, key=lambda run: run["objective"])
             values = {"objective": run["objective"], **json.loads(run["terms"])}
             self.rows.append(BestRun(name, json.loads(run["point"]), method, values))
+        self._warning = overrun_warning(run["method"] for run in store.finished() if run["over_time"])
         weighted = _weighted_terms(store)
         self.terms = ["objective", *(term for term in TERMS if term in weighted)]
         self.others = [
@@ -79,7 +81,8 @@ class SweepSummary:
             for row in self.rows
             if terms[0] in row.values
         ]
-        return Table(title, [*self.axes, *["method"] * method, *(term.replace("_", " ") for term in terms)], rows, note)
+        columns = [*self.axes, *["method"] * method, *(term.replace("_", " ") for term in terms)]
+        return Table(title, columns, rows, (note + self._warning).strip())
 
     def series(self, axis: str) -> dict[str, list[BestRun]]:
         """The rows that differ only in this axis, by what they share."""

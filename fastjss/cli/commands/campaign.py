@@ -49,7 +49,12 @@ def _parameters(ctx: click.Context, param: click.Parameter, texts: tuple[str, ..
 
 # No option has a default of its own, so that one left out does not override the TOML file.
 run_options = options.combined(
-    click.option("--methods", "--method", metavar="A,B", help="Default: auto. See `fastjss list methods`."),
+    click.option(
+        "--methods",
+        "--method",
+        metavar="A,B",
+        help="Those of `fastjss list methods`, cp-sat, or your own as MODULE:FUNCTION. Default: auto.",
+    ),
     click.option("--seeds", type=_COUNT, metavar="COUNT", help="Run seeds 0 to COUNT-1. Default: 1."),
     options.time_limit,
     options.evaluations,

@@ -7,7 +7,7 @@ import fastjss
 from fastjss.campaign.output.plots import campaign_figures
 from fastjss.campaign.output.summary import Summary
 from fastjss.campaign.store import reading
-from tests.campaign.helpers import rows, write_shop
+from tests.campaign.helpers import ROOT, rows, write_shop
 from tests.campaign.methods import all_at_once, in_a_row
 
 pytestmark = pytest.mark.usefixtures("performed")
@@ -66,6 +66,19 @@ def test_names_stay_text_in_every_file(tmp_path):
 def test_a_best_value_of_0_breaks_no_report(tmp_path):
     campaign = fastjss.run_campaign(["ft06", "la01"], THREE, objective="tardiness", out=tmp_path)
     assert {row[5] for row in campaign.tables()[0].rows} == {0}
+
+
+def test_a_best_value_of_0_does_not_reverse_the_ranking(tmp_path, no_reports):
+    """On seven shops edd reaches 0 and spt does not. On the eighth, spt is a little better."""
+    campaign = fastjss.run_campaign(ROOT / "tests/campaign/zero_best", "edd,spt", evaluations=1, out=tmp_path)
+    suites, _, instances = campaign.tables()
+    columns = dict(zip(suites.columns, zip(*suites.rows)))
+    assert (columns["mean RDI %"], columns["mean gap %"]) == ((12.5, 87.5), (None, None))
+    assert all("relative deviation index" in table.note for table in (suites, instances))
+    with reading(campaign.folder) as store:
+        axes = campaign_figures(Summary(store))["convergence"].axes[0]
+    assert [line.get_ydata()[-1] for line in axes.lines] == [12.5, 87.5]
+    assert "deviation index" in axes.get_ylabel()
 
 
 def test_a_campaign_of_failures_still_has_a_page(tmp_path):
