@@ -10,6 +10,7 @@ nav:
       - Resources and links in a plan: resources.md
       - Campaigns: campaigns.md
       - Library users: library.md
+      - Dispatching step by step: environment.md
       - Breakdowns: replanning.md
   - Reference:
       - Model and formats: formats.md

@@ -15,7 +15,8 @@ import pytest
 import fastjss
 
 RECORD = Path(__file__).with_name("public_surface.txt")
-MODULES = ["fastjss", *(f"fastjss.interop.{name}" for name in ("deap", "job_shop_lib", "pyjobshop", "scipy"))]
+BRIDGES = "deap", "gymnasium", "job_shop_lib", "pyjobshop", "scipy"
+MODULES = ["fastjss", *(f"fastjss.interop.{name}" for name in BRIDGES)]
 QUIET_IMPORT = """
 import json, logging, random, signal, sys, warnings
 import numpy

@@ -55,6 +55,7 @@ def compile_all() -> None:
     _compile_job_insertion()
     _compile_side_tabu()
     _compile_side_constraints()
+    _compile_stepping()
 
 
 def _compile_for_large_searches(arrays: Arrays) -> None:
@@ -89,6 +90,13 @@ def _compile_side_constraints() -> None:
     for objective in (problem.objective, {"makespan": 1}):
         lower_bound(Arrays(replace(sample_side_shop(_JOBS), objective=objective)), _BOUND_SECONDS)
     Decoder(problem).evaluate(problem.job_of[None])
+
+
+def _compile_stepping() -> None:
+    """Its kernel has one variant for all shops."""
+    from fastjss.search.stepping.batch import Batch
+
+    Batch([_random_shop(1, 1, _LONGEST_TIMES[0])], 1, "active").advance(np.zeros(1, np.int64))
 
 
 def _compile_side_tabu() -> None:
