@@ -18,11 +18,12 @@ OUTPUTS = (RESULTS, FAILURES, PAGE, MARKDOWN, LATEX, BEST, PLOTS)
 OWN = (*OUTPUTS, DATABASE, f"{DATABASE}-journal", LOCK)
 
 _NAME_LENGTH = 60  # leaves room for the folder within Windows' 260 characters
+_DEVICE = re.compile(r"(?:con|prn|aux|nul|(?:com|lpt)[\d¹²³])(?:\.|$)", re.IGNORECASE)  # on Windows, with any suffix
 
 
 def file_name(name: str) -> str:
     """A name that every file system takes. One that lost more than its spaces ends in a digest, to stay unique."""
-    safe = re.sub(r"[^\w=+,.-]|^\.", "_", name)[:_NAME_LENGTH]
+    safe = re.sub(r"[^\w=+,.-]|^\.", "_", f"_{name}" if _DEVICE.match(name) else name)[:_NAME_LENGTH]
     return safe if safe == name.replace(" ", "_") else f"{safe}-{hashlib.sha256(name.encode()).hexdigest()[:6]}"
 
 

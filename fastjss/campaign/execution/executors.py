@@ -81,7 +81,7 @@ def _connect(scheduler: Any, stack: ExitStack) -> Any:
     try:
         from distributed import Client
     except ImportError:
-        raise InputError("a scheduler needs Dask: pip install 'fastjss[dask]'") from None
+        raise InputError('a scheduler needs Dask: pip install "fastjss[dask]"') from None
     if isinstance(scheduler, Client):
         return scheduler
     try:

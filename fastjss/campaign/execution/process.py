@@ -17,6 +17,7 @@ from contextlib import contextmanager, suppress
 from multiprocessing.connection import Connection, wait
 from typing import Any
 
+from fastjss.campaign.execution.killing import kill_tree
 from fastjss.campaign.execution.worker import Task, perform
 from fastjss.campaign.records import Outcome
 
@@ -98,18 +99,17 @@ class WorkerProcess:
         return Outcome(reason)
 
     def _kill(self) -> None:
-        from joblib.externals.loky.backend.utils import kill_process_tree
-
         self._last_used = -math.inf
         if self._process is not None and self._process.is_alive():
-            kill_process_tree(self._process)
+            kill_tree(self._process.pid)
+            self._process.join()
 
 
 def _cause(status: int | None) -> str:
     if status is not None and -status in signal.valid_signals():
         hint = ", perhaps for lack of memory" if -status == _SIGKILL else ""
         return f"{signal.strsignal(-status)}{hint}"
-    return f"exit status {status}"
+    return f"exit status {status:#x}" if status and status > 255 else f"exit status {status}"  # as Windows lists them
 
 
 @contextmanager
@@ -133,7 +133,9 @@ def _interrupts_held() -> Iterator[None]:
 
 def _serve(pipe: Connection, parent: int) -> None:
     """The child's main loop: do tasks until none comes for a while."""
-    signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent decides what Ctrl-C ends
+    for name in "SIGINT", "SIGBREAK":  # the parent decides what Ctrl-C ends, and Ctrl-Break on Windows
+        if hasattr(signal, name):
+            signal.signal(getattr(signal, name), signal.SIG_IGN)
     multiprocessing.current_process().daemon = False  # a user's method may start processes
     _die_with(parent)
     with suppress(EOFError, OSError):
@@ -143,12 +145,15 @@ def _serve(pipe: Connection, parent: int) -> None:
 
 def _die_with(parent: int) -> None:
     """Even a parent that gets SIGKILL leaves no worker behind."""
-
-    def watch() -> None:
-        while os.getppid() == parent:
-            time.sleep(_PARENT_POLL_SECONDS)
-        os._exit(1)
-
     if sys.platform == "linux":
         ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, signal.SIGKILL)  # works also while a method holds the GIL
-    threading.Thread(target=watch, daemon=True).start()
+    threading.Thread(target=_exit_after, args=(parent,), daemon=True).start()
+
+
+def _exit_after(parent: int) -> None:
+    if sys.platform == "win32" and (process := multiprocessing.parent_process()):
+        process.join()  # there, `getppid` stays the same when the parent has died
+    else:
+        while os.getppid() == parent:
+            time.sleep(_PARENT_POLL_SECONDS)
+    os._exit(1)

@@ -14,8 +14,9 @@ import fastjss
 from fastjss import run_campaign
 from tests.campaign.helpers import ROOT, facts, is_gone, rows, started, until
 from tests.campaign.methods import gated, thread_limit, troubled
+from tests.cli.running import posix_only
 
-pytestmark = pytest.mark.usefixtures("no_reports")
+pytestmark = [pytest.mark.usefixtures("no_reports"), posix_only]
 
 REPEATABLE = {"instances": ["ft06", "la01"], "methods": "auto,ga", "seeds": 2, "evaluations": 1500}
 GATED = """
@@ -47,14 +48,14 @@ def test_libraries_in_a_worker_get_only_its_cores(tmp_path):
     assert (info["threads"], info["workers"]) == ("3", 3)
 
 
-@pytest.mark.parametrize("how", [signal.SIGKILL, signal.SIGINT])
+@pytest.mark.parametrize("how", ["SIGKILL", "SIGINT"])
 def test_a_killed_campaign_leaves_no_worker_and_resumes(tmp_path, how):
     """Seeds 0 to 2 are in results.csv, and two more are under way, when the signal comes."""
     with ExitStack() as stack:
         parent = launch(stack, "-c", GATED, tmp_path)
         until(lambda: len(rows(tmp_path / "out/results.csv")) == 3 and len(started(tmp_path)) == 5)
         before = fastjss.Campaign(tmp_path / "out").runs
-        parent.send_signal(how)
+        parent.send_signal(getattr(signal, how))
         until(lambda: parent.poll() is not None and all(is_gone(pid) for _, pid, _ in started(tmp_path)))
     (tmp_path / "go").touch()
     method = {"gated": partial(gated, folder=str(tmp_path))}
