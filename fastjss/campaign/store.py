@@ -5,6 +5,7 @@
 """
 
 import json
+import logging
 import sqlite3
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import closing, contextmanager
@@ -15,7 +16,7 @@ from typing import Any, Literal
 from fastjss.campaign import layout
 from fastjss.campaign.instances import Instance, suite_of
 from fastjss.campaign.limits import overruns
-from fastjss.campaign.locks import exclusive
+from fastjss.campaign.locks import can_lock, connect, exclusive
 from fastjss.campaign.records import Key, Outcome, unpack_trace
 from fastjss.model.columns import Floats
 from fastjss.model.errors import FastjssError, InputError
@@ -227,7 +228,7 @@ def reading(folder: Path) -> Iterator[Store]:
     """Open a campaign, also one that another process is running."""
     if not (folder / layout.DATABASE).is_file():
         raise InputError(f"{folder}: not a campaign folder, as it has no {layout.DATABASE}")
-    with _opened(folder) as store:
+    with _opened(folder, writes=False) as store:
         yield store
 
 
@@ -244,15 +245,17 @@ def writing(folder: Path) -> Iterator[Store]:
     with _naming_database_errors(folder / layout.LOCK), exclusive(folder / layout.LOCK, _WRITER_WAIT_SECONDS) as held:
         if not held:
             raise InputError(f"{folder}: another process is running a campaign in this folder")
-        with _opened(folder) as store:
+        if not can_lock(folder / layout.DATABASE):
+            logging.getLogger("fastjss").warning(f"{folder}: this disk has no locks; run one campaign at a time here")
+        with _opened(folder, writes=True) as store:
             yield store
 
 
 @contextmanager
-def _opened(folder: Path) -> Iterator[Store]:
+def _opened(folder: Path, writes: bool) -> Iterator[Store]:
     # The default rollback journal stays: write-ahead logging fails on the network disks of clusters.
     path = folder / layout.DATABASE
-    with _naming_database_errors(path), closing(sqlite3.connect(path, timeout=_BUSY_SECONDS)) as connection:
+    with _naming_database_errors(path), closing(connect(path, _BUSY_SECONDS, writes)) as connection:
         yield Store(folder, connection)
 
 

@@ -1,8 +1,9 @@
 """Compilation in a worker: once, and outside the runs."""
 
+import sqlite3
 import zlib
 from collections.abc import Callable, Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from functools import lru_cache
 
 from fastjss.campaign.locks import exclusive
@@ -58,9 +59,10 @@ def _compile_lock(lock: str) -> Iterator[None]:
         nonlocal asked
         if folder and not asked:
             asked = True
-            if not held.enter_context(exclusive(folder / lock, wait_seconds=0)):
-                with exclusive(folder / lock, COMPILE_SECONDS):
-                    pass
+            with suppress(sqlite3.Error):  # as from another user's lock file; the lock only saves work
+                if not held.enter_context(exclusive(folder / lock, wait_seconds=0)):
+                    with exclusive(folder / lock, COMPILE_SECONDS):
+                        pass
 
     with ExitStack() as held, on_compile(acquire):
         yield
