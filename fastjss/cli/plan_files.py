@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Iterable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
@@ -98,7 +99,16 @@ def refuse_clashes(
     cause: str = "this would replace another file of the same command",
 ) -> None:
     """Raise InputError if one of the paths to write leads to one of the other files."""
-    taken = {os.path.realpath(os.path.expanduser(other)) for other in others}
+    taken = set(map(_identity, others))
     for path in paths:
-        if os.path.realpath(os.path.expanduser(path)) in taken:
+        if _identity(path) in taken:
             raise InputError(f"{path}: {cause}; choose another name")
+
+
+def _identity(path: str | Path) -> object:
+    """The same for all names of one file, also on a disk that ignores case, as those of macOS do."""
+    real = os.path.realpath(os.path.expanduser(path))
+    with suppress(OSError):
+        if (status := os.stat(real)).st_ino:  # some network disks on Windows give 0 for all files
+            return status.st_dev, status.st_ino
+    return os.path.normcase(real)

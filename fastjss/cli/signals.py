@@ -1,4 +1,4 @@
-"""Ctrl-C and SIGTERM, treated alike."""
+"""Ctrl-C, SIGTERM and Windows' Ctrl-Break, treated alike."""
 
 import signal
 import threading
@@ -8,8 +8,9 @@ from contextlib import contextmanager
 
 @contextmanager
 def on_stop_signals(handler: Callable[[], None]) -> Iterator[None]:
-    """Call `handler` on SIGINT and SIGTERM while the block runs. Only the main thread can receive signals."""
-    numbers = (signal.SIGINT, signal.SIGTERM) if threading.current_thread() is threading.main_thread() else ()
+    """Call `handler` on these signals while the block runs. Only the main thread can receive signals."""
+    names = ("SIGINT", "SIGTERM", "SIGBREAK") if threading.current_thread() is threading.main_thread() else ()
+    numbers = [getattr(signal, name) for name in names if hasattr(signal, name)]
     before = {number: signal.signal(number, lambda *_: handler()) for number in numbers}
     try:
         yield

@@ -43,12 +43,12 @@ class Budget:
         self.spent = 0
         self.may_settle = isinstance(time_limit, AtMost)
         self._compile_clock = compile_clock
-        self._began = time.monotonic() - compile_clock.seconds
+        self._began = time.perf_counter() - compile_clock.seconds  # on Windows, `monotonic` may step by 16 ms
 
     @property
     def seconds(self) -> float:
         """Time used so far."""
-        return time.monotonic() - self._compile_clock.seconds - self._began
+        return time.perf_counter() - self._compile_clock.seconds - self._began
 
     @property
     def repeatable(self) -> bool:

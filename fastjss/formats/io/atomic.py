@@ -1,14 +1,20 @@
 """Writing a file so that it is either whole or untouched."""
 
+import errno
 import os
 import secrets
 import shutil
+import sys
+import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from fastjss.formats.io.source import PathLike
 from fastjss.model.errors import InputError
+
+_RETRY_SECONDS = 0.01, 0.03, 0.1, 0.3, 0.6
+_CANNOT_SYNC = errno.EINVAL, errno.ENOSYS, errno.ENOTSUP, errno.EOPNOTSUPP  # from some network disks
 
 
 def write_atomically(path: PathLike, data: bytes) -> None:
@@ -21,10 +27,10 @@ def write_atomically(path: PathLike, data: bytes) -> None:
             with open(draft, "wb") as file:
                 file.write(data)
                 file.flush()
-                os.fsync(file.fileno())
+                _sync(file.fileno())
             with suppress(OSError):  # a new file, or a file system without permissions
                 shutil.copymode(target, draft)
-            os.replace(draft, target)
+            _replace(draft, target)
 
 
 def ensure_writable(path: PathLike) -> None:
@@ -33,6 +39,23 @@ def ensure_writable(path: PathLike) -> None:
         if not _is_stream(Path(path)):
             with _draft(path):
                 pass
+
+
+def _sync(descriptor: int) -> None:
+    try:
+        os.fsync(descriptor)
+    except OSError as error:
+        if error.errno not in _CANNOT_SYNC:
+            raise
+
+
+def _replace(draft: Path, target: Path) -> None:
+    """Windows refuses while either file is open, as it is for a moment in a virus scanner or a reader."""
+    for seconds in _RETRY_SECONDS if sys.platform == "win32" else ():
+        with suppress(PermissionError):
+            return os.replace(draft, target)
+        time.sleep(seconds)
+    os.replace(draft, target)
 
 
 def _is_stream(path: Path) -> bool:

@@ -1,6 +1,7 @@
 """Suggested changes in a planner's words."""
 
 import shlex
+import sys
 
 import numpy as np
 
@@ -78,9 +79,14 @@ def advice_notes(advice: Advice) -> list[str]:
         gained = _gain_text(advice, gain)
         notes.append(f"With no change, a longer search already gains {gained} on the given plan. That is not counted.")
     if best := next((each for each in advice.suggestions if each.overtime and each.gain), None):
-        flags = " ".join(f"--overtime {shlex.quote(text)}" for text in best.overtime)
+        flags = " ".join(f"--overtime {_quoted(text)}" for text in best.overtime)
         notes.append(f"To plan with the best extra shift, give solve or reschedule: {flags}")
     return notes
+
+
+def _quoted(argument: str) -> str:
+    """The command prompt of Windows knows only double quotes."""
+    return '"' + argument.replace('"', '""') + '"' if sys.platform == "win32" else shlex.quote(argument)
 
 
 def _change_text(problem: Problem, change: Suggestion) -> str:
