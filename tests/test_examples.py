@@ -35,6 +35,8 @@ def test_an_example_ends_with_a_good_objective(path, capsys, monkeypatch, tmp_pa
 
 @pytest.mark.parametrize("name", list(modules_with_examples()))
 def test_the_examples_in_docstrings_hold(name, monkeypatch, tmp_path):
+    if name.endswith(".job_shop_lib"):
+        pytest.importorskip("job_shop_lib")
     monkeypatch.chdir(tmp_path)
     results = doctest.testmod(importlib.import_module(name), optionflags=doctest.ELLIPSIS)
     assert results.attempted > 0

@@ -1,15 +1,16 @@
 import random
 
-import job_shop_lib
 import pytest
-from job_shop_lib.benchmarking import load_benchmark_instance
-from job_shop_lib.dispatching.rules import DispatchingRuleSolver
 
 import fastjss
 from fastjss.formats.json.problem_json import problem_from_dict, problem_to_dict
 from fastjss.interop import job_shop_lib as bridge
 from tests.model.naive import naive_schedule
 from tests.strategies import FEATURES, random_problem
+
+job_shop_lib = pytest.importorskip("job_shop_lib")
+load_benchmark_instance = pytest.importorskip("job_shop_lib.benchmarking").load_benchmark_instance
+DispatchingRuleSolver = pytest.importorskip("job_shop_lib.dispatching.rules").DispatchingRuleSolver
 
 SHARED = ("release", "due", "deadline")
 

@@ -181,6 +181,7 @@ def test_what_fastjss_cannot_express_is_named(change, name):
 
 
 def test_job_shop_lib_refuses_each_by_name():
+    pytest.importorskip("job_shop_lib")
     first = on(0, 1, needs={"crew": 1}, setup_needs={"crew": 1}, after=[{"job": "J1"}])
     route, transport = [first, on(1, 1, min_wait=1, max_wait=5)], {"M0": {"M1": 1}}
     with pytest.raises(fastjss.InputError) as caught:
