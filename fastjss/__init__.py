@@ -12,15 +12,17 @@ from fastjss.model.notebook import SVG_RENDERERS as _SVG_RENDERERS
 from fastjss.version import __version__ as __version__
 
 if TYPE_CHECKING:
-    from fastjss.api import improve, solve
+    from fastjss.api import improve, solve, solve_many
     from fastjss.campaign.comparison import run_campaign
     from fastjss.campaign.results import Campaign
     from fastjss.campaign.sweeps.sweep import run_sweep
     from fastjss.formats.building.builder import Builder
+    from fastjss.formats.json.dicts import from_dict, to_dict
     from fastjss.formats.reading import read, read_schedule
     from fastjss.formats.spec.factories import factory
     from fastjss.formats.spec.generate import from_matrices, taillard
     from fastjss.formats.tables.frames import from_table
+    from fastjss.formats.tables.to_frames import to_frame, to_frames
     from fastjss.model.checking.check import Verdict, check
     from fastjss.model.errors import FastjssError, InfeasibleError, InputError
     from fastjss.model.problem import Problem
@@ -56,6 +58,7 @@ __all__ = [
     "dispatch",
     "explain",
     "factory",
+    "from_dict",
     "from_matrices",
     "from_table",
     "gantt",
@@ -70,8 +73,12 @@ __all__ = [
     "seeds",
     "simulate",
     "solve",
+    "solve_many",
     "suggest",
     "taillard",
+    "to_dict",
+    "to_frame",
+    "to_frames",
     "write",
 ]
 
@@ -93,6 +100,7 @@ _HOMES = {
     "dispatch": "search.seeding.seeds",
     "explain": "questions.explanation",
     "factory": "formats.spec.factories",
+    "from_dict": "formats.json.dicts",
     "from_matrices": "formats.spec.generate",
     "from_table": "formats.tables.frames",
     "gantt": "report.gantt",
@@ -107,8 +115,12 @@ _HOMES = {
     "simulate": "replanning.simulation",
     "improve": "api",
     "solve": "api",
+    "solve_many": "api",
     "suggest": "questions.suggesting",
     "taillard": "formats.spec.generate",
+    "to_dict": "formats.json.dicts",
+    "to_frame": "formats.tables.to_frames",
+    "to_frames": "formats.tables.to_frames",
     "write": "report.output",
 }
 

@@ -1,17 +1,22 @@
 """The public ways to search."""
 
-from collections.abc import Callable, Mapping
+import os
+from collections.abc import Callable, Iterable, Mapping
+from contextlib import closing
 from dataclasses import replace
+from functools import partial
 from typing import TYPE_CHECKING, Any, overload
 
 from numpy.typing import ArrayLike, NDArray
 
-from fastjss.model.arguments import amount
-from fastjss.model.errors import InputError
-from fastjss.model.problem import Problem
-from fastjss.model.schedule import Schedule
+from fastjss.model.arguments import amount, function, instance, items, seed_number
+from fastjss.model.errors import FastjssError, InputError
+from fastjss.model.problem import Problem, as_problem
+from fastjss.model.schedule import Schedule, ScheduleLike, as_schedule, unwrapped
+from fastjss.search.budget import checked_limits, worker_count
+from fastjss.search.methods import method_named, parse_parameters
 from fastjss.search.request import Request
-from fastjss.search.result import Callback, Progress, Result
+from fastjss.search.result import Callback, Progress, Result, with_schedule
 from fastjss.search.solve import solve as search
 
 if TYPE_CHECKING:
@@ -26,10 +31,10 @@ def solve(
     evaluations: int | None = None,
     target: float | None = None,
     workers: int | None = None,
-    seed: int = 0,
+    seed: int | None = 0,
     objective: Mapping[str, float] | str | None = None,
     tightness: float | None = None,
-    start: Schedule | None = None,
+    start: ScheduleLike | None = None,
     population: ArrayLike | None = None,
     parameters: Mapping[str, Any] | None = None,
     callback: Callable[[Progress], bool | None] | None = None,
@@ -47,14 +52,15 @@ def solve(
         time_limit: Seconds, not counting compilation. With neither this nor `evaluations`, at most 10.
         evaluations: Decoded rows, dispatching passes and local-search moves, in all.
         target: An objective that is good enough.
-        workers: Threads to search with. By default, one per core.
-        seed: Fixes all random choices.
+        workers: Threads to search with. By default, or with -1, one per core.
+        seed: Fixes all random choices. With None, one is drawn, and the result records it.
         objective: Replaces the problem's: weights by term, or text such as "tardiness=10,makespan".
         tightness: Makes each job due at this multiple of its work.
-        start: A schedule to continue from. The result is never worse.
+        start: A schedule or a result to continue from. The result is never worse.
         population: Rows to start from, as for `Decoder`.
         parameters: The method's own, by name.
-        callback: Gets a `Progress` at each gain and ten times a second, from any thread. It returns True to stop.
+        callback: Gets a `Progress` at each gain and ten times a second, from any thread. Its `schedule` is the best
+            so far. It returns True to stop.
         robust: Prefer the schedule that suffers least from breakdowns.
         cp_sat: Further seconds in which CP-SAT tries to prove or improve the result.
 
@@ -72,14 +78,14 @@ def solve(
     """
     problem = _restated(problem, objective, tightness)
     request = Request(
-        method=method,
+        method=instance(method, str, "method"),
         parameters=parameters,
         time_limit=time_limit,
         evaluations=evaluations,
         target=target,
         workers=workers,
-        seed=seed,
-        start=start,
+        seed=seed_number(seed),
+        start=None if start is None else as_schedule(start, "start"),
         population=population,
         callback=callback,
     )
@@ -98,18 +104,85 @@ def solve(
     return _with_cp_sat(search(problem, request), seconds, workers, callback)
 
 
+def solve_many(
+    problems: Iterable[Problem | str | os.PathLike[str]],
+    method: str = "auto",
+    *,
+    time_limit: float | None = None,
+    evaluations: int | None = None,
+    workers: int | None = None,
+    seed: int | None = 0,
+    objective: Mapping[str, float] | str | None = None,
+    tightness: float | None = None,
+    parameters: Mapping[str, Any] | None = None,
+    on_result: Callable[[int, Result | FastjssError], object] | None = None,
+) -> list[Result | FastjssError]:
+    """Solve several problems side by side. Under `evaluations`, each result is the one that `solve` gives.
+
+    Args:
+        problems: Problems, paths of files, or names of bundled instances.
+        method, time_limit, evaluations, seed, objective, tightness, parameters: As for `solve`, for each problem.
+        workers: Cores to use in all; by default, or with -1, all. Each problem gets one, or more if some are spare.
+        on_result: Gets the number and the outcome of each problem as it ends, in the caller's thread.
+
+    Returns:
+        For each problem in turn its result, or else the error that it met. Such an error is not raised.
+
+    Raises:
+        InputError: An argument that holds for all problems is wrong.
+
+    >>> import fastjss
+    >>> [result.objective for result in fastjss.solve_many(["ft06", "la01"], evaluations=20_000)]
+    [55.0, 666.0]
+    """
+    from fastjss.formats.spec.generate import from_matrices
+    from fastjss.search.many import outcomes
+
+    if isinstance(problems, Mapping):
+        raise InputError("problems: expected a list, found a mapping; pass its values")
+    listed = items([problems] if isinstance(problems, Problem | os.PathLike) else problems, "problems")
+    # A mistake that all problems share is raised here, and not returned for each.
+    checked_limits(time_limit, evaluations)
+    method_named(instance(method, str, "method"))
+    parse_parameters(method, parameters)
+    _restated(from_matrices([[1]], [[0]]), objective, tightness)
+    function(on_result, "on_result")
+    settings = {"time_limit": time_limit, "evaluations": evaluations, "objective": objective, "tightness": tightness}
+    solver = partial(_read_and_solve, method=method, seed=seed_number(seed), parameters=parameters, **settings)
+    found = {}
+    with closing(outcomes(solver, listed, worker_count(workers))) as finished:
+        for number, outcome in finished:
+            found[number] = outcome
+            if on_result:
+                on_result(number, outcome)
+    return [found[number] for number in range(len(listed))]
+
+
+def _read_and_solve(problem: Any, **settings: Any) -> Result:
+    if isinstance(problem, str | os.PathLike):
+        from fastjss.formats.reading import read
+
+        problem = read(problem)
+    return solve(problem, **settings)
+
+
 @overload
-def improve(problem: Problem, solution: Schedule, evaluations: int = ..., *, seed: int = ...) -> Schedule: ...
+def improve(
+    problem: Problem, solution: ScheduleLike, evaluations: int = ..., *, seed: int | None = ...
+) -> Schedule: ...
 @overload
-def improve(problem: Problem, solution: ArrayLike, evaluations: int = ..., *, seed: int = ...) -> NDArray[Any]: ...
-def improve(problem: Problem, solution: Any, evaluations: int = 10_000, *, seed: int = 0) -> Any:
+def improve(
+    problem: Problem, solution: ArrayLike, evaluations: int = ..., *, seed: int | None = ...
+) -> NDArray[Any]: ...
+def improve(problem: Problem, solution: Any, evaluations: int = 10_000, *, seed: int | None = 0) -> Any:
     """Improve a schedule or a row by local search on one core.
 
     Args:
         problem: The shop.
-        solution: A schedule, or one row as for `Decoder`. Rows are compared as the active decoder reads them.
+        solution: A schedule or a result, or one row as for `Decoder`. Rows are compared as the active decoder reads
+            them.
         evaluations: Local-search moves to make.
-        seed: Fixes all random choices.
+        seed: Fixes all random choices. With None, one is drawn; a schedule records it in its `info`.
 
     Returns:
         A solution of the same kind and encoding that is no worse.
@@ -126,16 +199,16 @@ def improve(problem: Problem, solution: Any, evaluations: int = 10_000, *, seed:
     """
     from fastjss.search.local.improve import improve_row, improve_schedule
 
+    solution = unwrapped(solution)
     improver = improve_schedule if isinstance(solution, Schedule) else improve_row
-    return improver(_restated(problem), solution, evaluations, seed)
+    return improver(_restated(problem), solution, evaluations, seed_number(seed))
 
 
 def _restated(
     problem: Problem, objective: Mapping[str, float] | str | None = None, tightness: float | None = None
 ) -> Problem:
     """The problem with the caller's objective and due dates in place of its own."""
-    if not isinstance(problem, Problem):
-        raise InputError(f"expected a Problem, found {type(problem).__name__}; fastjss.read opens a file")
+    as_problem(problem)
     if objective is None and tightness is None:
         return problem
     from fastjss.formats.spec.objective import restated
@@ -156,7 +229,8 @@ def _with_cp_sat(found: Result, seconds: float, workers: int | None, callback: C
     def relay(step: Progress) -> bool:
         nonlocal stopped
         best, bound = min(step.objective, found.objective), max(step.lower_bound, found.lower_bound)
-        if callback and callback(Progress(found.seconds + monotonic() - began, found.evaluations, best, bound)):
+        merged = Progress(found.seconds + monotonic() - began, found.evaluations, best, bound)
+        if callback and callback(with_schedule(merged, lambda: step.schedule)):
             stopped = "callback"
         return stopped == "callback"
 

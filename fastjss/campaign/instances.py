@@ -67,10 +67,13 @@ def find(sources: Source | Iterable[Source], skip: Iterable[Path] = ()) -> list[
     """Files, bundled names and problems, each once, from files, folders, patterns and bundled suites."""
     listed = [sources] if isinstance(sources, str) or not isinstance(sources, Iterable) else sources
     skipped = {Path(os.path.abspath(path)) for path in skip}
-    found = dict.fromkeys(item for source in listed for item in _expand(source) if item not in skipped)
+    # Equal problems may have different names, and each then has its own rows.
+    items = (item for source in listed for item in _expand(source))
+    found = {id(item) if isinstance(item, Problem) else item: item for item in items}
+    found = {key: item for key, item in found.items() if key not in skipped}
     if not found:
         raise InputError("no instances: name files, folders, patterns or bundled suites such as ft, la or ta01-50")
-    return list(found)
+    return list(found.values())
 
 
 def _expand(source: Source) -> list[Path | str | Problem]:

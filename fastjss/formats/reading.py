@@ -10,8 +10,9 @@ from fastjss.formats import bundled, registry
 from fastjss.formats.io.source import Instructions, PathLike, Source, instructions, load, within_memory
 from fastjss.formats.spec.mistakes import quote
 from fastjss.formats.spec.overtime import overtime_in_facts, with_given_overtime
+from fastjss.model.arguments import path_text
 from fastjss.model.errors import InputError
-from fastjss.model.problem import Problem
+from fastjss.model.problem import Problem, as_problem
 from fastjss.model.schedule import Schedule
 
 TABLE_SUFFIXES = (".csv", ".tsv", ".xlsx", ".xls", ".ods")
@@ -61,7 +62,7 @@ def picked(problems: list[Problem], instance: str | int | None, source: PathLike
 
 def read_all(source: PathLike, *, format: str | None = None, given: Instructions | None = None) -> list[Problem]:
     """Read every problem in a file."""
-    chosen = registry.named(format) if format and format != "auto" else None
+    chosen = registry.named(format) if format is not None and str(format) not in ("", "auto") else None
     with within_memory(source):
         name = _path(source)
         if not os.path.isfile(name) and bundled.exists(name) and not bundled.content(name):
@@ -100,11 +101,11 @@ def read_further_jobs(path: PathLike, problem: Problem, columns: Sequence[tuple[
     return with_families_of(with_machine_names_of(extra, problem), problem)
 
 
-def read_schedule(path: PathLike, problem: Problem) -> Schedule:
+def read_schedule(path: PathLike | Any, problem: Problem) -> Schedule:
     """Read a schedule from JSON, or from a plan written as a table. It is not checked against the rules.
 
     Args:
-        path: The file.
+        path: The file; or a table in memory, such as `to_frame` or `Schedule.records` gives.
         problem: The problem that the schedule is for.
 
     Returns:
@@ -114,6 +115,11 @@ def read_schedule(path: PathLike, problem: Problem) -> Schedule:
     Raises:
         InputError: The file cannot be read, or does not list each of the problem's operations once.
     """
+    as_problem(problem)
+    if not isinstance(path, str | os.PathLike):
+        from fastjss.formats.tables.plan_table import schedule_from_table
+
+        return schedule_from_table(path, problem)
     with within_memory(_path(path)):
         source = load(path)
         if registry.recognise(source).module == "json.problem_json":
@@ -161,7 +167,7 @@ def _require_followed(content: Source, format: registry.Format) -> None:
 def _path(source: PathLike) -> str:
     if not isinstance(source, str | os.PathLike):
         raise InputError(f"expected the path of a file, found {quote(source)}")
-    return os.fspath(source)
+    return path_text(source, "the file")
 
 
 def _open(source: PathLike) -> Source:

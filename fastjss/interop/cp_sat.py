@@ -1,8 +1,10 @@
 """Runs CP-SAT on PyJobShop's model of a problem."""
 
 from collections import defaultdict
+from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor, wait
 from dataclasses import replace
+from functools import cache, partial
 from itertools import pairwise
 from math import ceil, inf, isfinite
 from time import perf_counter
@@ -17,11 +19,13 @@ from fastjss.interop.pyjobshop_side import MAX_VALUE, blocking_obstacles, resour
 from fastjss.interop.pyjobshop_solutions import from_solution, to_solution
 from fastjss.interop.pyjobshop_weights import weights_of
 from fastjss.interop.support import refuse
+from fastjss.model.arguments import amount, function, scalar, seed_number
 from fastjss.model.errors import FastjssError, InfeasibleError, InputError
 from fastjss.model.problem import Problem
-from fastjss.model.schedule import Schedule
+from fastjss.model.schedule import Schedule, ScheduleLike, as_schedule
 from fastjss.model.ticks import MAX_DECIMALS, to_ticks
-from fastjss.search.result import Callback, Progress
+from fastjss.search.budget import worker_count
+from fastjss.search.result import Callback, Progress, ScheduleSource, with_schedule
 
 _CALLBACK_SECONDS = 0.1  # as often as `solve` calls back
 _STOP_RETRY_SECONDS = 0.02
@@ -38,10 +42,10 @@ class CpSatRun(NamedTuple):
 
 def improve_with_cp_sat(
     problem: Problem,
-    schedule: Schedule,
+    schedule: ScheduleLike,
     seconds: float,
     workers: int | None = None,
-    seed: int = 0,
+    seed: int | None = 0,
     callback: Callback | None = None,
 ) -> tuple[Schedule, float]:
     """Let CP-SAT prove or improve a schedule.
@@ -67,6 +71,7 @@ def improve_with_cp_sat(
     >>> schedule.objective, bound
     (55.0, 55.0)
     """
+    schedule = as_schedule(schedule)
     run = run_cp_sat(problem, seconds, workers, seed, start=schedule, callback=callback)
     return run.schedule or schedule, run.lower_bound
 
@@ -75,9 +80,9 @@ def run_cp_sat(
     problem: Problem,
     seconds: float,
     workers: int | None = None,
-    seed: int = 0,
+    seed: int | None = 0,
     *,
-    start: Schedule | None = None,
+    start: ScheduleLike | None = None,
     callback: Callback | None = None,
 ) -> CpSatRun:
     """Solve a problem with CP-SAT, through PyJobShop's model.
@@ -99,12 +104,14 @@ def run_cp_sat(
         FastjssError: PyJobShop is not installed.
     """
     began = perf_counter()
-    if not seconds >= 0 or (workers is not None and workers < 1):
-        raise InputError(f"CP-SAT needs seconds of at least 0 and workers of at least 1, not {seconds} and {workers}")
+    is_endless = isinstance(scalar(seconds), float) and seconds == inf
+    seconds, threads = inf if is_endless else amount(seconds, "seconds"), worker_count(workers)
+    seed = seed if isinstance(seed, int) else seed_number(seed)
+    function(callback, "callback")
     ensure_expressible(problem)
-    start = start and _feasible_start(problem, start)
+    start = None if start is None else _feasible_start(problem, as_schedule(start, "start"))
     search = _Search(problem, start, began)
-    search.solver.parameters.num_workers = workers or 0
+    search.solver.parameters.num_workers = 0 if workers is None else threads
     search.solver.parameters.random_seed = seed % 2**31
     search.solver.parameters.max_time_in_seconds = max(seconds - (perf_counter() - began), 0)
     found = search.run(callback)
@@ -148,6 +155,11 @@ def _latest_end(problem: Problem, objective: float) -> float:
     return float(latest.max())
 
 
+def _value_in(solution: Any, variable: Any) -> int:
+    """A variable's value in a solution that was kept. The solver itself can be asked only once it has ended."""
+    return int(variable if isinstance(variable, int) else solution[variable.index])
+
+
 class _Search:
     """One model and one run. The solver has a thread of its own, so that this one sees Ctrl-C and calls back."""
 
@@ -174,6 +186,7 @@ class _Search:
         if not has_resources:
             self.side.add_resources()
         self.bound, self.trace = 0.0, list[tuple[float, float]]()
+        self.best: tuple[float, ScheduleSource] = start.objective if start else inf, lambda: start
         self.solver.parameters.catch_sigint_signal = False  # it would leave the process without Python's handler
         self.solver.best_bound_callback = self._raise_bound
         if start is not None:
@@ -185,7 +198,7 @@ class _Search:
     def run(self, callback: Callback | None) -> Schedule | None:
         """Search until the time is up or the callback says stop, and return the best schedule found."""
         with ThreadPoolExecutor(1) as thread:
-            solving = thread.submit(self.solver.solve, self.model.model, self._recorder())
+            solving = thread.submit(self.solver.solve, self.model.model, self._recorder(keeps_solutions=bool(callback)))
             try:
                 while not wait([solving], _CALLBACK_SECONDS).done:
                     if callback and callback(self._progress()):
@@ -202,7 +215,7 @@ class _Search:
         if status not in ("OPTIMAL", "FEASIBLE"):
             return None
         self._raise_bound(self.solver.best_objective_bound)
-        return self._schedule()
+        return self._schedule(self.solver.value)
 
     def _limit_domains(self, limit: int) -> None:
         """Replace PyJobShop's infinity, which overflows once weights are scaled to whole numbers."""
@@ -229,8 +242,8 @@ class _Search:
             if variable in arcs:
                 hint.values[position] = int(arcs[variable])
 
-    def _recorder(self) -> Any:
-        """A CP-SAT callback that adds each solution to the trace."""
+    def _recorder(self, keeps_solutions: bool) -> Any:
+        """A CP-SAT callback that adds each solution to the trace, and keeps the best for the user's callback."""
         from ortools.sat.python.cp_model import CpSolverSolutionCallback
 
         search = self
@@ -239,6 +252,9 @@ class _Search:
             def on_solution_callback(self) -> None:
                 objective = round(self.objective_value / search.scale, MAX_DECIMALS)
                 search.trace.append((perf_counter() - search.began, objective))
+                if keeps_solutions and objective < search.best[0]:
+                    value = partial(_value_in, self.response_proto.solution)
+                    search.best = objective, cache(partial(search._schedule, value))
 
         return Recorder()
 
@@ -247,13 +263,13 @@ class _Search:
             self.bound = max(self.bound, round(bound / self.scale, MAX_DECIMALS))
 
     def _progress(self) -> Progress:
-        best = min(self.start.objective if self.start else inf, self.trace[-1][1] if self.trace else inf)
-        return Progress(perf_counter() - self.began, 0, best, min(self.bound, best))
+        best, source = self.best
+        return with_schedule(Progress(perf_counter() - self.began, 0, best, min(self.bound, best)), source)
 
-    def _schedule(self) -> Schedule:
+    def _schedule(self, value: Callable[[Any], int]) -> Schedule:
         from pyjobshop import ScheduledTask, Solution
 
-        data, variables, value = self.data, self.model.variables, self.solver.value
+        data, variables = self.data, self.model.variables
         tasks = []
         for number, task in enumerate(variables.task_vars):
             mode = next(mode for mode in data.task2modes(number) if value(variables.mode_vars[mode]))

@@ -25,9 +25,10 @@ from fastjss.interop.support import (
     require,
     speed_and_idle_setups,
 )
+from fastjss.model import arguments
 from fastjss.model.errors import InputError
-from fastjss.model.problem import Problem
-from fastjss.model.schedule import Schedule
+from fastjss.model.problem import Problem, as_problem
+from fastjss.model.schedule import Schedule, ScheduleLike, as_schedule
 from fastjss.model.ticks import decimals_of
 
 if TYPE_CHECKING:
@@ -50,7 +51,7 @@ def to_instance(problem: Problem) -> "job_shop_lib.JobShopInstance":
         FastjssError: job-shop-lib is not installed.
     """
     library = require("job_shop_lib")
-    refuse("job-shop-lib", _obstacles(problem))
+    refuse("job-shop-lib", _obstacles(as_problem(problem)))
     jobs, machines, first = problem.jobs, problem.options.machine.tolist(), problem.operations.first
     durations = problem.options.duration[first[:-1]].astype(np.int64).tolist()
     operations = [library.Operation(machines[a:b], time) for (a, b), time in zip(pairwise(first.tolist()), durations)]
@@ -85,7 +86,9 @@ def from_instance(instance: "job_shop_lib.JobShopInstance") -> Problem:
     return problem_from_dict(data, "instance")
 
 
-def to_schedule(schedule: Schedule, instance: "job_shop_lib.JobShopInstance | None" = None) -> "job_shop_lib.Schedule":
+def to_schedule(
+    schedule: ScheduleLike, instance: "job_shop_lib.JobShopInstance | None" = None
+) -> "job_shop_lib.Schedule":
     """Convert a schedule to job-shop-lib.
 
     Args:
@@ -99,8 +102,9 @@ def to_schedule(schedule: Schedule, instance: "job_shop_lib.JobShopInstance | No
         InputError: The schedule is not feasible, has decimals, or does not fit the instance.
         FastjssError: job-shop-lib is not installed.
     """
-    library = require("job_shop_lib")
+    library, schedule = require("job_shop_lib"), as_schedule(schedule)
     instance = to_instance(schedule.problem) if instance is None else instance
+    arguments.instance(instance, library.JobShopInstance, "instance")
     _require_same_routes(instance, schedule.problem)
     if not schedule.verdict.feasible:
         raise InputError(f"the schedule is not feasible: {schedule.verdict.violations[0]}")
@@ -130,7 +134,9 @@ def from_schedule(schedule: "job_shop_lib.Schedule", problem: Problem | None = N
     Raises:
         InputError: An operation is missing, or the schedule does not fit the problem.
     """
-    problem = from_instance(schedule.instance) if problem is None else problem
+    if not isinstance(schedule, require("job_shop_lib").Schedule):
+        raise InputError(f"schedule: expected a Schedule of job-shop-lib, found {arguments.described(schedule)}")
+    problem = from_instance(schedule.instance) if problem is None else as_problem(problem)
     _require_same_routes(schedule.instance, problem)
     placed = [each for sequence in schedule.schedule for each in sequence]
     rows = [problem.jobs.first[each.job_id] + each.position_in_job for each in placed]

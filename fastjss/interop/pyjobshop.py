@@ -18,6 +18,7 @@ from fastjss.interop.pyjobshop_side import MAX_VALUE, blocking_obstacles, resour
 from fastjss.interop.pyjobshop_solutions import from_solution, to_solution
 from fastjss.interop.pyjobshop_weights import weights_of
 from fastjss.interop.support import machine_fields, refuse, require
+from fastjss.model.arguments import amount
 from fastjss.model.calendar import tick
 from fastjss.model.errors import InputError
 from fastjss.model.problem import Problem
@@ -68,7 +69,7 @@ def to_data(problem: Problem, horizon: float | None = None) -> "pyjobshop.Proble
         [*machine_fields(problem, "breakdowns"), *resource_obstacles(problem), *blocking_obstacles(problem)],
     )
     if horizon is not None:
-        if not 0 < horizon * 10**problem.decimals < MAX_VALUE:
+        if not 0 < amount(horizon, "horizon") * 10**problem.decimals < MAX_VALUE:
             raise InputError(f"horizon: wanted a time above 0 and within PyJobShop's range, not {horizon}")
         return export(problem, tick(horizon, 10**problem.decimals))
     ticks = safe_horizon(problem)

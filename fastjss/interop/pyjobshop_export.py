@@ -14,7 +14,7 @@ from fastjss.interop.pyjobshop_weights import FIELDS, job_prices, weights_of
 from fastjss.interop.support import at_option, machine_fields, refuse, require, speed_and_idle_setups
 from fastjss.model.calendar import Stops, tick
 from fastjss.model.errors import InfeasibleError, InputError
-from fastjss.model.problem import Problem
+from fastjss.model.problem import Problem, as_problem
 from fastjss.model.ticks import to_ticks
 
 _MAX_BREAK_WORK = 10**7  # PyJobShop's time to build a model grows with modes × breaks²
@@ -34,7 +34,7 @@ def ensure_expressible(problem: Problem) -> None:
         FastjssError: PyJobShop is not installed.
     """
     require("pyjobshop")
-    refuse("PyJobShop", _obstacles(problem))
+    refuse("PyJobShop", _obstacles(as_problem(problem)))
     refuse_plain_contradictions(problem)
 
 

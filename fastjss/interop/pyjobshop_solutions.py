@@ -7,11 +7,12 @@ import numpy as np
 
 from fastjss.interop.pyjobshop_layout import Layout
 from fastjss.interop.support import refuse, require
+from fastjss.model.arguments import instance
 from fastjss.model.checking.setup_rules import changeovers
 from fastjss.model.checking.timeline import Timeline
 from fastjss.model.errors import InputError
-from fastjss.model.problem import Problem
-from fastjss.model.schedule import Schedule
+from fastjss.model.problem import Problem, as_problem
+from fastjss.model.schedule import Schedule, ScheduleLike, as_schedule
 from fastjss.model.ticks import decimals_of, to_ticks
 from fastjss.model.timetable import stated_choices
 
@@ -19,7 +20,7 @@ if TYPE_CHECKING:
     import pyjobshop
 
 
-def to_solution(schedule: Schedule, data: "pyjobshop.ProblemData") -> "pyjobshop.Solution":
+def to_solution(schedule: ScheduleLike, data: "pyjobshop.ProblemData") -> "pyjobshop.Solution":
     """Convert a schedule to PyJobShop, as for its `initial_solution`.
 
     Args:
@@ -33,7 +34,8 @@ def to_solution(schedule: Schedule, data: "pyjobshop.ProblemData") -> "pyjobshop
         InputError: The schedule does not fit the data, or has finer decimals than its problem.
         FastjssError: PyJobShop is not installed.
     """
-    library, problem = require("pyjobshop"), schedule.problem
+    library, schedule = require("pyjobshop"), as_schedule(schedule)
+    problem, data = schedule.problem, instance(data, library.ProblemData, "data")
     if decimals_of(schedule.start, schedule.end) > problem.decimals:
         refuse("PyJobShop", ["a schedule with finer decimals than its problem"])
     layout, scale = Layout(data), 10**problem.decimals
@@ -78,6 +80,8 @@ def from_solution(solution: "pyjobshop.Solution", data: "pyjobshop.ProblemData",
     Raises:
         InputError: The solution is empty, or the three do not belong together.
     """
+    library, problem = require("pyjobshop"), as_problem(problem)
+    solution, data = instance(solution, library.Solution, "solution"), instance(data, library.ProblemData, "data")
     if len(solution.tasks) != data.num_tasks:
         raise InputError("the solution is empty, or belongs to other data")
     numbers, scale = _tasks_of(Layout(data), problem), 10**problem.decimals

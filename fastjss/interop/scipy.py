@@ -1,14 +1,12 @@
 """A decoder as the vectorised objective of SciPy's optimisers."""
 
-from typing import TYPE_CHECKING
-
 import numpy as np
 from numpy.typing import ArrayLike
 
+from fastjss.model.arguments import described, instance
 from fastjss.model.columns import Floats
-
-if TYPE_CHECKING:
-    from fastjss.search.decoding.decoder import Decoder
+from fastjss.model.errors import InputError
+from fastjss.search.decoding.decoder import Decoder
 
 __all__ = ["Objective"]
 
@@ -31,8 +29,8 @@ class Objective:
     True
     """
 
-    def __init__(self, decoder: "Decoder") -> None:
-        self.decoder = decoder
+    def __init__(self, decoder: Decoder) -> None:
+        self.decoder = instance(decoder, Decoder, "decoder")
 
     @property
     def bounds(self) -> list[tuple[float, float]]:
@@ -51,5 +49,8 @@ class Objective:
         Raises:
             InputError: The decoder cannot read the keys.
         """
-        columns = np.asarray(keys, dtype=np.float64)
+        try:
+            columns = np.asarray(keys, dtype=np.float64)
+        except (TypeError, ValueError, OverflowError):
+            raise InputError(f"keys: expected an array of numbers, found {described(keys)}") from None
         return float(self.decoder.evaluate(columns[None])[0]) if columns.ndim == 1 else self.decoder.evaluate(columns.T)

@@ -4,12 +4,15 @@ Times are floats in the user's unit, and NaN stands for "not given". A column le
 """
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, field, fields, is_dataclass
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
+
+from fastjss.model.arguments import described
+from fastjss.model.errors import InputError
 
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
@@ -20,14 +23,21 @@ def fill_columns(table: object, length: int, **defaults: Any) -> None:
     """Make each named field a read-only float column, filled with its default where it was left out."""
     for name, default in defaults.items():
         given = getattr(table, name)
-        column = np.broadcast_to(np.asarray(default if given is None else given, dtype=np.float64), length)
+        try:
+            column = np.broadcast_to(np.asarray(default if given is None else given, dtype=np.float64), length)
+        except (TypeError, ValueError, OverflowError):
+            raise InputError(f"{name}: expected {length:,} numbers, found {described(given)}") from None
         object.__setattr__(table, name, column)
 
 
 def freeze_index(table: object, name: str) -> None:
     """Make the named field a read-only column of integers."""
-    column = np.asarray(getattr(table, name), dtype=np.int64)
-    object.__setattr__(table, name, np.broadcast_to(column, len(column)))
+    given = getattr(table, name)
+    try:
+        column = np.asarray(given, dtype=np.int64)
+        object.__setattr__(table, name, np.broadcast_to(column, len(column)))
+    except (TypeError, ValueError, OverflowError):
+        raise InputError(f"{name}: expected a list of whole numbers, found {described(given)}") from None
 
 
 class _PickledByFields:
@@ -40,6 +50,48 @@ class _PickledByFields:
 
 def _is_constant(value: object) -> bool:
     return isinstance(value, np.ndarray) and value.dtype == np.float64 and value.strides == (0,) and len(value) > 0
+
+
+class _ComparedByContent:
+    """Equal where `_content` is. The hash is kept, as it takes a pass over every column."""
+
+    def _content(self) -> tuple[Any, ...]:
+        raise NotImplementedError
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, _ComparedByContent) or type(other) is not type(self):
+            return NotImplemented
+        return self is other or comparable(self._content()) == comparable(other._content())
+
+    def __hash__(self) -> int:
+        return self._hash
+
+    @cached_property
+    def _hash(self) -> int:
+        return hash(comparable(self._content()))
+
+
+def comparable(value: Any) -> Any:
+    """A hashable form, in which NaN equals NaN, and a mapping has no order and no entries of 0."""
+    if isinstance(value, str | int | float | _ComparedByContent):
+        return value
+    if isinstance(value, np.ndarray):
+        column = value[:1] if value.strides == (0,) else value
+        column = np.where(np.isnan(column), np.nan, column + 0.0)  # one pattern of bits for NaN, and one for 0
+        bits = column.view(np.int64)
+        return len(value), (column[:1] if (bits == bits[:1]).all() else column).tobytes()
+    if isinstance(value, Mapping):
+        entries = ((key, comparable(item)) for key, item in value.items())
+        return frozenset((key, item) for key, item in entries if item or isinstance(item, str))
+    if isinstance(value, tuple | list):
+        return tuple(map(comparable, value))
+    return tuple(comparable(getattr(value, each.name)) for each in fields(value)) if is_dataclass(value) else value
+
+
+def sorted_rows(*columns: np.ndarray) -> list[np.ndarray]:
+    """The columns of a table whose rows have no order, sorted by the first, then the second and so on."""
+    order = np.lexsort(columns[::-1])
+    return [column[order] for column in columns]
 
 
 def _no_rows() -> Ints:

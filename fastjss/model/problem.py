@@ -1,15 +1,27 @@
 """The shop to be scheduled."""
 
+import os
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from datetime import UTC, datetime, timedelta
 from functools import cached_property
 from itertools import pairwise
+from typing import Any
 from zoneinfo import ZoneInfo
 
 import numpy as np
 
-from fastjss.model.columns import Ints, Jobs, Links, Operations, Options, _PickledByFields
+from fastjss.model.arguments import described, instance, items, whole_number
+from fastjss.model.columns import (
+    Ints,
+    Jobs,
+    Links,
+    Operations,
+    Options,
+    _ComparedByContent,
+    _PickledByFields,
+    sorted_rows,
+)
 from fastjss.model.errors import InputError, unknown
 from fastjss.model.machine import Downtime, Machine
 from fastjss.model.reading import Reading
@@ -45,10 +57,11 @@ def clock_shift(clock: Clock, seconds: float) -> int:
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Problem(_PickledByFields):
+class Problem(_PickledByFields, _ComparedByContent):
     """Machines, jobs and an objective. Immutable; get one from `read` or `Builder`.
 
-    Operations are numbered job by job, from 0.
+    Operations are numbered job by job, from 0. Problems are equal, and hash alike, if all agrees but their `name`,
+    their `reading` and the labels of their options.
 
     Args:
         machines: The machines with their rules.
@@ -79,6 +92,24 @@ class Problem(_PickledByFields):
     resources: tuple[Resource, ...] = ()
     links: Links = field(default_factory=Links)
     transport: Mapping[str, Mapping[str, float]] = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        for name, kind in ("jobs", Jobs), ("operations", Operations), ("options", Options), ("links", Links):
+            instance(getattr(self, name), kind, name)
+        for machine in items(self.machines, "machines"):
+            instance(machine, Machine, "machines")
+
+    def _content(self) -> tuple[Any, ...]:
+        jobs, options, links = self.jobs, self.options, self.links
+        families = {job: family for job, family in jobs.families.items() if family != jobs.names[job]}
+        dates = jobs.release, jobs.due, jobs.deadline, jobs.weight, jobs.earliness_cost, jobs.tardiness_cost
+        ways = options.machine, options.duration, options.cost, options.penalty, options.idle_setup
+        curved = np.flatnonzero(~np.isnan(options.min_duration))
+        curves = [column[curved] for column in (options.min_duration, options.rate, options.tooling, options.exponent)]
+        needs = [sorted_rows(own.option, own.resource, own.units) for own in (options.needs, options.setup_needs)]
+        after = sorted_rows(links.operation, links.after, links.min_wait)
+        rules = self.machines, self.objective, self.timing, self.downtime, self.clock, self.resources, self.transport
+        return rules, list(jobs.names), jobs.first, families, dates, self.operations, ways, curved, curves, needs, after
 
     def __repr__(self) -> str:
         sizes = f"{len(self.jobs)} jobs, {len(self.machines)} machines, {len(self.operations)} operations"
@@ -128,7 +159,7 @@ class Problem(_PickledByFields):
         Returns:
             The machine's own rules, then the whole shop's.
         """
-        return self.machines[machine].downtime + self.downtime
+        return self.machines[_index(machine, "machine", len(self.machines))].downtime + self.downtime
 
     def route(self, job: str) -> list[dict[str, float]]:
         """A job's operations in order.
@@ -146,7 +177,7 @@ class Problem(_PickledByFields):
         >>> fastjss.read("ft06").route("J0")[:2]
         [{'M2': 1.0}, {'M0': 3.0}]
         """
-        if job not in self.jobs.names:
+        if not isinstance(job, str) or job not in self.jobs.names:
             raise InputError(unknown("job", job, self.jobs.names))
         number, options = self.jobs.names.index(job), self.options
         first = self.operations.first[self.jobs.first[number] : self.jobs.first[number + 1] + 1]
@@ -164,6 +195,7 @@ class Problem(_PickledByFields):
         Returns:
             The operation's family, or else its job's family, or else its job's name.
         """
+        operation = _index(operation, "operation", len(self.operations))
         job = int(self.job_of[operation])
         return self.operations.families.get(operation, self.jobs.families.get(job, self.jobs.names[job]))
 
@@ -176,5 +208,22 @@ class Problem(_PickledByFields):
         Returns:
             Its job and its index there, as in J3[0].
         """
+        operation = _index(operation, "operation", len(self.operations))
         job = self.job_of[operation]
         return f"{self.jobs.names[job]}[{operation - self.jobs.first[job]}]"
+
+
+def _index(value: Any, name: str, count: int) -> int:
+    """An index that may count from the end. Reports ask for every operation, so a right one passes quickly."""
+    if not (isinstance(value, (int, np.integer)) and -count <= value < count):
+        return whole_number(value, name, 0, count - 1)
+    return int(value) % count
+
+
+def as_problem(value: Any, name: str = "problem") -> Problem:
+    """A caller's argument, if it is a problem."""
+    if isinstance(value, Problem):
+        return value
+    advice = "; fastjss.read opens a file" if isinstance(value, str | os.PathLike) else ""
+    advice = "; fastjss.from_dict converts a dictionary" if isinstance(value, Mapping) else advice
+    raise InputError(f"{name}: expected a Problem, found {described(value)}{advice}")

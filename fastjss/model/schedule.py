@@ -1,14 +1,17 @@
 """Where and when everything happens."""
 
+import os
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
+from typing import Any, Protocol
 
 import numpy as np
 
+from fastjss.model.arguments import described
 from fastjss.model.checking.check import Verdict, check
-from fastjss.model.columns import Floats, Ints
+from fastjss.model.columns import Floats, Ints, _ComparedByContent
+from fastjss.model.errors import InputError
 from fastjss.model.notebook import SVG_RENDERERS
 from fastjss.model.ticks import MAX_TIME
 from fastjss.model.timetable import Service as Service
@@ -16,8 +19,10 @@ from fastjss.model.timetable import Timetable, options_on, stated_choices
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Schedule(Timetable):
+class Schedule(Timetable, _ComparedByContent):
     """Columns with one entry per operation, counted job by job, in the problem's time unit.
+
+    Schedules are equal, and hash alike, if their problems are equal and all agrees but their `info`.
 
     Args:
         problem: The problem that is scheduled.
@@ -32,6 +37,12 @@ class Schedule(Timetable):
         choice: Each operation's option, counted from 0 within the operation, or -1. It is needed only where two
             options share the operation's machine.
     """
+
+    def _content(self) -> tuple[Any, ...]:
+        # The machine implies the option, unless two options share one.
+        is_implied = not self.problem.resources or len(self.machine) != len(self.problem.operations)
+        times = self.start, self.end, self.setup_start, self.setup_end, sorted(self.maintenance), self.switch_on
+        return self.machine, None if is_implied else self.option, times, self.problem
 
     def __repr__(self) -> str:
         return f"<Schedule of {self.problem.name!r}: {len(self.start)} operations, makespan {self.makespan:g}>"
@@ -105,6 +116,28 @@ class Schedule(Timetable):
         for row in np.flatnonzero(arrays.get("option", np.zeros(0)) >= 0).tolist():
             records[row]["option"] = int(arrays["option"][row])
         return records
+
+
+class _HoldsSchedule(Protocol):
+    @property
+    def schedule(self) -> Schedule: ...
+
+
+ScheduleLike = Schedule | _HoldsSchedule
+
+
+def unwrapped(value: Any) -> Any:
+    """The schedule of a `Result`, or of any other answer that has one. Anything else stays as it is."""
+    inner = getattr(value, "schedule", None)
+    return inner if isinstance(inner, Schedule) else value
+
+
+def as_schedule(value: Any, name: str = "schedule", wanted: str = "a Schedule or a Result") -> Schedule:
+    """The schedule that a caller's argument is or holds."""
+    if isinstance(schedule := unwrapped(value), Schedule):
+        return schedule
+    advice = "; fastjss.read_schedule opens a file" if isinstance(value, str | os.PathLike) else ""
+    raise InputError(f"{name}: expected {wanted}, found {described(value)}{advice}")
 
 
 def planned_from(schedule: Schedule) -> float | None:

@@ -6,8 +6,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from fastjss.model.arguments import described, mapping
 from fastjss.model.columns import DEFAULT, Floats, Ints, _PickledByFields, fill_columns, freeze_index
-from fastjss.model.problem import Problem
+from fastjss.model.errors import InputError
+from fastjss.model.problem import Problem, as_problem
 
 
 def options_on(problem: Problem, machine: Ints, choice: Ints | None = None) -> Ints:
@@ -63,8 +65,22 @@ class Timetable(_PickledByFields):
     choice: Ints | None = None
 
     def __post_init__(self) -> None:
+        as_problem(self.problem)
+        object.__setattr__(self, "info", mapping(self.info, "info"))
+        object.__setattr__(self, "maintenance", _services(self.maintenance))
         freeze_index(self, "machine")
         if self.choice is not None:
             freeze_index(self, "choice")
         fill_columns(self, len(self.machine), start=0, end=0, setup_start=np.nan, setup_end=np.nan)
         fill_columns(self, len(self.problem.machines), switch_on=0)
+
+
+def _services(given: Any) -> tuple[Service, ...]:
+    try:
+        return tuple(
+            task if isinstance(task, Service) else Service(int(task[0]), int(task[1]), *map(float, task[2:]))
+            for task in (() if given is None else given)
+        )
+    except (TypeError, ValueError, LookupError, OverflowError):
+        wanted = "a list of (machine, task, start, end)"
+        raise InputError(f"maintenance: expected {wanted}, found {described(given)}") from None

@@ -6,10 +6,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from fastjss.model.arguments import items
 from fastjss.model.columns import Ints
 from fastjss.model.errors import InputError, unknown
 from fastjss.model.problem import Problem
-from fastjss.model.schedule import Schedule, planned_from
+from fastjss.model.schedule import Schedule, ScheduleLike, planned_from
 from fastjss.model.ticks import MAX_DECIMALS
 from fastjss.questions.waits import Cause, Waiting
 from fastjss.replanning.events import valid_plan
@@ -64,7 +65,7 @@ class Explanation:
         return f"<Explanation of {len(self.parts)} jobs and {len(self.bottlenecks)} bottlenecks>"
 
 
-def explain(problem: Problem, schedule: Schedule, jobs: str | Iterable[str] = ()) -> Explanation:
+def explain(problem: Problem, schedule: ScheduleLike, jobs: str | Iterable[str] = ()) -> Explanation:
     """Say where the time of some jobs goes, and rank the bottlenecks by how long late jobs wait for them.
 
     Args:
@@ -83,7 +84,7 @@ def explain(problem: Problem, schedule: Schedule, jobs: str | Iterable[str] = ()
     >>> fastjss.explain(problem, fastjss.dispatch(problem, "spt"), "J0").parts["J0"][0]
     Part(step=0, cause='queue', subject='M0', time=2.0, behind={'J1': 2.0})
     """
-    schedule, names = valid_plan(problem, schedule), [jobs] if isinstance(jobs, str) else list(jobs)
+    schedule, names = valid_plan(problem, schedule), items(jobs, "jobs")
     return explanation_of(schedule, job_numbers(problem, names))
 
 

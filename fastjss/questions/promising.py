@@ -4,7 +4,7 @@ The order is inserted into the running plan, and short searches on variants of t
 """
 
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import count
@@ -14,11 +14,11 @@ import numpy as np
 
 from fastjss.arrays.plans import plan_of, schedule_of, score_of
 from fastjss.arrays.shop import Arrays
-from fastjss.model.arguments import whole_number
+from fastjss.model.arguments import seed_number
 from fastjss.model.columns import Floats, Ints
 from fastjss.model.errors import InfeasibleError, InputError
 from fastjss.model.problem import Problem
-from fastjss.model.schedule import Schedule
+from fastjss.model.schedule import Schedule, ScheduleLike
 from fastjss.model.ticks import MAX_DECIMALS, decimals_of
 from fastjss.questions.explanation import job_numbers
 from fastjss.questions.future import Future, future_of, promised_ends
@@ -27,7 +27,7 @@ from fastjss.replanning import events
 from fastjss.replanning.daily.calm import calmed
 from fastjss.search.budget import DEFAULT_SECONDS, Budget, new_budget
 from fastjss.search.local.annealing import Cooling, anneal_plan, seconds_per_move
-from fastjss.search.result import Callback
+from fastjss.search.result import Callback, without_schedules
 from fastjss.search.run import Run
 
 _SECONDS, _SECONDS_PER_OPERATION = 0.08, 2e-4  # the default effort, as estimated from the size
@@ -57,7 +57,7 @@ class Offer:
 class Promise:
     """The earliest offer for `jobs` that is `safe`, or None if none was found; and the `earliest` of all.
 
-    `promised` has the date that each job of the plan `previous` was promised for, or NaN.
+    `promised` has the date that each job of the plan `previous` was promised for, or NaN. `seed` is the search's.
     """
 
     jobs: tuple[str, ...]
@@ -66,6 +66,7 @@ class Promise:
     previous: Schedule
     promised: Floats
     now: float
+    seed: int = 0
 
     def __repr__(self) -> str:
         return f"<Promise for {', '.join(self.jobs)}: safe {self.safe!r}, earliest {self.earliest!r}>"
@@ -73,13 +74,13 @@ class Promise:
 
 def promise(
     problem: Problem,
-    schedule: Schedule,
+    schedule: ScheduleLike,
     order: str | events.RushJobs,
     *,
     now: events.Time | None = None,
     time_limit: float | None = None,
     evaluations: int | None = None,
-    seed: int = 0,
+    seed: int | None = 0,
     callback: Callable[..., bool | None] | None = None,
 ) -> Promise:
     """Find the earliest end of an order that makes no other job later than promised, and its earliest end at all.
@@ -109,8 +110,8 @@ def promise(
     >>> answer.safe.time, answer.earliest.time, answer.earliest.slips
     (7.0, 4.0, {'J0': 4.0})
     """
-    plan = events.valid_plan(problem, schedule)
-    if not order:
+    plan, seed, callback = events.valid_plan(problem, schedule), seed_number(seed), without_schedules(callback)
+    if not isinstance(order, Sequence | Mapping | Problem) or not order:
         raise InputError("order: name a job, or give new ones")
     future = future_of(plan, now, None if isinstance(order, str) else order)
     total = len(future.stage.problem.jobs)
@@ -124,7 +125,7 @@ def promise(
         evaluations = math.ceil(min(_SECONDS + _SECONDS_PER_OPERATION * arrays.size, time_limit) / pace)
     promised = np.append(promised_ends(plan), np.full(total - len(problem.jobs), np.nan))
     promised[jobs] = np.nan
-    generator = np.random.default_rng(whole_number(seed, "seed", 0))
+    generator = np.random.default_rng(seed)
     search = _Search(future, jobs, promised, new_budget(time_limit, evaluations), generator, callback, pace)
     safe, earliest = search.offers()
     if isinstance(order, str):  # under side constraints, timing the same order of work again may lose a little
@@ -132,7 +133,7 @@ def promise(
         safe = min(filter(None, (as_planned, safe)), key=lambda offer: offer.time)
         earliest = min(safe, earliest, key=lambda offer: offer.time)
     names = tuple(future.stage.problem.jobs.names[job] for job in jobs.tolist())
-    return Promise(names, safe, earliest, plan, promised[: len(problem.jobs)], future.anchor.now)
+    return Promise(names, safe, earliest, plan, promised[: len(problem.jobs)], future.anchor.now, seed)
 
 
 @dataclass(frozen=True)

@@ -13,10 +13,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fastjss.model.arguments import whole_number
+from fastjss.model.arguments import seed_number, whole_number
 from fastjss.model.errors import InfeasibleError
 from fastjss.model.problem import Problem
-from fastjss.model.schedule import Schedule
+from fastjss.model.schedule import Schedule, ScheduleLike
 from fastjss.model.ticks import MAX_DECIMALS
 from fastjss.questions.changes import Change, changes_at
 from fastjss.questions.explanation import explanation_of
@@ -24,6 +24,7 @@ from fastjss.questions.future import future_of
 from fastjss.replanning import events
 from fastjss.search.budget import Budget, new_budget, worker_count
 from fastjss.search.request import Request
+from fastjss.search.result import without_schedules
 from fastjss.search.solve import solve
 
 _CONTROLS = 3  # searches of the unchanged shop beside those of the changed ones, in each round
@@ -51,6 +52,7 @@ class Advice:
 
     `noise` is by how much searches of the unchanged shop differed, and `previous` is the plan that was given.
     Unless it `is_thorough`, the searches were so short for the shop's size that gains may be missed.
+    `seed` is the searches'.
     """
 
     suggestions: tuple[Suggestion, ...]
@@ -58,6 +60,7 @@ class Advice:
     previous: Schedule
     noise: float
     is_thorough: bool
+    seed: int = 0
 
     def __repr__(self) -> str:
         return f"<Advice: {sum(each.gain > 0 for each in self.suggestions)} of {len(self.suggestions)} changes help>"
@@ -65,14 +68,14 @@ class Advice:
 
 def suggest(
     problem: Problem,
-    schedule: Schedule,
+    schedule: ScheduleLike,
     *,
     now: events.Time | None = None,
     bottlenecks: int = 4,
     time_limit: float | None = None,
     evaluations: int | None = None,
     workers: int | None = None,
-    seed: int = 0,
+    seed: int | None = 0,
     callback: Callable[..., bool | None] | None = None,
 ) -> Advice:
     """Try an extra shift and one more machine, or one more of a resource, at each bottleneck, and rank the gains.
@@ -100,7 +103,7 @@ def suggest(
     ranked = explanation_of(plan, np.arange(0), since=anchor.now).bottlenecks
     start = replace(stage.start, problem=stage.problem)
     changes = list(changes_at(start, ranked[: whole_number(bottlenecks, "bottlenecks", 1)], anchor.now))
-    request = Request(workers=1, seed=whole_number(seed, "seed", 0), callback=callback, anchor=anchor)
+    request = Request(workers=1, seed=seed_number(seed), callback=without_schedules(callback), anchor=anchor)
     rounds = _Rounds(request, budget, worker_count(workers))
     base, found, noise = _compared(start, changes, rounds)
     suggestions = []
@@ -112,7 +115,8 @@ def suggest(
         )
     is_thorough = not rounds.efforts or median(rounds.efforts) >= _THOROUGH_EVALUATIONS * len(plan.start)
     baseline = min(plan, stage.splice(base), key=lambda each: each.objective)
-    return Advice(tuple(sorted(suggestions, key=lambda each: -each.gain)), baseline, plan, noise, is_thorough)
+    best_first = tuple(sorted(suggestions, key=lambda each: -each.gain))
+    return Advice(best_first, baseline, plan, noise, is_thorough, request.seed)
 
 
 @dataclass

@@ -3,20 +3,20 @@
 import math
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
-from datetime import datetime, timedelta
+from datetime import date, datetime, timedelta
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from fastjss.formats.spec.mistakes import quote
 from fastjss.formats.spec.rebasing import rebased, unit_of
-from fastjss.model.arguments import amount, whole_number
+from fastjss.model.arguments import amount, items, whole_number
 from fastjss.model.columns import Links, Needs
 from fastjss.model.errors import InputError, unknown
 from fastjss.model.machine import Downtime
-from fastjss.model.problem import Problem
+from fastjss.model.problem import Problem, as_problem
 from fastjss.model.resource import Absence
-from fastjss.model.schedule import Schedule
+from fastjss.model.schedule import Schedule, ScheduleLike, as_schedule
 from fastjss.model.ticks import MAX_DECIMALS, MAX_TIME
 from fastjss.model.wording import moment_text
 from fastjss.replanning.editing import keep_options
@@ -38,11 +38,9 @@ class Outage(NamedTuple):
         return Downtime(self.start, None if math.isinf(self.end) else self.end, resumable=resumable)
 
 
-def valid_plan(problem: Problem, schedule: Schedule, name: str = "the schedule") -> Schedule:
+def valid_plan(problem: Problem, schedule: ScheduleLike, name: str = "the schedule") -> Schedule:
     """The schedule as a plan for `problem`, whose every rule it must keep."""
-    if not isinstance(problem, Problem) or not isinstance(schedule, Schedule):
-        kinds = f"{type(problem).__name__} and {type(schedule).__name__}"
-        raise InputError(f"a problem and a schedule are needed, not {kinds}")
+    problem, schedule = as_problem(problem), as_schedule(schedule, name)
     if schedule.problem is not problem:
         if len(schedule.start) != len(problem.operations) or len(schedule.switch_on) != len(problem.machines):
             raise InputError(f"{name} belongs to a problem with other operations or machines")
@@ -54,7 +52,9 @@ def valid_plan(problem: Problem, schedule: Schedule, name: str = "the schedule")
 
 def moment(problem: Problem, value: Time, name: str) -> float:
     """A time given as a number or, if the problem has a clock, as a date."""
-    if isinstance(value, str | datetime):
+    if isinstance(value, np.datetime64):
+        value = str(value.astype("datetime64[s]"))
+    if isinstance(value, str | date):
         from fastjss.formats.spec.clock import parse_time
 
         try:
@@ -73,7 +73,9 @@ def frozen_until(problem: Problem, freeze: Time | timedelta | None, now: float) 
     from fastjss.formats.tables.parsing import cells
     from fastjss.formats.tables.parsing.headers import Header
 
-    if isinstance(freeze, datetime) or (isinstance(freeze, str) and looks_like_date(freeze)):
+    if isinstance(freeze, np.timedelta64):
+        freeze = freeze.astype("timedelta64[us]").item()
+    if isinstance(freeze, date | np.datetime64) or (isinstance(freeze, str) and looks_like_date(freeze)):
         if (until := moment(problem, freeze, "freeze")) < now:
             raise InputError(f"freeze: {moment_text(problem, until)} is before now")
         return until
@@ -93,7 +95,7 @@ def outages(problem: Problem, down: Iterable[Down]) -> tuple[list[Outage], list[
     machines = {machine.name: number for number, machine in enumerate(problem.machines)}
     resources = {resource.name: number for number, resource in enumerate(problem.resources)}
     found, absences = [], []
-    for entry in down:
+    for entry in items(down, "down"):
         if not isinstance(entry, tuple | list) or len(entry) not in (3, 4):
             raise InputError(
                 f"down: {entry!r} is not (machine, from, to)" + ", or (resource, from, to, units)" * bool(resources)
@@ -104,7 +106,11 @@ def outages(problem: Problem, down: Iterable[Down]) -> tuple[list[Outage], list[
                 "down: " + unknown("machine" + " or resource" * bool(resources), name, machines | resources)
             )
         start = moment(problem, since, f"down: {name}")
-        end = math.inf if until is None or until == math.inf else moment(problem, until, f"down: {name}")
+        end = (
+            math.inf
+            if until is None or (isinstance(until, float) and until == math.inf)
+            else moment(problem, until, f"down: {name}")
+        )
         if end <= start:
             times = f"{moment_text(problem, start)}, not at {moment_text(problem, end)}"
             raise InputError(f"down: {name} must come back after {times}")
@@ -126,7 +132,7 @@ def cancelled_jobs(problem: Problem, names: Iterable[str]) -> np.ndarray:
     """Which jobs are cancelled."""
     numbers = {name: number for number, name in enumerate(problem.jobs.names)}
     cancelled = np.zeros(len(numbers), dtype=bool)
-    for name in [names] if isinstance(names, str) else names:
+    for name in items(names, "cancel"):
         if not isinstance(name, str) or name not in numbers:
             raise InputError("cancel: " + unknown("job", name, numbers))
         cancelled[numbers[name]] = True
@@ -135,7 +141,7 @@ def cancelled_jobs(problem: Problem, names: Iterable[str]) -> np.ndarray:
 
 def rush_jobs(problem: Problem, rush: RushJobs | None, now: float) -> Problem | None:
     """The new jobs on the problem's machines and resources, released no earlier than `now`, as for `add_jobs`."""
-    if not rush:
+    if rush is None or (isinstance(rush, Sequence | Mapping) and not rush):
         return None
     extra = rebased(rush, problem) if isinstance(rush, Problem) else _from_entries(problem, rush)
     if taken := set(problem.jobs.names).intersection(extra.jobs.names):
@@ -147,9 +153,8 @@ def rush_jobs(problem: Problem, rush: RushJobs | None, now: float) -> Problem | 
     numbers = {machine.name: number for number, machine in enumerate(problem.machines)}
     machine = np.array([numbers.get(own.name, -1) for own in extra.machines])[extra.options.machine]
     if machine.min() < 0:
-        raise InputError(
-            "rush: " + unknown("machine", extra.machines[extra.options.machine[machine.argmin()]].name, numbers)
-        )
+        name = extra.machines[extra.options.machine[machine.argmin()]].name
+        raise InputError("rush: " + unknown("machine", name, {*numbers, *problem.reading.work_centres} - {name}))
     jobs = replace(extra.jobs, release=np.maximum(extra.jobs.release, now))
     if problem.timing == "earliest" and not np.isnan(extra.operations.max_wait).all():
         raise InputError("rush: a max_wait cannot stand beside the problem's timing 'earliest'")

@@ -8,9 +8,10 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from fastjss.arrays.shop import Arrays
+from fastjss.model.arguments import seed_number, truth
 from fastjss.model.columns import Floats, Ints
 from fastjss.model.errors import InfeasibleError
-from fastjss.model.problem import Problem
+from fastjss.model.problem import Problem, as_problem
 from fastjss.model.schedule import Schedule
 from fastjss.model.ticks import MAX_DECIMALS
 from fastjss.replanning.assignment import assign
@@ -19,6 +20,7 @@ from fastjss.replanning.editing import keep_options, laid_on, with_times, work_o
 from fastjss.replanning.reliability import downtime_probability, expected_downtime
 from fastjss.replanning.speeds import Curves, fit_loads, rounded_down
 from fastjss.search.request import Request
+from fastjss.search.result import without_schedules
 from fastjss.search.solve import solve
 from fastjss.search.timing.retime import retime
 
@@ -44,7 +46,8 @@ class Prediction:
     """The plan of least cost, `initial`, and `schedule`, the same plan compressed to absorb expected downtime.
 
     `finish`, `expected_downtime`, `allowance` and `compression` have an entry per machine; `time`, `compressed_time`
-    and `downtime_probability` have one per operation. With `round_up`, `initial` shows the reserved slots.
+    and `downtime_probability` have one per operation. With `round_up`, `initial` shows the reserved slots. `seed` is
+    the search's.
     """
 
     initial: Schedule
@@ -58,6 +61,7 @@ class Prediction:
     time: Floats
     compressed_time: Floats
     downtime_probability: Floats
+    seed: int = 0
 
     @property
     def saving(self) -> float:
@@ -75,7 +79,7 @@ def predict(
     time_limit: float | None = None,
     evaluations: int | None = None,
     workers: int | None = None,
-    seed: int = 0,
+    seed: int | None = 0,
     callback: Callable[..., bool | None] | None = None,
 ) -> Prediction:
     """Assign at least cost, sequence for tardiness, and compress each machine's work by its expected downtime.
@@ -93,6 +97,8 @@ def predict(
         InputError: An argument is wrong.
         InfeasibleError: No assignment or schedule was found that keeps every hard limit.
     """
+    problem, round_up = as_problem(problem), truth(round_up, "round_up")
+    seed, callback = seed_number(seed), without_schedules(callback)
     if time_limit is None and evaluations is None:
         time_limit = min(_LEAST_SECONDS + _SECONDS_PER_OPERATION * len(problem.operations), _MOST_SECONDS)
     request = Request(time_limit=time_limit, evaluations=evaluations, workers=workers, seed=seed, callback=callback)
@@ -124,6 +130,7 @@ def predict(
         time=times,
         compressed_time=shorter,
         downtime_probability=chance,
+        seed=seed,
     )
     return replace(prediction, schedule=replace(schedule, info={"prediction": _summary(prediction)}))
 

@@ -13,11 +13,11 @@ from fastjss.formats.old_plan import OldPlan, old_plan_of, read_old_plan
 from fastjss.formats.spec.notes import listed
 from fastjss.formats.status import RUNNING, counted, status_of
 from fastjss.model.anchor import Anchor, crews
-from fastjss.model.arguments import amount
+from fastjss.model.arguments import amount, described, function, instance, seed_number, truth
 from fastjss.model.columns import DEFAULT, Floats, Ints
 from fastjss.model.errors import InfeasibleError, InputError
-from fastjss.model.problem import Problem
-from fastjss.model.schedule import Schedule
+from fastjss.model.problem import Problem, as_problem
+from fastjss.model.schedule import Schedule, ScheduleLike, unwrapped
 from fastjss.model.ticks import MAX_DECIMALS
 from fastjss.replanning import events
 from fastjss.replanning.amendment import Amendment, amend
@@ -41,7 +41,7 @@ class Rescheduling:
     `old_machine` give the former place of each of the new plan's operations: NaN and -1 for new work. `resumed` and
     `restarted` name the interrupted operations. `old_operation` numbers each operation in `previous`, or is -1.
     `changes` lists what is new in the order book, each as (subject, change, old, new), and `notes` what was made of
-    the progress.
+    the progress. `seed` is the search's.
     """
 
     schedule: Schedule
@@ -57,6 +57,7 @@ class Rescheduling:
     changes: tuple[Change, ...] = ()
     notes: tuple[str, ...] = ()
     frozen_until: float | None = None
+    seed: int = 0
 
     def __post_init__(self) -> None:
         if self.old_operation is DEFAULT:
@@ -104,7 +105,7 @@ class Rescheduling:
 
 def reschedule(
     problem: Problem,
-    schedule: "Schedule | OldPlan | PathLike",
+    schedule: "ScheduleLike | OldPlan | PathLike",
     now: events.Time,
     down: Iterable[events.Down] = (),
     *,
@@ -119,7 +120,7 @@ def reschedule(
     time_limit: float | None = None,
     evaluations: int | None = None,
     workers: int | None = None,
-    seed: int = 0,
+    seed: int | None = 0,
     parameters: Mapping[str, Any] | None = None,
     callback: Callable[..., bool | None] | None = None,
 ) -> Rescheduling:
@@ -151,11 +152,12 @@ def reschedule(
         InfeasibleError: No plan was found that keeps every hard limit.
     """
     budget = new_budget(time_limit, evaluations)
-    problem, old = _old_plan(problem, schedule)
+    problem, old = _old_plan(as_problem(problem), unwrapped(schedule))
+    method, seed, callback = instance(method, str, "method"), seed_number(seed), function(callback, "callback")
     now = events.moment(problem, now, "now")
     until = events.frozen_until(problem, freeze, now)
     prices = amount(shift_price, "shift_price"), amount(machine_price, "machine_price")
-    stoppages = Stoppages(*events.outages(problem, down), restart)
+    stoppages = Stoppages(*events.outages(problem, down), truth(restart, "restart"))
     if isinstance(old, Schedule) and progress is None:
         situation = as_planned(old, status_of(old), now, stoppages)
     else:
@@ -183,10 +185,8 @@ def reschedule(
 
 def _old_plan(problem: Problem, given: "Schedule | OldPlan | PathLike") -> tuple[Problem, Schedule | OldPlan]:
     """The problem, and the plan: as it is if it is a feasible one of that very problem, and otherwise by names."""
-    if not isinstance(problem, Problem) or not isinstance(given, Schedule | OldPlan | str | os.PathLike):
-        raise InputError(
-            f"a problem and a schedule are needed, not {type(problem).__name__} and {type(given).__name__}"
-        )
+    if not isinstance(given, Schedule | OldPlan | str | os.PathLike):
+        raise InputError(f"schedule: expected a Schedule, a Result or a path, found {described(given)}")
     if isinstance(given, OldPlan):
         return problem, given
     if not isinstance(given, Schedule):
@@ -243,6 +243,7 @@ def _result(
         changes=situation.changes,
         notes=situation.notes,
         frozen_until=repair.frozen_until if repair.frozen_until > anchor.now else None,
+        seed=repair.request.seed,
     )
     info = {"rescheduling": _summary(result, amendment) | record}
     if book.info.get("weights") == new.problem.objective:

@@ -25,7 +25,7 @@ from fastjss.replanning.editing import with_times
 from fastjss.replanning.histories import POLICIES, Replay, fine_arrays, lanes_for, scenario_of, without_failures
 from fastjss.search.budget import Budget, new_budget, worker_count
 from fastjss.search.request import Request
-from fastjss.search.result import Progress, Result
+from fastjss.search.result import Progress, Result, with_schedule
 from fastjss.search.solve import solve
 
 _REPEATABLE_CHAINS = 2  # under an evaluation budget, whatever the workers
@@ -61,10 +61,10 @@ class Robust:
     policy: str = "push"
 
     def __post_init__(self) -> None:
-        whole_number(self.histories, "robust: histories", 2, 10**6)
+        object.__setattr__(self, "histories", whole_number(self.histories, "robust: histories", 2, 10**6))
         if self.percentile is not None:
             amount(self.percentile, "robust: percentile", 100)
-        if self.policy not in POLICIES:
+        if not isinstance(self.policy, str) or self.policy not in POLICIES:
             raise InputError(f"robust: the policy is one of {', '.join(POLICIES)}, not {self.policy!r}")
 
     def _rank(self, count: int) -> int:
@@ -97,7 +97,7 @@ def solve_robustly(problem: Problem, robust: Robust, request: Request) -> Result
     def proceed(*_: object) -> bool:
         nonlocal halted
         progress = Progress(budget.seconds, budget.spent, plain.objective, plain.lower_bound)
-        halted = halted or bool(request.callback and request.callback(progress))
+        halted = halted or bool(request.callback and request.callback(with_schedule(progress, lambda: plain.schedule)))
         return not halted and budget.left > 0 and budget.seconds < budget.time_limit
 
     def solve_slowed(caution: float, share: float, seed: int) -> list[Schedule]:

@@ -9,11 +9,11 @@ from typing import NamedTuple, overload
 import numpy as np
 
 from fastjss.kernels.simulation.replay import Scenario
-from fastjss.model.arguments import amount, whole_number
+from fastjss.model.arguments import amount, instance, seed_number, whole_number
 from fastjss.model.columns import Floats
 from fastjss.model.errors import InputError
-from fastjss.model.problem import Problem
-from fastjss.model.schedule import Schedule
+from fastjss.model.problem import Problem, as_problem
+from fastjss.model.schedule import Schedule, ScheduleLike
 from fastjss.replanning.events import valid_plan
 from fastjss.replanning.histories import MAX_HISTORIES, Outcomes, Replay, fine_arrays, scenario_of, without_failures
 from fastjss.search.budget import worker_count
@@ -94,16 +94,18 @@ class Simulation:
     `objective` and `makespan` are distributions. `on_time` is each job's chance to meet its due date and its deadline;
     NaN if it has neither. `unfinished` is the share of histories in which work is pushed into downtime without end.
     `waits_kept` is each operation's chance to start within its `max_wait`, NaN if it has none, and `all_waits_kept`
-    the share of histories in which all do.
+    the share of histories in which all do. `seed` gives the same histories again.
     """
 
-    def __init__(self, schedule: Schedule, replay: Replay, scenario: Scenario, histories: int, workers: int) -> None:
+    def __init__(
+        self, schedule: Schedule, replay: Replay, scenario: Scenario, histories: int, workers: int, seed: int
+    ) -> None:
         self._replay = replay
         self._scenario = scenario
         self._workers = workers
         self._outcomes = outcomes = replay.play(scenario, histories, workers)
         jobs = schedule.problem.jobs
-        self.schedule, self.histories = schedule, histories
+        self.schedule, self.histories, self.seed = schedule, histories, seed
         self.objective, self.makespan = Distribution(outcomes.objective), Distribution(outcomes.makespan)
         self.on_time: Floats = np.where(np.isnan(np.fmin(jobs.due, jobs.deadline)), np.nan, outcomes.on_time)
         self.waits_kept: Floats = np.full(len(schedule.start), np.nan)
@@ -141,30 +143,30 @@ def _savings(outcomes: Outcomes, spared: Outcomes) -> tuple[float, ...]:
 @overload
 def simulate(
     problem: Problem,
-    schedule: Schedule,
+    schedule: ScheduleLike,
     histories: int = ...,
     *,
     policy: str = ...,
-    seed: int = ...,
+    seed: int | None = ...,
     workers: int | None = ...,
 ) -> Simulation: ...
 @overload
 def simulate(
     problem: Problem,
-    schedule: Sequence[Schedule],
+    schedule: Sequence[ScheduleLike],
     histories: int = ...,
     *,
     policy: str = ...,
-    seed: int = ...,
+    seed: int | None = ...,
     workers: int | None = ...,
 ) -> list[Simulation]: ...
 def simulate(
     problem: Problem,
-    schedule: Schedule | Sequence[Schedule],
+    schedule: ScheduleLike | Sequence[ScheduleLike],
     histories: int = 10_000,
     *,
     policy: str = "push",
-    seed: int = 0,
+    seed: int | None = 0,
     workers: int | None = None,
 ) -> Simulation | list[Simulation]:
     """Play a schedule, or each of a list, through the same random histories of failures and repairs.
@@ -187,12 +189,13 @@ def simulate(
     Raises:
         InputError: A schedule is not feasible, or an argument is wrong.
     """
-    histories, seed = whole_number(histories, "histories", 1, MAX_HISTORIES), whole_number(seed, "seed", 0)
-    if isinstance(schedule, Sequence):
+    histories, seed = whole_number(histories, "histories", 1, MAX_HISTORIES), seed_number(seed)
+    problem, threads = as_problem(problem), worker_count(workers)
+    if isinstance(schedule, Sequence) and not isinstance(schedule, str | bytes):
         plans = [valid_plan(problem, plan, f"schedule {number}") for number, plan in enumerate(schedule, 1)]
     else:
         plans = [valid_plan(problem, schedule)]
     arrays = fine_arrays(problem)
-    scenario = scenario_of(arrays, seed, policy)
-    results = [Simulation(plan, Replay(arrays, plan), scenario, histories, worker_count(workers)) for plan in plans]
+    scenario = scenario_of(arrays, seed, instance(policy, str, "policy"))
+    results = [Simulation(plan, Replay(arrays, plan), scenario, histories, threads, seed) for plan in plans]
     return results if isinstance(schedule, Sequence) else results[0]

@@ -3,14 +3,13 @@
 import numpy as np
 from matplotlib.figure import Figure
 
+from fastjss.model.arguments import amount, described, items
 from fastjss.model.errors import InputError, unknown
-from fastjss.model.schedule import Schedule
+from fastjss.model.schedule import ScheduleLike, as_schedule
 from fastjss.report.charts.chart import GanttChart
 from fastjss.report.charts.sheet import Sheet, plan_heading
 from fastjss.report.period import horizon_of
 from fastjss.report.side import drawing
-from fastjss.report.summary import schedule_and_result
-from fastjss.search.result import Result
 
 # The figure's size, in inches. It grows with the fullest row and the number of rows.
 _WIDTH_PER_BAR = 0.5
@@ -20,7 +19,7 @@ _MAX_HEIGHT = 16
 
 
 def gantt(
-    plan: Result | Schedule,
+    plan: ScheduleLike,
     *,
     by: str = "machine",
     window: tuple[float, float] | None = None,
@@ -43,15 +42,17 @@ def gantt(
     Raises:
         InputError: `by` is neither kind of row, `window` does not end after it begins, or there is no such job.
     """
-    schedule, _ = schedule_and_result(plan)
-    if by not in ("machine", "job"):
+    schedule = as_schedule(plan, "plan")
+    if not isinstance(by, str) or by not in ("machine", "job"):
         raise InputError("by: " + unknown("kind of row", by, ("machine", "job")))
-    if window and not -np.inf < window[0] < window[1] < np.inf:
-        raise InputError(f"window: {window} must end after it begins")
+    times = [amount(time, "window: each time", signed=True) for time in items(window, "window")]
+    if times and not (len(times) == 2 and times[0] < times[1]):
+        raise InputError(f"window: {described(window)} must be two times, and end after it begins")
+    window = (times[0], times[1]) if times else None
     problem = schedule.problem
-    if highlight is not None and highlight not in problem.jobs.names:
+    if highlight is not None and str(highlight) not in problem.jobs.names:
         raise InputError("highlight: " + unknown("job", str(highlight), problem.jobs.names))
-    job = None if highlight is None else problem.jobs.names.index(highlight)
+    job = None if highlight is None else problem.jobs.names.index(str(highlight))
     chart = GanttChart(schedule, by == "machine", window or (0, horizon_of(schedule, by == "job")))
     if job is not None:
         chart.is_bright = drawing.own_and_linked(problem, job)

@@ -4,9 +4,10 @@ from os import PathLike
 from pathlib import Path
 
 from fastjss.formats.io.atomic import ensure_writable, write_atomically
+from fastjss.model.arguments import path_text
 from fastjss.model.errors import InputError, unknown
 from fastjss.model.problem import Problem
-from fastjss.model.schedule import Schedule
+from fastjss.model.schedule import Schedule, ScheduleLike, unwrapped
 from fastjss.report.period import Moment, Period, horizon_of
 from fastjss.search.result import Result
 
@@ -15,7 +16,7 @@ PAPERS = ("A4", "A3")
 
 
 def write(
-    subject: Result | Schedule | Problem,
+    subject: ScheduleLike | Problem,
     path: str | PathLike[str],
     *,
     period: tuple[Moment, Moment] | None = None,
@@ -35,6 +36,7 @@ def write(
         InputError: The suffix, the period or the paper is wrong, the format cannot hold the problem, or the file
             cannot be written.
     """
+    path, subject = path_text(path, "path"), subject if isinstance(subject, Result) else unwrapped(subject)
     if str(paper).upper() not in PAPERS:
         raise InputError("paper: " + unknown("size", str(paper), PAPERS))
     if period is not None and not (isinstance(period, tuple | list) and len(period) == 2):

@@ -4,7 +4,7 @@ import math
 import time
 from dataclasses import dataclass
 
-from fastjss.model.arguments import amount, whole_number
+from fastjss.model.arguments import amount, is_number, scalar, whole_number
 
 DEFAULT_SECONDS = 10.0  # the time limit of a search that is given no limit at all
 _MAX_WORKERS = 1024
@@ -84,9 +84,10 @@ def new_budget(time_limit: float | None, evaluations: int | None) -> Budget:
 
 
 def worker_count(workers: int | None) -> int:
-    """The user's number of workers, or else the cores that this process may use."""
-    if workers is not None:
-        return whole_number(workers, "workers", 1, _MAX_WORKERS)
+    """The user's number of workers. None and -1 are all the cores that this process may use, -2 all but one."""
+    given = -1 if workers is None else scalar(workers)
+    if not (is_number(given) and given < 0 and given % 1 == 0):
+        return whole_number(given, "workers", 1, _MAX_WORKERS)
     from joblib import cpu_count
 
-    return int(cpu_count())
+    return max(int(cpu_count() + 1 + given), 1)

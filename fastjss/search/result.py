@@ -2,8 +2,9 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
+from fastjss.model.arguments import function
 from fastjss.model.schedule import Schedule
 
 
@@ -15,8 +16,44 @@ class Progress(NamedTuple):
     objective: float
     lower_bound: float
 
+    @property
+    def schedule(self) -> Schedule | None:
+        """The best schedule at that moment, built when first asked for. None while there is none, and in a trace."""
+        return None
+
 
 Callback = Callable[[Progress], bool | None]  # returns True to stop the search
+ScheduleSource = Callable[[], Schedule | None]
+
+
+class _LiveProgress(Progress):
+    """What a callback gets: the same four fields, and beside them the means to build the schedule."""
+
+    _build: ScheduleSource | None = None
+
+    @property
+    def schedule(self) -> Schedule | None:
+        return self._build() if self._build else None
+
+    def __repr__(self) -> str:
+        return repr(Progress(*self))
+
+    def __reduce__(self) -> tuple[type, tuple[Any, ...]]:
+        return Progress, tuple(self)
+
+
+def with_schedule(progress: Progress, source: ScheduleSource | None) -> Progress:
+    """The progress for a callback, whose `schedule` comes from `source`."""
+    live = _LiveProgress(*progress)
+    live._build = source
+    return live
+
+
+def without_schedules(callback: Callback | None) -> Callback | None:
+    """A user's callback for searches on variants of the problem, whose plans are no schedules of the user's."""
+    if function(callback, "callback") is None:
+        return None
+    return lambda progress: callback(Progress(*progress))  # type: ignore[misc]
 
 
 @dataclass(frozen=True)

@@ -3,16 +3,20 @@
 import math
 import threading
 from collections.abc import Callable
+from dataclasses import replace
+from functools import cache, partial
 from typing import Any
 
 import numpy as np
 
-from fastjss.arrays.plans import NO_SCORE, Score
+from fastjss.arrays.plans import NO_SCORE, Score, copy_plan, schedule_of
 from fastjss.arrays.shop import Arrays
 from fastjss.kernels.core.shop import Plan
 from fastjss.kernels.runtime.jit import Array
+from fastjss.model.arguments import function
+from fastjss.model.schedule import Schedule
 from fastjss.search.budget import Budget
-from fastjss.search.result import Callback, Progress
+from fastjss.search.result import Callback, Progress, ScheduleSource, with_schedule
 
 _SETTLED_REPEATS = 30  # local searches in a row that end at the same best, before a search without a limit ends
 _CALLBACK_SECONDS = 0.1  # between callbacks while nothing improves
@@ -42,7 +46,8 @@ class Run:
         self.stopped = ""
         self._repeats = 0
         self._target = -math.inf if target is None else target
-        self._callback = callback
+        self._callback = function(callback, "callback")
+        self._best_schedule: ScheduleSource | None = None  # for the callback
         self._next_report = 0.0
         self._lock = threading.RLock()
 
@@ -90,6 +95,8 @@ class Run:
             self.best, self.score = plan, score
             if not score.violation:
                 self.trace.append(self._progress())
+                if self._callback:
+                    self._best_schedule = cache(partial(_schedule_of_copy, self.arrays, plan))
                 if score.cost <= self.good_enough:
                     self.stopped = "optimal" if score.cost <= self.lower_bound + _tolerance(score.cost) else "target"
                 self._report()
@@ -110,7 +117,8 @@ class Run:
     def _report(self) -> None:
         with self._lock:
             self._next_report = self.budget.seconds + _CALLBACK_SECONDS
-            if self._callback and self._callback(self._progress()) and not self.stopped:
+            wants_stop = self._callback and self._callback(with_schedule(self._progress(), self._best_schedule))
+            if wants_stop and not self.stopped:
                 self.stopped = "callback"
 
     def in_parallel(self, work: Callable[[int], Any], count: int | None = None) -> None:
@@ -129,6 +137,19 @@ class Run:
         except BaseException:
             self.stopped = self.stopped or "error"
             raise
+
+
+def schedule_for_check(arrays: Arrays, plan: Plan) -> Schedule:
+    """Under timing "earliest" the check would fault work that waits for an anchor's `now`, so that rule is left out."""
+    schedule, extras = schedule_of(arrays, plan), arrays.extras
+    if extras and extras.now and extras.no_waiting:
+        return replace(schedule, problem=replace(schedule.problem, timing="free"))
+    return schedule
+
+
+def _schedule_of_copy(arrays: Arrays, plan: Plan) -> Schedule:
+    """Timing writes into a plan, and the search may be reading this one in another thread."""
+    return schedule_for_check(arrays, copy_plan(plan))
 
 
 def _tolerance(cost: float) -> float:

@@ -5,19 +5,19 @@ from typing import Any
 
 from numpy.typing import ArrayLike
 
-from fastjss.arrays.plans import plan_of, schedule_of, score_of
+from fastjss.arrays.plans import plan_of, score_of
 from fastjss.arrays.shop import Arrays
-from fastjss.model.arguments import amount, whole_number
+from fastjss.model.arguments import amount, seed_number
 from fastjss.model.errors import FastjssError, InfeasibleError, InputError
 from fastjss.model.problem import Problem
-from fastjss.model.schedule import Schedule
+from fastjss.model.schedule import Schedule, as_schedule
 from fastjss.model.ticks import decimals_of
 from fastjss.search.bounds import lower_bound
 from fastjss.search.budget import Budget, new_budget, worker_count
 from fastjss.search.methods import Method, method_named, parse_parameters
 from fastjss.search.request import Request
 from fastjss.search.result import Progress, Result
-from fastjss.search.run import Run
+from fastjss.search.run import Run, schedule_for_check
 from fastjss.search.timing.exact import finish_timing, seconds_for_timing
 from fastjss.version import __version__
 
@@ -39,10 +39,8 @@ def solve(problem: Problem, request: Request) -> Result:
 
 def run_method(problem: Problem, request: Request, method: Method, parameters: Any, budget: Budget) -> Result:
     """Like `solve`, for a method that need not be in the table. The request's limits and parameters are not read."""
-    seed, start = whole_number(request.seed, "seed", 0), _adopted(problem, request.start)
+    seed, start = seed_number(request.seed), _adopted(problem, request.start)
     target = None if request.target is None else amount(request.target, "target", signed=True)
-    if request.callback is not None and not callable(request.callback):
-        raise InputError(f"callback: expected a function, found {request.callback!r}")
 
     arrays = Arrays(problem, request.anchor, decimals_of(start.start, start.end) if start else 0)
     run = Run(arrays, budget, seed, worker_count(request.workers), target, request.callback)
@@ -75,8 +73,7 @@ def _adopted(problem: Problem, start: Schedule | None) -> Schedule | None:
     """The starting schedule as one of this problem, which may differ from the one it was made for."""
     if start is None:
         return None
-    if not isinstance(start, Schedule):
-        raise InputError(f"start: expected a Schedule, found {type(start).__name__}")
+    start = as_schedule(start, "start")
     shapes = [(len(p.jobs), len(p.operations), len(p.machines)) for p in (start.problem, problem)]
     if shapes[0] != shapes[1] or (start.problem.jobs.first != problem.jobs.first).any():
         raise InputError(f"start: the schedule is for another shop ({start.problem!r}, not {problem!r})")
@@ -119,12 +116,8 @@ def _checked_best(run: Run) -> Schedule | None:
 
 
 def _best_schedule(run: Run) -> Schedule:
-    """Under timing "earliest" the check would fault work that waits for an anchor's `now`, so that rule is left out."""
     assert run.best
-    schedule, extras = schedule_of(run.arrays, run.best), run.arrays.extras
-    if extras and extras.now and extras.no_waiting:
-        return replace(schedule, problem=replace(schedule.problem, timing="free"))
-    return schedule
+    return schedule_for_check(run.arrays, run.best)
 
 
 def _why_infeasible(run: Run) -> str:

@@ -9,6 +9,7 @@ from fastjss.formats.json import strict_json
 from fastjss.formats.spec.mistakes import quote
 from fastjss.formats.spec.numbers import MAX_COUNT
 from fastjss.formats.spec.schema import NEEDS
+from fastjss.model.arguments import scalar
 from fastjss.model.errors import InputError, unknown
 from fastjss.model.ticks import MAX_DECIMALS, MAX_TIME
 
@@ -26,7 +27,7 @@ def copied(given: Record, shape: type, label: str) -> dict[str, Any]:
 
 
 def listed(items: Any, label: str) -> list[Any]:
-    if isinstance(items, str | Mapping) or not isinstance(items, Iterable):
+    if isinstance(items, str | Mapping) or not isinstance(scalar(items), Iterable):
         raise InputError(f"{label}: expected a list, found {quote(items)}")
     return list(items)
 

@@ -48,7 +48,7 @@ def convert(data: Any, shape: type[T], label: str) -> T:
         records = msgspec.convert(data, shape)
         if b"null" not in msgspec.json.encode(records):  # NaN and infinity are encoded as null
             return records
-    except (msgspec.ValidationError, UnicodeError):
+    except (msgspec.ValidationError, UnicodeError, IndexError):  # msgspec takes an array for a mapping
         pass
     return _converted(_builtin(data, label, 0), shape, label)
 

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.random import RandomState  # unlike Generator's, its draws are the same in every version of NumPy
 
 from fastjss.formats.io.limits import MAX_MACHINES, MAX_OPERATIONS
-from fastjss.model.arguments import whole_number
+from fastjss.model.arguments import seed_number, whole_number
 from fastjss.model.columns import Floats, Ints, Jobs, Links, Needs, Operations, Options
 from fastjss.model.errors import InputError
 from fastjss.model.machine import Downtime, Machine
@@ -56,7 +56,13 @@ class _Routes(NamedTuple):
 
 
 def factory(
-    orders: int, machines: int, seed: int = 0, *, uneven: bool = False, crew: bool = False, assembly: bool = False
+    orders: int,
+    machines: int,
+    seed: int | None = 0,
+    *,
+    uneven: bool = False,
+    crew: bool = False,
+    assembly: bool = False,
 ) -> Problem:
     """A random make-to-order factory that minimises weighted tardiness.
 
@@ -68,6 +74,7 @@ def factory(
         orders: The number of jobs, of eight operations on average.
         machines: The number of machines.
         seed: Picks one factory of this size. The same arguments give the same factory everywhere.
+            With None, one is drawn, and the problem's name records it.
         uneven: Each centre works one, two or three shifts, and each machine has its own speed and one stop.
         crew: Groups of centres share fewer operators than they have machines, and setups need a setter.
         assembly: Every fourth order is finished from the two before it, and some steps wait for paint to dry.
@@ -84,7 +91,7 @@ def factory(
     """
     orders = whole_number(orders, "orders", 1, MAX_ORDERS)
     machines = whole_number(machines, "machines", 1, MAX_MACHINES)
-    seed = whole_number(seed, "seed", 0, 2**32 - 1)
+    seed = seed_number(seed, 2**32 - 1)
     flags = {"uneven": uneven, "crew": crew, "assembly": assembly}
     for flag, value in flags.items():
         if not isinstance(value, bool | np.bool_):

@@ -1,7 +1,6 @@
 """Problems from matrices, and Taillard's random job shops."""
 
 from collections.abc import Mapping
-from numbers import Integral
 from typing import Any
 
 import numpy as np
@@ -12,6 +11,7 @@ from fastjss.formats.spec.mistakes import Place, quote, refuse, spell, worded
 from fastjss.formats.spec.numbers import denoised
 from fastjss.formats.spec.objective import with_objective
 from fastjss.formats.spec.validation import problem_mistakes
+from fastjss.model.arguments import is_number, scalar, seed_number
 from fastjss.model.columns import Floats, Ints, Jobs, Operations, Options
 from fastjss.model.errors import InputError
 from fastjss.model.machine import Machine
@@ -65,14 +65,14 @@ def from_matrices(
     return with_objective(problem, objective)
 
 
-def taillard(jobs: int, machines: int, time_seed: int = 1, machine_seed: int = 2) -> Problem:
+def taillard(jobs: int, machines: int, time_seed: int | None = 1, machine_seed: int | None = 2) -> Problem:
     """A random job shop by Taillard's generator: each job visits each machine once, for 1 to 99.
 
     Args:
         jobs: The number of jobs.
         machines: The number of machines.
         time_seed: Seeds the durations; from 1 to 2**31 - 2.
-        machine_seed: Seeds the routes; from 1 to 2**31 - 2.
+        machine_seed: Seeds the routes, likewise. A seed that is None is drawn, and the problem's name records it.
 
     Returns:
         The problem, with the makespan as its objective.
@@ -86,16 +86,19 @@ def taillard(jobs: int, machines: int, time_seed: int = 1, machine_seed: int = 2
     >>> fastjss.taillard(15, 15, 840612802, 398197754).route("J0")[:2]
     [{'M6': 94.0}, {'M12': 66.0}]
     """
+    time_seed, machine_seed = (
+        1 + seed_number(None) % (_MODULUS - 1) if seed is None else seed for seed in (time_seed, machine_seed)
+    )
     given = {"jobs": jobs, "machines": machines, "time_seed": time_seed, "machine_seed": machine_seed}
     for key, value in given.items():
-        if not isinstance(value, Integral) or not 0 < value < _MODULUS:
+        if not is_number(scalar(value)) or value % 1 or not 0 < value < _MODULUS:
             raise InputError(f"{key}: expected a whole number from 1 to {_MODULUS - 1}, found {quote(value)}")
-    jobs, machines = int(jobs), int(machines)
+    jobs, machines, time_seed, machine_seed = map(int, given.values())
     require_at_most(MAX_OPERATIONS, jobs * machines, "operations", "taillard")
     require_at_most(MAX_MACHINES, machines, "machines", "taillard")
-    durations = 1 + (_uniform(int(time_seed), jobs, machines) * 99).astype(np.int64)
+    durations = 1 + (_uniform(time_seed, jobs, machines) * 99).astype(np.int64)
     steps, rows = np.arange(machines), np.arange(jobs)
-    swaps = steps + (_uniform(int(machine_seed), jobs, machines) * (machines - steps)).astype(np.int64)
+    swaps = steps + (_uniform(machine_seed, jobs, machines) * (machines - steps)).astype(np.int64)
     routes = np.tile(steps, (jobs, 1))
     for step, other in enumerate(swaps.T):
         routes[rows, other], routes[rows, step] = routes[rows, step], routes[rows, other]

@@ -17,6 +17,7 @@ from fastjss.formats.spec.clock import parse_time, to_date, to_time
 from fastjss.formats.spec.dates import looks_like_date, spell_date, time_of_day
 from fastjss.formats.spec.mistakes import quote
 from fastjss.formats.spec.notes import quoted
+from fastjss.model.arguments import items
 from fastjss.model.errors import InputError, unknown
 from fastjss.model.machine import Downtime
 from fastjss.model.problem import Problem
@@ -37,7 +38,7 @@ class Overtime(NamedTuple):
 
 def with_given_overtime(problem: Problem, texts: Iterable[str]) -> Problem:
     """The problem with overtime written as [NAME:]FROM-TO. Its `reading` remembers it, so that plans can record it."""
-    texts = [texts] if isinstance(texts, str) else texts
+    texts = items(texts, "overtime")
     shifts = {spell_overtime(problem, shift): shift for text in texts for shift in parse_overtime(problem, text)}
     new = {text: shift for text, shift in shifts.items() if text not in problem.reading.overtime}
     if not new:

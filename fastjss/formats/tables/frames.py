@@ -11,6 +11,7 @@ from fastjss.formats.sheets.grid import Grid
 from fastjss.formats.spec.mistakes import quote
 from fastjss.formats.spec.objective import with_objective
 from fastjss.formats.tables.orders.problem import problem_from_grids
+from fastjss.model.arguments import instance, scalar
 from fastjss.model.errors import InputError
 from fastjss.model.problem import Problem
 
@@ -30,7 +31,7 @@ def from_table(
     A table is a data frame, a list of records, a mapping from column name to values, or rows under a header row.
 
     Args:
-        table: The operations.
+        table: The operations; or all sheets as a mapping from title to data frame, as from `to_frames`.
         name: A label for messages and reports.
         objective: The weight of each term, or text such as "tardiness=2,makespan".
         start: The date of time 0.
@@ -45,12 +46,18 @@ def from_table(
     Raises:
         InputError: A table has mistakes, or can be read in more than one way.
     """
+    for key, value in ("start", start), ("time_unit", time_unit):
+        if _is_column(value):
+            raise InputError(f"{key}: expected one value, found {quote(value)}")
     settings = {"start": start, "time_unit": time_unit}
     if isinstance(given := sheets.get("settings"), Mapping) and not any(map(_is_column, given.values())):
         settings = {**sheets.pop("settings"), **{key: value for key, value in settings.items() if value is not None}}
-    tables = {"operations": table, **sheets}
-    grids = [Grid(rows_of(rows), title, is_file=False) for title, rows in tables.items()]
-    problem = problem_from_grids(grids, "table", name, instructions(columns, settings))
+    is_book = isinstance(table, Mapping) and table and all(hasattr(sheet, "columns") for sheet in table.values())
+    tables = {**(table if is_book else {"operations": table}), **sheets}
+    grids = [Grid(rows_of(rows), str(title), is_file=False) for title, rows in tables.items()]
+    problem = problem_from_grids(
+        grids, "table", "" if name is None else instance(name, str, "name"), instructions(columns, settings)
+    )
     return problem if objective is None else with_objective(problem, objective)
 
 
@@ -85,7 +92,7 @@ def _columns(table: Any) -> tuple[list[Any], list[list[Any]]]:
 
 
 def _is_column(values: Any) -> bool:
-    return isinstance(values, Iterable) and not isinstance(values, str | bytes)
+    return isinstance(scalar(values), Iterable) and not isinstance(values, str | bytes)
 
 
 def _listed(values: Any) -> list[Any]:

@@ -1,6 +1,6 @@
 """A plan read back from the CSV file or workbook in which it was written, and perhaps edited."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from datetime import datetime
 from functools import partial
@@ -17,6 +17,7 @@ from fastjss.formats.spec.clock import parse_time, seconds_until
 from fastjss.formats.spec.mistakes import refuse
 from fastjss.formats.spec.numbers import denoised
 from fastjss.formats.status import STATUSES, counted
+from fastjss.formats.tables.frames import rows_of
 from fastjss.formats.tables.parsing import cells
 from fastjss.formats.tables.parsing.layouts import PLAN
 from fastjss.formats.tables.parsing.names import Names
@@ -38,6 +39,17 @@ _NEEDS = {
 def read(source: Source, problem: Problem) -> Schedule:
     """The schedule in a table. Rows may stand in any order, and further columns and sheets are ignored."""
     return PlanRows(grid_of(source), problem, source.label).schedule()
+
+
+def schedule_from_table(table: Any, problem: Problem) -> Schedule:
+    """The schedule in a data frame, or in any other table that `from_table` takes."""
+    if isinstance(table, Mapping) and "operations" in table:
+        raise InputError("table: this is the content of a JSON file; fastjss.from_dict(data, problem) reads that")
+    header, *rows = rows_of(table)
+    if "option" in header:  # `Schedule.arrays` has -1 where the machine implies the option
+        at = header.index("option")
+        rows = [(*row[:at], "", *row[at + 1 :]) if row[at] == -1 else row for row in rows]
+    return PlanRows(Grid([header, *rows], is_file=False), problem, "table").schedule()
 
 
 def grid_of(source: Source) -> Grid:
@@ -84,17 +96,17 @@ class PlanRows:
             cause = "it was written with --from or --to, and lacks the other operations"
             raise InputError(f"{self.label}: {cause}. Give the whole plan, such as its .json file")
 
-        def rows_of(wanted: str) -> Any:
+        def of_kind(wanted: str) -> Any:
             return zip(*(self.columns[name][self.kind == wanted].tolist() for name in _NEEDS[wanted]))
 
-        services = [(machine, index, start, end) for index, machine, start, end in rows_of("maintenance")]
+        services = [(machine, index, start, end) for index, machine, start, end in of_kind("maintenance")]
         lines = np.flatnonzero(self.kind == "operation")
         rows = {name: column[lines] for name, column in self.columns.items()}
         info = self._info()
         if self.adopt(STATUS):
             status = np.array([STATUSES.get(word.lower(), 0) for word in self.sheet.texts(STATUS)], np.int64)
             info["rescheduling"] = info.get("rescheduling", {}) | counted(rows["job"], status[lines])
-        return NamedPlan(rows, services, dict(rows_of("switch_on")), info)
+        return NamedPlan(rows, services, dict(of_kind("switch_on")), info)
 
     def operations(self) -> Ints:
         """The operation that each row speaks of, or -1."""

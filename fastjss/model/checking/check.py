@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import Protocol
 
 import numpy as np
 
@@ -16,6 +17,12 @@ from fastjss.model.errors import InputError
 from fastjss.model.problem import Problem
 from fastjss.model.ticks import MAX_DECIMALS, compact
 from fastjss.model.timetable import Timetable
+
+
+class _HoldsTimetable(Protocol):
+    @property
+    def schedule(self) -> Timetable: ...
+
 
 _MOST_TICKS = 10**18  # leaves room for sums of a few times in 64 bits
 
@@ -45,12 +52,12 @@ class Verdict:
         return self.feasible
 
 
-def check(problem: Problem, schedule: Timetable) -> Verdict:
+def check(problem: Problem, schedule: Timetable | _HoldsTimetable) -> Verdict:
     """Judge a schedule by every rule of a problem, which need not be the one that it was made for.
 
     Args:
         problem: The rules, and the objective.
-        schedule: The machines and times to check.
+        schedule: The schedule to check, or a result that holds it.
 
     Returns:
         The broken rules, every term's value and the objective. The verdict is true if no rule is broken.
@@ -63,6 +70,8 @@ def check(problem: Problem, schedule: Timetable) -> Verdict:
     >>> fastjss.check(problem, fastjss.Schedule(problem, machine=[0, 0], start=[0, 2], end=[3, 4])).violations
     ('J0[0] (0 to 3) and J1[0] (2 to 4) overlap on M0',)
     """
+    if isinstance(inner := getattr(schedule, "schedule", None), Timetable):
+        schedule = inner
     if not (isinstance(problem, Problem) and isinstance(schedule, Timetable)):
         kinds = f"{type(problem).__name__} and {type(schedule).__name__}"
         raise InputError(f"check takes a Problem and a Schedule, not {kinds}")

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from functools import cache
 from itertools import count
 
 import numpy as np
@@ -22,7 +23,7 @@ from fastjss.search.budget import Budget, new_budget
 from fastjss.search.local.annealing import Cooling, anneal_plan
 from fastjss.search.methods import Method
 from fastjss.search.request import Request
-from fastjss.search.result import Result
+from fastjss.search.result import Callback, Progress, Result, with_schedule
 from fastjss.search.run import Run
 from fastjss.search.solve import run_method, solve
 
@@ -81,21 +82,20 @@ class Repair:
         if staged.pushed:
             go_on = self._trial_budget(min(seconds, _CALMING_SHARE * budget.time_limit))
             start = with_new_work_inserted(start, self.anchor, go_on)
-        result = self._near(staged.problem, start, share) if staged.pushed else None
+        request = replace(self.request, callback=_with_whole_plans(self.request.callback, staged))
+        result = self._near(staged.problem, replace(request, start=start), share) if staged.pushed else None
         limits = budget.share(share)
         if limits.time_limit:
             kept_back = min(_CALMING_SHARE, seconds / limits.time_limit)
             limits = replace(limits, time_limit=budget.share(share * (1 - kept_back)).time_limit)
         if result is None or result.stopped not in ("callback", "optimal"):
-            result = solve(
-                staged.problem, replace(self.request, start=result.schedule if result else start).within(limits)
-            )
+            result = solve(staged.problem, replace(request, start=result.schedule if result else start).within(limits))
         found = _checked(staged.splice(result.schedule))
         go_on = self._trial_budget(_CALMING_SECONDS if result.stopped == "callback" else seconds)
         calm = staged.splice(calmed(result.schedule, staged.start, self.anchor, go_on))
         return self._best(calm if calm.verdict.feasible else None, found)
 
-    def _near(self, problem: Problem, start: Schedule, share: float) -> Result | None:
+    def _near(self, problem: Problem, request: Request, share: float) -> Result | None:
         """The best plan that cool annealing finds near the old one. The full search is hot, and soon far from it."""
         size, limits = len(problem.operations), self.budget.share(share * _NEAR_SHARE)
         if self.request.method != "auto" or self.request.parameters or size > _LARGEST_NEAR:
@@ -110,7 +110,7 @@ class Repair:
         moves = _NEAR_MOVES_PER_OPERATION * size
         budget = new_budget(limits.time_limit, min(limits.evaluations or moves, moves))
         try:
-            return run_method(problem, replace(self.request, start=start), Method("", object, anneal), None, budget)
+            return run_method(problem, request, Method("", object, anneal), None, budget)
         except InfeasibleError:
             return None
         finally:
@@ -161,6 +161,17 @@ def _with_windows_for(problem: Problem, plan: Schedule) -> Problem:
         tasks[index] = replace(tasks[index], latest=max(tasks[index].latest, start))
         machines[machine] = replace(machines[machine], maintenance=tuple(tasks))
     return replace(problem, machines=tuple(machines))
+
+
+def _with_whole_plans(callback: Callback | None, staged: Stage) -> Callback | None:
+    """The callback for a search of the future alone. The schedules that it gets are joined to the past."""
+    if callback is None:
+        return None
+
+    def relay(step: Progress) -> bool | None:
+        return callback(with_schedule(step, cache(lambda: step.schedule and staged.splice(step.schedule))))
+
+    return relay
 
 
 def _checked(schedule: Schedule) -> Schedule:
