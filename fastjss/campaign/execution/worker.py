@@ -44,8 +44,8 @@ def perform(task: Task, set_timeout: SetTimeout) -> Outcome:
             raise FastjssError(f"the worker has fastjss {__version__}, and the campaign {task.version}")
         problem = _last_unpacked(task.key.instance, task.problem)
         search = _prepared_search(task, problem)
-        set_timeout(task.timeout)
-        with on_compile(lambda: set_timeout(task.timeout + COMPILE_SECONDS)):
+        with on_compile(lambda: set_timeout(task.timeout + COMPILE_SECONDS)):  # imports Numba, off the run's clock
+            set_timeout(task.timeout)
             result = search(task.key.seed)
         set_timeout(math.inf)
         return _outcome(result)
