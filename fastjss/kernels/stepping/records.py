@@ -103,10 +103,10 @@ class Episode(NamedTuple):
 
 @inline
 def shop_at(shops: Shops, row: int) -> Shop:
-    """One shop's routes."""
+    """One shop's routes. Its jobs keep their padding, as its peaks' offsets do; those jobs cost nothing."""
     size, shop = shops.sizes[row], shops.shop
     peaks = Peaks(shop.peaks.prices[row], shop.peaks.offsets[row])
-    jobs, operations = shop.jobs[row][: size.jobs], shop.operations[row][: size.operations]
+    jobs, operations = shop.jobs[row], shop.operations[row][: size.operations]
     return Shop(jobs, operations, shop.options[row], shop.machine_count[row], peaks, shop.makespan_price[row])
 
 
@@ -184,7 +184,7 @@ def episode_at(shops: Shops, row: int, episodes: Episodes, number: int) -> Episo
     return Episode(
         episodes.status[number:],
         episodes.peaks[number],
-        episodes.jobs[number],
+        episodes.jobs[number][: shops.sizes[row].jobs],
         episodes.machines[number],
         episodes.candidates[number],
         episodes.taken[number],

@@ -70,7 +70,7 @@ def _clear(shop: Shop, extras: Extras, timing: Timing, episode: Episode, plan: P
     for op in range(count):
         graph.nodes[op].position = count
         _add_load(shop, episode, op, 1.0)
-    for job in range(len(shop.jobs)):
+    for job in range(len(episode.jobs)):
         episode.jobs[job].next, episode.jobs[job].cost = shop.jobs[job].first, 0.0
     for term in range(len(episode.peaks)):
         episode.peaks[term] = 0
@@ -147,7 +147,7 @@ def _refresh(shop: Shop, calendar: Calendar, extras: Extras, timing: Timing, epi
     if placed >= 0:
         needs = side.options[nodes[placed].option]
         machine, books = np.int64(nodes[placed].machine), needs.end_need > needs.first_need
-    for job in range(np.uint64(len(shop.jobs))):
+    for job in range(np.uint64(len(episode.jobs))):
         op = episode.jobs[job].next
         if op > shop.jobs[job].last:
             continue

@@ -73,7 +73,7 @@ def describe(shop: Shop, graph: Graph, episode: Episode, unit: float, view: View
             rows[action, 5] = unit * candidate.end
             rows[action, 6] = cost
     rows = view.jobs[number]
-    for place in range(np.uint64(len(shop.jobs))):
+    for place in range(np.uint64(len(episode.jobs))):
         given, op = shop.jobs[place], np.uint64(episode.jobs[place].next)
         left = np.int64(given.last) + 1 - np.int64(op)
         rows[place, 0] = unit * (graph.nodes[op - np.uint64(1)].end if op > given.first else given.release)
@@ -85,5 +85,5 @@ def describe(shop: Shop, graph: Graph, episode: Episode, unit: float, view: View
     rows, count = view.machines[number], np.uint64(len(graph.order))
     for machine in range(np.uint64(shop.machine_count)):
         rows[machine, 0] = unit * graph.nodes[graph.nodes[count + machine].before].end
-        rows[machine, 1] = unit * episode.machines[machine].work_left
+        rows[machine, 1] = unit * max(episode.machines[machine].work_left, 0.0)  # shares are rounded
         rows[machine, 2] = unit * episode.machines[machine].work_done
