@@ -15,7 +15,6 @@ True
 """
 
 from collections.abc import Callable, Iterable, Sequence
-from copy import deepcopy
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -23,36 +22,12 @@ from deap import base
 from numpy.typing import ArrayLike
 
 from fastjss.model.errors import InputError
+from fastjss.search.population.individuals import Fitness, Individual
 
 if TYPE_CHECKING:
     from fastjss.search.decoding.decoder import Decoder
 
 __all__ = ["Evaluator", "Fitness", "Individual", "individuals", "register"]
-
-
-class Fitness(base.Fitness):
-    """One objective, the lower the better."""
-
-    weights = (-1.0,)
-
-
-class Individual(list):
-    """A row with a fitness. A plain class, unlike those of DEAP's `creator`, pickles and clashes with nothing.
-
-    Args:
-        genes: The row's keys or job numbers.
-    """
-
-    def __init__(self, genes: Iterable[float] = ()) -> None:
-        super().__init__(genes)
-        self.fitness = Fitness()
-
-    def __deepcopy__(self, memo: dict) -> "Individual":
-        # DEAP clones every offspring, and a deep copy gene by gene would take longer than decoding.
-        clone = type(self).__new__(type(self))
-        clone.extend(self)
-        vars(clone).update(deepcopy(vars(self), memo))
-        return clone
 
 
 class Evaluator:

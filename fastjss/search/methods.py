@@ -73,7 +73,8 @@ def parse_parameters(method: str, given: Mapping[str, Any] | None) -> Any:
             raise InputError(f"the method {method} has no parameters, so {spelled!r} cannot be set")
         if name not in hints:
             raise InputError(f"{method}: {unknown('parameter', spelled, hints)}")
-        values[name] = _converted(value, get_args(hints[name]) or (hints[name],), f"{method}: {name}")
+        kinds = get_args(hints[name]) or (hints[name],)
+        values[name] = value if hints[name] is Any else _converted(value, kinds, f"{method}: {name}")
     return kind(**values)
 
 

@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 from fastjss.model.anchor import Anchor
 from fastjss.model.schedule import Schedule
 from fastjss.search.budget import Limits
+from fastjss.search.own_objective import ObjectiveFunction
 from fastjss.search.result import Callback
 
 
@@ -27,6 +28,7 @@ class Request:
     population: ArrayLike | None = None
     callback: Callback | None = None
     anchor: Anchor | None = None
+    own_objective: ObjectiveFunction | None = None  # is minimised in place of the problem's
 
     def within(self, limits: Limits) -> "Request":
         """The same request under other limits."""

@@ -1,7 +1,7 @@
 """What a search reports, while it runs and when it ends."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 from fastjss.model.arguments import function
@@ -63,6 +63,8 @@ class Result:
     `trace` has an entry for each improvement. `stopped` says why the search ended: "optimal", "target", "time",
     "evaluations", "callback", "done" for a method that builds one schedule, or "settled" when no limit was given and
     every new attempt found the same best.
+
+    "ga" and "pso" also fill `logbook` and `hall_of_fame`, which are DEAP's classes of those names.
     """
 
     schedule: Schedule
@@ -73,6 +75,8 @@ class Result:
     evaluations: int
     stopped: str
     trace: tuple[Progress, ...] = ()
+    logbook: Any = field(default=None, repr=False, compare=False)
+    hall_of_fame: Any = field(default=None, repr=False, compare=False)
 
     def _repr_svg_(self) -> str:
         return self.schedule._repr_svg_()

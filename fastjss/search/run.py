@@ -43,6 +43,8 @@ class Run:
         self.best: Plan | None = None
         self.score = NO_SCORE
         self.trace: list[Progress] = []
+        self.logbook: Any = None  # this and the next are DEAP's, and are kept by the GA and the swarm
+        self.hall_of_fame: Any = None
         self.stopped = ""
         self._repeats = 0
         self._target = -math.inf if target is None else target

@@ -136,4 +136,5 @@ def _result(run: Run, schedule: Schedule, method: str, seed: int) -> Result:
     reached = next((step for step in run.trace if step.objective <= schedule.objective), None)
     last = reached or Progress(budget.seconds, budget.spent, schedule.objective, bound)
     trace.append(last._replace(objective=schedule.objective))
-    return Result(labelled, bound, method, seed, budget.seconds, budget.spent, run.stopped or "done", tuple(trace))
+    result = Result(labelled, bound, method, seed, budget.seconds, budget.spent, run.stopped or "done", tuple(trace))
+    return replace(result, logbook=run.logbook, hall_of_fame=run.hall_of_fame)

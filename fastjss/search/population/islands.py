@@ -13,15 +13,16 @@ from fastjss.kernels.core.shop import Index, Plan
 from fastjss.kernels.population.genetic import Members, best_of, survive
 from fastjss.kernels.runtime.jit import Array
 from fastjss.kernels.runtime.rng import new_stream
-from fastjss.search.decoding.evaluator import Evaluator, Interrupted
+from fastjss.search.decoding.evaluator import Interrupted
 from fastjss.search.parallel import run_pipeline
-from fastjss.search.population.sizing import PopulationParameters, Sizes, choose_sizes
+from fastjss.search.population.rounds import Census, Immigrant, Migration, Rounds
+from fastjss.search.population.scoring import new_evaluator
+from fastjss.search.population.sizing import PopulationParameters, Sizes
 from fastjss.search.population.slack import mutate_within_slack
 from fastjss.search.run import Run
 from fastjss.search.seeding.rows import Row, best_given_rows, row_of
 from fastjss.search.seeding.starts import best_seeds
 
-_MIGRATION_INTERVAL = 0.02  # the share of the budget between two migrants from an island
 _SEED_TRIES = 200  # later seeds vary the best rule's settings, and in large shops beat the first ones by far
 _REPAIR_SHARE = 0.8  # of the budget, at most, for finding a first plan that keeps every hard limit
 _LEAST_REPAIR = 100  # evaluations; with fewer, local search is not worth starting
@@ -44,7 +45,7 @@ class Island:
         self.run = run
         self.sizes = sizes
         self.tolerance = parameters.tolerance
-        self.evaluator = Evaluator(run.arrays, sizes.kind, waits=True, stop=lambda: run.interrupted)
+        self.evaluator = new_evaluator(run, sizes.kind, stops=True)
         self.generator = run.spawn()
         self.stream = new_stream(self.generator)
         self.members, self.children = self._new_members(sizes.members), self._new_members(sizes.batch)
@@ -79,10 +80,10 @@ class Island:
         """Called when members have got their first rows."""
 
     def evolve(
-        self, evaluations: int, progress: float, migrant: Members | None
+        self, evaluations: int, progress: float, immigrants: list[Immigrant]
     ) -> tuple[tuple[Plan, Score] | None, int]:
         """Breed for a while. Returns the best plan if it may be the run's best, and the evaluations used."""
-        self._admit_migrant(migrant)
+        self._admit(immigrants)
         used = 0
         with suppress(Interrupted):
             while used < evaluations and not (used and (self.run.interrupted or self._is_good_enough())):
@@ -92,10 +93,11 @@ class Island:
         found, self._unreported = self._unreported, None
         return (found, self._best) if isinstance(found, Plan) else None, used
 
-    def best_member(self) -> Members:
-        """A copy of the best member."""
-        best = best_of(self.members.violations, self.members.costs, self.sizes.members)
-        return Members(*(column[best].copy() for column in self.members))
+    def census(self) -> Census:
+        """The members that have a row so far. They are not copied, so it holds only until the island breeds again."""
+        count = min(self._evaluated, self.sizes.members)
+        members = Members(*(column[:count] for column in self.members))
+        return Census(members, max(self._evaluated // self.sizes.members - 1, 0), self.sequence_of)
 
     def _step(self, evaluations: int, progress: float) -> int:
         """Breed one batch, or give the best member a slack mutation. Returns the evaluations used."""
@@ -182,24 +184,31 @@ class Island:
         children = self.children
         plan = self.evaluator.plan(self.sequences[0], children.choices[0])
         plan, score, used = improve_plan(self.run, plan, evaluations, self.generator)
+        if self.run.own_objective:  # the search has followed the problem's objective, and may have spoilt the user's
+            sequence, choices = row_of(self.run.arrays, plan)
+            violations, costs = np.zeros(1, np.int64), np.zeros(1)
+            self.evaluator.score(sequence[None], choices[None], violations, costs)
+            plan, score = self.evaluator.plan(sequence, choices), Score(int(violations[0]), float(costs[0]))
+            if score > (children.violations[0], children.costs[0]):
+                return used
         self._write(children, 0, plan, score)
         return used
 
     def _is_good_enough(self) -> bool:
-        return not self._best.violation and self._best.cost <= self.run.good_enough
+        return not self._best.violation and self._best.cost <= self.run.goal
 
-    def _admit_migrant(self, migrant: Members | None) -> None:
-        """A better migrant takes the place of the worst member."""
-        if migrant is not None and self._evaluated >= self.sizes.members:
-            worst = np.lexsort((self.members.costs, self.members.violations))[-1]
-            if (migrant.violations, migrant.costs) < (self.members.violations[worst], self.members.costs[worst]):
-                for column, value in zip(self.members, migrant):
-                    column[worst] = value
+    def _admit(self, immigrants: list[Immigrant]) -> None:
+        """Each takes the place that migration gave it, unless a better member has been bred there meanwhile."""
+        members = self.members
+        for place, source, row in immigrants:
+            if (source.violations[row], source.costs[row]) < (members.violations[place], members.costs[place]):
+                for column, values in zip(members, source):
+                    column[place] = values[row]
 
     def _adapt_temperature(self, worse: int, accepted: int, progress: float) -> None:
         """Steer the temperature so that the wanted share of worse children survives, whatever the scale of costs."""
         wanted = worse * self.tolerance * _COOLING**progress
-        if wanted:
+        if wanted and self._best.cost < math.inf:
             self._temperature = self._temperature or _FIRST_TEMPERATURE * (abs(self._best.cost) or 1)
             self._temperature *= math.exp(_TEMPERATURE_GAIN * max(min(wanted - accepted, 1), -1))
 
@@ -208,7 +217,7 @@ def _first_rows(run: Run, sizes: Sizes) -> list[Row]:
     """At most one row per member: the user's first, then seeds. Afterwards the run has a plan, whatever its budget."""
     room = sizes.islands * sizes.members
     rows = [row_of(run.arrays, plan) for plan in run.starts]
-    rows += best_given_rows(run, Evaluator(run.arrays, sizes.kind, waits=True), room)
+    rows += best_given_rows(run, new_evaluator(run, sizes.kind), room)
     if len(rows) < room or run.score.violation or run.best is None:
         seeds = best_seeds(run, room - len(rows), _SEED_TRIES, priced=True)
         rows += [row_of(run.arrays, seed.plan) for seed in seeds]
@@ -224,42 +233,39 @@ def _first_rows(run: Run, sizes: Sizes) -> list[Row]:
 class _Task(NamedTuple):
     number: int
     progress: float
-    migrant: Members | None
+    immigrants: list[Immigrant]
 
 
 def run_islands(
-    run: Run, parameters: PopulationParameters, new_island: Callable[[Sizes, list[Row]], Island], cell_bytes: int
+    run: Run, sizes: Sizes, new_island: Callable[[list[Row]], Island], migrate: Migration | None = None
 ) -> None:
-    """Set up the islands and breed them until the run is over. Each sends its best member on round a ring.
-
-    `cell_bytes` is the memory that one column of one member takes.
-    """
-    sizes = choose_sizes(run, parameters, cell_bytes)
+    """Set up the islands and breed them until the run is over. `migrate` replaces the usual ring."""
     first_rows = _first_rows(run, sizes)
+    rounds = Rounds(run, sizes, migrate)
     if run.over:
+        rounds.finish([])
         return
-    islands = [new_island(sizes, first_rows[number :: sizes.islands]) for number in range(sizes.islands)]
+    islands = [new_island(first_rows[number :: sizes.islands]) for number in range(sizes.islands)]
     idle = deque(range(sizes.islands))
-    migrants: dict[int, Members] = {}
-    next_migration = [0.0] * sizes.islands
 
     def propose(_left: int) -> tuple[_Task, int] | None:
         if not idle:
             return None
         number = idle.popleft()
-        return _Task(number, run.budget.progress, migrants.pop(number, None)), sizes.epoch
+        return _Task(number, run.budget.progress, rounds.immigrants.pop(number, [])), sizes.epoch
 
-    def work(task: _Task, granted: int) -> tuple[tuple[_Task, tuple[Plan, Score] | None], int]:
-        found, used = islands[task.number].evolve(granted, task.progress, task.migrant)
-        return (task, found), used
+    def work(task: _Task, granted: int) -> tuple[tuple[int, tuple[Plan, Score] | None], int]:
+        found, used = islands[task.number].evolve(granted, task.progress, task.immigrants)
+        return (task.number, found), used
 
-    def admit(outcome: tuple[_Task, tuple[Plan, Score] | None]) -> None:
-        (number, progress, _), found = outcome
+    def admit(outcome: tuple[int, tuple[Plan, Score] | None]) -> None:
+        number, found = outcome
         if found:
             run.offer(*found)
-        if sizes.islands > 1 and progress >= next_migration[number]:
-            migrants[(number + 1) % sizes.islands] = islands[number].best_member()
-            next_migration[number] = progress + _MIGRATION_INTERVAL
+        rounds.visit(number, islands[number].census())
         idle.append(number)
 
     run_pipeline(run, propose, work, admit, sizes.islands)
+    # Once the goal is met, how far the other islands have got depends on the workers.
+    cut_short = run.budget.repeatable and run.stopped in ("optimal", "target")
+    rounds.finish([islands[number].census() for number in (sorted(idle) if cut_short else range(sizes.islands))])

@@ -9,9 +9,9 @@ from fastjss.kernels.core.shop import Index
 from fastjss.kernels.population.swarm import HIGHEST_KEY, LOWEST_KEY, Swarm, VelocityWeights, move_particles
 from fastjss.kernels.runtime.jit import Array
 from fastjss.search.population.islands import Island, run_islands
-from fastjss.search.population.sizing import PopulationParameters, Sizes
+from fastjss.search.population.sizing import PopulationParameters, Sizes, choose_sizes
 from fastjss.search.run import Run
-from fastjss.search.seeding.rows import Row
+from fastjss.search.seeding.rows import Row, keys_of
 
 _SPARE_NOISE = 2048  # random numbers beyond a row's worth, and so the different stretches of them
 _FIRST_SPEED = 0.05  # at most, of keys that span 0 to 1
@@ -39,7 +39,8 @@ class PsoParameters(PopulationParameters):
 
 def run_pso(run: Run, parameters: PsoParameters) -> None:
     """Particle swarm optimisation. The members are the particles' best points, and their children the next points."""
-    run_islands(run, parameters, partial(_PsoIsland, run, parameters), _CELL_BYTES)
+    sizes = choose_sizes(run, parameters, _CELL_BYTES)
+    run_islands(run, sizes, partial(_PsoIsland, run, parameters, sizes))
 
 
 class _PsoIsland(Island):
@@ -56,8 +57,7 @@ class _PsoIsland(Island):
 
     def order_of(self, sequence: Array) -> Array:
         """Keys that rise along each job, so that a column means the same operation in every particle."""
-        narrow = sequence.astype(np.min_scalar_type(len(self.run.arrays.shop.jobs)))  # sorts by radix
-        return (np.argsort(narrow, kind="stable") + 0.5) / len(sequence)
+        return keys_of(self.run.arrays, sequence)
 
     def sequence_of(self, order: Array) -> Array:
         return self.evaluator.job_of[np.argsort(order, kind="stable")]

@@ -1,7 +1,7 @@
 """The parameters that the GA and the swarm share, and the sizes that follow from them and from the budget."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from fastjss.arrays.shop import Arrays
@@ -17,6 +17,10 @@ _BATCH_SECONDS = 0.002  # of decoding between two looks at the clock
 _EPOCH_SECONDS = 0.02  # of breeding between two reports to the run
 _LARGE_SHOP = 500  # operations; from here on, nearly every random change does either nothing or harm
 _MOST_MEMBERS = 1 << 20
+_USUAL_FAMOUS, _MOST_FAMOUS = 10, 1000  # members in the hall of fame
+_FAMOUS_CELLS = 500_000  # of its rows together, unless the user asks for more: they become lists, which takes time
+_MOST_ROUNDS, _LEAST_ROUNDS = 50, 4  # of migration in a run
+_ROUND_SECONDS = 0.01  # of breeding on each island between two rounds, at least, so that DEAP's part stays small
 _MOST_ISLAND_OPERATIONS = 8_000_000  # over all islands, each of which has a decoder's memory
 _LOCAL_MOVE_SECONDS = 4e-6  # about one move of local search
 _BATCH_OVERHEAD_SECONDS = 3e-5  # Python's part of a batch
@@ -44,12 +48,14 @@ class PopulationParameters:
     tolerance: float = 0.01
     local_search: bool = False
     local_evaluations: int = 0
+    hall_of_fame: int = field(default=0, kw_only=True)
 
     def __post_init__(self) -> None:
         self.require("population", 0, whole=True)
         self.require("islands", 0, 1024, whole=True)
         self.require("tolerance", 0, 1)
         self.require("local_evaluations", 0, whole=True)
+        self.require("hall_of_fame", 0, _MOST_FAMOUS, whole=True)
         if self.decoder not in ("auto", *KINDS):
             raise InputError(unknown("decoder", self.decoder, ("auto", *KINDS)))
         if not isinstance(self.local_search, bool):
@@ -72,30 +78,38 @@ class Sizes(NamedTuple):
     batch: int  # children made in one call
     epoch: int  # evaluations in one task
     local_effort: int  # evaluations of local search for each child
-    slack_mutation: bool = False  # whether the best member gets it
+    slack_mutation: bool  # whether the best member gets it
+    rounds: int  # of migration and of the logbook, at most
+    famous: int  # members in the hall of fame
 
 
-def choose_sizes(run: Run, parameters: PopulationParameters, cell_bytes: int) -> Sizes:
-    """Fill in what the parameters leave open. Under an evaluation budget, neither clock nor workers matter."""
+def choose_sizes(run: Run, parameters: PopulationParameters, cell_bytes: int, breeding: float = 0.0) -> Sizes:
+    """Fill in what the parameters leave open. Under an evaluation budget, neither clock nor workers matter.
+
+    `breeding` is the seconds that it takes to make a child, where they count beside decoding.
+    """
     arrays = run.arrays
     kind = _suitable_kind(arrays) if parameters.decoder == "auto" else parameters.decoder
-    seconds = arrays.size * _seconds_per_operation(arrays, kind)
-    budget = run.expected_evaluations(min(seconds, _LOCAL_MOVE_SECONDS) if parameters.local_search else seconds)
+    seconds = arrays.size * _seconds_per_operation(arrays, kind) + breeding
+    each = min(seconds, _LOCAL_MOVE_SECONDS) if parameters.local_search else seconds
+    budget = run.expected_evaluations(each)
     islands = parameters.islands or _suitable_islands(run, budget * seconds)
     population = parameters.population or _suitable_population(arrays, parameters, budget, islands, seconds)
-    population = min(
-        population, max(_MEMORY // (cell_bytes * (arrays.size + columns_of(arrays).count)), 2), _MOST_MEMBERS
-    )
+    width = arrays.size + columns_of(arrays).count
+    population = min(population, max(_MEMORY // (cell_bytes * width), 2), _MOST_MEMBERS)
     islands = max(min(islands, population // 2, max(_MOST_ISLAND_OPERATIONS // arrays.size, 2)), 1)
     members = -(-population // islands)
+    famous = parameters.hall_of_fame or min(max(_FAMOUS_CELLS // width, 1), _USUAL_FAMOUS)
+    rounds = int(min(max(budget * each / (islands * _ROUND_SECONDS), _LEAST_ROUNDS), _MOST_ROUNDS))
     if parameters.local_search:
         usual = min(max(budget / (_SEARCHES_PER_MEMBER * population), _FEWEST_LOCAL_MOVES), _MOST_LOCAL_MOVES)
         effort = parameters.local_evaluations or int(usual)
-        return Sizes(kind, islands, members, 1, effort + 1, effort)
+        return Sizes(kind, islands, members, 1, effort + 1, effort, False, rounds, famous)
     batch = min(max(round(_BATCH_SECONDS / seconds), 1), members)
     epoch = min(_EPOCH_SECONDS / (seconds + _BATCH_OVERHEAD_SECONDS / batch), budget / (_EPOCHS * islands))
-    slack = arrays.size >= _LARGE_SHOP and not arrays.side  # it knows no slack but that of jobs and machines
-    return Sizes(kind, islands, members, batch, batch * max(int(epoch / batch), 1), 0, slack)
+    # It knows no slack but that of jobs and machines, under the problem's objective.
+    slack = arrays.size >= _LARGE_SHOP and not arrays.side and not run.own_objective
+    return Sizes(kind, islands, members, batch, batch * max(int(epoch / batch), 1), 0, slack, rounds, famous)
 
 
 def _suitable_kind(arrays: Arrays) -> str:

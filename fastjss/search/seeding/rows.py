@@ -26,6 +26,17 @@ def row_of(arrays: Arrays, plan: Plan) -> Row:
     return Row(arrays.shop.operations["job"][plan.order], columns_of(arrays).encode(plan))
 
 
+def places_of(arrays: Arrays, sequences: Array) -> Array:
+    """Where each operation stands in a job sequence, or in each of many."""
+    narrow = sequences.astype(np.min_scalar_type(len(arrays.shop.jobs)))  # sorts by radix
+    return np.argsort(narrow, kind="stable")
+
+
+def keys_of(arrays: Arrays, sequences: Array) -> Array:
+    """Keys from 0 to 1 that sort to a job sequence, or to each of many, and rise along each job."""
+    return (places_of(arrays, sequences) + 0.5) / arrays.size
+
+
 def best_given_rows(run: Run, evaluator: Evaluator, count: int) -> list[Row]:
     """Check all of the user's rows, score as many as the budget allows, offer the best, and return the best `count`."""
     if run.population is None:
