@@ -15,6 +15,7 @@ from fastjss.model.problem import Problem, as_problem
 from fastjss.model.schedule import Schedule, ScheduleLike, as_schedule, unwrapped
 from fastjss.search.budget import checked_limits, worker_count
 from fastjss.search.methods import method_named, parse_parameters
+from fastjss.search.own_objective import ObjectiveFunction, OwnObjective
 from fastjss.search.request import Request
 from fastjss.search.result import Callback, Progress, Result, with_schedule
 from fastjss.search.solve import solve as search
@@ -32,7 +33,7 @@ def solve(
     target: float | None = None,
     workers: int | None = None,
     seed: int | None = 0,
-    objective: Mapping[str, float] | str | None = None,
+    objective: Mapping[str, float] | str | ObjectiveFunction | None = None,
     tightness: float | None = None,
     start: ScheduleLike | None = None,
     population: ArrayLike | None = None,
@@ -54,7 +55,8 @@ def solve(
         target: An objective that is good enough.
         workers: Threads to search with. By default, or with -1, one per core.
         seed: Fixes all random choices. With None, one is drawn, and the result records it.
-        objective: Replaces the problem's: weights by term, or text such as "tardiness=10,makespan".
+        objective: Replaces the problem's: weights by term, or text such as "tardiness=10,makespan". For "ga" and
+            "pso" also a function of `(terms, completions)` for many schedules, which returns a number for each.
         tightness: Makes each job due at this multiple of its work.
         start: A schedule or a result to continue from. The result is never worse.
         population: Rows to start from, as for `Decoder`.
@@ -76,7 +78,9 @@ def solve(
     >>> result.objective, result.lower_bound, result.stopped
     (666.0, 666.0, 'optimal')
     """
-    problem = _restated(problem, objective, tightness)
+    problem = _restated(problem, None if callable(objective) else objective, tightness)
+    if callable(objective) and (robust is not None or cp_sat is not None):
+        raise InputError(f"{'cp_sat' if robust is None else 'robust'} cannot minimise a function; leave it out")
     request = Request(
         method=instance(method, str, "method"),
         parameters=parameters,
@@ -88,6 +92,7 @@ def solve(
         start=None if start is None else as_schedule(start, "start"),
         population=population,
         callback=callback,
+        own_objective=objective if callable(objective) else None,
     )
     if robust is not None:
         if cp_sat is not None:
@@ -112,7 +117,7 @@ def solve_many(
     evaluations: int | None = None,
     workers: int | None = None,
     seed: int | None = 0,
-    objective: Mapping[str, float] | str | None = None,
+    objective: Mapping[str, float] | str | ObjectiveFunction | None = None,
     tightness: float | None = None,
     parameters: Mapping[str, Any] | None = None,
     on_result: Callable[[int, Result | FastjssError], object] | None = None,
@@ -145,7 +150,9 @@ def solve_many(
     checked_limits(time_limit, evaluations)
     method_named(instance(method, str, "method"))
     parse_parameters(method, parameters)
-    _restated(from_matrices([[1]], [[0]]), objective, tightness)
+    _restated(from_matrices([[1]], [[0]]), None if callable(objective) else objective, tightness)
+    if callable(objective):
+        OwnObjective(objective, method)
     function(on_result, "on_result")
     settings = {"time_limit": time_limit, "evaluations": evaluations, "objective": objective, "tightness": tightness}
     solver = partial(_read_and_solve, method=method, seed=seed_number(seed), parameters=parameters, **settings)

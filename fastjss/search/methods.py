@@ -93,4 +93,5 @@ def _converted(value: Any, kinds: tuple[type, ...], place: str) -> Any:
     except (KeyError, ValueError):
         pass
     wanted = {bool: "true or false", int: "a whole number", float: "a number"}.get(kind, "text")
-    raise InputError(f"{place} must be {wanted}, not {value!r}")
+    hint = "; the method ga takes operators as mate, mutate, select or migrate" if callable(value) else ""
+    raise InputError(f"{place} must be {wanted}, not {value!r}{hint}")

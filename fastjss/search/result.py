@@ -1,5 +1,6 @@
 """What a search reports, while it runs and when it ends."""
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
@@ -77,17 +78,20 @@ class Result:
     trace: tuple[Progress, ...] = ()
     logbook: Any = field(default=None, repr=False, compare=False)
     hall_of_fame: Any = field(default=None, repr=False, compare=False)
+    _own_objective: float | None = field(default=None, repr=False)
 
     def _repr_svg_(self) -> str:
         return self.schedule._repr_svg_()
 
     @property
     def objective(self) -> float:
-        """The schedule's objective."""
-        return self.schedule.objective
+        """The schedule's objective; or, if the search minimised a function, that function's value."""
+        return self.schedule.objective if self._own_objective is None else self._own_objective
 
     @property
     def gap(self) -> float:
         """The share of the objective that a better schedule could save at most; 0 when proven optimal."""
         distance = max(self.objective - self.lower_bound, 0)
+        if distance == math.inf:
+            return distance
         return distance / max(abs(self.objective), abs(self.lower_bound)) if distance else 0.0

@@ -16,6 +16,7 @@ from fastjss.kernels.runtime.jit import Array
 from fastjss.model.arguments import function
 from fastjss.model.schedule import Schedule
 from fastjss.search.budget import Budget
+from fastjss.search.own_objective import OwnObjective
 from fastjss.search.result import Callback, Progress, ScheduleSource, with_schedule
 
 _SETTLED_REPEATS = 30  # local searches in a row that end at the same best, before a search without a limit ends
@@ -39,6 +40,7 @@ class Run:
         self.generator = np.random.default_rng(seed)
         self.starts: list[Plan] = []  # the user's starting schedule, already offered
         self.population: Array | None = None  # the user's own rows
+        self.own_objective: OwnObjective | None = None  # it then gives the cost of every plan that is offered
         self.lower_bound = -math.inf
         self.best: Plan | None = None
         self.score = NO_SCORE
@@ -54,10 +56,15 @@ class Run:
         self._lock = threading.RLock()
 
     @property
-    def good_enough(self) -> float:
+    def goal(self) -> float:
         """A cost at which the search ends."""
         goal = max(self.lower_bound, self._target)
         return goal + _tolerance(goal)
+
+    @property
+    def good_enough(self) -> float:
+        """The goal, for searches that know only the problem's objective."""
+        return -math.inf if self.own_objective else self.goal
 
     @property
     def over(self) -> bool:
@@ -91,6 +98,8 @@ class Run:
 
     def offer(self, plan: Plan, score: Score) -> bool:
         """Keep the plan, uncopied, if it is the best so far; say whether it was."""
+        if self.own_objective and not score.violation:
+            score = Score(0, self.own_objective.of_schedule(schedule_of(self.arrays, plan)))
         with self._lock:
             if (score.violation, score.cost + _tolerance(score.cost)) >= self.score:
                 return False
@@ -99,7 +108,7 @@ class Run:
                 self.trace.append(self._progress())
                 if self._callback:
                     self._best_schedule = cache(partial(_schedule_of_copy, self.arrays, plan))
-                if score.cost <= self.good_enough:
+                if score.cost <= self.goal:
                     self.stopped = "optimal" if score.cost <= self.lower_bound + _tolerance(score.cost) else "target"
                 self._report()
             return True

@@ -1,5 +1,6 @@
 """The one way to run a search: set it up, let a method work, finish the timing, and check the result."""
 
+import math
 from dataclasses import replace
 from typing import Any
 
@@ -15,6 +16,7 @@ from fastjss.model.ticks import decimals_of
 from fastjss.search.bounds import lower_bound
 from fastjss.search.budget import Budget, new_budget, worker_count
 from fastjss.search.methods import Method, method_named, parse_parameters
+from fastjss.search.own_objective import OwnObjective
 from fastjss.search.request import Request
 from fastjss.search.result import Progress, Result
 from fastjss.search.run import Run, schedule_for_check
@@ -44,10 +46,13 @@ def run_method(problem: Problem, request: Request, method: Method, parameters: A
 
     arrays = Arrays(problem, request.anchor, decimals_of(start.start, start.end) if start else 0)
     run = Run(arrays, budget, seed, worker_count(request.workers), target, request.callback)
-    run.lower_bound = _first_bound(arrays, budget, method)
+    if request.own_objective is None:
+        run.lower_bound = _first_bound(arrays, budget, method)
+    else:
+        run.own_objective = OwnObjective(request.own_objective, request.method)
     _take_starts(run, start, request.population)
     checking = arrays.size * (_CHECK_SECONDS_WITH_CALENDAR if arrays.calendar else _CHECK_SECONDS)
-    timing = 0 if method.builds else seconds_for_timing(run)
+    timing = 0 if method.builds or run.own_objective else seconds_for_timing(run)
     budget.time_limit = max(budget.time_limit - checking - timing, 0)
     _search(run, method, parameters)
     if timing:
@@ -55,11 +60,16 @@ def run_method(problem: Problem, request: Request, method: Method, parameters: A
 
     schedule = _checked_best(run)
     may_return_start = start is not None and not request.anchor and start.verdict.feasible
-    if start and may_return_start and not (schedule and schedule.objective <= start.objective):
+    if start and may_return_start and not (schedule and _value(run, schedule) <= _value(run, start)):
         schedule = start
     if schedule is None:
         raise InfeasibleError(_why_infeasible(run))
     return _result(run, schedule, request.method, seed)
+
+
+def _value(run: Run, schedule: Schedule) -> float:
+    """What the run minimises."""
+    return run.own_objective.of_schedule(schedule) if run.own_objective else schedule.objective
 
 
 def _first_bound(arrays: Arrays, budget: Budget, method: Method) -> float:
@@ -128,13 +138,19 @@ def _why_infeasible(run: Run) -> str:
 
 def _result(run: Run, schedule: Schedule, method: str, seed: int) -> Result:
     """The result, whose trace ends at the schedule's checked objective."""
-    budget, bound = run.budget, min(round(run.lower_bound, 6), schedule.objective)
+    objective = _value(run, schedule)
+    if objective == math.inf:
+        raise InfeasibleError("objective: the function returned inf for every schedule that was found")
+    budget, bound = run.budget, min(round(run.lower_bound, 6), objective)
     info = {"lower_bound": bound, "method": method, "seed": seed, "version": __version__}
+    if run.own_objective:
+        del info["lower_bound"]
     labelled = replace(schedule, info=info)
     vars(labelled)["verdict"] = schedule.verdict  # spares a second check
-    trace = [step for step in run.trace if step.objective > schedule.objective]
-    reached = next((step for step in run.trace if step.objective <= schedule.objective), None)
-    last = reached or Progress(budget.seconds, budget.spent, schedule.objective, bound)
-    trace.append(last._replace(objective=schedule.objective))
+    trace = [step for step in run.trace if step.objective > objective]
+    reached = next((step for step in run.trace if step.objective <= objective), None)
+    last = reached or Progress(budget.seconds, budget.spent, objective, bound)
+    trace.append(last._replace(objective=objective))
     result = Result(labelled, bound, method, seed, budget.seconds, budget.spent, run.stopped or "done", tuple(trace))
-    return replace(result, logbook=run.logbook, hall_of_fame=run.hall_of_fame)
+    own = objective if run.own_objective else None
+    return replace(result, logbook=run.logbook, hall_of_fame=run.hall_of_fame, _own_objective=own)
