@@ -18,7 +18,7 @@ from fastjss.kernels.runtime.jit import Array, inline, kernel
 _DETOURS = 6  # operations to look at in turn for one that would keep to the plan; more find hardly any
 
 
-class Route(NamedTuple):
+class Guide(NamedTuple):
     """A plan to follow."""
 
     plan: Plan
@@ -29,36 +29,34 @@ class Route(NamedTuple):
 
 
 @kernel
-def follow_plan(
-    shop: Shop, calendar: Calendar | None, extras: Extras | None, partial: PartialSchedule, route: Route
-) -> None:
+def follow_plan(shop: Shop, calendar: Calendar, extras: Extras | None, partial: PartialSchedule, guide: Guide) -> None:
     """Fill in the partial schedule's `order`. Pins and maintenance are left out of account."""
     clear_schedule(shop, partial)
     if extras is not None:
-        switch_on_machines(extras, partial, route.plan)
+        switch_on_machines(extras, partial, guide.plan)
     position = 0
     for count in range(len(partial.order)):
-        while _is_placed(shop, partial, route.plan.order[position]):
+        while _is_placed(shop, partial, guide.plan.order[position]):
             position += 1
-        op, option = _next_to_place(shop, calendar, extras, partial, route, np.int64(route.plan.order[position]))
+        op, option = _next_to_place(shop, calendar, extras, partial, guide, np.int64(guide.plan.order[position]))
         progress = partial.jobs[shop.operations[op].job]
         demand = Demand(op, option, option + 1, progress.free, 0.0)
-        progress.free = place(shop, calendar, extras, partial, demand, route.active)[0]
+        progress.free = place(shop, calendar, extras, partial, demand, guide.active)[0]
         progress.next += 1
         partial.order[count] = op
 
 
 @inline
 def _next_to_place(
-    shop: Shop, calendar: Calendar | None, extras: Extras | None, partial: PartialSchedule, route: Route, first: int
+    shop: Shop, calendar: Calendar, extras: Extras | None, partial: PartialSchedule, guide: Guide, first: int
 ) -> tuple[int, int]:
     """An operation that goes to its planned machine, and its option; failing that, the plan's `first` and its own."""
     op, first_option = first, np.int64(0)
     for detour in range(_DETOURS):
-        progress, planned = partial.jobs[shop.operations[op].job], np.int64(route.plan.option[op])
+        progress, planned = partial.jobs[shop.operations[op].job], np.int64(guide.plan.option[op])
         other = np.int64(progress.next)
         if other < op:  # its job is not that far yet
-            head = _head(shop, partial, route, shop.options[route.plan.option[other]].machine)
+            head = _head(shop, partial, guide, shop.options[guide.plan.option[other]].machine)
             op = head if head >= 0 else other
             continue
         option, end = _first_to_end(shop, calendar, extras, partial, op, progress.free)
@@ -66,15 +64,15 @@ def _next_to_place(
             return op, option
         if not detour:
             first_option = option
-        op = _head(shop, partial, route, shop.options[option].machine)
-        if op < 0 or op == first or route.start[op] >= end:
+        op = _head(shop, partial, guide, shop.options[option].machine)
+        if op < 0 or op == first or guide.start[op] >= end:
             break
     return first, first_option
 
 
 @inline
 def _first_to_end(
-    shop: Shop, calendar: Calendar | None, extras: Extras | None, partial: PartialSchedule, op: int, ready: int
+    shop: Shop, calendar: Calendar, extras: Extras | None, partial: PartialSchedule, op: int, ready: int
 ) -> tuple[int, int]:
     """The option that `place` would choose, and when it would end."""
     first, last = np.int64(shop.operations[op].first_option), np.int64(shop.operations[op].end_option)
@@ -88,11 +86,11 @@ def _first_to_end(
 
 
 @inline
-def _head(shop: Shop, partial: PartialSchedule, route: Route, machine: int) -> int:
+def _head(shop: Shop, partial: PartialSchedule, guide: Guide, machine: int) -> int:
     """The machine's first planned operation that is not yet placed, or -1."""
-    while route.heads[machine] >= 0 and _is_placed(shop, partial, route.heads[machine]):
-        route.heads[machine] = route.after[route.heads[machine]]
-    return route.heads[machine]
+    while guide.heads[machine] >= 0 and _is_placed(shop, partial, guide.heads[machine]):
+        guide.heads[machine] = guide.after[guide.heads[machine]]
+    return guide.heads[machine]
 
 
 @inline

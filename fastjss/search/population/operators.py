@@ -65,7 +65,9 @@ class Operator:
         missing = [
             name
             for name, each in signature.parameters.items()
-            if name not in bound and each.default is each.empty and each.kind not in (each.VAR_POSITIONAL, each.VAR_KEYWORD)
+            if name not in bound
+            and each.default is each.empty
+            and each.kind not in (each.VAR_POSITIONAL, each.VAR_KEYWORD)
         ]
         if missing == ["tournsize"]:
             return partial(function, tournsize=tournament)
@@ -116,7 +118,9 @@ def _named(role: str, name: str, prefix: str) -> Any:
 
 def _innermost(function: Any) -> Any:
     """What `partial`, a toolbox or a decorator has wrapped."""
-    while (inner := function.func if isinstance(function, partial) else getattr(function, "__wrapped__", None)) is not None:
+    while (
+        inner := function.func if isinstance(function, partial) else getattr(function, "__wrapped__", None)
+    ) is not None:
         function = inner
     return function
 

@@ -99,7 +99,9 @@ class Rounds:
         rows = np.flatnonzero((members.violations == 0) & (members.costs < bar))
         if not len(rows):
             return
-        costs, first = np.unique(members.costs[rows] if self._run.own_objective else members.costs[rows].round(6), return_index=True)
+        costs, first = np.unique(
+            members.costs[rows] if self._run.own_objective else members.costs[rows].round(6), return_index=True
+        )
         known = {-fitness.wvalues[0] for fitness in hall.keys}
         for cost, row in zip(costs[: hall.maxsize].tolist(), rows[first].tolist()):
             if cost not in known:

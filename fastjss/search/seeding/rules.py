@@ -1,6 +1,6 @@
 """The dispatching rules and the constructions as methods."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import partial
 
@@ -36,15 +36,22 @@ class RuleParameters:
 
 def run_rule(name: str, run: Run, parameters: RuleParameters) -> None:
     """Build as the rule says. If that breaks a deadline or a pin, let such work jump the queues sooner."""
-    dispatcher = Dispatcher(run.arrays)
-    for safety_factor in SAFETY_FACTORS:
-        plan, score = _sample(name, dispatcher, 0.0, run.generator, safety_factor)
+    for safety_factor, scored in zip(SAFETY_FACTORS, rule_plans(name, Dispatcher(run.arrays), run.generator)):  # noqa: B007
         run.spend(1)
-        run.offer(plan, score)
-        if not (score.violation and dispatcher.simulator.has_limits and name in RULES) or run.over:
+        run.offer(*scored)
+        if run.over:
             break
     if parameters.noise:
         _keep_sampling(name, run, parameters.noise, safety_factor)
+
+
+def rule_plans(name: str, dispatcher: Dispatcher, generator: np.random.Generator) -> Iterator[tuple[Plan, Score]]:
+    """The rule's plan under each of the `SAFETY_FACTORS`, until one keeps the hard limits."""
+    for safety_factor in SAFETY_FACTORS:
+        plan, score = _sample(name, dispatcher, 0.0, generator, safety_factor)
+        yield plan, score
+        if not (score.violation and dispatcher.simulator.has_limits and name in RULES):
+            return
 
 
 def run_priced(run: Run, parameters: RuleParameters) -> None:
