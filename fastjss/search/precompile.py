@@ -62,10 +62,12 @@ def _compile_for_large_searches(arrays: Arrays) -> None:
     """Run the parts that `solve` uses only on larger shops or budgets than the samples have."""
     from fastjss.search.local.windows import run_windows
     from fastjss.search.population.slack import mutate_within_slack
+    from fastjss.search.seeding.candidates import Candidates
 
     run = Run(arrays, Budget(None, _EVALUATIONS))
     mutate_within_slack(arrays, first_plans(run, 1)[0], run.generator)
     lower_bound(arrays, _BOUND_SECONDS)
+    Candidates(arrays, "keys", "active", run.generator).add_plan(first_plans(run, 1)[0])
     if arrays.only_makespan:
         run_windows(run)
 

@@ -65,7 +65,8 @@ class Result:
     "evaluations", "callback", "done" for a method that builds one schedule, or "settled" when no limit was given and
     every new attempt found the same best.
 
-    "ga" and "pso" also fill `logbook` and `hall_of_fame`, which are DEAP's classes of those names.
+    "ga" and "pso" also fill `logbook` and `hall_of_fame`, which are DEAP's classes of those names. If they
+    minimised a function, `own_objective` is its value, and `lower_bound` is minus infinity.
     """
 
     schedule: Schedule
@@ -78,7 +79,7 @@ class Result:
     trace: tuple[Progress, ...] = ()
     logbook: Any = field(default=None, repr=False, compare=False)
     hall_of_fame: Any = field(default=None, repr=False, compare=False)
-    _own_objective: float | None = field(default=None, repr=False)
+    own_objective: float | None = field(default=None, repr=False)
 
     def _repr_svg_(self) -> str:
         return self.schedule._repr_svg_()
@@ -86,7 +87,7 @@ class Result:
     @property
     def objective(self) -> float:
         """The schedule's objective; or, if the search minimised a function, that function's value."""
-        return self.schedule.objective if self._own_objective is None else self._own_objective
+        return self.schedule.objective if self.own_objective is None else self.own_objective
 
     @property
     def gap(self) -> float:

@@ -153,4 +153,4 @@ def _result(run: Run, schedule: Schedule, method: str, seed: int) -> Result:
     trace.append(last._replace(objective=objective))
     result = Result(labelled, bound, method, seed, budget.seconds, budget.spent, run.stopped or "done", tuple(trace))
     own = objective if run.own_objective else None
-    return replace(result, logbook=run.logbook, hall_of_fame=run.hall_of_fame, _own_objective=own)
+    return replace(result, logbook=run.logbook, hall_of_fame=run.hall_of_fame, own_objective=own)

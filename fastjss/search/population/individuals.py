@@ -9,12 +9,14 @@ from deap import base
 if TYPE_CHECKING:  # `interop.deap` imports this module, and loads no kernels
     from fastjss.kernels.population.genetic import Members
 
+_PUBLIC_HOME = "fastjss.interop.deap"  # where users and their pickles find the classes
 _PER_VIOLATION = 1e200  # so that a member which breaks a hard limit is less fit than any that keeps them all
 
 
 class Fitness(base.Fitness):
     """One objective, the lower the better."""
 
+    __module__ = _PUBLIC_HOME
     weights = (-1.0,)
 
 
@@ -24,6 +26,8 @@ class Individual(list):
     Args:
         genes: The row's keys or job numbers.
     """
+
+    __module__ = _PUBLIC_HOME
 
     def __init__(self, genes: Iterable[float] = ()) -> None:
         super().__init__(genes)

@@ -60,7 +60,11 @@ class Judge:
 
     def _by_completions(self, sequence: Array, choices: Array | None) -> tuple[Score, int]:
         """A score and a fingerprint without timing the row again. Rows whose jobs all end alike count as the same."""
-        tally, violations, costs = prices_of(self.arrays).new_tally(1, charges=False), np.zeros(1, np.int64), np.zeros(1)
+        tally, violations, costs = (
+            prices_of(self.arrays).new_tally(1, charges=False),
+            np.zeros(1, np.int64),
+            np.zeros(1),
+        )
         self.evaluator.score(sequence[None], None if choices is None else choices[None], violations, costs, tally)
         return Score(int(violations[0]), float(costs[0])), hash((tally.completions.tobytes(), costs.tobytes()))
 

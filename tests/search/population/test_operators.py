@@ -16,7 +16,7 @@ def ga(name="ft06", evaluations=300, workers=1, **parameters):
 
 
 @pytest.mark.parametrize("method", ["ga", "pso"])
-@pytest.mark.parametrize("name", ["ft10", "mk01"])
+@pytest.mark.parametrize("name", ["ft10", "factory-20x5"])
 def test_the_result_has_a_logbook_and_a_hall_of_fame(method, name):
     problem = fastjss.read(name)
     one, two = (fastjss.solve(problem, method, evaluations=3000, workers=workers) for workers in (1, 2))
@@ -54,7 +54,9 @@ def test_migration_spreads_the_best():
 )
 def test_deap_s_operators_work_as_they_are_and_repeatably(parameters):
     before = random.getstate(), np.random.get_state()[1].tobytes()
-    one, two, plain = (ga("mk01", 500, *rest[:1], **rest[1]) for rest in ((1, parameters), (2, parameters), (1, {})))
+    one, two, plain = (
+        ga("factory-20x5", 500, *rest[:1], **rest[1]) for rest in ((1, parameters), (2, parameters), (1, {}))
+    )
     assert one.logbook.select("avg") == two.logbook.select("avg") != plain.logbook.select("avg")
     assert before == (random.getstate(), np.random.get_state()[1].tobytes())
 
