@@ -90,7 +90,8 @@ class _Team:
         """The best plans of the plain rules, as `solve` builds them, best first."""
 
         def dispatch(part: int) -> list[Scored]:
-            dispatcher, best = Dispatcher(self._arrays), []
+            dispatcher = Dispatcher(self._arrays)
+            best: list[Scored] = []
             for name in list(RULES)[part :: self._workers.width]:
                 plan = min(rule_plans(name, dispatcher, self._generator), key=itemgetter(1))
                 best = sorted([*best, plan], key=itemgetter(1))[:_PARENTS]
