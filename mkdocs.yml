@@ -9,6 +9,7 @@ nav:
       - Questions about a plan: questions.md
       - Resources and links in a plan: resources.md
       - Campaigns: campaigns.md
+      - Trade-offs: fronts.md
       - Library users: library.md
       - Dispatching step by step: environment.md
       - Breakdowns: replanning.md

@@ -23,6 +23,7 @@ if TYPE_CHECKING:
     from fastjss.formats.spec.generate import from_matrices, taillard
     from fastjss.formats.tables.frames import from_table
     from fastjss.formats.tables.to_frames import to_frame, to_frames
+    from fastjss.fronts.front import Front, pareto
     from fastjss.model.checking.check import Verdict, check
     from fastjss.model.errors import FastjssError, InfeasibleError, InputError
     from fastjss.model.problem import Problem
@@ -46,6 +47,7 @@ __all__ = [
     "Campaign",
     "Decoder",
     "FastjssError",
+    "Front",
     "InfeasibleError",
     "InputError",
     "Problem",
@@ -63,6 +65,7 @@ __all__ = [
     "from_table",
     "gantt",
     "improve",
+    "pareto",
     "predict",
     "promise",
     "read",
@@ -88,6 +91,7 @@ _HOMES = {
     "Campaign": "campaign.results",
     "Decoder": "search.decoding.decoder",
     "FastjssError": "model.errors",
+    "Front": "fronts.front",
     "InfeasibleError": "model.errors",
     "InputError": "model.errors",
     "Problem": "model.problem",
@@ -104,6 +108,7 @@ _HOMES = {
     "from_matrices": "formats.spec.generate",
     "from_table": "formats.tables.frames",
     "gantt": "report.gantt",
+    "pareto": "fronts.front",
     "predict": "replanning.prediction",
     "promise": "questions.promising",
     "read": "formats.reading",

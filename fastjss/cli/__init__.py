@@ -25,6 +25,7 @@ COMMANDS = {
     "explain": "Say why an order is late, or rank the bottlenecks.",
     "promise": "Say when an order can be promised, and who would slip.",
     "suggest": "Rank extra shifts and machines by what they would gain.",
+    "pareto": "Find the trade-offs between two or three objective terms.",
     "predict": "Plan ahead for expected breakdowns.",
     "simulate": "Play a plan through random breakdowns.",
     "sweep": "Solve a problem again for each value of a parameter.",

@@ -114,6 +114,18 @@ class SearchMonitor:
         self._compiling = True
 
 
+def seconds_left(time_limit: float | None, evaluations: int | None, reading: float, read_at: float) -> float | None:
+    """A command's time limit for its search: less the seconds of `reading`, and those of importing since `read_at`."""
+    from fastjss.search.budget import DEFAULT_SECONDS, AtMost
+
+    if time_limit is None and evaluations is not None:
+        return None
+    left = max((DEFAULT_SECONDS if time_limit is None else time_limit) - reading, 0)
+    # Importing counts too, but must leave a very short limit some time to search.
+    left = max(left - (time.monotonic() - read_at), left / 2)
+    return AtMost(left) if time_limit is None else left
+
+
 def _run_into(outcome: "Future[T]", search: Callable[[], T]) -> None:
     try:
         outcome.set_result(search())

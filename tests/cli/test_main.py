@@ -71,5 +71,6 @@ def test_compile_reports_back(monkeypatch):
     calls = []
     monkeypatch.setattr("fastjss.search.precompile.compile_all", lambda: calls.append(1))
     monkeypatch.setattr("fastjss.replanning.precompile.compile_replanning", lambda: calls.append(2))
+    monkeypatch.setattr("fastjss.fronts.precompile.compile_fronts", lambda: calls.append(3))
     assert "ompiled" in run("compile").stdout
-    assert calls == [1, 2]
+    assert calls == [1, 2, 3]

@@ -14,6 +14,7 @@ def command(quiet: bool) -> None:
 
     Without this, a run compiles what it needs the first time. FASTJSS_CACHE names the folder that keeps the result.
     """
+    from fastjss.fronts.precompile import compile_fronts
     from fastjss.kernels.runtime.cache import cache_folder, compile_clock
     from fastjss.model.errors import InputError
     from fastjss.replanning.precompile import compile_replanning
@@ -28,6 +29,8 @@ def command(quiet: bool) -> None:
     monitor.run(compile_all)
     if not monitor.interrupted:
         monitor.run(compile_replanning)
+    if not monitor.interrupted:
+        monitor.run(compile_fronts)
     if not quiet:
         print_result(
             f"Compiled in {compile_clock.seconds:.0f} s." if compile_clock.seconds else "All is compiled already."

@@ -9,7 +9,7 @@ import click
 
 from fastjss.cli import options
 from fastjss.cli.console import INTERRUPTED
-from fastjss.cli.monitor import SearchMonitor
+from fastjss.cli.monitor import SearchMonitor, seconds_left
 
 if TYPE_CHECKING:
     from fastjss.model.problem import Problem
@@ -71,14 +71,7 @@ def command(
     read = time.monotonic()
     from fastjss.api import solve  # imports Numba
 
-    if settings["time_limit"] is not None:
-        left = max(settings["time_limit"] - (read - began - waited), 0)
-        # Importing counts too, but must leave a very short limit some time to search.
-        settings["time_limit"] = max(left - (time.monotonic() - read), left / 2)
-        if given["time_limit"] is None:
-            from fastjss.search.budget import AtMost
-
-            settings["time_limit"] = AtMost(settings["time_limit"])
+    settings["time_limit"] = seconds_left(given["time_limit"], given["evaluations"], read - began - waited, read)
     aimed = restated(problem, given["objective"], None)
     monitor = SearchMonitor(
         seconds=settings["time_limit"], evaluations=settings["evaluations"], quiet=output.quiet, problem=aimed
@@ -113,10 +106,6 @@ def _settings(
         warn_of_edits(start, pending_edits(start, problem))
     if local_search:
         settings["parameters"] = {"local_search": "true"} | settings["parameters"]
-    if settings["time_limit"] is None and settings["evaluations"] is None:
-        from fastjss.search.budget import DEFAULT_SECONDS
-
-        settings["time_limit"] = DEFAULT_SECONDS
     return settings
 
 

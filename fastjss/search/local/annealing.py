@@ -156,7 +156,7 @@ def with_natural_timing(arrays: Arrays, plan: Plan) -> Plan:
 
 def new_chain(arrays: Arrays, plan: Plan, score: Score, generator: np.random.Generator) -> Chain:
     """A chain that stands at this plan."""
-    states, may_wait = np.zeros(1, STATE), _may_wait(arrays)
+    states, may_wait = np.zeros(1, STATE), may_wait_of(arrays)
     state = states[0]
     state.violation, state.cost = state.best_violation, state.best_cost = score
     per_operation = (abs(score.cost) + 1e-3) / arrays.size  # never 0
@@ -175,7 +175,7 @@ def _has_irregular_costs(arrays: Arrays) -> bool:
     return bool(extras and (extras.shift_price or extras.machines["economics"].any()))
 
 
-def _may_wait(arrays: Arrays) -> Array:
+def may_wait_of(arrays: Arrays) -> Array:
     """The operations that may gain by waiting."""
     if not arrays.waiting_pays:
         return np.zeros(0, Index)

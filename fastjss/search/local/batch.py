@@ -59,7 +59,7 @@ def run_batch(run: Run) -> None:
     seeds = first_plans(run, _SEEDS)
     horizon = horizon_of(run.arrays, seeds[0])
     if horizon and not run.over:
-        search = _Search(run, tuned_shop(run.arrays, horizon), seeds)
+        search = BatchSearch(run, tuned_shop(run.arrays, horizon), seeds)
         run_pipeline(run, search.propose, search.improve, search.take, _REPEATABLE_WIDTH)
 
 
@@ -83,7 +83,7 @@ def _seconds_per_batch(shop: BatchShop) -> float:
     return base + per_operation * shop.size
 
 
-class _Search:
+class BatchSearch:
     """The three stages of `run_pipeline`. A task is a table of children with a random stream."""
 
     def __init__(self, run: Run, shop: BatchShop, seeds: list[Plan]) -> None:

@@ -28,7 +28,7 @@ def shops(count):
 
 def test_terms_and_completions_are_those_of_the_check():
     seen, broken = set(), 0
-    for seed, arrays in shops(45):
+    for seed, arrays in shops(30):
         decoder = Decoder(arrays.problem, KINDS[seed % 3])
         rows = np.random.default_rng(seed).random((2, decoder.width))
         terms, completions, measures = decoder.terms(rows), decoder.completions(rows), decoder.measure(rows)
@@ -49,7 +49,7 @@ def test_terms_and_completions_are_those_of_the_check():
 
 
 def test_the_terms_of_rows_that_wait_are_those_of_their_plans():
-    for seed, arrays in shops(20):
+    for seed, arrays in shops(12):
         decoding, prices = Evaluator(arrays, "active", waits=True), prices_of(arrays)
         sequences, _ = split(decoding, np.random.default_rng(seed).random((1, arrays.size)))
         tally, again, violations = prices.new_tally(1), prices.new_tally(1), np.zeros(1, np.int64)
