@@ -2,7 +2,7 @@
 
 python -m benchmarks.populations [seeds] [deap]
 
-Times are CPU seconds on one core.
+Seeds use up to two cores, so they are timed by the clock as well. All else is in CPU seconds on one core.
 """
 
 import argparse
@@ -54,10 +54,11 @@ def seeds() -> None:
         show(f"{problem.name}, {len(problem.operations):,} operations: {name}", f"{best:,.0f}")
         if "tardiness" in problem.objective:
             show("  priced", f"{fastjss.solve(problem, 'priced', evaluations=10**6, workers=1).objective:,.0f}")
-        for encoding in "keys", "sequence", "full":
+        for encoding in "keys", "full":
+            began = time.perf_counter()
             rows, seconds = timed(partial(fastjss.seeds, problem, 50, encoding))
-            values = decoder.evaluate(rows)
-            show(f"  50 seeds as {encoding}: time", f"{seconds:.2f} s", "5 s")
+            show(f"  50 seeds as {encoding}", f"{time.perf_counter() - began:.2f} s, CPU {seconds:.2f} s", "5 s")
+            values = decoder.evaluate(rows[[0, -1]])
             ratios = f"{values.min() / best:.3f}, {values.max() / best:.3f}"
             show(f"    the best and the worst / {name}", ratios, "1 for the best")
     tracemalloc.start()
@@ -78,19 +79,24 @@ def share_of_rounds(search: Callable[[], Any]) -> float:
     return sum(spent) / seconds
 
 
+def makespan(terms: Any, _completions: Any) -> Any:
+    return terms["makespan"]
+
+
 def deap() -> None:
-    for name, evaluations in ("ft06", 100_000), ("ft10", 50_000), ("ta41", 100_000), ("factory-250x30", 2000):
+    for name, evaluations in ("ft06", 100_000), ("ft10", 50_000), ("ta41", 50_000), ("factory-250x30", 2000):
         search = partial(fastjss.solve, fastjss.read(name), "ga", workers=1)
-        search(evaluations=400)
+        search(evaluations=2000)  # compiles off the clock
         share = share_of_rounds(partial(search, evaluations=evaluations))
         show(f"{name}, {evaluations:,} evaluations: DEAP's share of the GA", f"{share:.1%}", "5%")
-    search = partial(fastjss.solve, fastjss.read("ta41"), "ga", evaluations=20_000, workers=1)
+    search = partial(fastjss.solve, fastjss.read("ta41"), "ga", evaluations=10_000, workers=1)
+    search(evaluations=400, objective=makespan, parameters={"mate": tools.cxTwoPoint})
     compiled = timed(search)[1]
     for what, arguments in {
         "selTournament": {"parameters": {"select": tools.selTournament}},
         "cxTwoPoint": {"parameters": {"mate": tools.cxTwoPoint}},
         "mutGaussian": {"parameters": {"mutate": partial(tools.mutGaussian, mu=0, sigma=0.1, indpb=0.01)}},
-        "a function as the objective": {"objective": lambda terms, completions: terms["makespan"]},
+        "a function as the objective": {"objective": makespan},
     }.items():
         show(f"ta41: the GA's time with {what} / without", f"{timed(partial(search, **arguments))[1] / compiled:.2f}")
 

@@ -35,9 +35,14 @@ class Evaluator:
 
     Args:
         decoder: Turns individuals into objectives.
+
+    Raises:
+        InputError: That is no decoder.
     """
 
     def __init__(self, decoder: "Decoder") -> None:
+        if not hasattr(decoder, "evaluate"):
+            raise InputError(f"decoder: expected a Decoder, found {type(decoder).__name__}")
         self.decoder = decoder
 
     def __call__(self, individual: Sequence[float]) -> tuple[float]:
@@ -80,7 +85,12 @@ def register(toolbox: base.Toolbox, decoder: "Decoder") -> None:
     Args:
         toolbox: It is changed in place.
         decoder: Turns individuals into objectives.
+
+    Raises:
+        InputError: An argument is of the wrong kind.
     """
+    if not isinstance(toolbox, base.Toolbox):
+        raise InputError(f"toolbox: expected DEAP's Toolbox, found {type(toolbox).__name__}")
     evaluator = Evaluator(decoder)
     toolbox.register("evaluate", evaluator)
     toolbox.register("map", evaluator.map)
@@ -99,7 +109,12 @@ def individuals(rows: ArrayLike, container: Callable[[list], Any] = Individual) 
     Raises:
         InputError: `rows` is no matrix of numbers.
     """
-    matrix = np.asarray(rows)
+    try:
+        matrix = np.asarray(rows)
+    except ValueError:
+        raise InputError("rows: they differ in length") from None
+    if not callable(container):
+        raise InputError(f"container: expected a class such as creator.Individual, found {container!r}")
     if matrix.ndim != 2 or matrix.dtype.kind not in "iuf":
         raise InputError("rows: wanted a matrix of keys or of job numbers, a row for each individual")
     return [container(row) for row in matrix.tolist()]

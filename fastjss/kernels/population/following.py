@@ -2,7 +2,7 @@
 
 The decoder puts an operation where it ends first. If that is not its planned machine, the work planned on the other
 one is placed first, until the planned machine is the better. Each step is the decoder's own, so the row decodes to
-what is built here.
+what is built here, unless work is pinned.
 """
 
 from typing import NamedTuple
@@ -12,7 +12,7 @@ import numpy as np
 from fastjss.kernels.core.calendar import Calendar
 from fastjss.kernels.core.shop import NEVER, Extras, Plan, Shop
 from fastjss.kernels.decode.choices import Demand, place, switch_on_machines, try_option
-from fastjss.kernels.decode.gaps import FOREVER, PartialSchedule, clear_schedule
+from fastjss.kernels.decode.gaps import FOREVER, PartialSchedule, clear_schedule, reserve_task
 from fastjss.kernels.runtime.jit import Array, inline, kernel
 
 _DETOURS = 6  # operations to look at in turn for one that would keep to the plan; more find hardly any
@@ -21,7 +21,7 @@ _DETOURS = 6  # operations to look at in turn for one that would keep to the pla
 class Guide(NamedTuple):
     """A plan to follow."""
 
-    plan: Plan
+    plan: Plan  # with the maintenance and the switch-on times of a plain row
     start: Array  # by operation
     after: Array  # by operation: the next on its planned machine, or -1
     heads: Array  # by machine: its first planned operation, or -1. They move on as work is placed.
@@ -30,10 +30,12 @@ class Guide(NamedTuple):
 
 @kernel
 def follow_plan(shop: Shop, calendar: Calendar, extras: Extras | None, partial: PartialSchedule, guide: Guide) -> None:
-    """Fill in the partial schedule's `order`. Pins and maintenance are left out of account."""
+    """Fill in the partial schedule's `order`. Pins are left out of account."""
     clear_schedule(shop, partial)
     if extras is not None:
         switch_on_machines(extras, partial, guide.plan)
+        for slot in guide.plan.slots:
+            reserve_task(calendar, partial, extras.tasks[slot.task], slot.trigger)
     position = 0
     for count in range(len(partial.order)):
         while _is_placed(shop, partial, guide.plan.order[position]):

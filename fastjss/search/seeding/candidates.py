@@ -1,5 +1,6 @@
 """The candidates for a user's seeds, judged as the user will see them: rows by what they decode to."""
 
+from collections import Counter
 from collections.abc import Iterator
 from itertools import cycle, islice
 from typing import NamedTuple
@@ -13,6 +14,7 @@ from fastjss.heuristics.seeding import fingerprint_of
 from fastjss.kernels.core.graph import new_graph
 from fastjss.kernels.core.shop import Plan
 from fastjss.kernels.runtime.jit import Array
+from fastjss.kernels.runtime.rng import new_stream
 from fastjss.model.errors import InfeasibleError
 from fastjss.model.schedule import Schedule
 from fastjss.search.budget import Budget
@@ -20,9 +22,12 @@ from fastjss.search.decoding.columns import columns_of
 from fastjss.search.decoding.evaluator import Evaluator
 from fastjss.search.decoding.rows import encode_plan
 from fastjss.search.run import Run
-from fastjss.search.seeding.orders import Timed, orderings_for
+from fastjss.search.seeding.orders import Ordering, Timed, orderings_for
+from fastjss.search.seeding.rows import places_of
 
 _STRENGTH_PER_REPEAT, _MOST_STRENGTH = 0.1, 2  # of a perturbation: shifts of so many lengths of the order
+_SPARING_SIZE, _TRIALS = 1000, 12  # from so many operations, only the two best orderings outlast so many plans
+_CLIMBERS = 16  # mutations of one row that are decoded together
 _LONG_ROW = 10_000  # operations
 _KEY_JITTER = 0.4  # of the distance between two keys: too little to change the order
 
@@ -37,13 +42,28 @@ class Candidate(NamedTuple):
     literal: bool = True  # whether a full row asks for exactly this order
 
 
+class _Evaluator(Evaluator):
+    def identified(self, sequence: Array, choices: Array | None) -> tuple[Score, int]:
+        """A row's score and a fingerprint, without timing it again."""
+        outcome = violations, costs = np.zeros(1, np.int64), np.zeros(1)
+        row = sequence[None], None if choices is None else choices[None]
+        if self._buffers and not self.arrays.side:
+            self.score(*row, *outcome)
+            fingerprint = fingerprint_of(self._buffers.graph, self._buffers.plan)
+        else:  # rows whose jobs all end alike count as the same
+            tally = prices_of(self.arrays).new_tally(1, charges=False)
+            self.score(*row, *outcome, tally)
+            fingerprint = hash((tally.completions.tobytes(), costs.tobytes()))
+        return Score(int(violations[0]), float(costs[0])), fingerprint
+
+
 class Judge:
     """Makes candidates, in one thread's memory."""
 
     def __init__(self, arrays: Arrays, encoding: str, kind: str) -> None:
         self.arrays, self.encoding = arrays, encoding
         self.plain = encoding in ("keys", "sequence")
-        self.evaluator = Evaluator(arrays, kind, waits=encoding == "schedule")
+        self.evaluator = _Evaluator(arrays, kind, waits=encoding == "schedule")
         self._graph = new_graph(arrays.shop, arrays.extras)
 
     def candidate(self, plan: Plan, order: Array, literal: bool = True) -> Candidate:
@@ -52,21 +72,11 @@ class Judge:
         if self.encoding != "schedule" or not literal:
             row = self.evaluator.job_of[order], None if self.plain else _choices(self.arrays, plan, literal)
             if self.encoding != "schedule" and self.arrays.size >= _LONG_ROW:
-                return Candidate(*self._by_completions(*row), plan, order, literal)
+                return Candidate(*self.evaluator.identified(*row), plan, order, literal)
             seen = self.evaluator.plan(*row)
         score = timed(self.arrays, seen, self._graph)[1]
         plan = seen if self.encoding == "schedule" else plan
         return Candidate(score, fingerprint_of(self._graph, seen), plan, order, literal)
-
-    def _by_completions(self, sequence: Array, choices: Array | None) -> tuple[Score, int]:
-        """A score and a fingerprint without timing the row again. Rows whose jobs all end alike count as the same."""
-        tally, violations, costs = (
-            prices_of(self.arrays).new_tally(1, charges=False),
-            np.zeros(1, np.int64),
-            np.zeros(1),
-        )
-        self.evaluator.score(sequence[None], None if choices is None else choices[None], violations, costs, tally)
-        return Score(int(violations[0]), float(costs[0])), hash((tally.completions.tobytes(), costs.tobytes()))
 
 
 class Candidates:
@@ -81,6 +91,7 @@ class Candidates:
         self.feasible = 0  # members that keep every hard limit
         self.best = NO_SCORE
         self.repeats = 0  # plans in a row that brought nothing new
+        self._wins: Counter[Ordering] = Counter()
 
     def add(self, candidate: Candidate) -> bool:
         """Say whether it is new and feasible."""
@@ -97,8 +108,13 @@ class Candidates:
     def add_plan(self, plan: Plan) -> bool:
         """Add it in the order that decodes best."""
         source = Timed(self.arrays, plan)
-        tried = (self.judge.candidate(plan, ordering(source, None)) for ordering in self.orderings)
-        return self.add(min(tried, key=lambda candidate: candidate.score))
+        tried = {ordering: self.judge.candidate(plan, ordering(source, None)) for ordering in self.orderings}
+        winner = min(tried, key=lambda ordering: tried[ordering].score)
+        if self.arrays.size >= _SPARING_SIZE:
+            self._wins[winner] += 1
+            if self._wins.total() == _TRIALS:
+                self.orderings = [ordering for ordering, _ in self._wins.most_common(2)]
+        return self.add(tried[winner])
 
     def gather(self, plans: Iterator[Plan], wanted: int, patience: int) -> None:
         """Add plans until there are enough feasible ones, or too many in a row bring nothing."""
@@ -124,6 +140,27 @@ class Candidates:
                 option = np.where(generator.random(arrays.size) < strength, drawn, plan.option)
                 shifted = new_plan(arrays, shifted.order, option)
             yield shifted
+
+    def climb(self, rule: Score, rows: int) -> None:
+        """Mutate the best plain row as the GA does, until it is no worse than `rule` or so many have been decoded."""
+        from fastjss.kernels.population.genetic import Members, best_of, mutate
+
+        best, evaluator, stream = self.ranked()[0], self.judge.evaluator, new_stream(self.generator)
+        sequence, score = evaluator.job_of[best.order], best.score
+        orders = np.tile(sequence, (_CLIMBERS, 1))
+        children = Members(orders, np.zeros((_CLIMBERS, 0)), np.zeros(_CLIMBERS, np.int64), np.zeros(_CLIMBERS))
+        for _ in range(rows // _CLIMBERS):
+            orders[:] = sequence
+            mutate(children, 1.0, 0, stream, _CLIMBERS)
+            evaluator.score(orders, None, children.violations, children.costs)
+            row = best_of(children.violations, children.costs, _CLIMBERS)
+            if (found := Score(int(children.violations[row]), float(children.costs[row]))) <= score:
+                sequence, score = orders[row].copy(), found
+            if score <= rule:
+                break
+        if score < best.score:
+            order = np.argsort(places_of(self.arrays, sequence)).astype(sequence.dtype)
+            self.add(self.judge.candidate(evaluator.plan(sequence, None), order))
 
     def improve(self, count: int, evaluations: int) -> None:
         """Add what local search makes of the best members."""

@@ -35,7 +35,10 @@ _FEWEST_PLANS = 4  # the first rule, and three that are priced where that suits
 _PARENTS = 5  # of the variations
 _CLEAR_LEAD = 0.8  # of the first rule's cost: a priced plan below that is out of every plain rule's reach
 _SHIFTED_SHARE, _SHIFT = 0.002, 2.0  # a variation moves so many of the operations, by about so many mean durations
-_CLIMBED_OPERATIONS, _MOST_CLIMBS = 2_000_000, 1000  # to decode in all, and variations, for catching up with a rule
+# The most that is decoded for catching up with a rule: operations and rows, in variations and then in mutations.
+_VARIED_OPERATIONS, _MOST_VARIATIONS = 800_000, 300
+_CLIMBED_OPERATIONS, _MOST_CLIMBED_ROWS = 1_500_000, 10_000
+_NOISE = 1e-12  # of a sum of costs
 
 Scored = tuple[Plan, Score]
 
@@ -116,9 +119,10 @@ class _Team:
 
     def catch_up(self, rule: Score) -> None:
         """While the best row decodes worse than this score, vary the best, within a limit."""
-        pool, step = self._pool, 2 * len(self._pool.orderings)
-        for _ in range(min(_CLIMBED_OPERATIONS // self._arrays.size, _MOST_CLIMBS) // step):
-            if pool.best <= (rule.violation, rule.cost * (1 + 1e-12)):
+        pool, size, rule = self._pool, self._arrays.size, Score(rule.violation, rule.cost + _NOISE * abs(rule.cost))
+        step = 2 * len(pool.orderings)
+        for _ in range(min(_VARIED_OPERATIONS // size, _MOST_VARIATIONS) // step):
+            if pool.best <= rule:
                 return
             best = min(reversed(pool.members.values()), key=lambda member: member.score)
             sequence = pool.judge.evaluator.job_of[best.order]
@@ -127,6 +131,8 @@ class _Team:
             for candidate in self._variations(parents, step):
                 if candidate.score <= pool.best:
                     pool.add(candidate)
+        if pool.best > rule and pool.judge.plain:
+            pool.climb(rule, min(_CLIMBED_OPERATIONS // size, _MOST_CLIMBED_ROWS))
 
     def _variations(self, parents: list[Timed], count: int) -> list[Candidate]:
         orderings, seeds = self._pool.orderings, self._generator.integers(1, 1 << 62, count).tolist()

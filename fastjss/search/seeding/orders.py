@@ -10,7 +10,7 @@ from functools import cached_property
 import numpy as np
 
 from fastjss.arrays.calendar import build_calendar
-from fastjss.arrays.plans import copy_plan, order_by, timed
+from fastjss.arrays.plans import copy_plan, new_plan, order_by, timed
 from fastjss.arrays.shop import Arrays
 from fastjss.kernels.core.calendar import Calendar
 from fastjss.kernels.core.shop import Plan
@@ -32,6 +32,21 @@ class Timed:
         if self.arrays.extras is None:
             return start, np.zeros(size, np.int64)
         return start, graph.details["setup_end"][:size] - graph.details["setup_start"][:size]
+
+    @cached_property
+    def by_start(self) -> tuple[Array, Array]:
+        """The operations by their starts, and those starts."""
+        return self._sorted(self.times[0])
+
+    @cached_property
+    def by_setup(self) -> tuple[Array, Array]:
+        """The same for the middles of their setups."""
+        longest = self.arrays.full_parts[2].changeovers.max()  # a setup that pauses lasts longer
+        return self._sorted(self.times[0] - 0.5 * np.minimum(self.times[1], longest))
+
+    def _sorted(self, times: Array) -> tuple[Array, Array]:
+        order = order_by(self.arrays, times)
+        return order, times[order]
 
 
 Ordering = Callable[[Timed, Array | None], Array]  # the second argument shifts each operation's time
@@ -55,12 +70,16 @@ def _as_planned(source: Timed, shifts: Array | None) -> Array:
 
 
 def _by_start(source: Timed, shifts: Array | None) -> Array:
-    return order_by(source.arrays, source.times[0] if shifts is None else source.times[0] + shifts)
+    return _shifted(*source.by_start, shifts)
 
 
 def _by_setup(source: Timed, shifts: Array | None) -> Array:
-    longest = source.arrays.full_parts[2].changeovers.max()  # a setup that pauses lasts longer
-    return _by_start(source, (0 if shifts is None else shifts) - 0.5 * np.minimum(source.times[1], longest))
+    return _shifted(*source.by_setup, shifts)
+
+
+def _shifted(order: Array, times: Array, shifts: Array | None) -> Array:
+    """It may put a job's operations out of order, which a row does not mind. Nearly sorted times sort quickly."""
+    return order if shifts is None else order[np.argsort(times + shifts[order], kind="stable")]
 
 
 class _Following:
@@ -70,7 +89,9 @@ class _Following:
     def __call__(self, source: Timed, shifts: Array | None) -> Array:
         from fastjss.kernels.population.following import Guide, follow_plan
 
-        arrays, plan = source.arrays, source.plan._replace(order=_as_planned(source, shifts))
+        arrays = source.arrays
+        order = source.plan.order if shifts is None else order_by(arrays, source.times[0] + shifts)
+        plan = new_plan(arrays, order, source.plan.option)
         count = arrays.shop.machine_count
         machine = arrays.shop.options["machine"][plan.option].astype(np.min_scalar_type(count))  # sorts by radix
         ops = plan.order[plan.duration[plan.order] > 0]

@@ -12,9 +12,9 @@ from fastjss.heuristics.dispatcher import SAFETY_FACTORS, Dispatcher
 from fastjss.heuristics.rules import RULES
 from fastjss.kernels.construct.priorities import Priorities
 from fastjss.kernels.runtime.jit import Array
-from fastjss.model.arguments import whole_number
+from fastjss.model.arguments import seed_number, whole_number
 from fastjss.model.errors import InfeasibleError, InputError, unknown
-from fastjss.model.problem import Problem
+from fastjss.model.problem import Problem, as_problem
 from fastjss.model.schedule import Schedule
 from fastjss.search.budget import Budget, worker_count
 from fastjss.search.decoding.evaluator import check_kind
@@ -32,7 +32,7 @@ def seeds(
     count: int = 50,
     encoding: str = "keys",
     *,
-    seed: int = 0,
+    seed: int | None = 0,
     evaluations: int = 0,
     kind: str = "active",
 ) -> Any:
@@ -43,7 +43,7 @@ def seeds(
         count: How many. Their schedules repeat only if the shop has too few.
         encoding: "keys", "sequence" or "full" for a matrix of `Decoder` rows, or "schedule" for a list of feasible
             schedules.
-        seed: Fixes all random choices.
+        seed: Fixes all random choices. With None, one is drawn.
         evaluations: Local-search moves to improve them, shared among all.
         kind: The decoder that the rows are picked for.
 
@@ -62,9 +62,9 @@ def seeds(
         raise InputError(unknown("encoding", encoding, _ENCODINGS))
     check_kind(kind)
     count, evaluations = whole_number(count, "count", 1), whole_number(evaluations, "evaluations", 0)
-    arrays = _arrays_of(problem)
+    arrays = Arrays(as_problem(problem))
     workers = worker_count(None) if arrays.size >= _THREADED_SIZE else 1
-    run = Run(arrays, Budget(None, _UNCOUNTED), whole_number(seed, "seed", 0), workers)
+    run = Run(arrays, Budget(None, _UNCOUNTED), seed_number(seed), workers)
     pool = Candidates(arrays, encoding, kind, run.generator)
     gather(run, pool, count, evaluations)
     return pool.schedules(count) if encoding == "schedule" else pool.rows(count)
@@ -89,7 +89,7 @@ def dispatch(problem: Problem, priorities: str | ArrayLike | Mapping[str, float]
     >>> fastjss.dispatch(fastjss.read("ft06"), "mwkr").makespan
     61.0
     """
-    dispatcher = Dispatcher(_arrays_of(problem))
+    dispatcher = Dispatcher(Arrays(as_problem(problem)))
     if not isinstance(priorities, str):
         rule = Priorities(-_by_operation(problem, priorities)[dispatcher.facts.owner])
     elif priorities in RULES:
@@ -101,12 +101,6 @@ def dispatch(problem: Problem, priorities: str | ArrayLike | Mapping[str, float]
         if schedule.verdict.feasible:
             return schedule
     raise InfeasibleError(f"dispatching by these priorities breaks a hard limit: {schedule.verdict.violations[0]}")
-
-
-def _arrays_of(problem: Problem) -> Arrays:
-    if not isinstance(problem, Problem):
-        raise InputError(f"expected a Problem, as from fastjss.read, not {type(problem).__name__}")
-    return Arrays(problem)
 
 
 def _by_operation(problem: Problem, priorities: ArrayLike | Mapping[str, float]) -> Array:

@@ -2,6 +2,12 @@ import numpy as np
 import pytest
 
 import fastjss
+from benchmarks.populations import flexible_shop
+from fastjss.arrays.plans import Score, new_plan
+from fastjss.arrays.shop import Arrays
+from fastjss.heuristics.dispatcher import Dispatcher
+from fastjss.heuristics.rules import RULES
+from fastjss.search.seeding import candidates, gathering
 from tests.heuristics.shops import on, shop
 
 
@@ -92,3 +98,40 @@ def test_a_limit_that_cannot_be_kept_is_named():
         fastjss.dispatch(shop(job, job, job), "edd")
     with pytest.raises(fastjss.InfeasibleError, match="deadline"):
         fastjss.seeds(shop(job, job, job), 2, "schedule")
+
+
+def best_rule(problem):
+    dispatcher = Dispatcher(Arrays(problem))
+    return min(dispatcher.plan(rule(dispatcher.facts))[1] for rule in RULES.values()).cost
+
+
+@pytest.mark.parametrize("encoding", ["keys", "sequence", "full"])
+def test_the_best_row_is_no_worse_than_the_best_rule_among_unequal_machines(encoding):
+    """In the order of their starts, plans of this shop decode about a tenth worse."""
+    problem = flexible_shop(40, 15, 12)
+    assert fastjss.Decoder(problem).evaluate(fastjss.seeds(problem, 3, encoding))[0] <= best_rule(problem)
+
+
+@pytest.mark.parametrize("encoding", ["keys", "full", "schedule"])
+@pytest.mark.parametrize("problem", [fastjss.read("factory-50x10"), flexible_shop(40, 15, 12)], ids=["setups", "plain"])
+def test_a_large_shop_gets_variations_of_a_few_plans(monkeypatch, problem, encoding):
+    """These count as large here. The seeds differ, come best first, and are the same on one core and on two."""
+    monkeypatch.setattr(gathering, "_affordable_plans", lambda *_: 4)
+    monkeypatch.setattr(candidates, "_LONG_ROW", 0)
+    decoder, found = fastjss.Decoder(problem), []
+    for size in 0, 10**6:
+        monkeypatch.setattr("fastjss.search.seeding.seeds._THREADED_SIZE", size)
+        seeds = fastjss.seeds(problem, 16, encoding)
+        found.append(seeds if encoding == "schedule" else [decoder.schedule(row) for row in seeds])
+    values = [schedule.objective for schedule in found[0]]
+    assert values == sorted(values) and values[0] <= best_rule(problem)
+    assert len({schedule.start.tobytes() + schedule.machine.tobytes() for schedule in found[0]}) == 16
+    assert found[0] == found[1] and all(schedule.verdict.feasible for schedule in found[0])
+
+
+def test_mutations_catch_up_with_a_score():
+    pool = candidates.Candidates(Arrays(fastjss.read("ft06")), "keys", "active", np.random.default_rng(0))
+    pool.add_plan(new_plan(pool.arrays, np.arange(36)))
+    assert pool.best.cost > 65
+    pool.climb(Score(0, 60), 2000)
+    assert fastjss.Decoder(pool.arrays.problem).evaluate(pool.rows(1))[0] == pool.best.cost <= 60
