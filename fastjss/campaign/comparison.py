@@ -14,6 +14,7 @@ from fastjss.campaign.store import writing
 from fastjss.campaign.variants import Methods, Parameters
 from fastjss.formats.io.source import instructions
 from fastjss.formats.spec.objective import parse_objective
+from fastjss.model.arguments import path_text
 
 
 def run_campaign(
@@ -67,6 +68,7 @@ def run_campaign(
     limits = RunLimits.of(time_limit, evaluations, cores)
     plan = RunPlan.of(methods, parameters, seeds, limits, Execution(timeout, workers, scheduler))
     weights, given = objective_weights(objective), instructions(columns, settings)
+    out, bounds = path_text(out, "out"), None if bounds is None else path_text(bounds, "bounds")
     known = {} if bounds is None else read_bounds(Path(bounds))
     sources = find(instances, skip=[] if bounds is None else [Path(bounds)])
     with writing(Path(out)) as store:

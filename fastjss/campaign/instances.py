@@ -20,6 +20,7 @@ from fastjss.formats.json import problem_json
 from fastjss.formats.reading import read_one_of_many
 from fastjss.formats.spec.objective import with_objective
 from fastjss.formats.spec.records import shop_record
+from fastjss.model.arguments import scalar
 from fastjss.model.errors import FastjssError, InputError
 from fastjss.model.problem import Problem
 from fastjss.report.text import printable
@@ -65,6 +66,7 @@ def suite_of(name: str) -> str:
 
 def find(sources: Source | Iterable[Source], skip: Iterable[Path] = ()) -> list[Path | str | Problem]:
     """Files, bundled names and problems, each once, from files, folders, patterns and bundled suites."""
+    sources = scalar(sources)
     listed = [sources] if isinstance(sources, str) or not isinstance(sources, Iterable) else sources
     skipped = {Path(os.path.abspath(path)) for path in skip}
     # Equal problems may have different names, and each then has its own rows.

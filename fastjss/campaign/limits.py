@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
 
-from fastjss.model.arguments import amount, whole_number
+from fastjss.model.arguments import amount, scalar, whole_number
 from fastjss.model.errors import InputError
 from fastjss.search.budget import Limits, checked_limits
 
@@ -40,6 +40,7 @@ def overruns(seconds: float | None, time_limit: float | None) -> bool:
 
 def seed_list(seeds: int | Iterable[int]) -> range | list[int]:
     """The seeds themselves, given either them or their count."""
+    seeds = scalar(seeds)
     if not isinstance(seeds, Iterable) or isinstance(seeds, str):
         return range(whole_number(seeds, "seeds", 1))
     if chosen := list(dict.fromkeys(whole_number(seed, "a seed", 0) for seed in seeds)):

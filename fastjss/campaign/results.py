@@ -16,6 +16,7 @@ import numpy as np
 from fastjss.campaign.instances import unpack
 from fastjss.campaign.store import reading
 from fastjss.formats.json.schedule_json import schedule_from_dict
+from fastjss.model.arguments import path_text
 from fastjss.model.errors import InfeasibleError, InputError, unknown
 from fastjss.model.schedule import Schedule
 from fastjss.report.tables import Table
@@ -79,7 +80,7 @@ class Campaign:
     """
 
     def __init__(self, folder: str | PathLike[str]) -> None:
-        self.folder = Path(folder).absolute()
+        self.folder = Path(path_text(folder, "folder")).absolute()
         with reading(self.folder):
             pass  # a folder that is no campaign fails here, not on first use
 
@@ -121,9 +122,9 @@ class Campaign:
         """
         with reading(self.folder) as store:
             names = [row["name"] for row in store.instances()]
-            if instance is not None and instance not in names:
+            if instance is not None and str(instance) not in names:
                 raise InputError(unknown("instance", instance, names))
-            rows = [row for name in (names if instance is None else [instance]) if (row := store.best(name))]
+            rows = [row for name in (names if instance is None else [str(instance)]) if (row := store.best(name))]
         if not rows:
             raise InfeasibleError(f"no run on {instance or 'any instance'} has succeeded")
         return self._run(min(rows, key=lambda row: row["objective"]))

@@ -22,8 +22,9 @@ from fastjss.campaign.solvers import CP_SAT
 from fastjss.campaign.store import Store
 from fastjss.campaign.variants import Methods, Parameters, Variant, expand
 from fastjss.interop.support import require
-from fastjss.model.arguments import whole_number
+from fastjss.model.arguments import is_number, scalar, whole_number
 from fastjss.model.errors import InputError
+from fastjss.search.budget import worker_count
 
 _REFRESH_SECONDS = 1.0  # between updates of results.csv, and looks at the size of the cluster
 
@@ -62,6 +63,8 @@ class RunPlan:
     ) -> "RunPlan":
         """Validate the arguments that `run_campaign` and `run_sweep` share."""
         timeout, workers, scheduler = execution
+        if is_number(workers := scalar(workers)) and workers < 0:  # -1 is the default, and -2 leaves a core free
+            workers = None if workers == -1 else max(worker_count(workers) // limits.cores, 1)
         workers = None if workers is None else whole_number(workers, "workers", 1)
         variants = expand(methods, parameters)
         if any(variant.method == CP_SAT for variant in variants):

@@ -16,7 +16,7 @@ import numpy as np
 from fastjss.campaign.limits import RunLimits
 from fastjss.campaign.references import Reference, resolve
 from fastjss.campaign.solvers import CP_SAT, Solver, cp_sat
-from fastjss.model.arguments import amount
+from fastjss.model.arguments import amount, scalar
 from fastjss.model.errors import InputError, unknown
 from fastjss.report.text import printable
 
@@ -69,6 +69,7 @@ def expand(methods: Methods, parameters: Parameters | None) -> list[Variant]:
 
 
 def _named(methods: Methods) -> dict[str, Method]:
+    methods = scalar(methods)
     if isinstance(methods, str):
         methods = [name.strip() for name in methods.split(",") if name.strip()]
     if isinstance(methods, Mapping):

@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from fastjss.formats.spec.objective import with_known_weights
+from fastjss.model.arguments import scalar
 from fastjss.model.checking.terms import TERMS
 from fastjss.model.errors import InputError, unknown
 from fastjss.model.problem import Problem
@@ -15,7 +16,7 @@ def checked_terms(terms: Iterable[str] | str, problem: Problem) -> tuple[str, ..
     """The names of two or three different terms, or an InputError."""
     if isinstance(terms, str):
         terms = filter(str.strip, terms.split(","))
-    if not isinstance(terms, Iterable) or isinstance(terms, Mapping | Set | bytes):
+    if not isinstance(scalar(terms), Iterable) or isinstance(terms, Mapping | Set | bytes):
         raise InputError(f'terms: expected a list of names, or text such as "makespan,tardiness", not {terms!r}')
     names = tuple("_".join(str(term).lower().replace("-", " ").split()) for term in terms)
     for name in names:

@@ -20,7 +20,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from fastjss.interop.support import at_operation, refuse, require
 from fastjss.kernels.stepping.view import FEATURES, View
-from fastjss.model.arguments import whole_number
+from fastjss.model.arguments import scalar, whole_number
 from fastjss.model.errors import InputError, unknown
 from fastjss.model.problem import Problem
 from fastjss.model.schedule import Schedule
@@ -164,7 +164,7 @@ class DispatchVectorEnv(gymnasium.vector.VectorEnv[Observation, Any, Any]):
     ) -> None:
         self.problems = _checked(problems, render_mode)
         self.num_envs = len(self.problems) if num_envs is None else whole_number(num_envs, "num_envs", 1)
-        if getattr(autoreset_mode, "value", autoreset_mode) not in ("NextStep", "Disabled"):
+        if str(getattr(autoreset_mode, "value", autoreset_mode)) not in ("NextStep", "Disabled"):
             raise InputError(f'autoreset_mode must be "NextStep" or "Disabled", not {autoreset_mode!r}')
         self.metadata = self.metadata | {"autoreset_mode": _MODES(autoreset_mode)}
         self._batch = Batch(self.problems, self.num_envs, kind)
@@ -262,7 +262,9 @@ class DispatchVectorEnv(gymnasium.vector.VectorEnv[Observation, Any, Any]):
 def _checked(problems: Any, render_mode: Any) -> tuple[Problem, ...]:
     if render_mode is not None:
         raise InputError(f"render_mode must be None, not {render_mode!r}; fastjss.gantt draws an episode's schedule")
-    listed = tuple(problems) if isinstance(problems, Iterable) and not isinstance(problems, str) else (problems,)
+    listed = (
+        tuple(problems) if isinstance(scalar(problems), Iterable) and not isinstance(problems, str) else (problems,)
+    )
     if not listed:
         raise InputError("problems: the list is empty")
     for number, problem in enumerate(listed):

@@ -28,6 +28,8 @@ from fastjss.search.result import without_schedules
 from fastjss.search.solve import solve
 
 _CONTROLS = 3  # searches of the unchanged shop beside those of the changed ones, in each round
+_BRIEF_CONTROLS = 2  # where there is time for one round only
+_MOST_OVERHEAD = 0.6  # of the time left, for setting up and checking the searches of all rounds
 _THOROUGH_EVALUATIONS = 20  # for each operation, in each search
 
 
@@ -105,9 +107,9 @@ def suggest(
     changes = list(changes_at(start, ranked[: whole_number(bottlenecks, "bottlenecks", 1)], anchor.now))
     request = Request(workers=1, seed=seed_number(seed), callback=without_schedules(callback), anchor=anchor)
     rounds = _Rounds(request, budget, worker_count(workers))
-    base, found, noise = _compared(start, changes, rounds)
+    base, found, noise = _compared_in_time(start, changes, rounds)
     suggestions = []
-    for change, best in zip(changes, found):
+    for change, best in found:
         gain = round(base.objective - best.objective, MAX_DECIMALS) if best else 0.0
         ends = best.completion if best and gain > noise else base.completion
         suggestions.append(
@@ -151,17 +153,55 @@ class _Rounds:
             return list(pool.map(one, starts, seeds))
 
 
-def _compared(
-    start: Schedule, changes: Sequence[Change], rounds: _Rounds
-) -> tuple[Schedule, list[Schedule | None], float]:
-    """The best plan of the unchanged shop, that of each changed one, and the noise."""
+# The best plan of the unchanged shop, each change that was tried with its best plan, and the noise.
+_Comparison = tuple[Schedule, list[tuple[Change, Schedule | None]], float]
+
+
+def _compared_in_time(start: Schedule, changes: Sequence[Change], rounds: _Rounds) -> _Comparison:
+    """The fullest comparison that fits the time. In a large shop, even a search of no moves takes long."""
+    budget, count = rounds.budget, len(changes)
     if not changes:
         return start, [], 0.0
+    if math.isinf(budget.time_limit):
+        return _compared(start, changes, rounds)
+    overhead = math.inf
+    for _ in range(2):  # the first may spend most of its time on imports
+        began, base = budget.seconds, _retimed(start, rounds.request) or start
+        overhead = min(overhead, budget.seconds - began)
+        room = (budget.time_limit - budget.seconds) / max(overhead, 1e-9) - 1  # solves; one is for the answer's check
+        if _MOST_OVERHEAD * room >= 4 * count + 3 * _CONTROLS + 2:
+            budget.time_limit -= (count + 1) * overhead
+            return _compared(start, changes, rounds)
+    if room >= 2 * count + _BRIEF_CONTROLS:
+        budget.time_limit -= (count + 1) * overhead
+        return _compared_once(base, changes, rounds)
+    budget.time_limit -= 2 * overhead
+    return _compared_without_search(base, changes, rounds)
+
+
+def _compared_without_search(base: Schedule, changes: Sequence[Change], rounds: _Rounds) -> _Comparison:
+    """The same order of work in as many changed shops as time allows. Shifts gain even so, and come first."""
+    found: list[tuple[Change, Schedule | None]] = []
+    rounds.efforts.append(0)
+    for change in sorted(changes, key=lambda change: (change.kind != "shift", change.name is not None)):
+        if not found or rounds.budget.seconds < rounds.budget.time_limit:
+            found.append((change, _retimed(change.applied(base), rounds.request)))
+    return base, found, 0.0
+
+
+def _compared_once(base: Schedule, changes: Sequence[Change], rounds: _Rounds) -> _Comparison:
+    """One search of each changed shop, whose plan is then timed in the unchanged one."""
+    rounds.left = len(changes) + _BRIEF_CONTROLS
+    results = rounds.search([*(change.applied(base) for change in changes), *[base] * _BRIEF_CONTROLS])
+    found, controls = list(zip(changes, results)), [plan or base for plan in results[len(changes) :]]
+    undone = [_retimed(change.withdrawn(plan, base.problem), rounds.request) for change, plan in found if plan]
+    return _best(*controls, *undone), found, _spread(controls)
+
+
+def _compared(start: Schedule, changes: Sequence[Change], rounds: _Rounds) -> _Comparison:
+    """Four rounds, of which two search the changed shops."""
     problem, count = start.problem, len(changes)
     rounds.left = 3 * count + 3 * _CONTROLS
-
-    def best(*plans: Schedule | None) -> Schedule:
-        return min(filter(None, plans), key=lambda plan: plan.objective)
 
     def with_controls(base: Schedule, starts: list[Schedule]) -> tuple[list[Schedule | None], list[Schedule]]:
         results = rounds.search([*starts, *[replace(base, problem=problem)] * _CONTROLS])
@@ -173,21 +213,28 @@ def _compared(
         if whole.name is not None:
             return plans
         narrower = [plan for change, plan in zip(changes[:-1], plans) if plan and change.shift == whole.shift]
-        taken_over = narrower and _retimed(whole.applied(best(*narrower)), rounds.request)
-        return [*plans[:-1], best(plans[-1], taken_over) if taken_over else plans[-1]]
+        taken_over = narrower and _retimed(whole.applied(_best(*narrower)), rounds.request)
+        return [*plans[:-1], _best(plans[-1], taken_over) if taken_over else plans[-1]]
 
-    base = best(*with_controls(start, [])[1])
+    base = _best(*with_controls(start, [])[1])
     found, first = with_controls(base, [change.applied(base) for change in changes])
-    base = best(*first)
+    base = _best(*first)
     # A change that only led the search to a better order of work loses its lead here.
     undone = rounds.search([change.withdrawn(plan, problem) if plan else base for change, plan in zip(changes, found)])
-    base = best(base, *undone)
+    base = _best(base, *undone)
     found = [plan if plan and plan.objective < base.objective else None for plan in shared(found)]
     again, second = with_controls(base, [plan or change.applied(base) for change, plan in zip(changes, found)])
     found = shared([new or old for new, old in zip(again, found)])
     undone = [_retimed(change.withdrawn(plan, problem), rounds.request) for change, plan in zip(changes, found) if plan]
-    noise = max(np.ptp([plan.objective for plan in controls]) for controls in (first, second))
-    return best(*second, *undone), found, round(float(noise), MAX_DECIMALS)
+    return _best(*second, *undone), list(zip(changes, found)), max(_spread(first), _spread(second))
+
+
+def _best(*plans: Schedule | None) -> Schedule:
+    return min(filter(None, plans), key=lambda plan: plan.objective)
+
+
+def _spread(plans: Sequence[Schedule]) -> float:
+    return round(float(np.ptp([plan.objective for plan in plans])), MAX_DECIMALS)
 
 
 def _retimed(plan: Schedule, request: Request) -> Schedule | None:

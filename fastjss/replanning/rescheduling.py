@@ -13,7 +13,7 @@ from fastjss.formats.old_plan import OldPlan, old_plan_of, read_old_plan
 from fastjss.formats.spec.notes import listed
 from fastjss.formats.status import RUNNING, counted, status_of
 from fastjss.model.anchor import Anchor, crews
-from fastjss.model.arguments import amount, described, function, instance, seed_number, truth
+from fastjss.model.arguments import amount, described, function, instance, mapping, seed_number, truth
 from fastjss.model.columns import DEFAULT, Floats, Ints
 from fastjss.model.errors import InfeasibleError, InputError
 from fastjss.model.problem import Problem, as_problem
@@ -168,7 +168,12 @@ def reschedule(
     amendment = _amendment(situation.past, cancel, rush)
     anchor = _anchor(situation, amendment, prices)
     request = Request(
-        method=method, parameters=parameters, workers=workers, seed=seed, callback=callback, anchor=anchor
+        method=method,
+        parameters=mapping(parameters, "parameters"),
+        workers=workers,
+        seed=seed,
+        callback=callback,
+        anchor=anchor,
     )
     repair, notes = Repair(request, budget, until), situation.notes
     second_try = progress is not None and may_relax(amendment)

@@ -7,6 +7,7 @@ from importlib import import_module
 from numbers import Integral, Real
 from typing import Any, NamedTuple, get_args, get_type_hints
 
+from fastjss.model.arguments import scalar
 from fastjss.model.errors import InputError, unknown
 from fastjss.search.run import Run
 
@@ -80,7 +81,9 @@ def parse_parameters(method: str, given: Mapping[str, Any] | None) -> Any:
 
 def _converted(value: Any, kinds: tuple[type, ...], place: str) -> Any:
     """A value, or its text, as the first of `kinds`; None only if that is among them."""
-    kind = kinds[0]
+    kind, value = kinds[0], scalar(value)
+    if kind is int and isinstance(value, float) and value.is_integer():
+        value = int(value)
     try:
         if value is None and type(None) in kinds:
             return None
@@ -92,7 +95,7 @@ def _converted(value: Any, kinds: tuple[type, ...], place: str) -> Any:
             converted = kind(value)
             if kind is not float or math.isfinite(converted):
                 return converted
-    except (KeyError, ValueError):
+    except (KeyError, ValueError, OverflowError):
         pass
     wanted = {bool: "true or false", int: "a whole number", float: "a number"}.get(kind, "text")
     hint = "; the method ga takes operators as mate, mutate, select or migrate" if callable(value) else ""

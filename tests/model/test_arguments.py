@@ -7,6 +7,8 @@ import pytest
 from joblib import cpu_count
 
 import fastjss
+from fastjss.campaign.limits import RunLimits
+from fastjss.campaign.runner import Execution, RunPlan
 from fastjss.model.machine import Breakdowns
 from fastjss.search.budget import worker_count
 from tests.formats.shops import one_job
@@ -23,6 +25,7 @@ def test_a_result_stands_for_its_schedule(tmp_path):
     assert fastjss.simulate(FT06, [result], 2)[0].schedule == result.schedule
     assert fastjss.promise(FT06, result, "J0", evaluations=10).previous == result.schedule
     assert fastjss.suggest(FT06, result, evaluations=10).previous == result.schedule
+    assert np.array_equal(*map(fastjss.Decoder(FT06).encode, (result, result.schedule)))
     repaired = fastjss.reschedule(FT06, result, 10, evaluations=10)
     fastjss.write(repaired, tmp_path / "plan.json")
     assert fastjss.read_schedule(tmp_path / "plan.json", repaired.problem) == repaired.schedule
@@ -33,6 +36,8 @@ def test_a_count_may_be_any_whole_number(count):
     expected = fastjss.solve(FT06, "ga", evaluations=1000, seed=1000, workers=1)
     result = fastjss.solve(FT06, np.str_("ga"), evaluations=count, seed=count, workers=count // count)
     assert (result.schedule, result.evaluations, type(result.seed)) == (expected.schedule, expected.evaluations, int)
+    sized = (fastjss.solve(FT06, "ga", evaluations=50, parameters={"population": n}) for n in (count // 100, 10))
+    assert len({each.schedule for each in sized}) == 1
     assert fastjss.taillard(count // 500, 2.0, count) == fastjss.taillard(2, 2, 1000)
 
 
@@ -40,6 +45,7 @@ def test_a_drawn_seed_is_recorded_and_repeats_the_search():
     first, second = (fastjss.solve(FT06, "ga", evaluations=200, seed=None) for _ in range(2))
     assert first.seed == first.schedule.info["seed"] != second.seed
     assert fastjss.solve(FT06, "ga", evaluations=200, seed=first.seed).schedule == first.schedule
+    assert not np.array_equal(*(fastjss.seeds(FT06, 20, seed=None) for _ in range(2)))
     drawn = fastjss.factory(3, 5, seed=None)
     assert fastjss.read(drawn.name) == drawn != fastjss.factory(3, 5)
 
@@ -60,6 +66,8 @@ def test_a_generator_gives_the_seed():
 
 
 def test_negative_workers_count_back_from_all_cores():
+    plans = (RunPlan.of("spt", None, 1, RunLimits.of(1, None, 1), Execution(None, n, None)) for n in (-1, -10_000))
+    assert [plan.workers for plan in plans] == [None, 1]
     assert [worker_count(n) for n in (-1, np.int8(-2), -10_000)] == [cpu_count(), max(cpu_count() - 1, 1), 1]
 
 

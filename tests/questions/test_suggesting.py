@@ -1,8 +1,11 @@
 """What more capacity gains."""
 
 import numpy as np
+import pytest
 
 import fastjss
+from fastjss.questions import suggesting
+from fastjss.search.budget import Budget
 from tests.questions.shops import job, machines, planned, random_plans
 
 
@@ -17,6 +20,20 @@ def test_a_poor_plan_is_not_taken_for_a_gain():
     rows = [("Short", 0, "Saw", 0, 5), ("Long", 0, "Saw", 5, 6), ("Long", 1, "Mill", 6, 26)]
     found, advice = gains(planned({"machines": machines("Saw", "Mill"), "jobs": jobs}, rows))
     assert (found, advice.baseline.objective) == ({("machine", "Saw"): 0}, 21)
+
+
+@pytest.mark.parametrize(("seconds", "tried"), [(4.5, 1), (7, 3), (11, 3), (50, 3)])
+def test_searches_that_are_slow_to_set_up_stay_within_the_limit(monkeypatch, seconds, tried):
+    """On this clock, each search takes one second."""
+    searches, solve = [], suggesting.solve
+    monkeypatch.setattr(suggesting, "solve", lambda *given: searches.append(1) or solve(*given))
+    monkeypatch.setattr(Budget, "seconds", property(lambda self: len(searches) * (self.evaluations == 601)))
+    data = {"machines": machines("Saw"), "jobs": [job(name, ("Saw", 4)) for name in "AB"]}
+    data["downtime"] = [{"start": 4, "end": 10, "every": 10}]
+    plan = planned(data, [("A", 0, "Saw", 0, 4), ("B", 0, "Saw", 10, 14)])
+    found, _ = gains(plan, time_limit=seconds, evaluations=601)
+    assert len(searches) < seconds
+    assert (len(found), found["shift", None], found.get(("machine", "Saw")) == 10) == (tried, 6, seconds > 8)
 
 
 def test_a_saturday_shift_calls_in_the_crew_and_can_be_planned_with(tmp_path):

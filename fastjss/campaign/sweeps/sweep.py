@@ -22,6 +22,7 @@ from fastjss.campaign.variants import Methods, Parameters
 from fastjss.formats.json.problem_json import problem_from_dict, problem_to_dict
 from fastjss.formats.reading import read
 from fastjss.formats.spec.objective import with_objective
+from fastjss.model.arguments import path_text, truth
 from fastjss.model.errors import InputError
 from fastjss.model.problem import Problem
 from fastjss.report.text import cell_text
@@ -74,10 +75,10 @@ def run_sweep(
     base = problem if isinstance(problem, Problem) else read(problem, columns=columns, settings=settings)
     base = with_objective(base, weights) if weights else base
     content = msgspec.json.encode(with_explicit_options(problem_to_dict(base)))
-    points = _points(axes, one_at_a_time)
+    points = _points(axes, truth(one_at_a_time, "one_at_a_time"))
     instances = _unless_all_broken(_instance(content, axes, point) for point in points)
     about = {"kind": "sweep", "problem": base.name or "a problem", "axes": [axis.name for axis in axes]}
-    with writing(Path(out)) as store:
+    with writing(Path(path_text(out, "out"))) as store:
         run_missing(store, plan, instances, about, progress)
     return Campaign(out)
 

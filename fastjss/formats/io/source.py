@@ -43,12 +43,12 @@ class Instructions:
 
 def instructions(columns: Any, settings: Any) -> Instructions:
     """A caller's `columns` and `settings`, checked. Columns are a mapping or pairs, as one of ours may come twice."""
-    pairs = list(columns.items()) if isinstance(columns, Mapping) else columns or []
+    pairs = list(columns.items()) if isinstance(columns, Mapping) else [] if columns is None else columns
     if not isinstance(pairs, list | tuple) or not all(
         isinstance(pair, tuple) and len(pair) == 2 and all(isinstance(text, str) for text in pair) for pair in pairs
     ):
         raise InputError(f"columns: expected a mapping from our column to the file's header, not {columns!r}")
-    if not isinstance(settings or {}, Mapping):
+    if not isinstance(settings, Mapping | None) and not (isinstance(settings, list | tuple) and not settings):
         raise InputError(f"settings: expected a mapping from setting to value, not {settings!r}")
     return Instructions(tuple(pairs), dict(settings or {}))
 

@@ -4,8 +4,9 @@ import json
 import math
 import re
 from collections import Counter
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from datetime import date, time
+from functools import cache
 from typing import Any, TypeVar
 
 import msgspec
@@ -20,6 +21,7 @@ from fastjss.model.errors import InputError, unknown
 
 T = TypeVar("T")
 _ROOM_PER_BYTE, _ROOM_PER_OBJECT = 4, 250  # bytes that decoding needs at most
+_type_info: Callable[[Any], inspect.Type] = cache(inspect.type_info)
 _WORDS: dict[type, str] = {
     inspect.FloatType: "a number",
     inspect.StrType: "text",
@@ -122,7 +124,7 @@ def _builtin(value: Any, label: str, depth: int) -> Any:
 def _converted(data: Any, shape: type[T], label: str) -> T:
     if isinstance(data, dict):
         require_version(data.get("format"), label)  # first, because a newer file has fields that are unknown here
-    messages = worded(_mistakes(data, inspect.type_info(shape), ()), lambda place: _named(data, place))
+    messages = worded(_mistakes(data, _type_info(shape), ()), lambda place: _named(data, place))
     if isinstance(data, dict) and data.get("format") == VERSION:  # later releases add to the newest format
         messages = (text + "; or upgrade fastjss" * ("unknown field" in text) for text in messages)
     refuse(label, messages)

@@ -1,6 +1,6 @@
 """Problems from tables that are already in memory."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Hashable, Iterable, Mapping, Sequence
 from datetime import date, time, timedelta
 from typing import Any
 
@@ -46,12 +46,12 @@ def from_table(
     Raises:
         InputError: A table has mistakes, or can be read in more than one way.
     """
-    for key, value in ("start", start), ("time_unit", time_unit):
-        if _is_column(value):
-            raise InputError(f"{key}: expected one value, found {quote(value)}")
     settings = {"start": start, "time_unit": time_unit}
     if isinstance(given := sheets.get("settings"), Mapping) and not any(map(_is_column, given.values())):
         settings = {**sheets.pop("settings"), **{key: value for key, value in settings.items() if value is not None}}
+    for key, value in settings.items():
+        if not isinstance(value, Hashable):
+            raise InputError(f"{key}: expected one value, found {quote(value)}")
     is_book = isinstance(table, Mapping) and table and all(hasattr(sheet, "columns") for sheet in table.values())
     tables = {**(table if is_book else {"operations": table}), **sheets}
     grids = [Grid(rows_of(rows), str(title), is_file=False) for title, rows in tables.items()]

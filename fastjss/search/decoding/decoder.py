@@ -9,9 +9,10 @@ from numpy.typing import ArrayLike, NDArray
 from fastjss.arrays.plans import plan_of, schedule_of
 from fastjss.arrays.shop import Arrays
 from fastjss.arrays.terms import prices_of
+from fastjss.model.arguments import instance
 from fastjss.model.errors import InfeasibleError, InputError
 from fastjss.model.problem import Problem
-from fastjss.model.schedule import Schedule
+from fastjss.model.schedule import Schedule, ScheduleLike, unwrapped
 from fastjss.search.decoding.columns import columns_of
 from fastjss.search.decoding.evaluator import Evaluator, check_kind
 from fastjss.search.decoding.rows import as_matrix, decode_row, encode_plan, score_rows
@@ -181,7 +182,7 @@ class Decoder:
             raise InfeasibleError(f"the row breaks a hard limit: {schedule.verdict.violations[0]}")
         return schedule
 
-    def encode(self, schedule: Schedule, encoding: str = "full") -> NDArray[Any]:
+    def encode(self, schedule: ScheduleLike, encoding: str = "full") -> NDArray[Any]:
         """Turn a schedule into a row.
 
         Args:
@@ -195,8 +196,9 @@ class Decoder:
         Raises:
             InputError: If the schedule is for another shop, or the encoding is unknown.
         """
+        schedule, encoding = unwrapped(schedule), instance(encoding, str, "encoding")
         if not isinstance(schedule, Schedule):
-            raise InputError(f"only a Schedule can be encoded, not {type(schedule).__name__}")
+            raise InputError(f"only a Schedule or a Result can be encoded, not {type(schedule).__name__}")
         ours, theirs = self.problem, schedule.problem
         if len(theirs.machines) != len(ours.machines) or not np.array_equal(theirs.jobs.first, ours.jobs.first):
             raise InputError(f"the schedule is for another shop ({theirs!r}, not {ours!r})")

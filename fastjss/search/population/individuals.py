@@ -6,6 +6,8 @@ from typing import TYPE_CHECKING
 
 from deap import base
 
+from fastjss.model.errors import InputError
+
 if TYPE_CHECKING:  # `interop.deap` imports this module, and loads no kernels
     from fastjss.kernels.population.genetic import Members
 
@@ -25,12 +27,18 @@ class Individual(list):
 
     Args:
         genes: The row's keys or job numbers.
+
+    Raises:
+        InputError: `genes` is no row.
     """
 
     __module__ = _PUBLIC_HOME
 
     def __init__(self, genes: Iterable[float] = ()) -> None:
-        super().__init__(genes)
+        try:
+            super().__init__(genes)
+        except TypeError:
+            raise InputError(f"genes: expected a row of numbers, found {genes!r}") from None
         self.fitness = Fitness()
 
     def __deepcopy__(self, memo: dict) -> "Individual":

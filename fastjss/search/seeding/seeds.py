@@ -114,7 +114,7 @@ def _by_operation(problem: Problem, priorities: ArrayLike | Mapping[str, float])
         priorities = [priorities[name] for name in names]
     try:
         values = np.asarray(priorities, float)
-    except (TypeError, ValueError):
+    except (TypeError, ValueError, OverflowError):
         raise InputError("priorities: expected a rule's name, or numbers in a flat list") from None
     if values.ndim == 2 and len(values) == len(names) and (np.diff(problem.jobs.first) == values.shape[1]).all():
         values = values.ravel()
