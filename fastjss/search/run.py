@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from fastjss.arrays.plans import NO_SCORE, Score, copy_plan, schedule_of
+from fastjss.arrays.plans import NO_SCORE, Score, copy_plan, schedule_of, timed
 from fastjss.arrays.shop import Arrays
 from fastjss.kernels.core.shop import Plan
 from fastjss.kernels.runtime.jit import Array
@@ -99,7 +99,7 @@ class Run:
     def offer(self, plan: Plan, score: Score) -> bool:
         """Keep the plan, uncopied, if it is the best so far; say whether it was."""
         if self.own_objective and not score.violation:
-            score = Score(0, self.own_objective.of_schedule(schedule_of(self.arrays, plan)))
+            score = Score(0, _own_cost(self.own_objective, self.arrays, plan))
         with self._lock:
             if (score.violation, score.cost + _tolerance(score.cost)) >= self.score:
                 return False
@@ -161,6 +161,16 @@ def schedule_for_check(arrays: Arrays, plan: Plan) -> Schedule:
 def _schedule_of_copy(arrays: Arrays, plan: Plan) -> Schedule:
     """Timing writes into a plan, and the search may be reading this one in another thread."""
     return schedule_for_check(arrays, copy_plan(plan))
+
+
+def _own_cost(objective: OwnObjective, arrays: Arrays, plan: Plan) -> float:
+    """The function's value for a plan, without the time that a check would take."""
+    from fastjss.arrays.terms import prices_of, tally_timed
+
+    prices = prices_of(arrays)
+    tally = prices.new_tally(1)
+    tally_timed(arrays, timed(arrays, plan)[0], tally, 0)
+    return float(objective(prices.terms(tally), tally.completions / arrays.scale)[0])
 
 
 def _tolerance(cost: float) -> float:

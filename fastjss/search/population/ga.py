@@ -64,6 +64,7 @@ def run_ga(run: Run, parameters: GaParameters) -> None:
     breeding = _PYTHON_SECONDS * len(operators.keys() - {"migrate"})
     breeding += _PYTHON_SECONDS_PER_GENE * run.arrays.size * len(operators.keys() & {"mate", "mutate"})
     sizes = choose_sizes(run, parameters, _CELL_BYTES, breeding)
+    sizes = sizes._replace(slack_mutation=sizes.slack_mutation and "mutate" not in operators)
     migrate = partial(_migrate_by, operators["migrate"], run.spawn()) if "migrate" in operators else None
     run_islands(run, sizes, partial(_GaIsland, run, parameters, sizes), migrate)
 

@@ -8,7 +8,7 @@ from operator import itemgetter
 
 import numpy as np
 
-from fastjss.arrays.plans import NO_SCORE, Score
+from fastjss.arrays.plans import NO_SCORE, Score, plan_of, schedule_of
 from fastjss.arrays.shop import Arrays
 from fastjss.heuristics.dispatcher import Dispatcher
 from fastjss.heuristics.rules import RULES
@@ -28,11 +28,12 @@ _PERTURBED_PATIENCE = 400  # like _PATIENCE, and one more for each seed asked fo
 _SPARE_SHARE, _SPARE_SHARE_WITHOUT_MACHINES, _LEAST_SPARE = 0.5, 4, 10
 
 # Operations to dispatch for each seed, by what dispatching and decoding them costs.
-_EFFORT_WITH_EXTRAS, _EFFORT_FLEXIBLE, _EFFORT_CLASSIC = 28_000, 45_000, 150_000
-_VARIATION_COST = 0.25  # of a dispatched plan
+_EFFORT_WITH_EXTRAS, _EFFORT_FLEXIBLE, _EFFORT_CLASSIC = 30_000, 45_000, 150_000
+_VARIATION_COST = 0.3  # of a dispatched plan
 _USUAL_COUNT = 50  # fewer seeds get the effort of so many
-_FEWEST_PLANS = 4  # the first rule, and three that are priced where that suits
-_PARENTS = 5  # of the variations
+_FEWEST_PLANS = 2  # the first rule, and the priced one where that suits
+_BEST_RULES = 5  # become candidates
+_PARENTS, _PARENT_LOSS = 3, 0.1  # variations start from so many best rows, if they cost at most this share more
 _CLEAR_LEAD = 0.8  # of the first rule's cost: a priced plan below that is out of every plain rule's reach
 _SHIFTED_SHARE, _SHIFT = 0.002, 2.0  # a variation moves so many of the operations, by about so many mean durations
 # The most that is decoded for catching up with a rule: operations and rows, in variations and then in mutations.
@@ -61,9 +62,12 @@ def gather(run: Run, pool: Candidates, count: int, evaluations: int) -> None:
                 drawn = [(found.plan, found.score) for found in islice(stream, affordable)]
                 stream.close()  # frees the prices
                 rules = [] if _prices_lead(arrays, drawn) else team.best_rules()
-                team.add_plans(sorted(drawn + rules, key=itemgetter(1))[: max(count, _PARENTS)], count)
+                team.add_plans(sorted(drawn + rules, key=itemgetter(1))[: max(count, _BEST_RULES)], count)
         if not pool.feasible:
             pool.improve(1, _REPAIR_MOVES)
+        if rules and pool.best > rules[0][1] and arrays.extras and pool.encoding == "full":
+            # A row holds maintenance until its preferred time, unless it names the earlier time that the rule took.
+            pool.add_plan(plan_of(arrays, schedule_of(arrays, rules[0][0])))
         team.catch_up(rules[0][1] if rules else NO_SCORE)
     pool.gather(pool.perturbed(), count, _PERTURBED_PATIENCE + count)
     if evaluations:
@@ -97,11 +101,11 @@ class _Team:
             best: list[Scored] = []
             for name in list(RULES)[part :: self._workers.width]:
                 plan = min(rule_plans(name, dispatcher, self._generator), key=itemgetter(1))
-                best = sorted([*best, plan], key=itemgetter(1))[:_PARENTS]
+                best = sorted([*best, plan], key=itemgetter(1))[:_BEST_RULES]
             return best
 
         parts = self._workers.map(dispatch, self._workers.width)
-        return sorted((plan for part in parts for plan in part), key=itemgetter(1))[:_PARENTS]
+        return sorted((plan for part in parts for plan in part), key=itemgetter(1))[:_BEST_RULES]
 
     def add_plans(self, plans: list[Scored], count: int) -> None:
         """Add the plans, all ordered as suits the first, and then variations of the best until there are `count`."""
@@ -112,9 +116,11 @@ class _Team:
         found = [trials[best], *self._judged([partial(_candidate, each, pool.orderings[0], 0) for each in sources[1:]])]
         for candidate in found:
             pool.add(candidate)
-        parents = [sources[number] for number in sorted(range(len(found)), key=lambda n: found[n].score)[:_PARENTS]]
+        bar = pool.best.violation, pool.best.cost + _PARENT_LOSS * abs(pool.best.cost)
+        ranked = sorted(zip(found, sources), key=lambda pair: pair[0].score)
+        parents = [source for candidate, source in ranked[:_PARENTS] if candidate.score <= bar] or sources[:1]
         while pool.feasible and (missing := count - pool.feasible) > 0:
-            if not sum(map(pool.add, self._variations(parents[:3], missing))):
+            if not sum(map(pool.add, self._variations(parents, missing))):
                 return
 
     def catch_up(self, rule: Score) -> None:

@@ -5,10 +5,12 @@ import fastjss
 from benchmarks.populations import flexible_shop
 from fastjss.arrays.plans import Score, new_plan
 from fastjss.arrays.shop import Arrays
+from fastjss.formats.json.problem_json import problem_from_dict
 from fastjss.heuristics.dispatcher import Dispatcher
 from fastjss.heuristics.rules import RULES
 from fastjss.search.seeding import candidates, gathering
 from tests.heuristics.shops import on, shop
+from tests.strategies import random_problem
 
 
 @pytest.mark.parametrize("encoding", ["keys", "sequence"])
@@ -135,3 +137,8 @@ def test_mutations_catch_up_with_a_score():
     assert pool.best.cost > 65
     pool.climb(Score(0, 60), 2000)
     assert fastjss.Decoder(pool.arrays.problem).evaluate(pool.rows(1))[0] == pool.best.cost <= 60
+
+
+def test_a_full_row_keeps_the_maintenance_times_of_the_best_rule():
+    problem = problem_from_dict(random_problem(29))
+    assert fastjss.Decoder(problem).evaluate(fastjss.seeds(problem, 2, "full"))[0] <= best_rule(problem) + 1e-9
