@@ -84,7 +84,8 @@ def makespan(terms: Any, _completions: Any) -> Any:
 
 
 def deap() -> None:
-    for name, evaluations in ("ft06", 100_000), ("ft10", 50_000), ("ta01", 100_000), ("ta41", 2000), ("factory-250x30", 2000):
+    budgets = {"ft06": 100_000, "ft10": 50_000, "ta01": 100_000, "ta41": 2000, "factory-250x30": 2000}
+    for name, evaluations in budgets.items():
         search = partial(fastjss.solve, fastjss.read(name), "ga", workers=1)
         search(evaluations=2000)  # compiles off the clock
         share = share_of_rounds(partial(search, evaluations=evaluations))
@@ -98,7 +99,7 @@ def deap() -> None:
         "mutGaussian": {"parameters": {"mutate": partial(tools.mutGaussian, mu=0, sigma=0.1, indpb=0.01)}},
         "a function as the objective": {"objective": makespan},
     }.items():
-        show(f"ta01: the GA's time with {what} / without", f"{timed(partial(search, **arguments))[1] / compiled:.2f}")
+        show(f"ta01: time with {what} / without", f"{timed(partial(search, **arguments))[1] / compiled:.2f}")
 
 
 PARTS = {"seeds": seeds, "deap": deap}
