@@ -111,7 +111,7 @@ def main() -> None:
     parser.add_argument("--cpu-clock", action="store_true", help="count CPU seconds, for a busy machine")
     options = parser.parse_args()
     if options.cpu_clock:
-        time.monotonic = time.process_time
+        time.perf_counter = time.monotonic = time.process_time
     print(f"{'instance':<28}{'terms':<32}{'points':>7}{'pareto':>8}{'NSGA-II':>9}{'sweep':>7}{'DEAP':>7}")
     for case in options.instances:
         name, _, given = case.partition(":")

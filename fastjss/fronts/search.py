@@ -6,12 +6,13 @@ Every plan that any stage comes across is offered to the archive, and each stage
 import threading
 from collections.abc import Callable, Sequence
 from functools import partial
+from itertools import pairwise
 
 import numpy as np
 
 from fastjss.arrays.plans import Score, score_of
 from fastjss.fronts.archive import Archive, Point
-from fastjss.fronts.descents import blend, descend, pull, weighted_descent
+from fastjss.fronts.descents import Descent, blend, descend, pull, weighted_descent
 from fastjss.fronts.space import Space
 from fastjss.fronts.walks import new_round, seconds_per_row, walk
 from fastjss.kernels.core.shop import Plan
@@ -34,6 +35,9 @@ _MIXES: dict[int, list[tuple[int, ...]]] = {
 }
 _SUMS_SHARE = 0.76  # of the budget, for all of those
 _MAKESPAN_FACTOR = 0.65  # on its share, as its own searches are much the fastest
+_LAST_TRY_SHARE = 0.9  # of what is left, if none of them has found a feasible plan
+_PASS_RATIO = 1 / 16  # of a pass's budget to that of the next
+_LEAST_PASS_MOVES, _LEAST_PASS_MOVES_EACH = 300_000, 200  # in all, and per operation
 _STARTS = 4  # points of the front that a weighted search starts from
 _SMALL_SHOP, _SMALL_SHOP_FACTOR = 40, 0.4  # up to so many operations walks do best, and those shares shrink
 
@@ -44,7 +48,7 @@ _USUAL_SHARE, _LEARNING = 0.5, 0.3  # the other share of the rounds goes by rece
 _ROUND_SECONDS = 0.02, 0.5  # the least is long beside DEAP's selection
 _USUAL_ROUNDS, _LEAST_ROUNDS = 100, 10  # that the budget would hold
 _REPEATABLE_WIDTH = 2
-_SETTLED_PER_PAIR = 10_000  # evaluations without gain, per pair of operations, that end a run with no limit of its own
+_SETTLED_PER_PAIR = 4_000  # evaluations without gain, per pair of operations, that end a run with no limit of its own
 
 # A kind of round, and its work: from the evaluations granted to new points, further parents and the evaluations used.
 Task = tuple[int, Callable[[int], tuple[list[Point], list[Point], int]]]
@@ -62,21 +66,32 @@ class FrontSearch:
         self._pooled: list[Array] = []
         self._is_small = space.arrays.size <= _SMALL_SHOP
         self._usual_chances = np.array(_SMALL_SHOP_CHANCES if self._is_small else _CHANCES)
-        self._first_pulls = [] if self._is_small else [partial(pull, term=term) for term in range(len(space.terms))]
+        self._first_pulls: list[Callable[..., Descent]] = []
+        self._until = 1.0  # the share of the budget at which this pass ends
         self._gains, self._gained_at = np.zeros(len(_CHANCES)), 0
 
     def search(self) -> None:
-        """Run all stages."""
-        run, left = self.run, 1.0
-        for shares, usual in _stages(self.space.terms):
-            share = usual * (_SMALL_SHOP_FACTOR if self._is_small else 1)
+        """Run all stages: briefly at first if the budget is long, so that an early end still finds a whole front."""
+        run, passes = self.run, [1.0]
+        moves = run.expected_evaluations(seconds_per_move(run.arrays))
+        while moves * passes[0] * _PASS_RATIO >= max(_LEAST_PASS_MOVES, _LEAST_PASS_MOVES_EACH * run.arrays.size):
+            passes.insert(0, passes[0] * _PASS_RATIO)
+        for begin, end in pairwise([0.0, *passes]):
+            self._pass(begin, end)
+
+    def _pass(self, begin: float, end: float) -> None:
+        """The weighted sums and then rounds, within this stretch of the budget."""
+        run, left, terms = self.run, 1 - begin, self.space.terms
+        for shares, usual in _stages(terms):
+            share = usual * (end - begin) * (_SMALL_SHOP_FACTOR if self._is_small else 1)
             if self.closest is None or not run.over:
                 self._solve(shares, share / left)
             left -= share
-        if not len(self.archive) and not run.over:
-            self._solve(np.ones(len(self.space.terms)), 0.9)
+        if not len(self.archive) and not run.over and end == 1:
+            self._solve(np.ones(len(terms)), _LAST_TRY_SHARE)
         if len(self.archive):
-            self._gained_at = run.budget.spent
+            self._gained_at, self._until = run.budget.spent, end
+            self._first_pulls = [] if self._is_small else [partial(pull, term=term) for term in range(len(terms))]
             run_pipeline(run, self._propose, _work, self._admit, _REPEATABLE_WIDTH)
 
     def _weights(self, shares: Array) -> Array:
@@ -129,15 +144,17 @@ class FrontSearch:
         if archive.values[0, 0] < run.score.cost:  # progress is shown by the first term
             run.offer(self.space.plan_of(archive.points[0]), Score(0, float(archive.values[0, 0])))
 
-    def _propose(self, _left: int) -> tuple[Task, int]:
+    def _propose(self, _left: int) -> tuple[Task, int] | None:
         """A round of a kind that is drawn by what each has lately gained."""
+        if self._until < 1 and self.run.budget.progress >= self._until:
+            return None
         run, space, archive, generator = self.run, self.space, self.archive, self.run.spawn()
         chances = self._usual_chances
         if self._gains.any():
             chances = _USUAL_SHARE * chances + (1 - _USUAL_SHARE) * self._gains / self._gains.sum()
         kind = _PULL if self._first_pulls else int(generator.choice(len(chances), p=chances))
         each = seconds_per_row(space) if kind == _WALK else seconds_per_move(space.arrays)
-        total = run.expected_evaluations(each) / (1 if run.budget.repeatable else run.workers)
+        total = self._until * run.expected_evaluations(each) / (1 if run.budget.repeatable else run.workers)
         evaluations = int(min(np.clip(total / _USUAL_ROUNDS, *np.divide(_ROUND_SECONDS, each)), total / _LEAST_ROUNDS))
         if kind == _WALK:
             work = partial(walk, run, space, new_round(archive, self._others, generator))
