@@ -4,7 +4,7 @@ Every plan that any stage comes across is offered to the archive, and each stage
 """
 
 import threading
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from functools import partial
 from itertools import pairwise
 
@@ -28,13 +28,17 @@ from fastjss.search.parallel import run_pipeline
 from fastjss.search.prices.scope import suits_prices
 from fastjss.search.run import Run
 
-# Each term is first minimised alone. Then come these weighted sums, on the scale of the front's extent.
-_MIXES: dict[int, list[tuple[int, ...]]] = {
-    2: [(3, 7), (6, 4), (6, 1), (1, 9)],
-    3: [(1, 1, 1), (4, 1, 1), (1, 4, 1), (1, 1, 4)],
+# Each term is first minimised alone, and then weighted sums, on the scale of the front's extent. By the number of terms:
+# the weights, and the shares of the budget. Annealing gains more from a few long searches than from many.
+_ALONE, _MAKESPAN_ALONE, _ALONE_IN_ANNEALING = {2: 0.135, 3: 0.11}, 0.08, 0.04
+_SUMS: dict[int, dict[tuple[int, ...], float]] = {
+    2: {(3, 7): 0.135, (6, 4): 0.135, (6, 1): 0.135, (1, 9): 0.135},
+    3: {(1, 1, 1): 0.11, (4, 1, 1): 0.11, (1, 4, 1): 0.11, (1, 1, 4): 0.11},
 }
-_SUMS_SHARE = 0.76  # of the budget, for all of those
-_MAKESPAN_FACTOR = 0.65  # on its share, as its own searches are much the fastest
+_SUMS_IN_ANNEALING: dict[int, dict[tuple[int, ...], float]] = {
+    2: {(1, 1): 0.32, (6, 1): 0.21, (1, 6): 0.21},
+    3: {(1, 1, 1): 0.28, (6, 1, 1): 0.14, (1, 6, 1): 0.14, (1, 1, 6): 0.14},
+}
 _LAST_TRY_SHARE = 0.9  # of what is left, if none of them has found a feasible plan
 _PASS_RATIO = 1 / 16  # of a pass's budget to that of the next
 _LEAST_PASS_MOVES, _LEAST_PASS_MOVES_EACH = 300_000, 200  # in all, and per operation
@@ -82,7 +86,7 @@ class FrontSearch:
     def _pass(self, begin: float, end: float) -> None:
         """The weighted sums and then rounds, within this stretch of the budget."""
         run, left, terms = self.run, 1 - begin, self.space.terms
-        for shares, usual in _stages(terms):
+        for shares, usual in _stages(self.space):
             share = usual * (end - begin) * (_SMALL_SHOP_FACTOR if self._is_small else 1)
             if self.closest is None or not run.over:
                 self._solve(shares, share / left)
@@ -175,13 +179,14 @@ class FrontSearch:
             run.stopped = run.stopped or "settled"
 
 
-def _stages(terms: Sequence[str]) -> list[tuple[Array, float]]:
+def _stages(space: Space) -> list[tuple[Array, float]]:
     """The weights of each search for a weighted sum, and its share of the budget."""
-    sums = np.vstack([np.eye(len(terms)), np.array(_MIXES[len(terms)])])
-    shares = np.array(
-        [_MAKESPAN_FACTOR if term == "makespan" else 1 for term in terms] + [1] * (len(sums) - len(terms))
-    )
-    return list(zip(sums, (_SUMS_SHARE * shares / shares.sum()).tolist()))
+    count, arrays = len(space.terms), space.arrays
+    if (arrays.flexible or arrays.side) and not (arrays.has_max_lags or suits_prices(arrays)):
+        alone, sums = [_ALONE_IN_ANNEALING] * count, _SUMS_IN_ANNEALING[count]
+    else:
+        alone, sums = [_MAKESPAN_ALONE if term == "makespan" else _ALONE[count] for term in space.terms], _SUMS[count]
+    return [*zip(np.eye(count), alone), *((np.array(weights, float), share) for weights, share in sums.items())]
 
 
 def _work(task: Task, granted: int) -> tuple[tuple[int, list[Point], list[Point]], int]:
