@@ -1,10 +1,10 @@
 """Pareto fronts at equal time on one core: fastjss.pareto, pymoo's NSGA-II over our decoder, and a sweep of weights.
 
-python -m benchmarks.fronts [INSTANCE...] [--seconds 2] [--seed N] [--weights 7] [--cpu-clock]
+python -m benchmarks.fronts [INSTANCE...] [--seconds 2] [--seeds 1] [--weights 7] [--cpu-clock]
 
 Hypervolumes are on the scale where the best and the worst values of the three fronts' joint front are 0 and 1, up to
 1.1 in each term, as a share of the joint front's. The target is the largest on every instance. The last column is
-DEAP's share of our time, whose target is under 5%.
+DEAP's share of our time, whose target is under 5%. One seed's figures vary by about 0.1.
 """
 
 import argparse
@@ -106,7 +106,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("instances", nargs="*", default=list(CASES), help="NAME, or NAME:TERM,TERM")
     parser.add_argument("--seconds", type=float, default=2)
-    parser.add_argument("--seed", type=int, default=1)
+    parser.add_argument("--seeds", type=int, default=1, help="to take the mean over")
     parser.add_argument("--weights", type=int, default=7, help="in a sweep over two terms")
     parser.add_argument("--cpu-clock", action="store_true", help="count CPU seconds, for a busy machine")
     options = parser.parse_args()
@@ -117,12 +117,16 @@ def main() -> None:
         name, _, given = case.partition(":")
         problem, terms = fastjss.read(name), (given or CASES[name]).split(",")
         for method in ours, nsga2, sweep:  # so that none pays for loading code
-            method(problem, terms, argparse.Namespace(**vars(options) | {"seconds": 0.1}))
-        with timing_deap() as in_deap:
-            fronts = [ours(problem, terms, options)]
-        fronts += [method(problem, terms, options) for method in (nsga2, sweep)]
-        volumes = "{:8.3f}{:9.3f}{:7.3f}".format(*hypervolumes(fronts))
-        print(f"{name:<28}{','.join(terms):<32}{len(fronts[0]):>7}{volumes}{sum(in_deap) / options.seconds:>7.1%}")
+            method(problem, terms, argparse.Namespace(**vars(options) | {"seconds": 0.1, "seed": 0}))
+        results = []
+        for seed in range(1, options.seeds + 1):
+            options.seed = seed
+            with timing_deap() as in_deap:
+                fronts = [ours(problem, terms, options)]
+            fronts += [method(problem, terms, options) for method in (nsga2, sweep)]
+            results.append([len(fronts[0]), *hypervolumes(fronts), sum(in_deap) / options.seconds])
+        means = "{:7.0f}{:8.3f}{:9.3f}{:7.3f}{:7.1%}".format(*np.mean(results, axis=0))
+        print(f"{name:<28}{','.join(terms):<32}{means}", flush=True)
 
 
 if __name__ == "__main__":
