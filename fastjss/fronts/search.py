@@ -28,7 +28,7 @@ from fastjss.search.parallel import run_pipeline
 from fastjss.search.prices.scope import suits_prices
 from fastjss.search.run import Run
 
-# Each term is first minimised alone, and then weighted sums, on the scale of the front's extent. By the number of terms:
+# Each term is first minimised alone, and then weighted sums on the scale of the front's extent. By the number of terms:
 # the weights, and the shares of the budget. Annealing gains more from a few long searches than from many.
 _ALONE, _MAKESPAN_ALONE, _ALONE_IN_ANNEALING = {2: 0.135, 3: 0.11}, 0.08, 0.04
 _SUMS: dict[int, dict[tuple[int, ...], float]] = {
