@@ -9,9 +9,9 @@ from joblib import cpu_count
 import fastjss
 
 CASES = [
-    ("3,000 shops of 6x6, one rule", 3000, 6, {"method": "mwkr"}),
-    ("200 shops of 10x10, 2,000 evaluations", 200, 10, {"evaluations": 2000}),
-    ("20 shops of 15x15, 50,000 evaluations", 20, 15, {"evaluations": 50_000}),
+    ("1,000 shops of 6x6, one rule", 1000, 6, {"method": "mwkr"}),
+    ("500 shops of 10x10, 2,000 evaluations", 500, 10, {"evaluations": 2000}),
+    ("40 shops of 15x15, 200,000 evaluations", 40, 15, {"evaluations": 200_000}),
 ]
 
 
@@ -33,6 +33,7 @@ def main() -> None:
         loop, together = seconds(in_turn, problems, **settings), seconds(fastjss.solve_many, problems, **settings)
         print(f"{label:<42} loop {loop:5.1f} s, solve_many {together:5.1f} s: {loop / together:.2f} times", flush=True)
     problem, callbacks = fastjss.read("ta41"), (None, lambda _: False, lambda progress: progress.schedule and False)
+    in_turn([problem], evaluations=1000)
     plain, quiet, asking = (seconds(in_turn, [problem], evaluations=200_000, callback=each) for each in callbacks)
     print(f"ta41, against no callback: {quiet / plain:.2f} times with one, {asking / plain:.2f} asking for schedules")
 

@@ -22,13 +22,12 @@ from fastjss.questions.changes import Change, changes_at
 from fastjss.questions.explanation import explanation_of
 from fastjss.questions.future import future_of
 from fastjss.replanning import events
-from fastjss.search.budget import Budget, new_budget, worker_count
+from fastjss.search.budget import Budget, Limits, new_budget, worker_count
 from fastjss.search.request import Request
 from fastjss.search.result import without_schedules
 from fastjss.search.solve import solve
 
 _CONTROLS = 3  # searches of the unchanged shop beside those of the changed ones, in each round
-_BRIEF_CONTROLS = 2  # where there is time for one round only
 _MOST_OVERHEAD = 0.6  # of the time left, for setting up and checking the searches of all rounds
 _THOROUGH_EVALUATIONS = 20  # for each operation, in each search
 
@@ -113,7 +112,7 @@ def suggest(
         gain = round(base.objective - best.objective, MAX_DECIMALS) if best else 0.0
         ends = best.completion if best and gain > noise else base.completion
         suggestions.append(
-            Suggestion(change.kind, change.name, gain * (gain > noise), ends, change.shift, change.overtime)
+            Suggestion(change.kind, change.name, gain if gain > noise else 0.0, ends, change.shift, change.overtime)
         )
     is_thorough = not rounds.efforts or median(rounds.efforts) >= _THOROUGH_EVALUATIONS * len(plan.start)
     baseline = min(plan, stage.splice(base), key=lambda each: each.objective)
@@ -172,30 +171,32 @@ def _compared_in_time(start: Schedule, changes: Sequence[Change], rounds: _Round
         if _MOST_OVERHEAD * room >= 4 * count + 3 * _CONTROLS + 2:
             budget.time_limit -= (count + 1) * overhead
             return _compared(start, changes, rounds)
-    if room >= 2 * count + _BRIEF_CONTROLS:
-        budget.time_limit -= (count + 1) * overhead
-        return _compared_once(base, changes, rounds)
-    budget.time_limit -= 2 * overhead
-    return _compared_without_search(base, changes, rounds)
+    budget.time_limit -= overhead
+    return _compared_briefly(base, changes, rounds, overhead)
 
 
-def _compared_without_search(base: Schedule, changes: Sequence[Change], rounds: _Rounds) -> _Comparison:
-    """The same order of work in as many changed shops as time allows. Shifts gain even so, and come first."""
+def _compared_briefly(base: Schedule, changes: Sequence[Change], rounds: _Rounds, overhead: float) -> _Comparison:
+    """Try as many changes as time allows, once each. A solve takes `overhead` seconds beside its search.
+
+    A shift or a unit of a resource gains in the same order of work, so those come first in the budget and need no
+    search. Only a search puts a new machine to use; what it would also gain without that machine goes to the base.
+    """
+    budget, machines = rounds.budget, [change for change in changes if change.kind == "machine"]
+    others = sorted((each for each in changes if each.kind != "machine"), key=lambda each: each.name is not None)
     found: list[tuple[Change, Schedule | None]] = []
-    rounds.efforts.append(0)
-    for change in sorted(changes, key=lambda change: (change.kind != "shift", change.name is not None)):
-        if not found or rounds.budget.seconds < rounds.budget.time_limit:
+    rounds.efforts += [0] * len(changes)
+    for done, change in enumerate(machines):
+        spare, left = budget.time_limit - budget.seconds - len(others) * overhead, len(machines) - done
+        if spare < 2 * overhead and (found or others):
+            break
+        limits = Limits(max(spare / left - 2 * overhead, overhead), budget.share(1 / len(machines)).evaluations)
+        plan = _solved(change.applied(base), rounds.request.within(limits))
+        base = _best(base, plan and _retimed(change.withdrawn(plan, base.problem), rounds.request))
+        found.append((change, plan))
+    for done, change in enumerate(others):
+        if not done or budget.seconds + overhead < budget.time_limit:
             found.append((change, _retimed(change.applied(base), rounds.request)))
     return base, found, 0.0
-
-
-def _compared_once(base: Schedule, changes: Sequence[Change], rounds: _Rounds) -> _Comparison:
-    """One search of each changed shop, whose plan is then timed in the unchanged one."""
-    rounds.left = len(changes) + _BRIEF_CONTROLS
-    results = rounds.search([*(change.applied(base) for change in changes), *[base] * _BRIEF_CONTROLS])
-    found, controls = list(zip(changes, results)), [plan or base for plan in results[len(changes) :]]
-    undone = [_retimed(change.withdrawn(plan, base.problem), rounds.request) for change, plan in found if plan]
-    return _best(*controls, *undone), found, _spread(controls)
 
 
 def _compared(start: Schedule, changes: Sequence[Change], rounds: _Rounds) -> _Comparison:
@@ -238,7 +239,11 @@ def _spread(plans: Sequence[Schedule]) -> float:
 
 
 def _retimed(plan: Schedule, request: Request) -> Schedule | None:
+    return _solved(plan, replace(request, time_limit=0))
+
+
+def _solved(plan: Schedule, request: Request) -> Schedule | None:
     try:
-        return solve(plan.problem, replace(request, start=plan, time_limit=0)).schedule
+        return solve(plan.problem, replace(request, start=plan)).schedule
     except InfeasibleError:
         return None

@@ -1,15 +1,17 @@
 """Many independent searches at once.
 
 Threads begin at once, and the kernels release the GIL. Very short searches spend most of their time in Python, though,
-so threads leave cores idle. A long list of those moves to processes, which take seconds to start.
+so threads leave cores idle. A long list of those moves to processes, if that pays for starting them and for pickling.
 """
 
+import io
+import math
 import pickle
 import threading
 from collections import deque
 from collections.abc import Callable, Generator, Iterator, Sequence
 from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Future, ThreadPoolExecutor, wait
-from time import monotonic, process_time
+from time import monotonic, process_time, thread_time
 from typing import Any
 
 from fastjss.kernels.runtime.cache import compile_clock
@@ -61,8 +63,8 @@ def _in_threads(
                     running.add(pool.submit(_attempt, solver, number, problems[number], **settings))
                 # With a timeout, as Windows lets no Ctrl-C into a wait without one.
                 done, running = wait(running, _TRIAL_SECONDS, FIRST_COMPLETED)
-                yield from (future.result() for future in done)
-                is_moving = is_moving or (may_move and pace.favours_processes(len(done), len(waiting), cores))
+                yield from (finished := [future.result() for future in done])
+                is_moving = is_moving or (may_move and pace.favours_processes(finished, len(waiting), cores))
         finally:
             stop.set()
             pool.shutdown(cancel_futures=True)
@@ -79,22 +81,32 @@ class _Pace:
         self._clock, self._used, self._compiling = monotonic(), process_time(), compile_clock.seconds
         self._finished = 0
 
-    def favours_processes(self, finished: int, left: int, cores: int) -> bool:
+    def favours_processes(self, finished: Sequence[tuple[int, Outcome]], left: int, cores: int) -> bool:
         """Count further `finished` problems, and say whether processes would end those that are `left` sooner."""
-        self._finished += finished
+        self._finished += len(finished)
         seconds = monotonic() - self._clock
-        if seconds < _TRIAL_SECONDS or self._finished < 2 * cores:
+        if not finished or seconds < _TRIAL_SECONDS or self._finished < 2 * cores:
             return False
-        busy = (process_time() - self._used) / seconds / cores
-        saved = left * seconds / self._finished * (1 - busy)
+        used, sending = process_time() - self._used, _sending_seconds(finished[0])
+        in_processes = max((used / self._finished + sending) / cores, sending / 2)  # half of the sending is done here
+        saved, busy = left * (seconds / self._finished - in_processes), used / seconds / cores
         counts, self._is_warm = self._is_warm and compile_clock.seconds == self._compiling, True
         self._begin()
         return counts and busy < _BUSY_SHARE and saved > _START_SECONDS
 
 
-def _can_be_sent(solver: Solver) -> bool:
+def _sending_seconds(outcome: object) -> float:
+    """About what it costs to pass a problem to a process, and its result back."""
+    began = thread_time()
+    if not _can_be_sent(outcome):
+        return math.inf
+    pickle.loads(pickle.dumps(outcome))
+    return thread_time() - began
+
+
+def _can_be_sent(value: object) -> bool:
     try:
-        pickle.dumps(solver)
+        pickle.dumps(value)
     except (pickle.PicklingError, AttributeError, TypeError):
         return False
     return True
@@ -110,6 +122,32 @@ def _processes_start(cores: int) -> bool:
     return True
 
 
+class _Packer(pickle.Pickler):
+    """Pickles an outcome without the problem, which the caller has already and which is most of the work."""
+
+    def __init__(self, file: io.BytesIO, problem: Any) -> None:
+        super().__init__(file)
+        self.problem = problem
+
+    def persistent_id(self, value: Any) -> str | None:
+        return "problem" if value is self.problem else None
+
+
+class _Unpacker(pickle.Unpickler):
+    def __init__(self, packed: bytes, problem: Any) -> None:
+        super().__init__(io.BytesIO(packed))
+        self.problem = problem
+
+    def persistent_load(self, _: Any) -> Any:
+        return self.problem
+
+
+def _packed_attempt(solver: Solver, number: int, problem: Any) -> tuple[int, bytes]:
+    file = io.BytesIO()
+    _Packer(file, problem).dump(_attempt(solver, number, problem, workers=1)[1])
+    return number, file.getvalue()
+
+
 def _in_processes(
     solver: Solver, problems: Sequence[Any], numbers: list[int], cores: int
 ) -> Iterator[tuple[int, Outcome]]:
@@ -119,9 +157,9 @@ def _in_processes(
     left = dict.fromkeys(numbers)
     parallel = Parallel(cores, backend="loky", return_as="generator_unordered", max_nbytes=None)
     try:
-        for number, outcome in parallel(delayed(_attempt)(solver, n, problems[n], workers=1) for n in numbers):
+        for number, packed in parallel(delayed(_packed_attempt)(solver, n, problems[n]) for n in numbers):
             del left[number]
-            yield number, outcome
+            yield number, _Unpacker(packed, problems[number]).load()
     except (BrokenExecutor, pickle.PicklingError) as error:
         if len(numbers) == 1:
             yield numbers[0], FastjssError(f"the process for this problem failed: {error}")

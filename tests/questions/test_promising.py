@@ -72,3 +72,11 @@ def test_every_offer_is_a_valid_plan_that_keeps_its_word():
             assert order != last or answer.safe.time <= plan.makespan, seed
     assert answered > SEEDS / 2
     assert slipping > SEEDS / 10
+
+
+def test_an_unknown_machine_may_be_nearest_to_a_work_centre():
+    centres = [{"machine": name, "work_centre": "Turning"} for name in ("L1", "L2")]
+    problem = fastjss.from_table([{"job": "A", "machine": "Turning", "duration": 1}], machines=centres)
+    order = fastjss.from_table([{"job": "New", "machine": "Turnin", "duration": 1}])
+    with pytest.raises(fastjss.InputError, match="the nearest known one is 'Turning'"):
+        fastjss.promise(problem, fastjss.dispatch(problem, "spt"), order)

@@ -22,7 +22,7 @@ def test_a_poor_plan_is_not_taken_for_a_gain():
     assert (found, advice.baseline.objective) == ({("machine", "Saw"): 0}, 21)
 
 
-@pytest.mark.parametrize(("seconds", "tried"), [(4.5, 1), (7, 3), (11, 3), (50, 3)])
+@pytest.mark.parametrize(("seconds", "tried"), [(4.5, 1), (6.5, 2), (11, 3), (50, 3)])
 def test_searches_that_are_slow_to_set_up_stay_within_the_limit(monkeypatch, seconds, tried):
     """On this clock, each search takes one second."""
     searches, solve = [], suggesting.solve

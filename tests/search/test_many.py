@@ -51,15 +51,16 @@ def test_an_error_in_the_callers_thread_stops_the_searches():
 
 
 def test_idle_cores_and_a_long_list_favour_processes(monkeypatch):
-    def choice(busy_cores, left):
+    def choice(busy_cores, left, sending=0):
+        monkeypatch.setattr(many, "_sending_seconds", lambda outcome: sending)
         now = [0]
         monkeypatch.setattr(many, "monotonic", lambda: now[0])
         monkeypatch.setattr(many, "process_time", lambda: now[0] * busy_cores)
         pace = many._Pace()
-        return [pace.favours_processes(100, left, 4) for now[0] in (1, 2)]
+        return [pace.favours_processes([None] * 100, left, 4) for now[0] in (1, 2)]
 
     assert choice(1, 1000) == [False, True]
-    assert choice(1, 100) == choice(3.8, 10**6) == [False, False]
+    assert choice(1, 100) == choice(3.8, 10**6) == choice(1, 10**6, sending=0.03) == [False, False]
 
 
 def test_a_process_that_dies_loses_only_its_own_problem(monkeypatch):
@@ -73,6 +74,7 @@ def test_a_process_that_dies_loses_only_its_own_problem(monkeypatch):
     monkeypatch.setattr(many, "_processes_start", lambda cores: True)
     monkeypatch.setattr(many._Pace, "favours_processes", lambda *_: True)
     names = [*["ft06"] * 5, "la01", "la02", "la03", "la04"]
-    found = fastjss.solve_many(names, "spt", workers=2)
+    found = fastjss.solve_many([*names, last := fastjss.read("ft10")], "spt", workers=2)
+    assert found.pop().schedule.problem is last
     assert "killed" in str(found.pop(6))
     assert [result.schedule.problem.name for result in found] == [name for name in names if name != "la02"]
