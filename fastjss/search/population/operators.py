@@ -72,7 +72,7 @@ class Operator:
         if missing == ["tournsize"]:
             return partial(function, tournsize=tournament)
         if missing:
-            raise self.fault(f"needs {', '.join(missing)}: give them by functools.partial or Toolbox.register")
+            raise self.fault(f"needs {', '.join(missing)}: give them by functools.partial, or in text as keywords")
         return function
 
 

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import closing
 from functools import partial
-from itertools import islice
+from itertools import cycle, islice
 from operator import itemgetter
 
 import numpy as np
@@ -13,6 +13,7 @@ from fastjss.arrays.shop import Arrays
 from fastjss.heuristics.dispatcher import Dispatcher
 from fastjss.heuristics.rules import RULES
 from fastjss.kernels.core.shop import Plan
+from fastjss.kernels.runtime.jit import Array
 from fastjss.search.prices.scope import suits_prices
 from fastjss.search.prices.workers import Workers
 from fastjss.search.run import Run
@@ -34,6 +35,7 @@ _USUAL_COUNT = 50  # fewer seeds get the effort of so many
 _FEWEST_PLANS = 2  # the first rule, and the priced one where that suits
 _BEST_RULES = 5  # become candidates
 _PARENTS, _PARENT_LOSS = 3, 0.1  # variations start from so many best rows, if they cost at most this share more
+_UNRANKED_SIZE, _SAMPLE = 60_000, 4  # with `Extras`, decoding fifty rows of so many operations takes seconds
 _CLEAR_LEAD = 0.8  # of the first rule's cost: a priced plan below that is out of every plain rule's reach
 _SHIFTED_SHARE, _SHIFT = 0.002, 2.0  # a variation moves so many of the operations, by about so many mean durations
 # The most that is decoded for catching up with a rule: operations and rows, in variations and then in mutations.
@@ -119,9 +121,24 @@ class _Team:
         bar = pool.best.violation, pool.best.cost + _PARENT_LOSS * abs(pool.best.cost)
         ranked = sorted(zip(found, sources), key=lambda pair: pair[0].score)
         parents = [source for candidate, source in ranked[:_PARENTS] if candidate.score <= bar] or sources[:1]
+        if self._arrays.extras and self._arrays.size >= _UNRANKED_SIZE and pool.encoding != "schedule":
+            self._add_undecoded(parents, count)
         while pool.feasible and (missing := count - pool.feasible) > 0:
             if not sum(map(pool.add, self._variations(parents, missing))):
                 return
+
+    def _add_undecoded(self, parents: list[Timed], count: int) -> None:
+        """If a sample of variations are all new and feasible, add the others unseen, behind the sample's worst."""
+        pool = self._pool
+        if not pool.feasible or count - pool.feasible <= _SAMPLE:
+            return
+        sample = self._variations(parents, _SAMPLE)
+        if sum(map(pool.add, sample)) < _SAMPLE:
+            return
+        worst = max(candidate.score for candidate in sample)
+        for source, seed in zip(cycle(parents), self._generator.integers(1, 1 << 62, count - pool.feasible).tolist()):
+            order = pool.orderings[0](source, _shifts(source, seed))
+            pool.add(Candidate(worst, hash(order.tobytes()), source.plan, order, literal=False))
 
     def catch_up(self, rule: Score) -> None:
         """While the best row decodes worse than this score, vary the best, within a limit."""
@@ -165,7 +182,12 @@ def _candidate(source: Timed, ordering: Ordering, seed: int, judge: Judge) -> Ca
     """The plan's candidate; with a seed other than 0, after shifting some operations."""
     if not seed:
         return judge.candidate(source.plan, ordering(source, None))
+    return judge.candidate(source.plan, ordering(source, _shifts(source, seed)), literal=False)
+
+
+def _shifts(source: Timed, seed: int) -> Array:
+    """By operation: how far a variation moves it in time."""
     size, generator = source.arrays.size, np.random.default_rng(seed)
     shifts, moved = np.zeros(size), generator.integers(size, size=2 + int(_SHIFTED_SHARE * size))
     shifts[moved] = generator.normal(0, _SHIFT * source.plan.duration.mean(), len(moved))
-    return judge.candidate(source.plan, ordering(source, shifts), literal=False)
+    return shifts

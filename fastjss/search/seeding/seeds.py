@@ -38,6 +38,8 @@ def seeds(
 ) -> Any:
     """Good and different starting points for the problem's objective, best first.
 
+    From 60,000 operations, in a shop with setups, costs or limits, only the first few rows are decoded and ranked.
+
     Args:
         problem: The shop.
         count: How many. Their schedules repeat only if the shop has too few.

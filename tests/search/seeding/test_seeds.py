@@ -142,3 +142,15 @@ def test_mutations_catch_up_with_a_score():
 def test_a_full_row_keeps_the_maintenance_times_of_the_best_rule():
     problem = problem_from_dict(random_problem(29))
     assert fastjss.Decoder(problem).evaluate(fastjss.seeds(problem, 2, "full"))[0] <= best_rule(problem) + 1e-9
+
+
+@pytest.mark.parametrize("encoding", ["sequence", "full"])
+def test_a_very_large_shop_decodes_only_some_of_its_rows(monkeypatch, encoding):
+    decoded, judge = [], candidates.Judge.candidate
+    monkeypatch.setattr(candidates.Judge, "candidate", lambda *some, **more: decoded.append(1) or judge(*some, **more))
+    monkeypatch.setattr(gathering, "_affordable_plans", lambda *_: 2)
+    monkeypatch.setattr(gathering, "_UNRANKED_SIZE", 0)
+    monkeypatch.setattr(gathering, "_SHIFTED_SHARE", 0.05)
+    problem = fastjss.read("factory-250x30")
+    values = fastjss.Decoder(problem).evaluate(fastjss.seeds(problem, 30, encoding))
+    assert len(decoded) < 20 and len(set(values)) == 30 and values[0] <= best_rule(problem) and values.max() < np.inf
