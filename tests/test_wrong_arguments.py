@@ -113,13 +113,16 @@ def test_a_wrong_argument_raises_only_our_errors(name, target, owner, right, tmp
         return getattr(new(owner, target, right), target) if owner else target
 
     names, given = arguments(name, function(), right)
+    if not names:
+        return
     with suppress(fastjss.InfeasibleError):  # a campaign without runs has no best one
         function()(**given)
-    leaks = []
+    call, leaks = function(), []
     for argument in names:
         for value in WRONG:
             try:
-                function()(**given | {argument: value})
+                call(**given | {argument: value})
+                call = function()  # an accepted call may have changed its object
             except fastjss.FastjssError:
                 pass
             except Exception as error:
