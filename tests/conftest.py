@@ -11,3 +11,10 @@ if hasattr(providers, "_local_constants"):
 # here, the processes that tests interrupt begin with the default.
 if signal.getsignal(signal.SIGINT) is signal.SIG_IGN:
     signal.signal(signal.SIGINT, signal.default_int_handler)
+
+# Begun last, one of these would keep a core busy while the others have nothing left to do.
+LONG_FILES = "test_precompile.py", "test_docs.py"
+
+
+def pytest_collection_modifyitems(items):
+    items.sort(key=lambda item: item.path.name not in LONG_FILES)
