@@ -19,6 +19,7 @@ from pathlib import Path
 import numpy as np
 
 FASTJSS = (sys.executable, "-m", "fastjss")
+ORDER_BOOK = Path(__file__).parent.parent / "examples" / "erp_export.xlsx"
 
 
 def timed(*command: object, environment: Mapping[str, str] | None = None) -> tuple[float, float]:
@@ -83,8 +84,24 @@ def million(shop: Path) -> None:
     show(f"{shop.name}: read, dispatch, check", f"{seconds:.1f} s, {megabytes:.0f} MB", "10 s, 1000 MB")
 
 
+def crew_factory(folder: Path) -> None:
+    shop, plan = folder / "factory.json", folder / "plan.json"
+    timed(*FASTJSS, "convert", "factory-2500x100-crew-assembly", shop)
+    timed(*FASTJSS, "solve", shop, "--time-limit", 3, "-q")
+    seconds, _ = timed(*FASTJSS, "solve", shop, "--time-limit", 1.5, "--out", plan)
+    show("20,000 operations with crews and assembly: a plan, written", f"{seconds:.1f} s", "2 s")
+
+
+def promise(folder: Path) -> None:
+    plan, order = folder / "plan.json", folder / "order.csv"
+    order.write_text("job,machine,duration\nNew,Saw,60\nNew,Lathe,240\n")
+    timed(*FASTJSS, "solve", ORDER_BOOK, "--evaluations", 300_000, "--out", plan, "-q")
+    seconds = statistics.median(timed(*FASTJSS, "promise", ORDER_BOOK, plan, "--rush", order)[0] for _ in range(5))
+    show(f"`promise` on {ORDER_BOOK.name}", f"{seconds:.1f} s", "2 s")
+
+
 def main() -> None:
-    parts = ["warm", "first", "limit", "interrupt", "million"]
+    parts = ["warm", "first", "limit", "interrupt", "million", "crews", "promise"]
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("--million", type=Path, metavar="FILE", help="such as tai_1000_1000_1; default: generated")
     parser.add_argument("--only", action="append", choices=parts)
@@ -104,6 +121,10 @@ def main() -> None:
             interrupt(large, "100,000 operations", folder / "plan.json")
         if "million" in chosen:
             million(arguments.million or write_shop(folder / "random_1000_1000.txt", 1000, 1000))
+        if "crews" in chosen:
+            crew_factory(folder)
+        if "promise" in chosen:
+            promise(folder)
 
 
 if __name__ == "__main__":
