@@ -99,27 +99,27 @@ def time_list(
     """Load a plan and time it. Returns (violation, cost); with `gives_up`, HOPELESS once lifts chase each other."""
     graph, count = timing.graph, len(plan.order)
     load(shop, extras, graph, plan)
-    violation = _begin(calendar, extras, timing)
+    violation = begin_timing(calendar, extras, timing)
     position = reached = lifts = np.int64(0)
     while position < count:
         op = np.int64(graph.order[position])
-        _time_operation(shop, calendar, extras, timing, op, 0 if extras.no_waiting else plan.setup_hold[op])
+        time_operation(shop, calendar, extras, timing, op, 0 if extras.no_waiting else plan.setup_hold[op])
         if timing.side.has_max_lags:
             timing.lifts[op].hopeless |= lifts >= _MOST_LIFTS
             lifted = _hold_up_earlier_work(calendar, extras, timing, op)
             if lifted >= 0:
                 while position > graph.nodes[lifted].position:
                     position -= 1
-                    _book_operation(calendar, extras, timing, np.int64(graph.order[position]), np.int64(-1))
+                    book_operation(calendar, extras, timing, np.int64(graph.order[position]), np.int64(-1))
                 lifts += 1
                 continue
             if gives_up and timing.lifts[op].hopeless:
                 return HOPELESS, np.inf
-        _book_operation(calendar, extras, timing, op, np.int64(1))
+        book_operation(calendar, extras, timing, op, np.int64(1))
         position += 1
         if position > reached:
             reached, lifts = position, 0
-    closing_violation, cost = _finish(shop, calendar, extras, timing)
+    closing_violation, cost = finish_timing(shop, calendar, extras, timing)
     return HOPELESS if timing.profile.overflowed[0] else violation + closing_violation, cost
 
 
@@ -130,7 +130,7 @@ def start_to_end_at(calendar: Calendar, machine: int, end: int, work: int) -> in
 
 
 @inline
-def _begin(calendar: Calendar, extras: Extras, timing: Timing) -> int:
+def begin_timing(calendar: Calendar, extras: Extras, timing: Timing) -> int:
     """Forget the last plan, and book the pinned work, which no other may crowd out. Returns a violation."""
     side, graph, profile, violation = timing.side, timing.graph, timing.profile, 0
     clear_profile(profile)
@@ -152,7 +152,7 @@ def _begin(calendar: Calendar, extras: Extras, timing: Timing) -> int:
 
 
 @subroutine
-def _finish(shop: Shop, calendar: Calendar, extras: Extras, timing: Timing) -> tuple[int, float]:
+def finish_timing(shop: Shop, calendar: Calendar, extras: Extras, timing: Timing) -> tuple[int, float]:
     """Close the machines, and add up the violation and the cost."""
     graph, count = timing.graph, len(timing.graph.order)
     for machine in range(shop.machine_count):
@@ -172,7 +172,7 @@ def _finish(shop: Shop, calendar: Calendar, extras: Extras, timing: Timing) -> t
 
 
 @inline
-def _time_operation(shop: Shop, calendar: Calendar, extras: Extras, timing: Timing, op: int, setup_hold: int) -> None:
+def time_operation(shop: Shop, calendar: Calendar, extras: Extras, timing: Timing, op: int, setup_hold: int) -> None:
     """Find when the job and its parts are there, place the operation, and charge for it. Books nothing."""
     side, graph, lift = timing.side, timing.graph, timing.lifts[op]
     node, detail, rules = graph.nodes[op], graph.details[op], side.operations[op]
@@ -269,7 +269,7 @@ def _place_idle_setup(
 
 
 @subroutine
-def _book_operation(calendar: Calendar, extras: Extras, timing: Timing, op: int, sign: int) -> None:
+def book_operation(calendar: Calendar, extras: Extras, timing: Timing, op: int, sign: int) -> None:
     """Take the units for a placed operation and its setup. With `sign` -1, take it and its maintenance back."""
     side, graph = timing.side, timing.graph
     node, detail = graph.nodes[op], graph.details[op]

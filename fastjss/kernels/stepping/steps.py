@@ -13,11 +13,7 @@ from fastjss.kernels.core.precedence import link
 from fastjss.kernels.core.shop import NEVER, Extras, Index, Plan, Shop
 from fastjss.kernels.runtime.jit import Array, inline, kernel, subroutine
 from fastjss.kernels.runtime.reference import by_reference
-from fastjss.kernels.side.timing import Timing
-from fastjss.kernels.side.timing import _begin as begin_timing
-from fastjss.kernels.side.timing import _book_operation as book_operation
-from fastjss.kernels.side.timing import _finish as finish_timing
-from fastjss.kernels.side.timing import _time_operation as time_operation
+from fastjss.kernels.side.timing import Timing, begin_timing, book_operation, finish_timing, time_operation
 from fastjss.kernels.stepping.records import (
     Episode,
     Episodes,
