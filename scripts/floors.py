@@ -26,11 +26,12 @@ TESTS = (
     "tests/formats/test_released_files.py",
     "tests/formats/test_trouble_files.py",
     "tests/campaign/output/test_statistics.py",
-    "tests/search/timing",
+    "tests/search/timing/test_exact.py",
 )
 COMMANDS = (
     "solve la01 --time-limit 1 --out plan.html --out plan.xlsx --out plan.pdf",
     "check la01 plan.xlsx",
+    "pareto ft06 --terms makespan,flow_time --evaluations 2000 --out front",
     "campaign ft06 --methods spt,ga --seeds 2 --evaluations 500 --workers 1 --out campaign",
 )
 

@@ -1,10 +1,9 @@
-"""The disk cache of compiled kernels, and the clock that times compilation."""
+"""Where compiled kernels are kept and when they are stale, and the clock that times compilation."""
 
+import gc
 import hashlib
 import os
-import pickle
 import re
-import tempfile
 import time
 from collections.abc import Callable, Iterator
 from contextlib import suppress
@@ -12,19 +11,22 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
-from numba.core import caching
+from numba.core import event
 
 _KERNELS = Path(__file__).parent.parent
-_CHECKSUM_BYTES = hashlib.sha256().digest_size
 # Parsing the files would add a tenth of a second to every start.
-_IMPORT = re.compile(r"^(?:from|import) fastjss\.kernels\.(?P<module>[\w.]+)(?: import (?P<names>\([^)]*\)|.*))?", re.M)
+_IMPORT = re.compile(
+    r"^ *(?:from|import) fastjss\.kernels\.(?P<module>[\w.]+)(?: import (?P<names>\([^)]*\)|.*))?", re.M
+)
 
 
-class CompileClock:
+class CompileClock(event.Listener):
     """Seconds spent compiling in this process, which no time limit counts. Numba compiles one kernel at a time."""
 
     def __init__(self) -> None:
         self.listeners: list[Callable[[], None]] = []  # called as each compilation begins
+        self.kernels: set[Any] = set()  # those that are timed, as Numba also reports other packages' functions
+        self._collected: list[bool] = []
         self._state = (0.0, 0.0)  # finished seconds, and since when compiling; one tuple, as other threads read it
         self._depth = 0
 
@@ -47,23 +49,64 @@ class CompileClock:
         if not self._depth:
             self._state = self.seconds, 0.0
 
+    def on_start(self, started: Any) -> None:
+        if started.data["dispatcher"] in self.kernels:
+            self._collected.append(gc.isenabled())
+            self.begin()
+            gc.disable()  # it would walk through the compiler's many objects again and again
+
+    def on_end(self, ended: Any) -> None:
+        if ended.data["dispatcher"] in self.kernels:
+            if self._collected.pop():
+                gc.enable()
+            self.end()
+
 
 compile_clock = CompileClock()
+event.register("numba:compile", compile_clock)
+
+
+def _places() -> Iterator[Path]:
+    """The user's choice of a folder, the package's own, and the user's cache folder."""
+    if chosen := os.environ.get("FASTJSS_CACHE") or os.environ.get("NUMBA_CACHE_DIR"):
+        yield Path(os.path.abspath(os.path.expanduser(chosen)), "fastjss")
+    yield _KERNELS / "__pycache__"
+    from platformdirs import user_cache_path
+
+    with suppress(OSError, RuntimeError):
+        if (folder := user_cache_path("fastjss")).is_absolute():  # without a home, it may lie in the working folder
+            yield folder
+
+
+def _is_writable(folder: Path) -> bool:
+    """Tried once. On Windows, `TemporaryFile` takes a refusal for a name in use, and tries billions of others."""
+    trial = folder / f"{os.urandom(8).hex()}.tmp"
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        trial.touch(exist_ok=False)
+    except OSError:
+        return False
+    with suppress(OSError):
+        trial.unlink()
+    return True
 
 
 @cache
 def cache_folder() -> Path | None:
     """The first writable place for compiled code, or None if there is none."""
-    from platformdirs import user_cache_path
+    return next(filter(_is_writable, _places()), None)
 
-    chosen = os.environ.get("FASTJSS_CACHE") or os.environ.get("NUMBA_CACHE_DIR")
-    for folder in (Path(chosen) / "fastjss" if chosen else None, _KERNELS / "__pycache__", user_cache_path("fastjss")):
-        if folder:
-            with suppress(OSError):
-                folder.mkdir(parents=True, exist_ok=True)
-                tempfile.TemporaryFile(dir=folder).close()
-                return folder
-    return None
+
+@cache
+def _read_only_folders() -> list[Path]:
+    return [folder for folder in _places() if os.path.isdir(folder) and not _is_writable(folder)]
+
+
+def readable_folders() -> Iterator[Path]:
+    """Where to look for compiled code: the place that is written to, and those that can only have been filled ahead."""
+    if folder := cache_folder():
+        yield folder
+    yield from _read_only_folders()
 
 
 def _imported_files(file: Path, root: Path) -> Iterator[Path]:
@@ -85,73 +128,3 @@ def _sources(file: Path, root: Path) -> frozenset[Path]:
 def source_stamp(file: Path, root: Path = _KERNELS) -> str:
     """A hash that changes with a kernel's file and with the files of its callees. Numba watches only the first."""
     return hashlib.sha256(b"".join(source.read_bytes() for source in sorted(_sources(file, root)))).hexdigest()
-
-
-class _Locator(caching._CacheLocator):
-    """Tells Numba where a kernel is cached, and which sources it was compiled from."""
-
-    def __init__(self, function: Callable[..., Any], file: str) -> None:
-        self._py_file = file
-
-    def get_cache_path(self) -> str:
-        return str(cache_folder() or _KERNELS / "__pycache__")
-
-    def get_source_stamp(self) -> str:
-        return source_stamp(Path(self._py_file))
-
-    def get_disambiguator(self) -> str:
-        return Path(self._py_file).parent.name  # files of one name in different folders share the cache
-
-    @classmethod
-    def from_function(cls, function: Callable[..., Any], file: str) -> "_Locator":
-        return cls(function, file)
-
-
-class _Storage(caching.CompileResultCacheImpl):
-    _locator_classes = (_Locator,)  # type: ignore[assignment]
-
-
-class _Files(caching.IndexDataCacheFile):
-    """One checksummed file per signature, and no index that two processes could write at once.
-
-    LLVM aborts the process on damaged machine code, so damage has to be found before it is loaded.
-    """
-
-    def _path(self, key: Any) -> Path:
-        digest = hashlib.sha256(repr(key[:2]).encode()).hexdigest()[:16]
-        return Path(self._cache_path) / f"{Path(self._index_name).stem}.{digest}.nbc"
-
-    def _checksum(self, payload: bytes) -> bytes:
-        return hashlib.sha256(f"{self._version} {self._source_stamp}".encode() + payload).digest()
-
-    def save(self, key: Any, data: Any) -> None:
-        payload = self._dump(data)
-        with suppress(OSError), self._open_for_write(str(self._path(key))) as file:
-            file.write(self._checksum(payload) + payload)
-
-    def load(self, key: Any) -> Any:
-        try:
-            content = self._path(key).read_bytes()
-        except OSError:
-            return None
-        checksum, payload = content[:_CHECKSUM_BYTES], content[_CHECKSUM_BYTES:]
-        return pickle.loads(payload) if checksum == self._checksum(payload) else None
-
-
-class KernelCache(caching.FunctionCache):
-    """Numba's cache, made safe against changed callees, damaged files and read-only installs."""
-
-    _impl_class = _Storage
-
-    def __init__(self, function: Callable[..., Any]) -> None:
-        super().__init__(function)
-        self._cache_file = _Files(self._cache_path, self._impl.filename_base, self._impl.locator.get_source_stamp())
-
-    def load_overload(self, sig: Any, target_context: Any) -> Any:
-        # Numba would first load all its lowering tables, which costs more than the rest of a short run. Kernels that
-        # do without its runtime need none of them.
-        return self._load_overload(sig, target_context)
-
-    def save_overload(self, sig: Any, data: Any) -> None:
-        with suppress(OSError):
-            self._save_overload(sig, data)

@@ -48,6 +48,8 @@ def _fixed_stride(_typing: Any, table: Any) -> Any:
     def emit(context: Any, builder: ir.IRBuilder, _signature: Any, values: Any) -> ir.Value:
         array = context.make_array(table)(context, builder, values[0])
         array.strides = cgutils.pack_array(builder, [context.get_constant(numba.intp, table.dtype.size)])
+        if context.enable_nrt:  # only where plain `njit` cannot do without it
+            context.nrt.incref(builder, table, values[0])
         return array._getvalue()
 
     return (table(table), emit) if table.layout == "C" and table.ndim == 1 else None

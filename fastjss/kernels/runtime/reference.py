@@ -4,56 +4,23 @@ Numba hands a function seven words for each array in a tuple. With dozens of arr
 and of what a call costs. A reference is one word, and its fields read like the tuple's.
 """
 
-from typing import Any, TypeVar
-
-from numba import types
-from numba.core import cgutils
-from numba.core.typing.templates import AttributeTemplate
-from numba.extending import infer_getattr, lower_getattr_generic, models, register_model
+from typing import TypeVar
 
 from fastjss.kernels.runtime.intrinsics import compiled_as
+from fastjss.kernels.runtime.jit import inline, note_fallback
 
 Fields = TypeVar("Fields")
 
+try:
+    from fastjss.kernels.runtime.reference_type import type_reference
 
-class _Reference(types.Type):
-    def __init__(self, target: Any) -> None:
-        self.target = target
-        super().__init__(f"reference({target})")
-
-    def field(self, name: str) -> types.Type:
-        kind = self.target[self.target.fields.index(name)]
-        return _Reference(kind) if isinstance(kind, types.BaseNamedTuple) else kind
+    _compiled = compiled_as(type_reference)
+except (ImportError, AttributeError) as error:
+    note_fallback(error, "copies its tuples of arrays")
+    _compiled = inline
 
 
-@register_model(_Reference)
-class _ReferenceModel(models.PrimitiveModel):
-    def __init__(self, manager: Any, kind: _Reference) -> None:
-        super().__init__(manager, kind, manager.lookup(kind.target).get_value_type().as_pointer())
-
-
-@infer_getattr
-class _FieldTypes(AttributeTemplate):
-    key = _Reference
-
-    def generic_resolve(self, kind: _Reference, name: str) -> types.Type | None:  # type: ignore[override]
-        return kind.field(name) if name in kind.target.fields else None
-
-
-@lower_getattr_generic(_Reference)
-def _read_field(_context: Any, builder: Any, kind: _Reference, pointer: Any, name: str) -> Any:
-    address = cgutils.gep_inbounds(builder, pointer, 0, kind.target.fields.index(name))
-    return address if isinstance(kind.field(name), _Reference) else builder.load(address)
-
-
-def _by_reference(_typing: Any, kind: Any) -> Any:
-    def emit(_context: Any, builder: Any, _signature: Any, values: Any) -> Any:
-        return cgutils.alloca_once_value(builder, values[0])
-
-    return _Reference(kind)(kind), emit
-
-
-@compiled_as(_by_reference)
+@_compiled
 def by_reference(fields: Fields) -> Fields:
     """A reference to a named tuple, valid until the calling function returns. Tuples within it become references."""
     return fields

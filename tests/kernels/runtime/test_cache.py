@@ -36,6 +36,7 @@ def write(root, files):
         "from fastjss.kernels.one.middle import (\n    other,\n    step,\n)",
         "from fastjss.kernels.one import middle as steps",
         "import fastjss.kernels.one.middle",
+        "try:\n    import fastjss.kernels.one.middle as steps",
     ],
 )
 def test_a_stamp_follows_imports_through_folders_and_ignores_other_files(tmp_path, statement):
