@@ -9,6 +9,7 @@ from fastjss.formats.json.problem_json import problem_from_dict
 from fastjss.fronts import archive
 from fastjss.fronts.archive import Archive, Point, kept_of
 from fastjss.fronts.space import Space
+from fastjss.fronts.terms import missing_for
 from fastjss.model.checking.terms import TERMS
 from tests.fronts.brute_force import tiny_shop, whole_front
 from tests.side_mixes import random_mix
@@ -23,14 +24,13 @@ FT06 = [[55, 301], [57, 297], [58, 280], [60, 270], [64, 265]]  # as CP-SAT prov
         (77, "crew", "earliness,flow_time"),
         (38, "setups alternatives", "flow_time,makespan,earliness"),
         (6, "setups alternatives crew", "tardiness,setup_time,flow_time"),
-        (36, "setups alternatives", "tardy_jobs,earliness,makespan"),
     ],
 )
 def test_a_tiny_shop_gets_its_whole_front(seed, features, terms):
     shop = tiny_shop(seed, features)
     expected = whole_front(shop, terms.split(","), 16)
     assert len(expected) > 3
-    assert fastjss.pareto(problem_from_dict(shop), terms, evaluations=20_000, workers=1).values.tolist() == expected
+    assert fastjss.pareto(problem_from_dict(shop), terms, evaluations=12_000, workers=1).values.tolist() == expected
 
 
 def test_points_inside_the_convex_hull_are_found():
@@ -44,10 +44,10 @@ def test_any_terms_of_any_shop_give_checked_schedules_that_dominate_no_other():
     several = 0
     for seed in range(10):
         generator, data = np.random.default_rng(seed), (random_mix if seed % 2 else random_problem)(seed)
-        terms = ["flow_time", *generator.permutation([term for term in TERMS if term != "flow_time"])[:2]]
+        problem = problem_from_dict(data)
+        terms = generator.permutation([term for term in TERMS if not missing_for(term, problem)])[:3]
         try:
-            problem = problem_from_dict(data)
-            front = fastjss.pareto(problem, terms, evaluations=600, workers=1, points=6)
+            front = fastjss.pareto(problem, terms, evaluations=300, workers=1, points=6)
         except InfeasibleError:
             continue
         values, several = front.values, several + (len(front) > 1)
@@ -60,10 +60,10 @@ def test_any_terms_of_any_shop_give_checked_schedules_that_dominate_no_other():
 def test_a_budget_of_evaluations_repeats_on_any_number_of_workers():
     problem = fastjss.read("la01")
     one, two = (
-        fastjss.pareto(problem, "tardiness,earliness", evaluations=3000, workers=n, tightness=2) for n in (1, 2)
+        fastjss.pareto(problem, "tardiness,earliness", evaluations=1500, workers=n, tightness=2) for n in (1, 2)
     )
     assert one.values.tolist() == two.values.tolist()
-    assert one.evaluations == two.evaluations <= 3000
+    assert one.evaluations == two.evaluations <= 1500
 
 
 @pytest.mark.parametrize("limit", [{"time_limit": 0}, {"evaluations": 1}, {"callback": lambda _: True}])

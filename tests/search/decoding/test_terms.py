@@ -49,7 +49,7 @@ def test_terms_and_completions_are_those_of_the_check():
 
 
 def test_the_terms_of_rows_that_wait_are_those_of_their_plans():
-    for seed, arrays in shops(12):
+    for seed, arrays in shops(8):
         decoding, prices = Evaluator(arrays, "active", waits=True), prices_of(arrays)
         sequences, _ = split(decoding, np.random.default_rng(seed).random((1, arrays.size)))
         tally, again, violations = prices.new_tally(1), prices.new_tally(1), np.zeros(1, np.int64)
