@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from fastjss.model.columns import Floats, Ints
+from fastjss.model.problem import Problem
 from fastjss.model.schedule import Schedule, planned_from
 
 # The plan holds only the rest of an INTERRUPTED operation, which waits for its turn.
@@ -21,6 +22,11 @@ def counted(jobs: Sequence[str] | np.ndarray, status: Ints) -> dict[str, dict[st
     """The record of operations that belong to these jobs and have this status."""
     names = np.asarray(jobs, dtype=object)
     return {word: dict(Counter(names[status == code].tolist())) for word, code in STATUSES.items()}
+
+
+def counted_in(problem: Problem, status: Ints) -> dict[str, dict[str, int]]:
+    """`counted` for all of a problem's operations."""
+    return counted(np.array(problem.jobs.names, dtype=object)[problem.job_of], status)
 
 
 def recorded(info: Mapping[str, Any], jobs: Sequence[str], job: Ints, index: Ints) -> Ints | None:
@@ -46,6 +52,11 @@ def status_of(schedule: Schedule) -> Ints:
     jobs, job = schedule.problem.jobs, schedule.problem.job_of
     status = recorded(schedule.info, jobs.names, job, np.arange(len(job)) - jobs.first[job])
     return by_the_clock(schedule.start, schedule.end, planned_from(schedule) or 0) if status is None else status
+
+
+def has_pinned_past(schedule: Schedule) -> bool:
+    """Whether the schedule's problem pins all work that has begun, as an amended problem does."""
+    return bool(np.isfinite(schedule.problem.operations.fixed_start[status_of(schedule) >= RUNNING]).all())
 
 
 def status_words(status: Ints) -> np.ndarray:

@@ -15,11 +15,10 @@ from fastjss.fronts.search import FrontSearch
 from fastjss.fronts.space import Space
 from fastjss.fronts.terms import checked_terms
 from fastjss.model.arguments import seed_number, whole_number
-from fastjss.model.errors import FastjssError, InfeasibleError
 from fastjss.model.problem import Problem, as_problem
 from fastjss.model.schedule import Schedule
 from fastjss.search.budget import Budget, new_budget, worker_count
-from fastjss.search.result import Progress, without_schedules
+from fastjss.search.result import Progress, checked, none_feasible, without_schedules
 from fastjss.search.run import Run
 from fastjss.version import __version__
 
@@ -142,12 +141,12 @@ def pareto(
     search.search()
     if not len(archive):
         assert search.closest
-        broken = "; ".join(schedule_of(space.arrays, search.closest[1]).verdict.violations[:3])
-        raise InfeasibleError(f"found no schedule that keeps every hard limit. In the closest one: {broken}")
+        raise none_feasible(schedule_of(space.arrays, search.closest[1]))
     info = {"method": "pareto", "seed": seed, "version": __version__} | (
         {} if tightness is None else {"tightness": float(tightness)}
     )
-    found = [_checked(schedule_of(space.arrays, space.plan_of(point)), space.problem, info) for point in archive.points]
+    timed = (schedule_of(space.arrays, space.plan_of(point)) for point in archive.points)
+    found = [checked(replace(schedule, problem=space.problem, info=info)) for schedule in timed]
     values = Front(names, tuple(found), 0, 0, "").values  # the check has the last word on dominance
     kept = kept_of(values, len(values))
     schedules = tuple(found[number] for number in np.lexsort(values.T[::-1]).tolist() if kept[number])
@@ -157,11 +156,3 @@ def pareto(
 def _usual_points(size: int, budget: Budget, checking: float) -> int:
     in_time = np.inf if budget.repeatable else _CHECKING_SHARE * budget.time_limit / checking
     return int(np.clip(min(_CELLS / size, in_time), *_USUAL_POINTS))
-
-
-def _checked(schedule: Schedule, problem: Problem, info: dict[str, Any]) -> Schedule:
-    """The schedule as one of the user's problem. One that fails the check is a bug."""
-    schedule = replace(schedule, problem=problem, info=info)
-    if not schedule.verdict.feasible:
-        raise FastjssError(f"a fault in fastjss: its schedule fails the check: {schedule.verdict.violations[0]}")
-    return schedule

@@ -4,7 +4,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from fastjss.formats.status import by_the_clock, counted, status_of
+from fastjss.formats.status import by_the_clock, counted_in, status_of
 from fastjss.model.anchor import Anchor, crews
 from fastjss.model.columns import Floats
 from fastjss.model.errors import InputError
@@ -30,7 +30,7 @@ class Future(NamedTuple):
         record = {"now": self.anchor.now, "held": list(map(problem.label, np.flatnonzero(held).tolist()))}
         old, origin = self.previous, self.stage.amendment.origin
         status = np.maximum(status_of(old), by_the_clock(old.start, old.end, self.anchor.now))
-        record |= counted(np.array(problem.jobs.names, dtype=object)[problem.job_of], status[origin] * (origin >= 0))
+        record |= counted_in(problem, status[origin] * (origin >= 0))
         # A tightness would give new jobs other due dates than they have.
         kept = ("weights", "tightness") if len(plan.start) == len(self.previous.start) else ("weights",)
         return {key: self.previous.info[key] for key in kept if key in self.previous.info} | {"rescheduling": record}

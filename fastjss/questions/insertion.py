@@ -52,7 +52,7 @@ def pulled_forward(arrays: Arrays, plan: Plan, operations: range) -> tuple[Plan,
                 if time >= best.nodes["end"][operation]:
                     break
                 # A job that may not wait between its steps has to move as a whole.
-                new = moved(old, operation, option, time, bool(arrays.side and arrays.side.has_max_lags))
+                new = moved(old, operation, option, time, arrays.has_max_lags)
                 if new.score.violation <= best.score.violation:
                     best = min(best, new, key=lambda each: (each.score.violation, each.nodes["end"][operation]))
                     break

@@ -25,6 +25,7 @@ from fastjss.questions.future import Future, future_of, promised_ends
 from fastjss.questions.insertion import pulled_forward
 from fastjss.replanning import events
 from fastjss.replanning.daily.calm import calmed
+from fastjss.replanning.staging import ensure_feasible
 from fastjss.search.budget import DEFAULT_SECONDS, Budget, new_budget
 from fastjss.search.local.annealing import Cooling, anneal_plan, seconds_per_move
 from fastjss.search.result import Callback, without_schedules
@@ -260,9 +261,7 @@ class _Search:
         jobs = stage.amended.jobs
         is_missed = self._is_asked & (plan.completion > jobs.deadline)
         amended = replace(stage.amended, jobs=replace(jobs, deadline=np.where(is_missed, np.nan, jobs.deadline)))
-        whole = replace(stage, amended=amended).splice(plan)
-        if not whole.verdict.feasible:
-            raise InfeasibleError(f"no plan was found that goes on from the past: {whole.verdict.violations[0]}")
+        whole = ensure_feasible(replace(stage, amended=amended).splice(plan))
         slips = self._slips(whole)
         worst = np.argsort(-slips, kind="stable")[: np.count_nonzero(slips)].tolist()
         whole = replace(whole, info=self.future.record(whole))

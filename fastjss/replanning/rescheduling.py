@@ -11,7 +11,7 @@ import numpy as np
 from fastjss.formats.io.source import PathLike
 from fastjss.formats.old_plan import OldPlan, old_plan_of, read_old_plan
 from fastjss.formats.spec.notes import listed
-from fastjss.formats.status import RUNNING, counted, status_of
+from fastjss.formats.status import RUNNING, counted_in, status_of
 from fastjss.model.anchor import Anchor, crews
 from fastjss.model.arguments import amount, described, function, instance, mapping, seed_number, truth
 from fastjss.model.columns import DEFAULT, Floats, Ints
@@ -239,7 +239,7 @@ def _result(
     restarted = tuple(map(book.problem.label, np.flatnonzero(situation.restarted).tolist()))
     in_previous = np.where(book.machine >= 0, np.cumsum(book.machine >= 0) - 1, -1)[situation.source]
     status = np.where(amendment.origin >= 0, situation.status[amendment.origin], amendment.started * RUNNING)
-    record = counted(np.array(new.problem.jobs.names, dtype=object)[new.problem.job_of], status)
+    record = counted_in(new.problem, status)
     new = replace(new, info={"rescheduling": record})
     result = Rescheduling(
         *(new, situation.previous, pushed, anchor.now, anchor.start, anchor.machine),

@@ -214,3 +214,10 @@ def _push(problem: Problem, hint: Schedule, anchor: Anchor, started: np.ndarray)
     with suppress(InfeasibleError):
         return laid_on(retime(fixed, laid_on(hint, fixed), anchor, first=started), hint.problem, hint.option)
     return None
+
+
+def ensure_feasible(schedule: Schedule) -> Schedule:
+    """A plan that has been joined to its past, if it keeps every rule."""
+    if not schedule.verdict.feasible:
+        raise InfeasibleError(f"no plan was found that goes on from the past: {schedule.verdict.violations[0]}")
+    return schedule

@@ -89,8 +89,6 @@ def _converted(value: Any, kinds: tuple[type, ...], place: str) -> Any:
             return None
         if kind is bool:
             return _TRUTH[str(value).lower()]
-        if kind is int and isinstance(value, float) and value.is_integer():
-            return int(value)
         if isinstance(value, str | (Integral if kind is int else Real)) and not isinstance(value, bool):
             converted = kind(value)
             if kind is not float or math.isfinite(converted):

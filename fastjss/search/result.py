@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 from fastjss.model.arguments import function
+from fastjss.model.errors import FastjssError, InfeasibleError
 from fastjss.model.schedule import Schedule
 
 
@@ -96,3 +97,16 @@ class Result:
         if distance == math.inf:
             return distance
         return distance / max(abs(self.objective), abs(self.lower_bound)) if distance else 0.0
+
+
+def checked(schedule: Schedule) -> Schedule:
+    """A schedule that a search holds to be feasible. If it fails the check, that is a bug."""
+    if not schedule.verdict.feasible:
+        raise FastjssError(f"a fault in fastjss: its schedule fails the check: {schedule.verdict.violations[0]}")
+    return schedule
+
+
+def none_feasible(closest: Schedule) -> InfeasibleError:
+    """The error of a search without a result, with the first rules that its best plan breaks."""
+    broken = "; ".join(closest.verdict.violations[:3])
+    return InfeasibleError(f"found no schedule that keeps every hard limit. In the closest one: {broken}")

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from fastjss.arrays.plans import plan_of, score_of
 from fastjss.arrays.shop import Arrays
 from fastjss.model.arguments import amount, seed_number
-from fastjss.model.errors import FastjssError, InfeasibleError, InputError
+from fastjss.model.errors import InfeasibleError, InputError
 from fastjss.model.problem import Problem
 from fastjss.model.schedule import Schedule, as_schedule
 from fastjss.model.ticks import decimals_of
@@ -18,7 +18,7 @@ from fastjss.search.budget import Budget, new_budget, worker_count
 from fastjss.search.methods import Method, method_named, parse_parameters
 from fastjss.search.own_objective import OwnObjective
 from fastjss.search.request import Request
-from fastjss.search.result import Progress, Result
+from fastjss.search.result import Progress, Result, checked, none_feasible
 from fastjss.search.run import Run, schedule_for_check
 from fastjss.search.timing.exact import finish_timing, seconds_for_timing
 from fastjss.version import __version__
@@ -58,12 +58,12 @@ def run_method(problem: Problem, request: Request, method: Method, parameters: A
     if timing:
         finish_timing(run, timing)
 
-    schedule = _checked_best(run)
+    schedule = None if run.score.violation else checked(_best_schedule(run))
     may_return_start = start is not None and not request.anchor and start.verdict.feasible
     if start and may_return_start and not (schedule and _value(run, schedule) <= _value(run, start)):
         schedule = start
     if schedule is None:
-        raise InfeasibleError(_why_infeasible(run))
+        raise none_feasible(_best_schedule(run))
     return _result(run, schedule, request.method, seed)
 
 
@@ -115,25 +115,9 @@ def _search(run: Run, method: Method, parameters: Any) -> None:
         repair(run)
 
 
-def _checked_best(run: Run) -> Schedule | None:
-    """The run's best schedule, or None if it breaks a hard limit. A plan that fails the check is a bug."""
-    if run.score.violation:
-        return None
-    schedule = _best_schedule(run)
-    if not schedule.verdict.feasible:
-        raise FastjssError(f"a fault in fastjss: its schedule fails the check: {schedule.verdict.violations[0]}")
-    return schedule
-
-
 def _best_schedule(run: Run) -> Schedule:
     assert run.best
     return schedule_for_check(run.arrays, run.best)
-
-
-def _why_infeasible(run: Run) -> str:
-    """The error message, with the first rules that the best plan breaks."""
-    broken = _best_schedule(run).verdict.violations
-    return "found no schedule that keeps every hard limit. In the closest one: " + "; ".join(broken[:3])
 
 
 def _result(run: Run, schedule: Schedule, method: str, seed: int) -> Result:

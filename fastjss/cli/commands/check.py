@@ -45,13 +45,11 @@ def command(
     """
     if schedule_file is None:
         return _describe(problem_file, objective, tightness, reader, output)
-    import numpy as np
-
     from fastjss.cli.plan_files import AMENDED_PROBLEM_ADVICE, as_solved, pending_edits, warn_of_edits, with_overrides
     from fastjss.cli.results import ensure_outputs, write_and_print
     from fastjss.formats.json.schedule_json import MismatchError
     from fastjss.formats.reading import read_schedule
-    from fastjss.formats.status import RUNNING, status_of
+    from fastjss.formats.status import has_pinned_past
 
     ensure_outputs(output.paths, problem_file)
     problem = reader.read(problem_file)
@@ -70,7 +68,7 @@ def command(
     if broken := measured.verdict.violations:
         is_table = not schedule_file.lower().removesuffix(".gz").endswith(".json")
         advice = [f"Was it edited by hand? {retime}"] * is_table
-        if not np.isfinite(problem.operations.fixed_start[status_of(schedule) >= RUNNING]).all():
+        if not has_pinned_past(schedule):
             advice.insert(0, AMENDED_PROBLEM_ADVICE)
         _fail(f"{schedule_file} breaks these rules:", broken, "\n".join(advice))
     pending = pending_edits(schedule_file, problem)

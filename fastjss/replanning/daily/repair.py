@@ -18,7 +18,7 @@ from fastjss.replanning.daily.calm import calmed
 from fastjss.replanning.daily.insertion import with_new_work_inserted
 from fastjss.replanning.editing import laid_on, with_pins
 from fastjss.replanning.past import past_of
-from fastjss.replanning.staging import Stage, stage
+from fastjss.replanning.staging import Stage, ensure_feasible, stage
 from fastjss.search.budget import Budget, new_budget
 from fastjss.search.local.annealing import Cooling, anneal_plan
 from fastjss.search.methods import Method
@@ -90,7 +90,7 @@ class Repair:
             limits = replace(limits, time_limit=budget.share(share * (1 - kept_back)).time_limit)
         if result is None or result.stopped not in ("callback", "optimal"):
             result = solve(staged.problem, replace(request, start=result.schedule if result else start).within(limits))
-        found = _checked(staged.splice(result.schedule))
+        found = ensure_feasible(staged.splice(result.schedule))
         go_on = self._trial_budget(_CALMING_SECONDS if result.stopped == "callback" else seconds)
         calm = staged.splice(calmed(result.schedule, staged.start, self.anchor, go_on))
         return self._best(calm if calm.verdict.feasible else None, found)
@@ -138,7 +138,7 @@ class Repair:
             found, _ = later.plans(amend(past, np.zeros(len(problem.jobs), bool), None), second_try)
             if problem.timing == "earliest":
                 problem = with_pins(problem, np.isfinite(found.problem.operations.fixed_start), found.start)
-            return _checked(laid_on(found, _with_windows_for(problem, found), pushed.option))
+            return ensure_feasible(laid_on(found, _with_windows_for(problem, found), pushed.option))
         except InfeasibleError as error:
             raise InfeasibleError(f"with the plan frozen until {moment_text(problem, until)}: {error}") from None
 
@@ -172,10 +172,3 @@ def _with_whole_plans(callback: Callback | None, staged: Stage) -> Callback | No
         return callback(with_schedule(step, cache(lambda: step.schedule and staged.splice(step.schedule))))
 
     return relay
-
-
-def _checked(schedule: Schedule) -> Schedule:
-    """The schedule, if it is feasible."""
-    if not schedule.verdict.feasible:
-        raise InfeasibleError(f"no plan was found that goes on from the past: {schedule.verdict.violations[0]}")
-    return schedule

@@ -8,7 +8,7 @@ import numpy as np
 
 from fastjss.arrays.plans import copy_plan, order_by, plan_of, schedule_of
 from fastjss.arrays.shop import Arrays
-from fastjss.formats.status import counted
+from fastjss.formats.status import counted_in
 from fastjss.formats.tables.edits.records import EditedPlan
 from fastjss.kernels.core.shop import Plan
 from fastjss.model.anchor import Anchor
@@ -78,8 +78,7 @@ def _info(wishes: Wishes) -> dict[str, Any]:
     info = {key: given[key] for key in ("weights", "tightness") if key in given}
     if wishes.now:
         held = [problem.label(operation) for operation in held_operations(wishes.written).tolist()]
-        jobs = np.array(problem.jobs.names, dtype=object)[problem.job_of]
-        info["rescheduling"] = {"now": wishes.now, "held": held, **counted(jobs, wishes.status)}
+        info["rescheduling"] = {"now": wishes.now, "held": held, **counted_in(problem, wishes.status)}
     return info
 
 

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from fastjss.formats.old_plan import read_old_plan
-from fastjss.formats.status import RUNNING, status_of
+from fastjss.formats.status import has_pinned_past
 from fastjss.formats.tables.edits.reading import read_edits
 from fastjss.formats.tables.edits.records import EditedPlan
 from fastjss.model.errors import InputError
@@ -21,7 +21,7 @@ def edits_with_past(file: str, problem: Problem) -> tuple[EditedPlan, bool]:
     """
     try:
         edited = read_edits(file, problem)
-        if np.isfinite(problem.operations.fixed_start[status_of(edited.written) >= RUNNING]).all():
+        if has_pinned_past(edited.written):
             return edited, False
     except InputError:
         amended = None
